@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+export PYO3_PYTHON := $(abspath $(BIN)/python)
+export VIRTUAL_ENV := $(abspath .venv)
+
+.PHONY: demo test lint build bench calibration wheel
+
+demo: build
+	$(BIN)/python -m extremal.demo
+
+test: lint build .venv/test.stamp
+	cargo test --locked --quiet --package extremal-core
+	$(BIN)/python -m pytest -q
+
+lint: .venv/lint.stamp .venv/test.stamp
+	cargo fmt --check
+	cargo clippy --locked --quiet --all-targets -- -D warnings
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+bench: build .venv/test.stamp .venv/bench.stamp
+	$(BIN)/python -m benches.speed
+
+calibration: build
+	$(BIN)/python -m benches.calibration
+
+build: .venv/tools
+	$(BIN)/maturin develop --locked --release --quiet
+
+wheel: .venv/tools
+	$(BIN)/maturin build --locked --release --sdist --out dist
+
+.venv/tools:
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --upgrade "pip>=25.1" "maturin>=1.9,<2"
+	touch $@
+
+.venv/%.stamp: pyproject.toml .venv/tools
+	$(BIN)/python -m pip install --quiet --group $*
+	touch $@

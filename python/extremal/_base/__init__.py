@@ -1,0 +1,1 @@
+"""What every step shares: errors, the input gate, options, results and parallel runs."""

@@ -1,0 +1,122 @@
+"""What all results have in common: they are frozen, and print and export plainly."""
+
+import dataclasses
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+
+from .extras import need
+from .inputs import Floats
+
+SHAPE_NOTE = "shape is xi: positive means a heavy tail (SciPy's genextreme uses c = -shape)"
+_MAX_PRINTED_ROWS = 60
+
+
+class Result:
+    """Base of the frozen dataclasses that the public functions return."""
+
+    _exported: ClassVar[tuple[str, ...]] = ()
+    """Properties that to_dict() adds to the public fields."""
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        Result.__post_init__(self)
+
+    def summary(self) -> str:
+        """The result as a short table."""
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result in plain JSON types. NaN becomes None, and infinities "inf" and "-inf"."""
+        fields: Any = self
+        names = [field.name for field in dataclasses.fields(fields) if field.repr and field.name[0] != "_"]
+        return {name: plain(getattr(self, name)) for name in (*names, *self._exported)}
+
+
+def plain(value: Any) -> Any:
+    if isinstance(value, Result):
+        return value.to_dict()
+    if isinstance(value, (np.ndarray, np.generic)):
+        if value.dtype.kind in "Mm":
+            return np.asarray(value).astype(str).tolist()
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, (list, tuple)):
+        return [plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value if value is None or isinstance(value, (str, int, float)) else str(value)
+
+
+def table(columns: Mapping[str, Iterable[Any]]) -> str:
+    """Right-aligned columns under their names, with the middle of a long table cut out."""
+
+    def cell(value: Any) -> str:
+        if isinstance(value, float):
+            return "-" if math.isnan(value) else f"{value:.{5 if abs(value) < 1e4 else 7}g}"
+        return str(value)
+
+    def cells(name: str, values: Sequence[Any]) -> list[str]:
+        shown = values if len(values) <= _MAX_PRINTED_ROWS else [*values[:10], "...", *values[-10:]]
+        texts = [name, *map(cell, shown)]
+        return [text.rjust(max(map(len, texts))) for text in texts]
+
+    body = [cells(name, values if isinstance(values, np.ndarray) else list(values)) for name, values in columns.items()]  # type: ignore[arg-type]
+    return "\n".join("  ".join(row).rstrip() for row in zip(*body, strict=True))
+
+
+def frame(columns: Mapping[str, Any], index: str | None = None) -> Any:
+    result = need("pandas").DataFrame(dict(columns))
+    return result if index is None else result.set_index(index)
+
+
+def scalar_or_array(values: Floats) -> Any:
+    return float(values) if values.ndim == 0 else values
+
+
+Value = TypeVar("Value", float, Floats)
+
+
+@dataclasses.dataclass(frozen=True, repr=False, eq=False)
+class Estimate(Result, Generic[Value]):
+    """An estimate with its interval: floats, or arrays of one shape."""
+
+    estimate: Value
+    low: Value
+    high: Value
+    confidence_level: float
+    method: str
+    name: str = "estimate"
+    """What is estimated."""
+    at: Mapping[str, Any] = dataclasses.field(default_factory=dict)
+    """The arguments it is estimated at, such as the period."""
+
+    def _columns(self) -> dict[str, Any]:
+        columns = {**self.at, "estimate": self.estimate, "low": self.low, "high": self.high}
+        return {name: np.broadcast_to(values, np.shape(self.estimate)).ravel() for name, values in columns.items()}
+
+    def summary(self) -> str:
+        interval = f"{100 * self.confidence_level:g}% {self.method} interval"
+        return f"{self.name}, with its {interval}\n{table(self._columns())}"
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with one row for each estimate."""
+        return frame(self._columns())
+
+
+def estimate_of(values: Floats, confidence_level: float, method: str, name: str, **at: Any) -> Estimate[Any]:
+    """From an array whose last axis holds the estimate and its two limits, in either order."""
+    low, high = np.minimum(values[..., 1], values[..., 2]), np.maximum(values[..., 1], values[..., 2])
+    estimate, low, high = (scalar_or_array(np.array(part)) for part in (values[..., 0], low, high))
+    return Estimate(estimate, low, high, confidence_level, method, name, at)

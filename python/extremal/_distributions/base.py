@@ -1,0 +1,172 @@
+"""What the GEV and the GPD share."""
+
+import dataclasses
+import math
+from typing import Any, ClassVar, Literal, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core
+from .._base.errors import DataError
+from .._base.inputs import Floats, as_floats, finite, require_all
+from .._base.options import Tail, require_memory, sign_of, whole
+from .._base.results import scalar_or_array
+from .._base.running import Rng, generator
+
+Family = Literal["gev", "gpd"]
+Size = int | tuple[int, ...] | None
+_Self = TypeVar("_Self", bound="Distribution")
+
+_MIRRORED = {"cdf": "sf", "sf": "cdf", "logcdf": "logsf", "logsf": "logcdf", "ppf": "isf", "isf": "ppf"}
+
+
+def evaluate(family: Family, function: str, *arguments: Any) -> Floats:
+    """One of the core's functions of (x, loc, scale, shape), broadcast."""
+    arrays = [np.asarray(argument, dtype=np.float64) for argument in arguments]
+    shape = common_shape(*arrays)
+    require_memory("the result", math.prod(shape))
+    out = np.empty(shape)
+    flat = [array if array.size == 1 else np.broadcast_to(array, shape) for array in arrays]
+    _core.evaluate(family, function, [np.require(array, requirements="CA").reshape(-1) for array in flat], out.reshape(-1))
+    return out
+
+
+def common_shape(*arrays: Any) -> tuple[int, ...]:
+    shapes = [np.shape(array) for array in arrays]
+    try:
+        return np.broadcast_shapes(*shapes)
+    except ValueError as error:
+        raise DataError(f"shapes {', '.join(map(str, shapes))} do not broadcast together") from error
+
+
+def checked_parameters(loc: Any, scale: Any, shape: Any) -> dict[str, Any]:
+    """Private, read-only copies."""
+    arrays = {name: finite(value, name).copy() for name, value in (("loc", loc), ("scale", scale), ("shape", shape))}
+    require_all(arrays["scale"], arrays["scale"] > 0, "scale", "positive")
+    common_shape(*arrays.values())
+    for array in arrays.values():
+        array.flags.writeable = False
+    return {name: scalar_or_array(array) for name, array in arrays.items()}
+
+
+def exponentials(size: Size, parameters: tuple[Any, ...], rng: Rng, trailing: tuple[int, ...] = ()) -> Floats:
+    """Standard exponential draws, one (or an array of shape trailing) for each requested value."""
+    shape = common_shape(*parameters)
+    if size is not None:
+        requested = tuple(whole("size", length, 0) for length in (size if isinstance(size, (tuple, list)) else (size,)))
+        require_memory(f"size={size}", 3 * math.prod(requested + trailing))
+        if common_shape(np.broadcast_to(0, requested), *parameters) != requested:
+            raise DataError(f"size={size} does not hold parameters of shape {shape}")
+        shape = requested
+    return generator(rng).standard_exponential(shape + trailing)
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Distribution:
+    """A frozen distribution whose parameters and arguments broadcast."""
+
+    loc: Any = 0.0
+    scale: Any = 1.0
+    shape: Any = 0.0
+    tail: Tail = dataclasses.field(default="upper", kw_only=True)
+
+    _family: ClassVar[Family]
+    _scipy_name: ClassVar[str]
+    _scipy_sign: ClassVar[float]
+
+    def __post_init__(self) -> None:
+        sign_of(self.tail)
+        vars(self).update(checked_parameters(self.loc, self.scale, self.shape))
+
+    @property
+    def _sign(self) -> float:
+        return sign_of(self.tail)
+
+    def _upper(self, function: str, x: Any) -> Floats:
+        """A function of the law of sign × X, whose extremes are its large values."""
+        return evaluate(self._family, function, x, self._sign * self.loc, self.scale, self.shape)
+
+    def _at_value(self, function: str, x: ArrayLike) -> Any:
+        values = as_floats(x, "x")
+        if self.tail == "lower":
+            function, values = _MIRRORED.get(function, function), -values
+        return scalar_or_array(self._upper(function, values))
+
+    def _at_probability(self, function: str, q: ArrayLike) -> Any:
+        values = as_floats(q, "q")
+        if values.size and (np.fmin.reduce(values, None) < 0 or np.fmax.reduce(values, None) > 1):
+            require_all(values, ~((values < 0) | (values > 1)), "q", "a probability between 0 and 1")
+        if self.tail == "lower":
+            return -scalar_or_array(self._upper(_MIRRORED[function], values))
+        return scalar_or_array(self._upper(function, values))
+
+    def pdf(self, x: ArrayLike) -> Any:
+        """The density."""
+        return self._at_value("pdf", x)
+
+    def logpdf(self, x: ArrayLike) -> Any:
+        """The log density."""
+        return self._at_value("logpdf", x)
+
+    def cdf(self, x: ArrayLike) -> Any:
+        """P(X <= x)."""
+        return self._at_value("cdf", x)
+
+    def logcdf(self, x: ArrayLike) -> Any:
+        """log P(X <= x)."""
+        return self._at_value("logcdf", x)
+
+    def sf(self, x: ArrayLike) -> Any:
+        """P(X > x), accurate where the CDF rounds to 1."""
+        return self._at_value("sf", x)
+
+    def logsf(self, x: ArrayLike) -> Any:
+        """log P(X > x)."""
+        return self._at_value("logsf", x)
+
+    def ppf(self, q: ArrayLike) -> Any:
+        """The inverse of cdf."""
+        return self._at_probability("ppf", q)
+
+    def isf(self, q: ArrayLike) -> Any:
+        """The inverse of sf."""
+        return self._at_probability("isf", q)
+
+    def support(self) -> tuple[Any, Any]:
+        """The lower and upper endpoints, which may be infinite."""
+        return self.ppf(0.0), self.ppf(1.0)
+
+    def rvs(self, size: Size = None, *, rng: Rng = None) -> Any:
+        """Random draws."""
+        draws = exponentials(size, (self.loc, self.scale, self.shape), rng)
+        reduced = -np.log(draws) if self._family == "gev" else draws
+        return self._sign * scalar_or_array(self._upper("level", reduced))
+
+    def _standard_moments(self) -> tuple[Floats, Floats]:
+        raise NotImplementedError
+
+    def mean(self) -> Any:
+        """The mean: infinite for shape >= 1."""
+        return scalar_or_array(np.asarray(self.loc + self._sign * self.scale * self._standard_moments()[0]))
+
+    def var(self) -> Any:
+        """The variance: infinite for shape >= 1/2."""
+        return scalar_or_array(np.asarray(0 * self.loc + np.square(self.scale) * self._standard_moments()[1]))
+
+    def to_scipy(self) -> Any:
+        """The same law as a frozen scipy.stats distribution."""
+        from scipy import stats
+
+        if self.tail == "lower":
+            raise DataError("SciPy has no lower-tail form of this distribution; convert that of the negated values")
+        return getattr(stats, self._scipy_name)(self._scipy_sign * self.shape, loc=self.loc, scale=self.scale)
+
+    @classmethod
+    def from_scipy(cls: type[_Self], frozen: Any) -> _Self:
+        """From a frozen scipy.stats.genextreme (for the GEV) or genpareto (for the GPD)."""
+        name = getattr(getattr(frozen, "dist", None), "name", None)
+        if name != cls._scipy_name:
+            raise DataError(f"expected a frozen scipy.stats.{cls._scipy_name}; got {name or repr(frozen)}")
+        given = {"loc": 0.0, "scale": 1.0, **dict(zip(("c", "loc", "scale"), frozen.args, strict=False)), **frozen.kwds}
+        return cls(given["loc"], given["scale"], 0.0 + cls._scipy_sign * as_floats(given["c"], "c"))

@@ -1,0 +1,1 @@
+"""Fits, and the intervals that come from them."""

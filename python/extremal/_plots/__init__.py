@@ -1,0 +1,1 @@
+"""Plots. Results import these on first use, so that Matplotlib stays optional."""

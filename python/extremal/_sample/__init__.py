@@ -1,0 +1,1 @@
+"""From the user's data to the sample that a model is fitted to."""

@@ -1,0 +1,1 @@
+"""From a sequence of tests to a choice."""

@@ -1,0 +1,85 @@
+//! Everything that can go wrong, in words a user can act on.
+
+/// The result of any fallible operation in this crate.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Why an operation gave no answer.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The input breaks a documented requirement.
+    #[error("{0}")]
+    Invalid(String),
+    /// The sample is too small for the model or the test.
+    #[error("too few {what}: found {found}, need at least {needed}")]
+    TooFew {
+        /// What was counted.
+        what: &'static str,
+        /// How many there are.
+        found: usize,
+        /// How many it takes.
+        needed: usize,
+    },
+    /// Every value is the same.
+    #[error("the data are constant (every value is {0}), so they have no scale to estimate")]
+    Constant(f64),
+    /// The data are valid, but the estimator has no solution.
+    #[error(transparent)]
+    NoEstimate(#[from] Failure),
+    /// The monitor asked the run to stop.
+    #[error("interrupted")]
+    Interrupted,
+    /// The operating system refused to start worker threads.
+    #[error("could not start worker threads: {0}")]
+    Threads(String),
+}
+
+/// Why an estimator has no solution. In a bootstrap this costs one replicate, not the run.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Failure {
+    /// The objective rises all the way to shape −1.
+    #[error(
+        "the likelihood has no interior maximum: it keeps rising as the shape falls to -1, \
+         where the upper endpoint meets the largest value"
+    )]
+    ShortTail,
+    /// The objective rises without bound as the shape grows.
+    #[error(
+        "the likelihood has no interior maximum: it keeps rising as the shape grows and the \
+         distribution piles up on the smallest value{}",
+        if *.tied_minima > 1 { format!(", which is tied {tied_minima} times") } else { String::new() }
+    )]
+    HeavyTail {
+        /// How many values equal the smallest.
+        tied_minima: usize,
+    },
+    /// No start led to a point with zero gradient and negative definite Hessian.
+    #[error("no start led to a verified maximum (zero gradient, negative definite Hessian)")]
+    NotConverged,
+    /// No member of the family has the sample's L-moments.
+    #[error("no distribution of this family has the sample's L-moments (too many values are tied)")]
+    LMoments,
+    /// The test statistic is not a number.
+    #[error("the test statistic is not defined for these data and their fit")]
+    NoStatistic,
+    /// Every replicate failed.
+    #[error("no bootstrap replicate could be fitted")]
+    NoReplicates,
+}
+
+impl Error {
+    pub(crate) fn invalid(message: impl Into<String>) -> Self {
+        Self::Invalid(message.into())
+    }
+}
+
+/// Fails with `message` unless `condition` holds.
+pub(crate) fn require(condition: bool, message: &str) -> Result<()> {
+    if condition { Ok(()) } else { Err(Error::invalid(message)) }
+}
+
+/// Fails unless there are `needed` of `what`.
+pub(crate) fn require_count(what: &'static str, found: usize, needed: usize) -> Result<()> {
+    if found >= needed { Ok(()) } else { Err(Error::TooFew { what, found, needed }) }
+}

@@ -1,0 +1,130 @@
+//! A model together with its estimated coefficients.
+
+use super::model::Model;
+use super::spec::{Estimator, Spec};
+use crate::distribution::{Family, Params};
+use crate::error::{Failure, Result, require};
+use crate::numeric::jet::SHAPE;
+use crate::numeric::newton::Newton;
+use crate::numeric::quadratic::Quadratic;
+
+/// How close to −1 the solver may take the shape.
+const SHAPE_MARGIN: f64 = 1e-4;
+
+/// A fitted model. Its methods take and return values in the units of the data.
+///
+/// Its *coefficients* are those of the location, then of the linked scale (by default the log
+/// scale), then of the shape. A constant parameter has one and a fixed parameter none.
+#[derive(Clone, Debug)]
+pub struct Fit {
+    pub(crate) model: Model,
+    /// The coefficients in standardised units.
+    pub(crate) beta: Vec<f64>,
+    pub(crate) solver: Newton,
+}
+
+impl Fit {
+    /// Fits `spec` to `rows` of `r` descending values, with NaN after the last of a short block.
+    ///
+    /// A likelihood estimate is the best interior local maximum with shape above −1.
+    pub fn new(rows: &[f64], r: usize, spec: &Spec) -> Result<Self> {
+        let mut fit = Self::unfitted(Model::new(rows, r, spec)?);
+        fit.search()?;
+        if fit.has_information() && !fit.solver.start_at(&mut fit.model, &fit.beta) {
+            return Err(Failure::NotConverged.into());
+        }
+        fit.model.locate(&fit.beta);
+        Ok(fit)
+    }
+
+    /// Rebuilds a fit from coefficients found earlier.
+    pub fn with_coefficients(rows: &[f64], r: usize, spec: &Spec, coefficients: &[f64]) -> Result<Self> {
+        let mut fit = Self::unfitted(Model::new(rows, r, spec)?);
+        require(coefficients.len() == fit.beta.len(), "the coefficients do not match the model")?;
+        fit.beta = fit.standardize(coefficients).collect();
+        fit.solver.start_at(&mut fit.model, &fit.beta);
+        Ok(fit)
+    }
+
+    pub(crate) fn unfitted(model: Model) -> Self {
+        let mut solver = Newton::new(Quadratic::dense(model.design.size()));
+        let shape = &model.design.terms[SHAPE];
+        if shape.span.len() == 1 && shape.intercept {
+            solver.bounds[shape.span.start].0 = model.lowest_shape() + SHAPE_MARGIN;
+        }
+        Self { beta: vec![0.0; model.design.size()], model, solver }
+    }
+
+    pub(crate) fn standardize(&self, coefficients: &[f64]) -> impl Iterator<Item = f64> {
+        self.model.design.unit_changes().zip(coefficients).map(|((shift, factor), value)| (value - shift) / factor)
+    }
+
+    /// The estimated coefficients.
+    pub fn coefficients(&self) -> impl Iterator<Item = f64> {
+        self.model.design.unit_changes().zip(&self.beta).map(|((shift, factor), beta)| shift + factor * beta)
+    }
+
+    /// The limit law.
+    pub fn family(&self) -> Family {
+        self.model.family
+    }
+
+    /// The number of blocks, or of excesses.
+    pub fn n(&self) -> usize {
+        self.model.blocks.n
+    }
+
+    /// The number of values in a full block.
+    pub fn r(&self) -> usize {
+        self.model.blocks.r
+    }
+
+    /// The parameters of a block below [`Fit::n`]. Blocks are not in the order of the data.
+    pub fn params(&self, block: usize) -> Params {
+        let (point, units) = (self.model.points.get(block), self.model.units);
+        Params { loc: units.restore(point.loc), scale: units.spread * point.scale, shape: point.shape }
+    }
+
+    /// The values of a block below [`Fit::n`], largest first.
+    pub fn values(&self, block: usize) -> impl Iterator<Item = f64> {
+        self.model.blocks.block(block).map(|x| self.model.units.restore(x))
+    }
+
+    /// The log-likelihood, which is −∞ if an L-moment estimate leaves a value outside the support.
+    pub fn log_likelihood(&mut self) -> f64 {
+        self.model.locate(&self.beta);
+        self.model.log_likelihood() + self.model.log_jacobian()
+    }
+
+    /// The gradient and the Hessian (row by row) of the objective, if it is defined here.
+    pub fn derivatives(&mut self) -> Option<(Vec<f64>, Vec<f64>)> {
+        let factors: Vec<f64> = self.model.design.unit_changes().map(|(_, factor)| factor).collect();
+        let size = factors.len();
+        self.solver.start_at(&mut self.model, &self.beta).then(|| {
+            let expansion = &self.solver.current;
+            let second = |i: usize, j: usize| expansion.second(i, j) / factors[i] / factors[j];
+            let gradient = expansion.gradient.iter().zip(&factors).map(|(slope, factor)| slope / factor);
+            (gradient.collect(), (0..size * size).map(|k| second(k / size, k % size)).collect())
+        })
+    }
+
+    /// Whether the estimate maximises one objective, whose curvature gives standard errors.
+    pub fn has_information(&self) -> bool {
+        self.model.estimator != Estimator::LMoments
+    }
+
+    pub(crate) fn standardized_covariance(&self) -> Result<Vec<f64>> {
+        require(self.has_information(), "these estimates have no observed information; use the bootstrap")?;
+        Ok(self.solver.current.covariance().ok_or(Failure::NotConverged)?)
+    }
+
+    /// The covariance of the coefficients, row by row, from the observed information.
+    pub fn covariance(&self) -> Result<Vec<f64>> {
+        let factors: Vec<f64> = self.model.design.unit_changes().map(|(_, factor)| factor).collect();
+        let mut covariance = self.standardized_covariance()?;
+        for (k, entry) in covariance.iter_mut().enumerate() {
+            *entry *= factors[k / factors.len()] * factors[k % factors.len()];
+        }
+        Ok(covariance)
+    }
+}

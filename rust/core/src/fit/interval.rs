@@ -1,0 +1,159 @@
+//! Log-likelihoods built from the probabilities of intervals: rounding, censoring and spacings.
+
+use super::exact::log_intensity;
+use crate::distribution::Family;
+use crate::numeric::gamma::{ln_gamma, ln_lower_tail};
+use crate::numeric::jet::Jet;
+use crate::numeric::kernel::Point;
+use crate::sample::recording::Gauge;
+
+/// In a cell narrower than this many scales, the difference of two CDFs is noisier than the
+/// midpoint rule is wrong.
+const NARROW: f64 = 1e-5;
+
+/// One distribution. The data of a GPD are excesses.
+#[derive(Clone, Copy)]
+pub struct Law {
+    pub family: Family,
+    pub point: Point<f64>,
+}
+
+impl Law {
+    /// `exp(−y)`: the expected number of a block's values above `x`, or a GPD's survival function.
+    pub fn mass_above(&self, x: f64) -> Jet<f64> {
+        if self.family == Family::Gpd && x <= 0.0 {
+            return Jet::constant(1.0);
+        }
+        (-self.point.reduced_jet(x)).exp()
+    }
+
+    fn log_intensity(&self, x: f64) -> Jet<f64> {
+        let y = self.point.reduced_jet(x);
+        if y.value.is_finite() { log_intensity(y, 1.0, &self.point) } else { Jet::constant(f64::NEG_INFINITY) }
+    }
+
+    pub fn log_density(&self, x: f64) -> Jet<f64> {
+        match self.family {
+            Family::Gev => self.log_intensity(x) - self.mass_above(x),
+            Family::Gpd => self.log_intensity(x),
+        }
+    }
+
+    fn is_narrow(&self, low: f64, high: f64) -> bool {
+        let middle = (low + high) / 2.0;
+        high - low < NARROW * (self.point.scale + self.point.shape * (middle - self.point.loc))
+    }
+
+    /// The log probability of `(low, high]`, given the masses above its ends.
+    fn log_probability_from(&self, (low, above_low): (f64, Jet<f64>), (high, above_high): (f64, Jet<f64>)) -> Jet<f64> {
+        if self.is_narrow(low, high) {
+            return self.log_density((low + high) / 2.0) + Jet::constant((high - low).ln());
+        }
+        match self.family {
+            Family::Gev => (above_low - above_high).ln_1m_exp() - above_high,
+            Family::Gpd => (above_low - above_high).ln(),
+        }
+    }
+
+    /// The log probability of `(low, high]`.
+    pub fn log_probability(&self, low: f64, high: f64) -> Jet<f64> {
+        self.log_probability_from((low, self.mass_above(low)), (high, self.mass_above(high)))
+    }
+
+    /// The contribution of a single recorded value.
+    pub fn recorded(&self, x: f64, gauge: &Gauge) -> Jet<f64> {
+        if x < gauge.limit {
+            self.log_probability(f64::NEG_INFINITY, gauge.limit)
+        } else if gauge.half > 0.0 {
+            self.log_probability(x - gauge.half, x + gauge.half)
+        } else {
+            self.log_density(x)
+        }
+    }
+
+    /// The contribution of a block's recorded values, largest first.
+    ///
+    /// They are points of a Poisson process, so the counts in the cells are independent. Only
+    /// the lowest cell may hold more points than were kept.
+    pub fn recorded_block(&self, values: impl Iterator<Item = f64>, gauge: &Gauge) -> Jet<f64> {
+        let (mut values, mut total) = (values.peekable(), Jet::constant(0.0));
+        while let Some(x) = values.next() {
+            if x < gauge.limit {
+                return total - self.mass_above(gauge.limit);
+            }
+            let mut count = 1.0;
+            while values.next_if(|next| x - next < gauge.half).is_some() {
+                count += 1.0;
+            }
+            let (low, high, lowest) = (x - gauge.half, x + gauge.half, values.peek().is_none());
+            if gauge.half == 0.0 || self.is_narrow(low, high) {
+                let log_width = if gauge.half > 0.0 { (high - low).ln() } else { 0.0 };
+                total = total + self.log_intensity(x) * count + Jet::constant(count * log_width - ln_gamma(count + 1.0));
+                if lowest {
+                    total = total - self.mass_above(x);
+                }
+                continue;
+            }
+            let above = self.mass_above(high);
+            let mean = self.mass_above(low) - above;
+            total = total + if lowest {
+                log_poisson_at_least(count, mean) - above
+            } else {
+                mean.ln() * count - Jet::constant(ln_gamma(count + 1.0))
+            };
+        }
+        total
+    }
+
+    /// The sum of the log spacings of ascending values. A tie contributes its density.
+    pub fn log_spacings(&self, ascending: &[f64]) -> Jet<f64> {
+        let mut low = (f64::NEG_INFINITY, self.mass_above(f64::NEG_INFINITY));
+        let mut total = Jet::constant(0.0);
+        for &x in ascending.iter().chain(&[f64::INFINITY]) {
+            let high = (x, self.mass_above(x));
+            total = total + if x == low.0 { self.log_density(x) } else { self.log_probability_from(low, high) };
+            low = high;
+        }
+        total
+    }
+}
+
+fn log_poisson_at_least(count: f64, mean: Jet<f64>) -> Jet<f64> {
+    let value = ln_lower_tail(count, mean.value);
+    let slope = ((count - 1.0) * mean.value.ln() - mean.value - ln_gamma(count) - value).exp();
+    mean.through(value, slope, slope * ((count - 1.0) / mean.value - 1.0 - slope))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numeric::jet::assert_matches_differences;
+
+    fn law(family: Family, [loc, log_scale, shape]: [f64; 3]) -> Law {
+        Law { family, point: Point::new(loc, log_scale, shape) }
+    }
+
+    const GAUGE: Gauge = Gauge { grid: None, half: 0.25, limit: -0.75 };
+
+    #[test]
+    fn the_chances_of_all_recorded_pairs_add_up_to_one() {
+        let law = law(Family::Gev, [0.1, 0.2, -0.2]);
+        let cell = |k: i32| 0.5 * f64::from(k);
+        let pairs = (-2..20).flat_map(|top| (-2..=top).map(move |next| [cell(top), cell(next)]));
+        let chances = pairs.map(|pair| law.recorded_block(pair.into_iter(), &GAUGE).value.exp());
+        // A censored second value leaves the first alone above the limit, as the likelihood says.
+        assert!((chances.filter(|p| !p.is_nan()).sum::<f64>() - 1.0).abs() < 1e-12);
+    }
+
+    #[test]
+    fn derivatives_match_differences() {
+        for shape in [-0.3, 0.0, 0.4] {
+            let at = [0.1, 0.2, shape];
+            assert_matches_differences(at, |at| law(Family::Gev, at).recorded_block([2.0, 2.0, 1.0, 0.5, 0.5].into_iter(), &GAUGE));
+            for family in [Family::Gev, Family::Gpd] {
+                assert_matches_differences(at, |at| law(family, at).recorded(1.0, &GAUGE));
+                assert_matches_differences(at, |at| law(family, at).log_spacings(&[0.3, 0.9, 0.9, 0.900_000_1, 2.5]));
+            }
+        }
+    }
+}

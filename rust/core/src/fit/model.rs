@@ -1,0 +1,194 @@
+//! A sample joined to a specification: the objective that the solver climbs.
+
+use super::design::{Design, Points};
+use super::exact;
+use super::interval::Law;
+use super::spec::{Estimator, Parameter, Spec};
+use crate::distribution::Family;
+use crate::engine::streams::{Stream, fill_uniform};
+use crate::error::{Error, Result, require, require_count};
+use crate::numeric::elementary::ln_normal;
+use crate::numeric::jet::{Jet, LOC, SHAPE};
+use crate::numeric::lanes::{Real, dispatch};
+use crate::numeric::newton::Objective;
+use crate::numeric::quadratic::Quadratic;
+use crate::sample::blocks::Blocks;
+use crate::sample::recording::Gauge;
+use crate::sample::units::Units;
+
+const MIN_BLOCKS: usize = 3;
+
+/// Everything here is in standardised units.
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub family: Family,
+    pub estimator: Estimator,
+    pub blocks: Blocks,
+    pub design: Design,
+    pub gauge: Gauge,
+    pub units: Units,
+    /// The parameters at the coefficients last passed to [`Model::locate`].
+    pub points: Points,
+    /// The block maxima in ascending order; empty when out of date.
+    ascending: Vec<f64>,
+    jets: Vec<Jet<f64>>,
+}
+
+impl Model {
+    pub fn new(rows: &[f64], r: usize, spec: &Spec) -> Result<Self> {
+        let mut blocks = Blocks::from_rows(rows, r, true)?;
+        check_spec(spec, &blocks)?;
+        require_count(if r == 1 { "values" } else { "blocks" }, blocks.n, MIN_BLOCKS)?;
+        let mut ascending: Vec<f64> = blocks.maxima().collect();
+        ascending.sort_unstable_by(f64::total_cmp);
+        let (lowest, highest) = (blocks.all().fold(f64::INFINITY, f64::min), ascending[blocks.n - 1]);
+        if lowest == highest {
+            return Err(Error::Constant(lowest));
+        }
+        let units = match spec.family {
+            Family::Gev => Units::of(&ascending, highest - lowest),
+            Family::Gpd => Units { center: 0.0, spread: ascending[blocks.n / 2] },
+        };
+        require(((highest - lowest) / units.spread).is_finite(), "the data span too wide a range for 64-bit floats")?;
+        blocks.values.iter_mut().chain(&mut ascending).for_each(|x| *x = units.standardize(*x));
+
+        let design = Design::new(&spec.parameters, spec.scale_link, units, rows.len() / r, &blocks.order)?;
+        let gauge = Gauge::new(spec.recording, units, blocks.all())?;
+        let what = if gauge.limit.is_finite() { "values above the censoring level" } else { "values" };
+        require_count(what, blocks.all().filter(|&x| x >= gauge.limit).count(), design.size() + 2)?;
+        let points = Points::new(blocks.n, design.is_stationary());
+        Ok(Self { family: spec.family, estimator: spec.estimator, blocks, design, gauge, units, points, ascending, jets: Vec::new() })
+    }
+
+    /// The block maxima in ascending order.
+    pub fn ascending(&mut self) -> &[f64] {
+        if self.ascending.is_empty() {
+            self.ascending.extend(self.blocks.maxima());
+            self.ascending.sort_unstable_by(f64::total_cmp);
+        }
+        &self.ascending
+    }
+
+    /// The likelihood is unbounded below shape −1; the product of spacings is not.
+    pub fn lowest_shape(&self) -> f64 {
+        if self.estimator == Estimator::Spacings { f64::NEG_INFINITY } else { -1.0 }
+    }
+
+    /// Sets `points` from the coefficients, and returns the lowest shape.
+    pub fn locate(&mut self, beta: &[f64]) -> f64 {
+        self.points.fill(self.blocks.n, |block| self.design.point(block, beta))
+    }
+
+    pub fn law(&self, block: usize) -> Law {
+        Law { family: self.family, point: self.points.get(block) }
+    }
+
+    fn takes_values_as_exact(&self) -> bool {
+        self.gauge.is_exact() || self.estimator == Estimator::ContinuousLikelihood
+    }
+
+    fn recorded_block(&self, block: usize) -> Jet<f64> {
+        match self.blocks.r {
+            1 => self.law(block).recorded(self.blocks.values[block], &self.gauge),
+            _ => self.law(block).recorded_block(self.blocks.block(block), &self.gauge),
+        }
+    }
+
+    /// The sum of the blocks' jets, which is the whole jet when all share their parameters.
+    fn recorded_total(&mut self) -> Jet<f64> {
+        let zero = Jet::constant(0.0);
+        if self.blocks.r > 1 || !self.design.is_stationary() {
+            return (0..self.blocks.n).fold(zero, |sum, block| sum + self.recorded_block(block));
+        }
+        let (law, gauge) = (self.law(0), self.gauge);
+        let cells = self.ascending().chunk_by(|a, b| a == b || *b < gauge.limit);
+        cells.fold(zero, |sum, cell| sum + law.recorded(cell[0], &gauge) * cell.len() as f64)
+    }
+
+    /// The log-likelihood at `points`, or −∞.
+    pub fn log_likelihood(&mut self) -> f64 {
+        let value = if self.takes_values_as_exact() {
+            exact::value(self.family, &self.blocks, &self.points)
+        } else {
+            self.recorded_total().value
+        };
+        if value.is_nan() { f64::NEG_INFINITY } else { value }
+    }
+
+    /// What the log-likelihood gains in the user's units: each density is divided by the spread.
+    pub fn log_jacobian(&self) -> f64 {
+        let is_density = |x: f64| self.takes_values_as_exact() || (self.gauge.half == 0.0 && x >= self.gauge.limit);
+        -(self.blocks.all().filter(|&x| is_density(x)).count() as f64) * self.units.spread.ln()
+    }
+
+    /// Replaces the values by a draw from `truth`, with the same short blocks and rounding.
+    pub fn simulate(&mut self, truth: &Points, stream: &mut Stream) {
+        let blocks = &mut self.blocks;
+        for row in blocks.values.chunks_mut(blocks.stride) {
+            fill_uniform(stream, &mut row[..blocks.n]);
+        }
+        dispatch!(zero => uniforms_to_levels(zero, self.family, blocks, truth));
+        blocks.shorten();
+        self.gauge.record(&mut blocks.values);
+        self.ascending.clear();
+    }
+}
+
+/// A block's `t₁ < t₂ < …` are the arrival times of a unit Poisson process.
+#[inline(always)]
+fn uniforms_to_levels<T: Real>(zero: T, family: Family, blocks: &mut Blocks, truth: &Points) {
+    for at in (0..blocks.n).step_by(T::LANES) {
+        let (point, mut arrival) = (truth.load(zero, at), zero);
+        for row in 0..blocks.r {
+            let slot = &mut blocks.values[row * blocks.stride + at..];
+            let uniform = zero.load(slot);
+            arrival = arrival - ln_normal(uniform);
+            let y = if family == Family::Gev { -ln_normal(arrival) } else { arrival };
+            point.level(y).when(uniform.is_number(), uniform).store(slot);
+        }
+    }
+}
+
+fn check_spec(spec: &Spec, blocks: &Blocks) -> Result<()> {
+    if spec.family == Family::Gpd {
+        require(blocks.r == 1 && blocks.all().all(|x| x > 0.0), "a GPD takes one column of positive excesses")?;
+        require(spec.parameters[LOC] == Parameter::Fixed(0.0), "the location of excesses is 0")?;
+    }
+    if matches!(spec.estimator, Estimator::Spacings | Estimator::LMoments) {
+        require(blocks.r == 1, "L-moments and product spacings take one value a block; pass r=1 or use maximum likelihood")?;
+        require(spec.recording.censor_below.is_none(), "censored data need maximum likelihood")?;
+    } else if let Parameter::Fixed(shape) = spec.parameters[SHAPE] {
+        require(shape > -1.0, "the likelihood has no maximum when the shape is fixed at -1 or below")?;
+    }
+    Ok(())
+}
+
+impl Objective for Model {
+    fn expand(&mut self, beta: &[f64], out: &mut Quadratic) -> bool {
+        if self.locate(beta) <= self.lowest_shape() {
+            return false;
+        }
+        out.clear();
+        if self.design.is_stationary() {
+            let law = self.law(0);
+            let jet = if self.estimator == Estimator::Spacings {
+                law.log_spacings(self.ascending())
+            } else if self.takes_values_as_exact() {
+                exact::total(self.family, &self.blocks, &self.points)
+            } else {
+                self.recorded_total()
+            };
+            self.design.accumulate(0, law.point.scale, jet, out);
+        } else {
+            let exact = self.takes_values_as_exact();
+            if exact {
+                exact::each(self.family, &self.blocks, &self.points, &mut self.jets);
+            }
+            for block in 0..self.blocks.n {
+                let jet = if exact { self.jets[block] } else { self.recorded_block(block) };
+                self.design.accumulate(block, self.points.get(block).scale, jet, out);
+            }
+        }
+        out.value.is_finite()
+    }
+}

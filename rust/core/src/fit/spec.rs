@@ -1,0 +1,72 @@
+//! What to fit, and how.
+
+use crate::distribution::Family;
+use crate::sample::recording::Recording;
+
+/// How one of location, scale and shape is modelled.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Parameter {
+    /// One unknown constant.
+    #[default]
+    Free,
+    /// A known constant.
+    Fixed(f64),
+    /// Linear in covariates: a matrix with one row a block, stored row by row.
+    ///
+    /// Its columns must be orthogonal with mean square 1 and, if they span a constant,
+    /// the first must be that constant.
+    Linear(Vec<f64>),
+}
+
+/// What the coefficients of the scale add up to.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum ScaleLink {
+    /// The logarithm of the scale.
+    #[default]
+    Log,
+    /// The scale itself.
+    Identity,
+}
+
+/// How the coefficients are estimated.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Estimator {
+    /// Maximum likelihood, allowing for rounding and censoring.
+    #[default]
+    Likelihood,
+    /// Maximum likelihood that takes values as exact. Replicates are still rounded.
+    ContinuousLikelihood,
+    /// Maximum product of spacings, for one value a block.
+    Spacings,
+    /// L-moments, for one value a block.
+    LMoments,
+}
+
+/// A model and its estimator.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Spec {
+    /// The limit law.
+    pub family: Family,
+    /// Location, scale and shape.
+    pub parameters: [Parameter; 3],
+    /// The link of the scale.
+    pub scale_link: ScaleLink,
+    /// The estimator.
+    pub estimator: Estimator,
+    /// Rounding and censoring.
+    pub recording: Recording,
+}
+
+impl Spec {
+    /// Constant parameters, by maximum likelihood. The data of a GPD are excesses, so its location is 0.
+    pub fn new(family: Family) -> Self {
+        let loc = if family == Family::Gpd { Parameter::Fixed(0.0) } else { Parameter::Free };
+        Self {
+            family,
+            parameters: [loc, Parameter::Free, Parameter::Free],
+            scale_link: ScaleLink::Log,
+            estimator: Estimator::Likelihood,
+            recording: Recording::default(),
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! Extreme value likelihoods, tests and a parallel bootstrap engine, with no Python in them.
+//!
+//! Data flow one way, and the modules follow it: series, sample, fit, bootstrap, test, selection.
+//!
+//! ```
+//! use extremal_core::{Family, Fit, Scenario, Spec, Target};
+//!
+//! let maxima = [4.03, 3.83, 3.65, 3.88, 4.01, 4.08, 4.18, 3.80, 4.36, 3.96, 3.98, 4.69, 3.85];
+//! let mut fit = Fit::new(&maxima, 1, &Spec::new(Family::Gev))?;
+//!
+//! let reduced = -(-(1.0 - 1.0 / 10.0f64).ln()).ln();
+//! let ten_year = Target::Level { scenario: &Scenario::stationary(0.0), reduced };
+//! let (level, _gradient) = fit.estimate(ten_year)?;
+//! let [low, high] = fit.profile(ten_year, 1.96)?;
+//! assert!(low < level && level < high);
+//! # Ok::<(), extremal_core::Error>(())
+//! ```
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+mod bootstrap;
+mod distribution;
+mod engine;
+mod error;
+mod fit;
+mod numeric;
+mod sample;
+mod selection;
+mod testing;
+
+pub use bootstrap::Replicates;
+pub use bootstrap::multiplier::{Weights, multiplier};
+pub use bootstrap::parametric::{SampleValues, Scratch, Statistic, observed, parametric};
+pub use distribution::functions::{Function, evaluate};
+pub use distribution::information::{block_information, gev_mean, gev_variance};
+pub use distribution::{Family, Params};
+pub use engine::driver::{Monitor, Runner, Stop, Task};
+pub use engine::streams::{Seed, Stream};
+pub use error::{Error, Failure, Result};
+pub use fit::fitted::Fit;
+pub use fit::spec::{Estimator, Parameter, ScaleLink, Spec};
+pub use fit::target::{Scenario, Target};
+pub use sample::recording::Recording;
+pub use selection::stopping::{Choice, Rule, Scan};
+pub use testing::entropy::EntropyDifference;
+pub use testing::order::OrderTest;
+pub use testing::score::Score;
+pub use testing::verdict::Verdict;
+
+/// Property tests that run the same cases every time.
+#[cfg(test)]
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    Config { cases, rng_seed: RngSeed::Fixed(0), failure_persistence: None, ..Config::default() }
+}

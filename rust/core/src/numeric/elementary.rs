@@ -1,0 +1,139 @@
+//! Branch-free `ln`, `exp` and `expm1` for vectors, good to a few units in the last place.
+
+use std::f64::consts::{LN_2, LOG2_E};
+
+use super::lanes::Real;
+
+/// ln 2 − `LN_2`: what the nearest float leaves out.
+const LN_2_REST: f64 = 2.319_046_813_846_299_6e-17;
+/// Adding and subtracting this rounds to the nearest whole number.
+const ROUNDER: f64 = (3u64 << 51) as f64;
+
+/// 1/3, 1/5, 1/7 …
+const ATANH_SERIES: [f64; 10] = {
+    let mut terms = [0.0; 10];
+    let mut k = 0;
+    while k < terms.len() {
+        terms[k] = 1.0 / (2 * k + 3) as f64;
+        k += 1;
+    }
+    terms
+};
+
+/// 1/2!, 1/3!, 1/4! …
+const EXP_SERIES: [f64; 12] = {
+    let mut terms = [0.5; 12];
+    let mut k = 1;
+    while k < terms.len() {
+        terms[k] = terms[k - 1] / (k + 2) as f64;
+        k += 1;
+    }
+    terms
+};
+
+/// Horner's rule on the even and the odd terms apart, which halves its latency.
+#[inline(always)]
+fn polynomial<T: Real, const N: usize>(x: T, terms: &[f64; N]) -> T {
+    let square = x * x;
+    let (mut even, mut odd) = (x.splat(terms[N - 2]), x.splat(terms[N - 1]));
+    let mut k = N - 2;
+    while k > 0 {
+        k -= 2;
+        even = even.fma(square, x.splat(terms[k]));
+        odd = odd.fma(square, x.splat(terms[k + 1]));
+    }
+    odd.fma(x, even)
+}
+
+/// `(atanh(s) − s) / s³` from `s²`, for `|s| ≤ 3 − 2√2`.
+#[inline(always)]
+pub fn atanh_remainder<T: Real>(square: T) -> T {
+    polynomial(square, &ATANH_SERIES)
+}
+
+/// The logarithm of a positive normal number.
+#[inline(always)]
+pub fn ln_normal<T: Real>(x: T) -> T {
+    let (exponent, mantissa) = x.split();
+    let s = (mantissa - 1.0) / (mantissa + 1.0);
+    let (twice, square) = (s + s, s * s);
+    exponent.fma(x.splat(LN_2), (twice * square).fma(atanh_remainder(square), twice))
+}
+
+#[inline(always)]
+pub fn ln<T: Real>(x: T) -> T {
+    let subnormal = x.below(f64::MIN_POSITIVE);
+    let ordinary = ln_normal((x * (1u64 << 54) as f64).when(subnormal, x));
+    let finite = (ordinary - 54.0 * LN_2).when(subnormal, ordinary);
+    let not_positive = x.splat(f64::NEG_INFINITY).when(x.equals(0.0), x.splat(f64::NAN));
+    finite.when(x.below(f64::INFINITY), x).when(x.above(0.0), not_positive)
+}
+
+/// `(k, e)` with `exp(x) = 2^k (1 + e)`. `x` is first clamped to `[lowest, 710]`.
+#[inline(always)]
+fn exp_parts<T: Real>(x: T, lowest: f64) -> (T, T) {
+    let x = x.splat(lowest).when(x.below(lowest), x.splat(710.0).when(x.above(710.0), x));
+    let k = x.fma(x.splat(LOG2_E), x.splat(ROUNDER)) - ROUNDER;
+    let rest = k.fma(x.splat(-LN_2_REST), k.fma(x.splat(-LN_2), x));
+    (k, (rest * rest).fma(polynomial(rest, &EXP_SERIES), rest))
+}
+
+#[inline(always)]
+pub fn exp<T: Real>(x: T) -> T {
+    let (k, excess) = exp_parts(x, -746.0);
+    // Scaling in two halves reaches both the subnormals and infinity.
+    let half = k.fma(x.splat(0.5), x.splat(ROUNDER)) - ROUNDER;
+    (excess + 1.0) * half.power_of_two() * (k - half).power_of_two()
+}
+
+#[inline(always)]
+pub fn exp_m1<T: Real>(x: T) -> T {
+    let (k, excess) = exp_parts(x, -50.0);
+    // 2^k itself overflows just before the result does.
+    let half_power = (k - 1.0).power_of_two();
+    excess.fma(half_power, half_power - 0.5) * 2.0
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use crate::numeric::lanes::{Real, dispatch, on_every_instruction_set};
+    use crate::seeded;
+
+    fn first<T: Real>(value: T) -> f64 {
+        let mut lanes = [0.0; 8];
+        value.store(&mut lanes);
+        lanes[0]
+    }
+
+    fn assert_matches_std(x: f64) {
+        let vector = || dispatch!(zero => {
+            let x = zero.splat(x);
+            [first(x.loge()), first(x.expo()), first(x.expo_m1())]
+        });
+        for results in on_every_instruction_set(vector) {
+            for (got, want) in results.into_iter().zip([x.ln(), x.exp(), x.exp_m1()]) {
+                let close = want.is_finite() && (got - want).abs() <= 6e-16 * want.abs() + 1e-323;
+                assert!(close || got == want || (got.is_nan() && want.is_nan()), "at {x:e}: {got:e} is not {want:e}");
+            }
+        }
+    }
+
+    #[test]
+    fn special_values_match_std() {
+        let edges = [0.0, 1.0, 5e-324, 1e-310, 709.78, 709.79, 745.0, 746.0, f64::MAX, f64::INFINITY, f64::NAN];
+        for x in edges {
+            assert_matches_std(x);
+            assert_matches_std(-x);
+        }
+    }
+
+    proptest! {
+        #![proptest_config(seeded(3000))]
+        #[test]
+        fn ordinary_values_match_std(wide in -750.0..750.0, narrow in -2.0..2.0, any in any::<f64>()) {
+            [wide, narrow, any].into_iter().for_each(assert_matches_std);
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! Arithmetic with no statistics in it.
+
+pub(crate) mod elementary;
+pub(crate) mod gamma;
+pub(crate) mod jet;
+pub(crate) mod kernel;
+pub(crate) mod lanes;
+pub(crate) mod newton;
+pub(crate) mod quadratic;

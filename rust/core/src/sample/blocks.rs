@@ -1,0 +1,94 @@
+//! The r largest values of each block, stored rank by rank.
+
+use std::cmp::Ordering;
+
+use crate::error::{Result, require};
+use crate::numeric::lanes::MAX_LANES;
+
+/// `r` rows of `stride` values, padded with NaN, so that a vector holds one rank of several blocks.
+///
+/// The last row holds every block's lowest value, even a short block's: that value alone
+/// enters the likelihood twice.
+#[derive(Clone, Debug)]
+pub struct Blocks {
+    pub n: usize,
+    pub r: usize,
+    pub stride: usize,
+    pub values: Vec<f64>,
+    /// How many values each block has; zero in the padding.
+    pub depths: Vec<f64>,
+    /// Which of the caller's rows each block is.
+    pub order: Vec<usize>,
+}
+
+impl Blocks {
+    /// From rows of `r` descending values, with NaN after the last. Empty rows are left out.
+    ///
+    /// With `sort`, blocks are put in a canonical order, so that no result depends on the caller's.
+    pub fn from_rows(rows: &[f64], r: usize, sort: bool) -> Result<Self> {
+        require(r > 0 && rows.len().is_multiple_of(r), "the data must be whole rows of r values, with r at least 1")?;
+        require(!rows.iter().any(|x| x.is_infinite()), "the data contain an infinite value")?;
+        let row = |index: usize| &rows[index * r..][..r];
+        let descends = |row: &[f64]| row.windows(2).all(|pair| pair[0] >= pair[1] || pair[1].is_nan());
+        require(rows.chunks(r).all(descends), "each row must descend, with missing values last")?;
+
+        let mut order: Vec<usize> = (0..rows.len() / r).filter(|&index| !rows[index * r].is_nan()).collect();
+        if sort {
+            let key = |x: &f64| if x.is_nan() { f64::NEG_INFINITY } else { *x };
+            let compare = |a, b| row(a).iter().map(key).partial_cmp(row(b).iter().map(key));
+            order.sort_by(|&a, &b| compare(a, b).unwrap_or(Ordering::Equal));
+        }
+        let (n, stride) = (order.len(), order.len().next_multiple_of(MAX_LANES));
+        let (mut values, mut depths) = (vec![f64::NAN; r * stride], vec![0.0; stride]);
+        for (block, &index) in order.iter().enumerate() {
+            for (rank, &x) in row(index).iter().enumerate().take_while(|(_, x)| !x.is_nan()) {
+                values[rank * stride + block] = x;
+                depths[block] += 1.0;
+            }
+        }
+        let mut blocks = Self { n, r, stride, values, depths, order };
+        blocks.shorten();
+        Ok(blocks)
+    }
+
+    /// Cuts blocks that were filled from the top down to their depths.
+    pub fn shorten(&mut self) {
+        for block in 0..self.n {
+            let depth = self.depth(block);
+            if depth < self.r {
+                let lowest = self.values[(depth - 1) * self.stride + block];
+                (depth - 1..self.r).for_each(|rank| self.values[rank * self.stride + block] = f64::NAN);
+                self.values[(self.r - 1) * self.stride + block] = lowest;
+            }
+        }
+    }
+
+    #[inline]
+    pub fn depth(&self, block: usize) -> usize {
+        self.depths[block] as usize
+    }
+
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> &[f64] {
+        &self.values[row * self.stride..][..self.stride]
+    }
+
+    /// A block's values, largest first.
+    pub fn block(&self, block: usize) -> impl Iterator<Item = f64> + Clone {
+        self.values[block..].iter().step_by(self.stride).copied().filter(|x| !x.is_nan())
+    }
+
+    pub fn maxima(&self) -> impl Iterator<Item = f64> + Clone {
+        let (top, lowest) = (self.row(0), self.row(self.r - 1));
+        top.iter().zip(lowest).take(self.n).map(|(top, lowest)| top.max(*lowest))
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = f64> + Clone {
+        self.values.iter().copied().filter(|x| !x.is_nan())
+    }
+
+    /// How many blocks have all `r` values.
+    pub fn full_count(&self) -> usize {
+        self.depths.iter().filter(|&&depth| depth == self.r as f64).count()
+    }
+}

@@ -1,0 +1,80 @@
+//! Rounding and left-censoring.
+
+use std::f64::consts::TAU;
+
+use super::units::Units;
+use crate::error::{Result, require};
+
+/// How a gauge turned true values into recorded ones.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Recording {
+    /// Values are rounded to the nearest multiple of this step. Zero means not rounded.
+    pub rounding: f64,
+    /// Of values recorded below this level, only that fact is used.
+    pub censor_below: Option<f64>,
+}
+
+/// The values a gauge can record: `origin + k step`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Grid {
+    pub origin: f64,
+    pub step: f64,
+}
+
+impl Grid {
+    /// The grid with this step that lies closest to `values`, whatever their datum.
+    pub fn through(values: impl Iterator<Item = f64> + Clone, step: f64) -> Self {
+        let lowest = values.clone().fold(f64::INFINITY, f64::min);
+        let (mut sine, mut cosine, mut previous, mut phase) = (0.0, 0.0, f64::NAN, (0.0, 0.0));
+        for x in values.filter(|x| !x.is_nan()) {
+            if x != previous {
+                (previous, phase) = (x, (TAU * ((x - lowest) / step).fract()).sin_cos());
+            }
+            sine += phase.0;
+            cosine += phase.1;
+        }
+        Self { origin: lowest + step * sine.atan2(cosine) / TAU, step }
+    }
+
+    pub fn index(&self, x: f64) -> f64 {
+        ((x - self.origin) / self.step).round()
+    }
+
+    pub fn value(&self, index: f64) -> f64 {
+        self.origin + index * self.step
+    }
+}
+
+/// A [`Recording`] in standardised units, tied to one sample.
+#[derive(Clone, Copy, Debug)]
+pub struct Gauge {
+    pub grid: Option<Grid>,
+    /// Half the rounding step.
+    pub half: f64,
+    /// Values below this are censored. With rounding it is the lower edge of the first kept cell.
+    pub limit: f64,
+}
+
+impl Gauge {
+    pub fn new(recording: Recording, units: Units, standardized: impl Iterator<Item = f64> + Clone) -> Result<Self> {
+        let step = recording.rounding / units.spread;
+        require(step >= 0.0 && step.is_finite(), "rounding must be zero or a positive number")?;
+        let level = recording.censor_below.map_or(f64::NEG_INFINITY, |level| units.standardize(level));
+        require(level < f64::INFINITY, "censor_below must be a finite number")?;
+        let grid = (step > 0.0).then(|| Grid::through(standardized, step));
+        // A level that is itself on the grid, to within floating-point noise, is kept.
+        let limit = grid.map_or(level, |grid| grid.value(((level - grid.origin) / step - 1e-4).ceil() - 0.5));
+        Ok(Self { grid, half: step / 2.0, limit })
+    }
+
+    pub fn is_exact(&self) -> bool {
+        self.grid.is_none() && self.limit == f64::NEG_INFINITY
+    }
+
+    /// Rounds simulated values as the data were rounded.
+    pub fn record(&self, values: &mut [f64]) {
+        if let Some(grid) = self.grid {
+            values.iter_mut().for_each(|x| *x = grid.value(grid.index(*x)));
+        }
+    }
+}

@@ -1,0 +1,3 @@
+//! From a sequence of tests to a choice.
+
+pub(crate) mod stopping;

@@ -1,0 +1,59 @@
+//! Tests that the r largest values of each block follow the GEV_r law.
+
+use std::f64::consts::FRAC_1_SQRT_2;
+
+use super::entropy::EntropyDifference;
+use super::score::Score;
+use super::verdict::{Tails, Verdict, observe};
+use crate::bootstrap::Replicates;
+use crate::bootstrap::multiplier::{Weights, multiplier};
+use crate::distribution::Family;
+use crate::engine::driver::Runner;
+use crate::error::{Result, require, require_count};
+use crate::fit::fitted::Fit;
+
+const MIN_FULL_BLOCKS: usize = 5;
+
+/// A statistic for r together with its calibration.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OrderTest {
+    /// Entropy difference, by the equal-tailed parametric bootstrap.
+    EntropyParametric,
+    /// Entropy difference against the normal law, as published. Conservative.
+    EntropyNormal,
+    /// Score, by the parametric bootstrap.
+    ScoreParametric,
+    /// Score, by the multiplier bootstrap.
+    ScoreMultiplier,
+}
+
+impl OrderTest {
+    /// The test that a scan uses at `r`: the entropy difference does not exist at r = 1.
+    pub fn at(self, r: usize) -> Self {
+        if r == 1 && self != Self::ScoreMultiplier { Self::ScoreParametric } else { self }
+    }
+
+    /// Tests the model of `fit`.
+    pub fn run(self, fit: &Fit, replicates: Replicates, runner: &mut Runner) -> Result<Verdict> {
+        require(fit.family() == Family::Gev, "the tests for r need a GEV fit")?;
+        require(self == self.at(fit.r()), "the entropy difference test needs r of at least 2; use the score test for r = 1")?;
+        require_count("blocks with all r values", fit.model.blocks.full_count(), MIN_FULL_BLOCKS)?;
+        match self {
+            Self::EntropyParametric => Verdict::parametric(fit, &EntropyDifference, Tails::Both, replicates, runner),
+            Self::ScoreParametric => Verdict::parametric(fit, &Score::new(fit.r()), Tails::Upper, replicates, runner),
+            Self::EntropyNormal => {
+                let statistic = observe(fit, &EntropyDifference, replicates)?;
+                Verdict::asymptotic(statistic, special::Error::compl_error(statistic.abs() * FRAC_1_SQRT_2))
+            }
+            Self::ScoreMultiplier => {
+                let plain = fit.model.design.is_stationary() && fit.beta.len() == 3;
+                require(plain, "the multiplier bootstrap needs three free, constant parameters; use the parametric bootstrap")?;
+                let score = Score::new(fit.r());
+                let (influences, width) = score.influences(&fit.model)?;
+                let sums = multiplier(&influences, width, Weights::Normal, replicates, runner)?;
+                let null = sums.chunks(width).map(|sum| sum.iter().map(|x| x * x).sum()).collect();
+                Verdict::monte_carlo(observe(fit, &score, replicates)?, null, Tails::Upper)
+            }
+        }
+    }
+}

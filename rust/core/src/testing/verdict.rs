@@ -1,0 +1,69 @@
+//! A statistic with its p-value, and the Monte Carlo rule for that p-value.
+
+use crate::bootstrap::Replicates;
+use crate::bootstrap::parametric::{Statistic, observed, parametric};
+use crate::engine::driver::Runner;
+use crate::error::{Error, Failure, Result};
+use crate::fit::fitted::Fit;
+
+/// The result of a test.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Verdict {
+    /// The statistic on the data.
+    pub statistic: f64,
+    /// Its p-value.
+    pub pvalue: f64,
+    /// The statistic on each replicate that had an estimate. Empty for an asymptotic p-value.
+    pub null: Vec<f64>,
+    /// How many replicates had none.
+    pub failed: usize,
+}
+
+/// Which values of a statistic count against the null hypothesis.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Tails {
+    Upper,
+    Both,
+}
+
+impl Verdict {
+    pub(crate) fn asymptotic(statistic: f64, pvalue: f64) -> Result<Self> {
+        if pvalue.is_nan() {
+            return Err(undefined());
+        }
+        Ok(Self { statistic, pvalue, null: Vec::new(), failed: 0 })
+    }
+
+    /// `(b + 1) / (B + 1)` over the replicates that are not NaN, doubled for equal tails.
+    pub(crate) fn monte_carlo(statistic: f64, mut null: Vec<f64>, tails: Tails) -> Result<Self> {
+        let requested = null.len();
+        null.retain(|value| !value.is_nan());
+        if null.is_empty() {
+            return Err(Failure::NoReplicates.into());
+        }
+        let share = |beyond: usize| (beyond + 1) as f64 / (null.len() + 1) as f64;
+        // Rounded data can tie with the statistic, up to floating-point noise.
+        let noise = 1e-9 * statistic.abs().min(f64::MAX);
+        let upper = share(null.iter().filter(|&&value| value >= statistic - noise).count());
+        let lower = share(null.iter().filter(|&&value| value <= statistic + noise).count());
+        let pvalue = if tails == Tails::Upper { upper } else { (2.0 * upper.min(lower)).min(1.0) };
+        Ok(Self { statistic, pvalue, failed: requested - null.len(), null })
+    }
+
+    /// Calibrates a one-number statistic by the parametric bootstrap.
+    pub(crate) fn parametric(fit: &Fit, statistic: &dyn Statistic, tails: Tails, replicates: Replicates, runner: &mut Runner) -> Result<Self> {
+        let value = observe(fit, statistic, replicates)?;
+        let table = parametric(fit, &[statistic], replicates, runner)?;
+        let width = fit.beta.len() + 1;
+        Self::monte_carlo(value, table.into_iter().skip(width - 1).step_by(width).collect(), tails)
+    }
+}
+
+/// A one-number statistic on the data.
+pub(crate) fn observe(fit: &Fit, statistic: &dyn Statistic, replicates: Replicates) -> Result<f64> {
+    Some(observed(fit, statistic, replicates)[0]).filter(|value| !value.is_nan()).ok_or_else(undefined)
+}
+
+fn undefined() -> Error {
+    Failure::NoStatistic.into()
+}
