@@ -57,6 +57,9 @@ pub enum Failure {
     /// No start led to a point with zero gradient and negative definite Hessian.
     #[error("no start led to a verified maximum (zero gradient, negative definite Hessian)")]
     NotConverged,
+    /// The posterior is highest where the prior ends.
+    #[error("the posterior has no interior mode: it is highest at an edge of the prior's support")]
+    PriorEdge,
     /// No member of the family has the sample's L-moments.
     #[error("no distribution of this family has the sample's L-moments (too many values are tied)")]
     LMoments,

@@ -2,6 +2,7 @@
 
 pub(crate) mod multiplier;
 pub(crate) mod parametric;
+pub(crate) mod pivots;
 
 use crate::engine::streams::Seed;
 

@@ -111,6 +111,13 @@ impl Design {
         Ok(Self { terms: [moved(0)?, moved(1)?, moved(2)?], link: self.link })
     }
 
+    /// The model in one row, at the mean of the covariates. Every term must have an intercept.
+    pub fn central(&self) -> Self {
+        let first = |term: &Term| (0..term.span.len()).map(|k| if k == 0 { 1.0 } else { 0.0 }).collect();
+        let terms = self.terms.each_ref().map(|term| Term { matrix: Some(first(term)), span: term.span.clone(), ..*term });
+        Self { terms, link: self.link }
+    }
+
     pub fn size(&self) -> usize {
         self.terms[2].span.end
     }

@@ -46,12 +46,14 @@ impl Fit {
         Ok(fit)
     }
 
-    pub(crate) fn unfitted(model: Model) -> Self {
+    pub(crate) fn unfitted(mut model: Model) -> Self {
         let mut solver = Newton::new(Quadratic::dense(model.design.size()));
         let shape = &model.design.terms[SHAPE];
         if shape.span.len() == 1 && shape.intercept {
             solver.bounds[shape.span.start].0 = model.lowest_shape() + SHAPE_MARGIN;
         }
+        model.penalty.restrict(&mut solver.bounds);
+        model.penalty.jacobian = model.estimator == Estimator::PosteriorMean;
         Self { beta: vec![0.0; model.design.size()], model, solver }
     }
 
@@ -110,7 +112,11 @@ impl Fit {
 
     /// Whether the estimate maximises one objective, whose curvature gives standard errors.
     pub fn has_information(&self) -> bool {
-        self.model.estimator != Estimator::LMoments
+        match self.model.estimator {
+            Estimator::LMoments | Estimator::PosteriorMean => false,
+            Estimator::Spacings => self.model.design.is_stationary(),
+            _ => true,
+        }
     }
 
     pub(crate) fn standardized_covariance(&self) -> Result<Vec<f64>> {

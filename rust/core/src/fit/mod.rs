@@ -1,11 +1,15 @@
 //! Models, their estimators and their confidence limits.
 
+pub(crate) mod alternate;
 pub(crate) mod design;
 pub(crate) mod exact;
 pub(crate) mod fitted;
 pub(crate) mod interval;
 pub(crate) mod lmoments;
+mod marginal;
 pub(crate) mod model;
+mod posterior_mean;
+pub(crate) mod prior;
 mod profile;
 mod search;
 pub(crate) mod spec;

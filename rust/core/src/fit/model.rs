@@ -3,6 +3,9 @@
 use super::design::{Design, Points};
 use super::exact;
 use super::interval::Law;
+use super::marginal;
+use super::posterior_mean::MOST_COEFFICIENTS;
+use super::prior::Penalty;
 use super::spec::{Estimator, Parameter, Spec};
 use crate::distribution::Family;
 use crate::engine::streams::{Stream, fill_uniform};
@@ -12,6 +15,7 @@ use crate::numeric::jet::{Jet, LOC, SHAPE};
 use crate::numeric::lanes::{Real, dispatch};
 use crate::numeric::newton::Objective;
 use crate::numeric::quadratic::Quadratic;
+use crate::numeric::sorted::sort;
 use crate::sample::blocks::Blocks;
 use crate::sample::recording::Gauge;
 use crate::sample::units::Units;
@@ -27,10 +31,13 @@ pub struct Model {
     pub design: Design,
     pub gauge: Gauge,
     pub units: Units,
+    pub penalty: Penalty,
     /// The parameters at the coefficients last passed to [`Model::locate`].
     pub points: Points,
     /// The block maxima in ascending order; empty when out of date.
     ascending: Vec<f64>,
+    /// The values in the order of the data, each run sorted, for the marginal likelihood.
+    runs: Vec<f64>,
     jets: Vec<Jet<f64>>,
 }
 
@@ -40,7 +47,7 @@ impl Model {
         check_spec(spec, &blocks)?;
         require_count(if r == 1 { "values" } else { "blocks" }, blocks.n, MIN_BLOCKS)?;
         let mut ascending: Vec<f64> = blocks.maxima().collect();
-        ascending.sort_unstable_by(f64::total_cmp);
+        sort(&mut ascending);
         let (lowest, highest) = (blocks.all().fold(f64::INFINITY, f64::min), ascending[blocks.n - 1]);
         if lowest == highest {
             return Err(Error::Constant(lowest));
@@ -56,17 +63,28 @@ impl Model {
         let gauge = Gauge::new(spec.recording, units, blocks.all())?;
         let what = if gauge.limit.is_finite() { "values above the censoring level" } else { "values" };
         require_count(what, blocks.all().filter(|&x| x >= gauge.limit).count(), design.size() + 2)?;
+        check_design(spec.estimator, &design)?;
+        let penalty = Penalty::new(&spec.prior, &design)?;
         let points = Points::new(blocks.n, design.is_stationary());
-        Ok(Self { family: spec.family, estimator: spec.estimator, blocks, design, gauge, units, points, ascending, jets: Vec::new() })
+        Ok(Self { family: spec.family, estimator: spec.estimator, blocks, design, gauge, units, penalty, points, ascending, runs: Vec::new(), jets: Vec::new() })
     }
 
     /// The block maxima in ascending order.
     pub fn ascending(&mut self) -> &[f64] {
         if self.ascending.is_empty() {
             self.ascending.extend(self.blocks.maxima());
-            self.ascending.sort_unstable_by(f64::total_cmp);
+            sort(&mut self.ascending);
         }
         &self.ascending
+    }
+
+    fn runs(&mut self, m: usize) -> &[f64] {
+        if self.runs.is_empty() {
+            self.runs.resize(self.blocks.n, 0.0);
+            self.blocks.order.iter().zip(&self.blocks.values).for_each(|(&row, &x)| self.runs[row] = x);
+            self.runs.chunks_mut(m).for_each(sort);
+        }
+        &self.runs
     }
 
     /// The likelihood is unbounded below shape −1; the product of spacings is not.
@@ -84,7 +102,11 @@ impl Model {
     }
 
     fn takes_values_as_exact(&self) -> bool {
-        self.gauge.is_exact() || self.estimator == Estimator::ContinuousLikelihood
+        match self.estimator {
+            Estimator::ContinuousLikelihood | Estimator::PosteriorMean => true,
+            Estimator::Marginal(_) => false,
+            _ => self.gauge.is_exact(),
+        }
     }
 
     fn recorded_block(&self, block: usize) -> Jet<f64> {
@@ -97,6 +119,10 @@ impl Model {
     /// The sum of the blocks' jets, which is the whole jet when all share their parameters.
     fn recorded_total(&mut self) -> Jet<f64> {
         let zero = Jet::constant(0.0);
+        if let Estimator::Marginal(m) = self.estimator {
+            let (law, gauge) = (self.law(0), self.gauge);
+            return marginal::log_likelihood(law, self.runs(m), m, &gauge);
+        }
         if self.blocks.r > 1 || !self.design.is_stationary() {
             return (0..self.blocks.n).fold(zero, |sum, block| sum + self.recorded_block(block));
         }
@@ -118,7 +144,17 @@ impl Model {
     /// What the log-likelihood gains in the user's units: each density is divided by the spread.
     pub fn log_jacobian(&self) -> f64 {
         let is_density = |x: f64| self.takes_values_as_exact() || (self.gauge.half == 0.0 && x >= self.gauge.limit);
-        -(self.blocks.all().filter(|&x| is_density(x)).count() as f64) * self.units.spread.ln()
+        let count = match self.estimator {
+            Estimator::Marginal(m) => self.runs.chunks(m).flat_map(|run| &run[..m - 1]).filter(|&&x| is_density(x)).count(),
+            _ => self.blocks.all().filter(|&x| is_density(x)).count(),
+        };
+        -(count as f64) * self.units.spread.ln()
+    }
+
+    /// The log-likelihood plus the log prior at `beta`, or −∞.
+    pub fn log_posterior(&mut self, beta: &[f64]) -> f64 {
+        let prior = self.penalty.value(beta);
+        if prior.is_finite() && self.locate(beta) > -1.0 { prior + self.log_likelihood() } else { f64::NEG_INFINITY }
     }
 
     /// Replaces the values by a draw from `truth`, with the same short blocks and rounding.
@@ -131,6 +167,7 @@ impl Model {
         blocks.shorten();
         self.gauge.record(&mut blocks.values);
         self.ascending.clear();
+        self.runs.clear();
     }
 }
 
@@ -157,10 +194,29 @@ fn check_spec(spec: &Spec, blocks: &Blocks) -> Result<()> {
     if matches!(spec.estimator, Estimator::Spacings | Estimator::LMoments) {
         require(blocks.r == 1, "L-moments and product spacings take one value a block; pass r=1 or use maximum likelihood")?;
         require(spec.recording.censor_below.is_none(), "censored data need maximum likelihood")?;
+        require(spec.prior == [None; 3], "a prior needs the likelihood, not L-moments or product spacings")?;
     } else if let Parameter::Fixed(shape) = spec.parameters[SHAPE] {
         require(shape > -1.0, "the likelihood has no maximum when the shape is fixed at -1 or below")?;
     }
+    if let Estimator::Marginal(m) = spec.estimator {
+        let whole = m >= 2 && blocks.r == 1 && blocks.n.is_multiple_of(m) && blocks.order.iter().all(|&row| row < blocks.n);
+        require(whole, "the marginal likelihood needs whole rows of at least two maxima")?;
+    }
     Ok(())
+}
+
+fn check_design(estimator: Estimator, design: &Design) -> Result<()> {
+    match estimator {
+        Estimator::LMoments | Estimator::Marginal(_) => {
+            require(design.is_stationary(), "this method takes no covariates; use maximum likelihood or product spacings")
+        }
+        Estimator::Spacings => {
+            let centered = design.terms.iter().all(|term| term.intercept || term.span.is_empty());
+            require(centered, "product spacings need an intercept in every formula")
+        }
+        Estimator::PosteriorMean => require(design.size() <= MOST_COEFFICIENTS, "the posterior mean by quadrature takes at most 8 coefficients"),
+        _ => Ok(()),
+    }
 }
 
 impl Objective for Model {
@@ -189,6 +245,7 @@ impl Objective for Model {
                 self.design.accumulate(block, self.points.get(block).scale, jet, out);
             }
         }
+        self.penalty.add_to(beta, out);
         out.value.is_finite()
     }
 }

@@ -7,6 +7,7 @@ use crate::distribution::Family;
 use crate::error::Failure;
 use crate::numeric::jet::{LOC, SCALE, SHAPE};
 use crate::numeric::newton::Outcome;
+use crate::numeric::sorted::sort;
 
 /// With fewer blocks than this, a second local maximum is likely enough to look for.
 const SMALL_SAMPLE: usize = 20;
@@ -17,17 +18,35 @@ const FALLING_SHAPES: [f64; 19] =
 impl Fit {
     /// Estimates the coefficients from scratch.
     pub(crate) fn search(&mut self) -> Result<(), Failure> {
-        if self.model.estimator == Estimator::LMoments {
-            return self.match_lmoments();
+        match self.model.estimator {
+            Estimator::LMoments => self.match_lmoments(),
+            Estimator::Spacings if !self.model.design.is_stationary() => self.alternate(),
+            Estimator::PosteriorMean => {
+                self.find_maximum()?;
+                // The scan may have ended elsewhere, and the quadrature needs the curvature here.
+                self.solver.maximize(&mut self.model, &mut self.beta);
+                self.move_to_posterior_mean()
+            }
+            _ => self.find_maximum(),
         }
+    }
+
+    pub(crate) fn find_maximum(&mut self) -> Result<(), Failure> {
         let found = self.start(None) && self.climb();
-        if found && self.model.blocks.n >= SMALL_SAMPLE { Ok(()) } else { self.scan(found) }
+        if found && self.model.blocks.n >= SMALL_SAMPLE {
+            return Ok(());
+        }
+        self.scan(found).map_err(|failure| if self.stops_at_edge_of_prior() { Failure::PriorEdge } else { failure })
+    }
+
+    fn stops_at_edge_of_prior(&mut self) -> bool {
+        self.model.penalty.has_edges() && self.start(None) && self.solver.climb(&mut self.model, &mut self.beta) == Outcome::OnBound
     }
 
     /// Estimates the coefficients of a replicate, starting from those that generated it.
     pub(crate) fn search_from(&mut self, start: &[f64]) -> Result<(), Failure> {
         self.beta.copy_from_slice(start);
-        if self.model.estimator != Estimator::LMoments && self.repair(true) && self.climb() { Ok(()) } else { self.search() }
+        if self.has_information() && self.repair(true) && self.climb() { Ok(()) } else { self.search() }
     }
 
     fn climb(&mut self) -> bool {
@@ -67,7 +86,7 @@ impl Fit {
             term.project(n, |block| maxima[block], &mut self.beta);
             trend.extend((0..n).map(|block| term.predict(block, &self.beta)));
             let mut residuals: Vec<f64> = maxima.iter().zip(&trend).map(|(x, trend)| x - trend).collect();
-            residuals.sort_unstable_by(f64::total_cmp);
+            sort(&mut residuals);
             sample_lmoments(&residuals)
         };
         let [loc, scale, fixed_shape] = self.known();
@@ -90,9 +109,9 @@ impl Fit {
         // Just inside a lower endpoint the likelihood is finite, but too steep for Newton's method.
         let comfortable = -30.0 * (self.model.blocks.n * self.model.blocks.r) as f64;
         let [loc, scale, shape] = self.model.design.terms.each_ref().map(|term| term.span.clone());
-        let mut defined = self.solver.start_at(&mut self.model, &self.beta);
+        let mut defined = self.begin();
         for attempt in 0..60 {
-            if defined && self.solver.current.value > comfortable {
+            if defined && self.solver.current.value - self.model.penalty.value(&self.beta) > comfortable {
                 break;
             }
             if shape_may_move && !shape.is_empty() && attempt < 6 {
@@ -105,9 +124,14 @@ impl Fit {
             } else {
                 break;
             }
-            defined = self.solver.start_at(&mut self.model, &self.beta);
+            defined = self.begin();
         }
         defined
+    }
+
+    fn begin(&mut self) -> bool {
+        self.model.penalty.admit(&mut self.beta);
+        self.solver.start_at(&mut self.model, &self.beta)
     }
 
     /// Walks the profile over the shape both ways from zero, and climbs from every crest on it.

@@ -1,5 +1,6 @@
 //! What to fit, and how.
 
+use super::prior::Prior;
 use crate::distribution::Family;
 use crate::sample::recording::Recording;
 
@@ -40,6 +41,10 @@ pub enum Estimator {
     Spacings,
     /// L-moments, for one value a block.
     LMoments,
+    /// The likelihood of all but the largest of each run of this many maxima.
+    Marginal(usize),
+    /// The mean of the posterior, with values taken as exact. Replicates are still rounded.
+    PosteriorMean,
 }
 
 /// A model and its estimator.
@@ -55,6 +60,8 @@ pub struct Spec {
     pub estimator: Estimator,
     /// Rounding and censoring.
     pub recording: Recording,
+    /// With a prior, a likelihood estimate is the posterior mode.
+    pub prior: Prior,
 }
 
 impl Spec {
@@ -67,6 +74,7 @@ impl Spec {
             scale_link: ScaleLink::Log,
             estimator: Estimator::Likelihood,
             recording: Recording::default(),
+            prior: [None; 3],
         }
     }
 }

@@ -7,3 +7,4 @@ pub(crate) mod kernel;
 pub(crate) mod lanes;
 pub(crate) mod newton;
 pub(crate) mod quadratic;
+pub(crate) mod sorted;

@@ -91,6 +91,11 @@ impl Newton {
         Outcome::Stalled
     }
 
+    /// The factors of minus the Hessian, after a climb to an interior maximum.
+    pub fn factors(&self) -> &Quadratic {
+        &self.factors
+    }
+
     /// Fills `step`, pinning coordinates that would leave through a bound they are on.
     /// Says whether the Hessian was negative definite without damping.
     fn choose_direction(&mut self, x: &[f64]) -> Option<bool> {

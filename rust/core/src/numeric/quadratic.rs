@@ -108,6 +108,15 @@ impl Quadratic {
         }
     }
 
+    /// With the same factors, turns standard normal draws into draws whose precision is minus the Hessian.
+    pub fn color(&self, draws: &mut [f64]) {
+        let (size, local) = (self.size(), self.diagonal.len());
+        for k in (0..size).rev() {
+            let known: f64 = (local.max(k + 1)..size).map(|j| self.second(k, j) * draws[j]).sum();
+            draws[k] = draws[k] * self.second(k, k).sqrt() - known * self.second(k, k);
+        }
+    }
+
     /// The inverse of minus the Hessian, row by row, if that is positive definite.
     pub fn covariance(&self) -> Option<Vec<f64>> {
         let size = self.size();

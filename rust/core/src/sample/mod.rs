@@ -1,5 +1,7 @@
 //! Samples, laid out for vector code, and how their values were recorded.
 
 pub(crate) mod blocks;
+pub(crate) mod excesses;
 pub(crate) mod recording;
+pub(crate) mod step;
 pub(crate) mod units;

@@ -1,0 +1,110 @@
+//! Finds the step to which values were rounded, even through a later change of unit.
+//!
+//! Rounded values lie near a lattice, so `Σ exp(2πi x f)` over the distinct values peaks at the
+//! frequency `f = 1 / step`. The step is the longest one with a peak too high to be chance.
+
+use std::f64::consts::TAU;
+
+use nalgebra::Complex;
+
+use crate::numeric::sorted::{ascending, quantile};
+
+/// How many distinct values, where they are densest, the search looks at.
+const WINDOW: usize = 80;
+const MOST_FREQUENCIES: f64 = 60_000.0;
+/// Storing in a unit two thirds as large as the step still leaves this much of the peak.
+const WEAKEST_PEAK: f64 = 0.4;
+/// The highest values that speak for a threshold with few exceedances.
+const LEAST_TOP: usize = 500;
+
+/// The rounding step of `values`, or 0 if they show none. NaN is ignored.
+pub fn rounding_step(values: &[f64]) -> f64 {
+    step_of_ascending(&ascending(values.iter().copied()))
+}
+
+/// The rounding step of the ascending values above `threshold`, where a gauge may be coarser.
+pub(crate) fn step_above(ascending: &[f64], threshold: f64) -> f64 {
+    let first = ascending.partition_point(|&x| x <= threshold);
+    step_of_ascending(&ascending[first.min(ascending.len().saturating_sub(LEAST_TOP))..])
+}
+
+pub(crate) fn step_of_ascending(values: &[f64]) -> f64 {
+    let [first, .., last] = values else { return 0.0 };
+    let noise = 1e-11 * (last - first) + 4.0 * f64::EPSILON * first.abs().max(last.abs());
+    let runs = values.chunk_by(|a, b| b - a <= noise);
+    // One tied value is an atom, such as dry days, and no sign of rounding.
+    if !noise.is_finite() || runs.clone().filter(|run| run.len() > 1).take(2).count() < 2 {
+        return 0.0;
+    }
+    let distinct: Vec<f64> = runs.map(|run| run[0] - first).collect();
+    let width = WINDOW.min(distinct.len());
+    let span = |start: usize| distinct[start + width - 1] - distinct[start];
+    let start = (0..=distinct.len() - width).min_by(|&a, &b| span(a).total_cmp(&span(b))).unwrap_or(0);
+    let window = &distinct[start..start + width];
+    let gaps = ascending(window.windows(2).map(|pair| pair[1] - pair[0]));
+
+    let believable = |step: &f64| {
+        let cells = distinct.iter().map(|x| ((x - window[0]) / step).round()).collect::<Vec<_>>();
+        let merged = cells.windows(2).filter(|pair| pair[0] == pair[1]).count();
+        coherence(&distinct, step.recip()) > WEAKEST_PEAK && 4 * merged < distinct.len()
+    };
+    let found = peaks(window, &gaps).into_iter().map(|frequency| refine(&distinct, window, frequency.recip())).find(believable);
+    // A few distinct values cannot make a significant peak, but they can fit a lattice exactly.
+    let exact = || (1..=5).map(|k| refine(&distinct, window, gaps[0] / f64::from(k))).find(|step| coherence(&distinct, step.recip()) > 0.99999);
+    found.or_else(exact).map_or(0.0, |step| tidy(step, &distinct))
+}
+
+fn phase(turns: f64) -> Complex<f64> {
+    let (sine, cosine) = (TAU * turns).sin_cos();
+    Complex::new(cosine, sine)
+}
+
+fn resultant(values: &[f64], frequency: f64) -> Complex<f64> {
+    values.iter().map(|x| phase(x * frequency)).sum::<Complex<f64>>() / values.len() as f64
+}
+
+/// 1 if the values lie on a lattice of this frequency, and near 0 if they ignore it.
+fn coherence(values: &[f64], frequency: f64) -> f64 {
+    resultant(values, frequency).norm_sqr().sqrt()
+}
+
+/// The frequencies of the significant peaks, lowest first.
+fn peaks(window: &[f64], gaps: &[f64]) -> Vec<f64> {
+    let (count, spacing) = (window.len() as f64, 0.125 / (window[window.len() - 1] - window[0]));
+    let lowest = 0.6 / quantile(gaps, 0.5);
+    let trials = ((2.2 / gaps[0] - lowest) / spacing).min(MOST_FREQUENCIES);
+    let needed = ((trials.ln() + 5.0) * count).max((WEAKEST_PEAK * count).powi(2));
+    let mut phases: Vec<_> = window.iter().map(|x| (phase(x * lowest), phase(x * spacing))).collect();
+    let mut advance = || phases.iter_mut().map(|(now, turn)| std::mem::replace(now, *now * *turn)).sum::<Complex<f64>>().norm_sqr();
+    let power: Vec<f64> = (0..trials as usize).map(|_| advance()).collect();
+    // A sparse tail gives each peak shoulders, which are not peaks of their own.
+    let tops = |&k: &usize| power[k] > needed && power[k.saturating_sub(40).max(k / 2)..(k + 40).min(power.len())].iter().all(|&other| other <= power[k] * (1.0 + 1e-6));
+    (1..power.len()).filter(tops).take(6).map(|k| lowest + k as f64 * spacing).collect()
+}
+
+/// Regresses values on their cell numbers, over a range that doubles until it holds them all.
+fn refine(distinct: &[f64], window: &[f64], mut step: f64) -> f64 {
+    let offset = resultant(window, step.recip());
+    let mut origin = step * offset.im.atan2(offset.re) / TAU;
+    let middle = window[window.len() / 2];
+    let mut reach = (middle - window[0]).max(window[window.len() - 1] - middle) * (1.0 + 1e-9);
+    loop {
+        let near = &distinct[distinct.partition_point(|&x| x < middle - reach)..distinct.partition_point(|&x| x <= middle + reach)];
+        let cell = |x: &f64| ((x - origin) / step).round();
+        let (mean_x, mean_cell) = (near.iter().sum::<f64>() / near.len() as f64, near.iter().map(cell).sum::<f64>() / near.len() as f64);
+        let products: f64 = near.iter().map(|x| (cell(x) - mean_cell) * (x - mean_x)).sum();
+        step = products / near.iter().map(|x| (cell(x) - mean_cell).powi(2)).sum::<f64>();
+        origin = mean_x - step * mean_cell;
+        if near.len() == distinct.len() {
+            return step;
+        }
+        reach *= 2.0;
+    }
+}
+
+/// Drops the digits that are floating-point noise, so that a hundredth is reported as 0.01.
+fn tidy(step: f64, distinct: &[f64]) -> f64 {
+    let short: f64 = format!("{step:.4e}").parse().unwrap_or(step);
+    let drift = (short / step - 1.0).abs() * distinct[distinct.len() - 1] / step;
+    if drift < 1e-3 && (short / step - 1.0).abs() < 1e-6 { short } else { step }
+}
