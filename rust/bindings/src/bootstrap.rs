@@ -1,18 +1,25 @@
 //! The bootstrap engine.
 
-use extremal_core::{self as core, EntropyDifference, Error, Fit, Result, SampleValues, Score, Statistic, Weights};
+use extremal_core::{
+    self as core, Edf, EntropyDifference, Error, Fit, Moran, PiecewiseShape, Pivots, Result, SampleValues,
+    Score, Statistic, Weights,
+};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
 use crate::call::{Array, Floats, Run};
-use crate::fit::Solution;
 use crate::names::Named;
+use crate::problem::Solution;
 
 fn statistic(name: &str, fit: &Fit) -> Result<Box<dyn Statistic>> {
     Ok(match name {
         "sample" => Box::new(SampleValues::new(fit)),
         "ed" => Box::new(EntropyDifference),
         "score" => Box::new(Score::new(fit.r())),
+        "ad" => Box::new(Edf::AndersonDarling),
+        "cvm" => Box::new(Edf::CramerVonMises),
+        "moran" => Box::new(Moran),
+        "piecewise" => Box::new(PiecewiseShape),
         _ => return Err(Error::Invalid(format!("unknown statistic {name:?}"))),
     })
 }
@@ -28,7 +35,43 @@ pub fn parametric(py: Python, solution: Solution, statistics: Vec<String>, run: 
 }
 
 #[pyfunction]
-pub fn multiplier(py: Python, contributions: Floats, width: usize, weights: Named<Weights>, run: Run) -> PyResult<Array> {
-    let table = run.drive(py, |replicates, runner| core::multiplier(&contributions.0, width, weights.0, replicates, runner))?;
+pub fn multiplier(
+    py: Python,
+    contributions: Floats,
+    width: usize,
+    weights: Named<Weights>,
+    run: Run,
+) -> PyResult<Array> {
+    let table = run.drive(py, |replicates, runner| {
+        core::multiplier(&contributions.0, width, weights.0, replicates, runner)
+    })?;
     Ok(table.into_pyarray(py))
+}
+
+#[pyfunction]
+pub fn observed(py: Python, solution: Solution, name: String, run: Run) -> PyResult<Vec<f64>> {
+    run.drive(py, |replicates, _| {
+        let fit = solution.rebuild()?;
+        Ok(core::observed(&fit, statistic(&name, &fit)?.as_ref(), replicates))
+    })
+}
+
+/// The pivots of the data, and the table of the replicates' coefficients and pivots.
+#[pyfunction]
+pub fn pivots(
+    py: Python,
+    solution: Solution,
+    rank: usize,
+    group: usize,
+    run: Run,
+) -> PyResult<(Array, Array)> {
+    let (data, table) = run.drive(py, |replicates, runner| {
+        let fit = solution.rebuild()?;
+        let pivots = Pivots::new(&fit, rank, group)?;
+        Ok((
+            core::observed(&fit, &pivots, replicates),
+            core::parametric(&fit, &[&pivots], replicates, runner)?,
+        ))
+    })?;
+    Ok((data.into_pyarray(py), table.into_pyarray(py)))
 }

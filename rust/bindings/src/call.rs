@@ -35,7 +35,9 @@ pub fn exception(error: Error) -> PyErr {
 
 pub fn detached<T: Send>(py: Python, work: impl FnOnce() -> extremal_core::Result<T> + Send) -> PyResult<T> {
     py.detach(|| catch_unwind(AssertUnwindSafe(work)))
-        .map_err(|_| PyRuntimeError::new_err("internal error in extremal's core; please report it with the data"))?
+        .map_err(|_| {
+            PyRuntimeError::new_err("internal error in extremal's core; please report it with the data")
+        })?
         .map_err(exception)
 }
 
@@ -53,7 +55,11 @@ pub struct Run {
 
 impl Run {
     /// Like [`detached`], for parallel work. Ctrl-C, or an exception in the progress callback, stops it.
-    pub fn drive<T: Send>(&self, py: Python, work: impl FnOnce(Replicates, &mut Runner) -> extremal_core::Result<T> + Send) -> PyResult<T> {
+    pub fn drive<T: Send>(
+        &self,
+        py: Python,
+        work: impl FnOnce(Replicates, &mut Runner) -> extremal_core::Result<T> + Send,
+    ) -> PyResult<T> {
         let seed = Seed { entropy: self.entropy, site: self.site, candidate: self.candidate };
         let replicates = Replicates { seed, first: self.first, count: self.count };
         let mut raised = None;
@@ -63,9 +69,11 @@ impl Run {
                 self.advance.iter().try_for_each(|advance| advance.call1(py, (finished,)).map(drop))
             };
             // An interpreter that is shutting down cannot be attached to, and wants no result.
-            Python::try_attach(poll).is_some_and(|result| result.map_err(|error| raised = Some(error)).is_ok())
+            Python::try_attach(poll)
+                .is_some_and(|result| result.map_err(|error| raised = Some(error)).is_ok())
         };
-        let result = detached(py, || work(replicates, &mut Runner::monitored(self.workers, Some(&mut monitor))));
+        let result =
+            detached(py, || work(replicates, &mut Runner::monitored(self.workers, Some(&mut monitor))));
         raised.map_or(result, Err)
     }
 }

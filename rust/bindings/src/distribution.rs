@@ -8,9 +8,16 @@ use crate::call::{detached, exception};
 use crate::names::Named;
 
 #[pyfunction]
-pub fn evaluate(py: Python, family: Named<Family>, function: Named<Function>, arguments: [PyReadonlyArray1<f64>; 4], mut out: PyReadwriteArray1<f64>) -> PyResult<()> {
+pub fn evaluate(
+    py: Python,
+    family: Named<Family>,
+    function: Named<Function>,
+    arguments: [PyReadonlyArray1<f64>; 4],
+    mut out: PyReadwriteArray1<f64>,
+) -> PyResult<()> {
     let [x, loc, scale, shape] = &arguments;
-    let (arguments, out) = ([x.as_slice()?, loc.as_slice()?, scale.as_slice()?, shape.as_slice()?], out.as_slice_mut()?);
+    let (arguments, out) =
+        ([x.as_slice()?, loc.as_slice()?, scale.as_slice()?, shape.as_slice()?], out.as_slice_mut()?);
     detached(py, || core::evaluate(family.0, function.0, arguments, out))
 }
 

@@ -1,104 +1,27 @@
-//! Fits and the quantities derived from them. Python keeps the data and the coefficients, so
-//! that results pickle; each call rebuilds the core's fit from them.
+//! Fits and the quantities derived from them.
 
-use extremal_core::{Estimator, Family, Fit, Parameter, Recording, Result, ScaleLink, Scenario, Spec, Target};
+use extremal_core::{self as core, Draws, Fit, Intervals, Method, Pickands, Rate, Scenario};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
-use crate::call::{Array, Floats, detached};
+use crate::call::{Array, Floats, Run, detached};
 use crate::names::Named;
+use crate::problem::{Problem, Solution, Wanted, scenario};
 
-pub struct Modelled(pub Parameter);
-
-impl<'py> FromPyObject<'_, 'py> for Modelled {
-    type Error = PyErr;
-
-    fn extract(object: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
-        Ok(Self(if object.is_none() {
-            Parameter::Free
-        } else if object.is_instance_of::<pyo3::types::PyFloat>() {
-            Parameter::Fixed(object.extract()?)
-        } else {
-            Parameter::Linear(object.extract::<Floats>()?.0)
-        }))
-    }
-}
-
-/// Mirrors `extremal._fit.problem.Problem`.
-#[derive(FromPyObject)]
-pub struct Problem {
-    family: Named<Family>,
-    pub rows: Floats,
-    pub r: usize,
-    parameters: [Modelled; 3],
-    scale_link: Named<ScaleLink>,
-    estimator: Named<Estimator>,
-    rounding: f64,
-    censor_below: Option<f64>,
-}
-
-impl Problem {
-    pub fn spec(&self) -> Spec {
-        Spec {
-            family: self.family.0,
-            parameters: self.parameters.each_ref().map(|parameter| parameter.0.clone()),
-            scale_link: self.scale_link.0,
-            estimator: self.estimator.0,
-            recording: Recording { rounding: self.rounding, censor_below: self.censor_below },
-        }
-    }
-}
-
-/// Mirrors `extremal._fit.problem.Solution`.
-#[derive(FromPyObject)]
-pub struct Solution {
-    problem: Problem,
-    coefficients: Floats,
-}
-
-impl Solution {
-    pub fn rebuild(&self) -> Result<Fit> {
-        Fit::with_coefficients(&self.problem.rows.0, self.problem.r, &self.problem.spec(), &self.coefficients.0)
-    }
-}
-
-/// Mirrors `extremal._fit.problem.Scenario`.
-#[derive(FromPyObject)]
-pub struct Rows {
-    bases: Floats,
-    matrices: [Floats; 3],
-}
-
-impl From<Rows> for Scenario {
-    fn from(rows: Rows) -> Self {
-        Self { bases: rows.bases.0, matrices: rows.matrices.map(|matrix| matrix.0) }
-    }
-}
-
-/// Weights on the coefficients, or a scenario and a reduced variate.
-#[derive(FromPyObject)]
-pub enum Wanted {
-    Level(Rows, f64),
-    Linear(Floats),
-}
-
-impl Wanted {
-    fn with<T>(self, work: impl FnOnce(Target) -> T) -> T {
-        match self {
-            Self::Linear(weights) => work(Target::Linear(&weights.0)),
-            Self::Level(rows, reduced) => work(Target::Level { scenario: &rows.into(), reduced }),
-        }
-    }
-}
-
+/// The coefficients, their covariance, the log-likelihood, and the rounding step that the values show.
 #[pyfunction]
-pub fn fit(py: Python, problem: Problem) -> PyResult<(Array, Option<Array>, f64)> {
-    let (coefficients, covariance, loglik) = detached(py, || {
+pub fn fit(py: Python, problem: Problem) -> PyResult<(Array, Option<Array>, f64, f64)> {
+    let (coefficients, covariance, loglik, step) = detached(py, || {
         let mut fit = Fit::new(&problem.rows.0, problem.r, &problem.spec())?;
         let covariance = if fit.has_information() { Some(fit.covariance()?) } else { None };
-        Ok((fit.coefficients().collect::<Vec<_>>(), covariance, fit.log_likelihood()))
+        Ok((fit.coefficients().collect::<Vec<_>>(), covariance, fit.log_likelihood(), fit.ignored_rounding()))
     })?;
-    Ok((coefficients.into_pyarray(py), covariance.map(|covariance| covariance.into_pyarray(py)), loglik))
+    Ok((
+        coefficients.into_pyarray(py),
+        covariance.map(|covariance| covariance.into_pyarray(py)),
+        loglik,
+        step,
+    ))
 }
 
 #[pyfunction]
@@ -106,20 +29,64 @@ pub fn derivatives(py: Python, solution: Solution) -> PyResult<Option<(Vec<f64>,
     detached(py, || Ok(solution.rebuild()?.derivatives()))
 }
 
-#[pyfunction]
-pub fn estimate(py: Python, solution: Solution, targets: Vec<Wanted>) -> PyResult<Vec<(f64, Vec<f64>)>> {
-    detached(py, || {
-        let fit = solution.rebuild()?;
-        targets.into_iter().map(|wanted| wanted.with(|target| fit.estimate(target))).collect()
-    })
+fn rate(counts: Option<(u64, u64)>) -> Option<Rate> {
+    counts.map(|(events, trials)| Rate { events, trials })
 }
 
 #[pyfunction]
-pub fn profile(py: Python, solution: Solution, target: Wanted, critical: f64) -> PyResult<[f64; 2]> {
-    detached(py, || target.with(|target| solution.rebuild()?.profile(target, critical)))
+pub fn intervals(
+    py: Python,
+    solution: Solution,
+    targets: Vec<Wanted>,
+    method: Named<Method>,
+    confidence: f64,
+    counts: Option<(u64, u64)>,
+    run: Run,
+) -> PyResult<(Vec<[f64; 3]>, usize)> {
+    let request = Intervals { method: method.0, confidence, rate: rate(counts) };
+    let targets: Vec<_> = targets.iter().map(Wanted::target).collect();
+    run.drive(py, |replicates, runner| request.of(&mut solution.rebuild()?, &targets, replicates, runner))
 }
 
 #[pyfunction]
-pub fn levels(py: Python, solution: Solution, scenario: Rows, draws: Floats, reduced: Floats) -> PyResult<Array> {
-    Ok(detached(py, || solution.rebuild()?.levels(&scenario.into(), &draws.0, &reduced.0))?.into_pyarray(py))
+pub fn draws(
+    py: Python,
+    solution: Solution,
+    counts: Option<(u64, u64)>,
+    run: Run,
+) -> PyResult<(Array, Array, usize)> {
+    let draws = run
+        .drive(py, |replicates, runner| Draws::new(&solution.rebuild()?, rate(counts), replicates, runner))?;
+    Ok((draws.coefficients.into_pyarray(py), draws.log_rates.into_pyarray(py), draws.failed))
+}
+
+#[pyfunction]
+pub fn levels(
+    py: Python,
+    solution: Solution,
+    #[pyo3(from_py_with = scenario)] at: Scenario,
+    draws: Floats,
+    reduced: Floats,
+) -> PyResult<Array> {
+    Ok(detached(py, || solution.rebuild()?.levels(&at, &draws.0, &reduced.0))?.into_pyarray(py))
+}
+
+#[pyfunction]
+pub fn sample_posterior(py: Python, problem: Problem, draws: usize, run: Run) -> PyResult<Array> {
+    let table = run.drive(py, |chains, runner| {
+        core::sample_posterior(&problem.rows.0, problem.r, &problem.spec(), draws, chains, runner)
+    })?;
+    Ok(table.into_pyarray(py))
+}
+
+#[pyfunction]
+pub fn pickands(py: Python, values: Floats, m: Option<usize>) -> PyResult<(usize, f64, f64, f64, f64)> {
+    let Pickands { m, threshold, scale, shape, distance } = detached(py, || Pickands::new(&values.0, m))?;
+    Ok((m, threshold, scale, shape, distance))
+}
+
+/// The first four L-moments of each row of `width` ascending values.
+#[pyfunction]
+pub fn lmoments(py: Python, rows: Floats, width: usize) -> Array {
+    rows.0.chunks(width.max(1)).flat_map(core::sample_lmoments).collect::<Vec<_>>().into_pyarray(py)
 }

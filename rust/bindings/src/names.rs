@@ -1,6 +1,9 @@
 //! The core's enums, by the names Python uses for them.
 
-use extremal_core::{Estimator, Family, Function, OrderTest, Rule, ScaleLink, Scan, Weights};
+use extremal_core::{
+    Edf, Estimator, Family, Function, Method, OrderTest, RegionalMethod, Rule, ScaleLink, Scan,
+    ThresholdTest, Weights,
+};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -28,9 +31,11 @@ names! {
         "ppf" => Ppf, "isf" => Isf, "log_intensity" => LogIntensity, "reduced" => Reduced, "level" => Level,
     }
     ScaleLink { "log" => Log, "identity" => Identity }
-    Estimator {
-        "mle" => Likelihood, "continuous" => ContinuousLikelihood, "mps" => Spacings, "lmoments" => LMoments,
-    }
+    Estimator { "mle" => Likelihood, "mps" => Spacings, "lmoments" => LMoments, "bayes" => PosteriorMean }
+    RegionalMethod { "mle" => Likelihood, "mps" => Spacings, "hybrid" => LMoments, "lmoments" => LMoments }
+    Method { "profile" => Profile, "delta" => Delta, "bootstrap" => Bootstrap }
+    ThresholdTest { "ad" => AndersonDarling, "cvm" => CramerVonMises, "moran" => Moran, "score" => Score }
+    Edf { "ad" => AndersonDarling, "cvm" => CramerVonMises }
     Weights { "normal" => Normal, "rademacher" => Rademacher, "mammen" => Mammen }
     OrderTest {
         "ed parametric" => EntropyParametric, "ed normal" => EntropyNormal,

@@ -1,12 +1,12 @@
 //! Tests and stopping rules.
 
-use extremal_core::{OrderTest, Rule, Scan, Verdict};
+use extremal_core::{Edf, MaxStability, OrderTest, Recording, Rule, Scan, ThresholdTest, Verdict};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
 use crate::call::{Array, Floats, Run};
-use crate::fit::Solution;
 use crate::names::Named;
+use crate::problem::Problem;
 
 /// The statistic, its p-value, its null distribution and the number of failed replicates.
 pub type Outcome<'py> = (f64, f64, Array<'py>, usize);
@@ -16,8 +16,56 @@ pub fn outcome(py: Python, verdict: Verdict) -> Outcome {
 }
 
 #[pyfunction]
-pub fn test_order(py: Python, solution: Solution, test: Named<OrderTest>, run: Run) -> PyResult<Outcome> {
-    Ok(outcome(py, run.drive(py, |replicates, runner| test.0.run(&solution.rebuild()?, replicates, runner))?))
+pub fn test_order(py: Python, problem: Problem, test: Named<OrderTest>, run: Run) -> PyResult<Outcome> {
+    Ok(outcome(
+        py,
+        run.drive(py, |replicates, runner| {
+            test.0.run(&problem.rows.0, problem.r, &problem.spec(), replicates, runner)
+        })?,
+    ))
+}
+
+#[pyfunction]
+pub fn test_threshold(
+    py: Python,
+    excesses: Floats,
+    rounding: f64,
+    test: Named<ThresholdTest>,
+    bootstrap: bool,
+    run: Run,
+) -> PyResult<Outcome> {
+    Ok(outcome(
+        py,
+        run.drive(py, |replicates, runner| test.0.run(&excesses.0, rounding, bootstrap, replicates, runner))?,
+    ))
+}
+
+#[pyfunction]
+pub fn edf_pvalue(test: Named<Edf>, statistic: f64, shape: f64) -> f64 {
+    test.0.pvalue(statistic, shape)
+}
+
+/// Mirrors `extremal._testing.stability.Stability`.
+#[derive(FromPyObject)]
+pub struct Stability {
+    m: usize,
+    alternative: usize,
+    rounding: f64,
+    censor_below: Option<f64>,
+    published: bool,
+    bootstrap: bool,
+}
+
+impl Stability {
+    pub fn test(&self) -> MaxStability {
+        let &Self { m, alternative, rounding, censor_below, published, bootstrap } = self;
+        MaxStability { m, alternative, recording: Recording { rounding, censor_below }, published, bootstrap }
+    }
+}
+
+#[pyfunction]
+pub fn test_stability(py: Python, maxima: Floats, test: Stability, run: Run) -> PyResult<Outcome> {
+    Ok(outcome(py, run.drive(py, |replicates, runner| test.test().run(&maxima.0, replicates, runner))?))
 }
 
 #[pyfunction]
@@ -26,7 +74,13 @@ pub fn stop(py: Python, pvalues: Floats, rule: Named<Rule>, alpha: f64) -> (usiz
 }
 
 #[pyfunction]
-pub fn choose(py: Python, pvalues: Floats, scan: Named<Scan>, rule: Named<Rule>, alpha: f64) -> (Option<usize>, Array) {
+pub fn choose(
+    py: Python,
+    pvalues: Floats,
+    scan: Named<Scan>,
+    rule: Named<Rule>,
+    alpha: f64,
+) -> (Option<usize>, Array) {
     let choice = scan.0.choose(&pvalues.0, rule.0, alpha);
     (choice.selected, choice.adjusted.into_pyarray(py))
 }

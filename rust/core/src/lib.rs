@@ -19,6 +19,8 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+mod batch;
+mod bayes;
 mod bootstrap;
 mod distribution;
 mod engine;
@@ -26,13 +28,19 @@ mod error;
 mod fit;
 mod intervals;
 mod numeric;
+mod regional;
 mod sample;
 mod selection;
+mod series;
 mod testing;
 
+pub use batch::job::Job;
+pub use batch::sites::{Batch, COLUMNS, STATUSES};
+pub use bayes::sampler::sample_posterior;
 pub use bootstrap::Replicates;
 pub use bootstrap::multiplier::{Weights, multiplier};
 pub use bootstrap::parametric::{SampleValues, Scratch, Statistic, observed, parametric};
+pub use bootstrap::pivots::Pivots;
 pub use distribution::functions::{Function, evaluate};
 pub use distribution::information::{block_information, gev_mean, gev_variance};
 pub use distribution::{Family, Params};
@@ -40,19 +48,30 @@ pub use engine::driver::{Monitor, Runner, Stop, Task};
 pub use engine::streams::{Seed, Stream};
 pub use error::{Error, Failure, Result};
 pub use fit::fitted::Fit;
+pub use fit::lmoments::sample_lmoments;
+pub use fit::pickands::Pickands;
+pub use fit::prior::{Density, Form, Prior};
 pub use fit::spec::{Estimator, Parameter, ScaleLink, Spec};
 pub use fit::target::{Scenario, Target};
-pub use bootstrap::pivots::Pivots;
-pub use fit::prior::{Density, Form, Prior};
 pub use intervals::draws::{Draws, Rate};
 pub use intervals::limits::{Intervals, Method};
+pub use regional::estimate::{RegionalFit, RegionalMethod};
+pub use regional::model::Region;
 pub use sample::excesses::Excesses;
 pub use sample::recording::Recording;
-pub use sample::step::rounding_step;
+pub use selection::candidates::{default_lengths, default_thresholds, rounding_above};
 pub use selection::stopping::{Choice, Rule, Scan};
+pub use series::groups::grouped_maxima;
+pub use series::runs::cluster_peaks;
+pub use series::storms::largest_storms;
+pub use testing::edf::Edf;
 pub use testing::entropy::EntropyDifference;
+pub use testing::moran::Moran;
 pub use testing::order::OrderTest;
+pub use testing::piecewise::PiecewiseShape;
 pub use testing::score::Score;
+pub use testing::stability::MaxStability;
+pub use testing::threshold::ThresholdTest;
 pub use testing::verdict::Verdict;
 
 /// Property tests that run the same cases every time.

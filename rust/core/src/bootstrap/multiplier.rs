@@ -46,7 +46,8 @@ impl Task for Multiplier {
             Weights::Normal => draws[..self.n].fill_with(|| stream.sample(StandardNormal)),
             Weights::Rademacher => draws[..self.n].fill_with(|| if stream.random() { 1.0 } else { -1.0 }),
             Weights::Mammen => draws[..self.n].fill_with(|| {
-                (1.0 + if stream.random_bool((root_5 + 1.0) / (2.0 * root_5)) { -root_5 } else { root_5 }) / 2.0
+                (1.0 + if stream.random_bool((root_5 + 1.0) / (2.0 * root_5)) { -root_5 } else { root_5 })
+                    / 2.0
             }),
         }
         dispatch!(zero => weighted_sums(zero, &self.columns, draws, row));
@@ -66,8 +67,17 @@ fn weighted_sums<T: Real>(zero: T, columns: &[f64], weights: &[f64], out: &mut [
 
 /// One row for each replicate: `Σ (Zᵢ − Z̄) cᵢ`, where the `cᵢ` are the rows, of `width` values
 /// each, of `contributions`.
-pub fn multiplier(contributions: &[f64], width: usize, weights: Weights, replicates: Replicates, runner: &mut Runner) -> Result<Vec<f64>> {
-    require(width > 0 && !contributions.is_empty() && contributions.len().is_multiple_of(width), "contributions must be a matrix with at least one row and column")?;
+pub fn multiplier(
+    contributions: &[f64],
+    width: usize,
+    weights: Weights,
+    replicates: Replicates,
+    runner: &mut Runner,
+) -> Result<Vec<f64>> {
+    require(
+        width > 0 && !contributions.is_empty() && contributions.len().is_multiple_of(width),
+        "contributions must be a matrix with at least one row and column",
+    )?;
     require(contributions.iter().all(|x| x.is_finite()), "contributions must be finite")?;
     let n = contributions.len() / width;
     let stride = n.next_multiple_of(MAX_LANES);

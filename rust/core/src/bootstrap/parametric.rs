@@ -90,7 +90,12 @@ impl Task for Parametric<'_> {
 ///
 /// Replicates copy the data's short blocks, covariates, rounding and censoring, and are fitted
 /// by the same estimator. The row of one that has no estimate is all NaN.
-pub fn parametric(fit: &Fit, statistics: &[&dyn Statistic], replicates: Replicates, runner: &mut Runner) -> Result<Vec<f64>> {
+pub fn parametric(
+    fit: &Fit,
+    statistics: &[&dyn Statistic],
+    replicates: Replicates,
+    runner: &mut Runner,
+) -> Result<Vec<f64>> {
     let width = fit.beta.len() + statistics.iter().map(|statistic| statistic.width()).sum::<usize>();
     runner.run(&Parametric { truth: fit, statistics, replicates, width }, replicates.count)
 }

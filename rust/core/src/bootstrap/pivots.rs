@@ -24,7 +24,10 @@ impl Pivots {
     pub fn new(fit: &Fit, rank: usize, group: usize) -> Result<Self> {
         require((1..=fit.r()).contains(&rank), "the rank must be between 1 and r")?;
         require((1..=fit.n()).contains(&group), "a group must hold between one block and all of them")?;
-        require(group == 1 || (rank == 1 && fit.model.design.is_stationary()), "maxima of groups need rank 1 and no covariates")?;
+        require(
+            group == 1 || (rank == 1 && fit.model.design.is_stationary()),
+            "maxima of groups need rank 1 and no covariates",
+        )?;
         Ok(Self { rank, group, count: fit.n() / group })
     }
 
@@ -53,7 +56,11 @@ impl Statistic for Pivots {
             if gauge.half > 0.0 {
                 chance -= scratch.stream.random::<f64>() * (chance - self.cdf(fit, block, x - gauge.half));
             }
-            let censored = if gauge.limit.is_finite() { self.cdf(fit, block, gauge.limit).powi(self.group as i32) } else { 0.0 };
+            let censored = if gauge.limit.is_finite() {
+                self.cdf(fit, block, gauge.limit).powi(self.group as i32)
+            } else {
+                0.0
+            };
             *slot = slot.max((chance.powi(self.group as i32) - censored) / (1.0 - censored));
         }
     }

@@ -43,7 +43,13 @@ pub fn evaluate(family: Family, function: Function, arguments: [&[f64]; 4], out:
 }
 
 #[inline(always)]
-fn fill<T: Real>(zero: T, family: Family, function: Function, [x, loc, scale, shape]: [&[f64]; 4], out: &mut [f64]) {
+fn fill<T: Real>(
+    zero: T,
+    family: Family,
+    function: Function,
+    [x, loc, scale, shape]: [&[f64]; 4],
+    out: &mut [f64],
+) {
     for (index, chunk) in out.chunks_mut(T::LANES).enumerate() {
         let at = index * T::LANES;
         let parameters = [gather(zero, loc, at), gather(zero, scale, at), gather(zero, shape, at)];

@@ -19,7 +19,8 @@ const SERIES_BELOW: f64 = 0.15;
 
 /// The Taylor coefficients of Γ(1 + a), from ln Γ(1 + a) = −γa + Σ ζ(k) (−a)^k / k.
 static GAMMA_SERIES: LazyLock<[f64; TERMS]> = LazyLock::new(|| {
-    let log_slope: [f64; TERMS] = std::array::from_fn(|k| if k < 2 { -EULER } else { (-1f64).powi(k as i32) * zeta(k as f64) });
+    let log_slope: [f64; TERMS] =
+        std::array::from_fn(|k| if k < 2 { -EULER } else { (-1f64).powi(k as i32) * zeta(k as f64) });
     let mut series = [1.0; TERMS];
     for k in 1..TERMS {
         series[k] = (1..=k).map(|j| log_slope[j] * series[k - j]).sum::<f64>() / k as f64;

@@ -21,7 +21,7 @@ pub trait Task: Sync {
     /// Called once on each thread.
     fn workspace(&self) -> Self::Workspace;
 
-    /// Fills row `index`. The result must not depend on which rows the workspace has seen.
+    /// Fills row `index`, which is NaN on entry. The result must not depend on which rows the workspace has seen.
     /// A row that takes long should return early once `stop` is requested.
     fn fill(&self, workspace: &mut Self::Workspace, index: usize, row: &mut [f64], stop: &Stop);
 }
@@ -70,7 +70,9 @@ impl<'a> Runner<'a> {
         require(task.width() > 0, "a task must produce at least one value a row")?;
         let mut table = Vec::new();
         let size = rows.saturating_mul(task.width());
-        table.try_reserve_exact(size).map_err(|_| Error::invalid(format!("{rows} results do not fit in memory")))?;
+        table
+            .try_reserve_exact(size)
+            .map_err(|_| Error::invalid(format!("{rows} results do not fit in memory")))?;
         table.resize(size, f64::NAN);
         match &mut self.0 {
             Place::Pool { workers, monitor } => run_on_pool(task, &mut table, *workers, monitor)?,
@@ -92,7 +94,12 @@ fn fill_rows<T: Task>(task: &T, workspace: &mut T::Workspace, first: usize, rows
 }
 
 /// The pool lives only for this call. A lasting one would have no threads in a forked child.
-fn run_on_pool(task: &impl Task, table: &mut [f64], workers: usize, monitor: &mut Option<Monitor>) -> Result<()> {
+fn run_on_pool(
+    task: &impl Task,
+    table: &mut [f64],
+    workers: usize,
+    monitor: &mut Option<Monitor>,
+) -> Result<()> {
     let rows = table.len() / task.width();
     let workers = workers.min(rows).max(1);
     let per_claim = (rows / (32 * workers)).clamp(1, MAX_ROWS_PER_CLAIM);
@@ -143,7 +150,9 @@ mod tests {
 
     impl Task for Counting {
         type Workspace = ();
-        fn width(&self) -> usize { 2 }
+        fn width(&self) -> usize {
+            2
+        }
         fn workspace(&self) {}
         fn fill(&self, _: &mut (), index: usize, row: &mut [f64], _: &Stop) {
             std::thread::sleep(self.0);
@@ -159,7 +168,8 @@ mod tests {
                 reported += done;
                 true
             };
-            let table = Runner::monitored(Some(workers), Some(&mut count)).run(&Counting(Duration::ZERO), rows);
+            let table =
+                Runner::monitored(Some(workers), Some(&mut count)).run(&Counting(Duration::ZERO), rows);
             assert_eq!(table.unwrap(), (0..2 * rows).map(|i| i as f64).collect::<Vec<_>>());
             assert_eq!(reported, rows);
         }

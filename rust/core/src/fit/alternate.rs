@@ -25,7 +25,7 @@ struct Spacings<'a> {
 
 impl Objective for Spacings<'_> {
     fn expand(&mut self, beta: &[f64], out: &mut Quadratic) -> bool {
-        let law = Law { family: self.family, point: self.central.point(0, beta) };
+        let law = Law::new(self.family, self.central.point(0, beta));
         out.clear();
         self.central.accumulate(0, law.point.scale, law.log_spacings(&self.ascending), out);
         out.value.is_finite()
@@ -50,12 +50,19 @@ impl Fit {
             return Err(Failure::NotConverged);
         }
         let central = self.model.design.central();
-        let is_intercept = |k: usize| central.terms.iter().any(|term| !term.span.is_empty() && term.span.start == k);
+        let is_intercept =
+            |k: usize| central.terms.iter().any(|term| !term.span.is_empty() && term.span.start == k);
         for _ in 0..MAX_ROUNDS {
             let (before, point) = (self.beta.clone(), central.point(0, &self.beta));
             self.model.locate(&self.beta);
-            let moved = self.model.blocks.maxima().enumerate().map(|(block, x)| point.level(self.model.points.get(block).reduce(x)));
-            let mut spacings = Spacings { family: self.model.family, central: &central, ascending: ascending(moved) };
+            let moved = self
+                .model
+                .blocks
+                .maxima()
+                .enumerate()
+                .map(|(block, x)| point.level(self.model.points.get(block).reduce(x)));
+            let mut spacings =
+                Spacings { family: self.model.family, central: &central, ascending: ascending(moved) };
             self.solver.held.iter_mut().enumerate().for_each(|(k, held)| *held = !is_intercept(k));
             if self.solver.maximize(&mut spacings, &mut self.beta) != Outcome::Interior {
                 break;

@@ -40,7 +40,8 @@ impl Term {
     /// Sets the coefficients to the least-squares fit of `target` over `n` blocks.
     pub fn project(&self, n: usize, target: impl Fn(usize) -> f64, beta: &mut [f64]) {
         for (column, coefficient) in beta[self.span.clone()].iter_mut().enumerate() {
-            *coefficient = (0..n).map(|i| self.row(i)[column] * (target(i) - self.offset)).sum::<f64>() / n as f64;
+            *coefficient =
+                (0..n).map(|i| self.row(i)[column] * (target(i) - self.offset)).sum::<f64>() / n as f64;
         }
     }
 
@@ -72,25 +73,44 @@ pub struct Design {
 
 impl Design {
     /// `order` picks each block's row from matrices of `rows` rows.
-    pub fn new(parameters: &[Parameter; 3], link: ScaleLink, units: Units, rows: usize, order: &[usize]) -> Result<Self> {
+    pub fn new(
+        parameters: &[Parameter; 3],
+        link: ScaleLink,
+        units: Units,
+        rows: usize,
+        order: &[usize],
+    ) -> Result<Self> {
         let mut next = 0;
         let mut term = |which: usize| {
             let logged = which == SCALE && link == ScaleLink::Log;
             let (shift, factor) = match which {
                 LOC => (units.center, units.spread),
-                SCALE => if logged { (units.spread.ln(), 1.0) } else { (0.0, units.spread) },
+                SCALE => {
+                    if logged {
+                        (units.spread.ln(), 1.0)
+                    } else {
+                        (0.0, units.spread)
+                    }
+                }
                 _ => (0.0, 1.0),
             };
             let (offset, width, matrix, intercept) = match &parameters[which] {
                 Parameter::Free => (0.0, 1, None, true),
                 &Parameter::Fixed(value) => {
-                    require(value.is_finite() && (which != SCALE || value > 0.0), "a fixed parameter must be finite, and a scale positive")?;
+                    require(
+                        value.is_finite() && (which != SCALE || value > 0.0),
+                        "a fixed parameter must be finite, and a scale positive",
+                    )?;
                     ((if logged { value.ln() } else { value } - shift) / factor, 0, None, false)
                 }
                 Parameter::Linear(matrix) => {
                     let width = matrix.len() / rows.max(1);
-                    require(width > 0 && matrix.len() == width * rows, "a design matrix needs one row for each block")?;
-                    let sorted: Vec<f64> = order.iter().flat_map(|row| &matrix[row * width..][..width]).copied().collect();
+                    require(
+                        width > 0 && matrix.len() == width * rows,
+                        "a design matrix needs one row for each block",
+                    )?;
+                    let sorted: Vec<f64> =
+                        order.iter().flat_map(|row| &matrix[row * width..][..width]).copied().collect();
                     let intercept = sorted.iter().step_by(width).all(|&x| x == 1.0);
                     (if intercept { 0.0 } else { -shift / factor }, width, Some(sorted), intercept)
                 }
@@ -105,8 +125,15 @@ impl Design {
     pub fn at(&self, matrices: &[Vec<f64>; 3], rows: usize) -> Result<Self> {
         let moved = |which: usize| {
             let (term, matrix) = (&self.terms[which], &matrices[which]);
-            require(term.is_constant() || matrix.len() == rows * term.span.len(), "the covariates do not match the model")?;
-            Result::Ok(Term { matrix: term.matrix.as_ref().map(|_| matrix.clone()), span: term.span.clone(), ..*term })
+            require(
+                term.is_constant() || matrix.len() == rows * term.span.len(),
+                "the covariates do not match the model",
+            )?;
+            Result::Ok(Term {
+                matrix: term.matrix.as_ref().map(|_| matrix.clone()),
+                span: term.span.clone(),
+                ..*term
+            })
         };
         Ok(Self { terms: [moved(0)?, moved(1)?, moved(2)?], link: self.link })
     }
@@ -114,7 +141,11 @@ impl Design {
     /// The model in one row, at the mean of the covariates. Every term must have an intercept.
     pub fn central(&self) -> Self {
         let first = |term: &Term| (0..term.span.len()).map(|k| if k == 0 { 1.0 } else { 0.0 }).collect();
-        let terms = self.terms.each_ref().map(|term| Term { matrix: Some(first(term)), span: term.span.clone(), ..*term });
+        let terms = self.terms.each_ref().map(|term| Term {
+            matrix: Some(first(term)),
+            span: term.span.clone(),
+            ..*term
+        });
         Self { terms, link: self.link }
     }
 
@@ -129,7 +160,8 @@ impl Design {
     /// For each coefficient, `(shift, factor)` that take it to the user's units.
     pub fn unit_changes(&self) -> impl Iterator<Item = (f64, f64)> {
         self.terms.iter().flat_map(|term| {
-            (0..term.span.len()).map(|k| (if k == 0 && term.intercept { term.shift } else { 0.0 }, term.factor))
+            (0..term.span.len())
+                .map(|k| (if k == 0 && term.intercept { term.shift } else { 0.0 }, term.factor))
         })
     }
 
@@ -178,7 +210,8 @@ pub struct Points {
 impl Points {
     pub fn new(blocks: usize, shared: bool) -> Self {
         let one = [1.0; MAX_LANES];
-        let group = Point { loc: one, scale: one, shape: one, log_scale: one, inv_scale: one, inv_shape: one };
+        let group =
+            Point { loc: one, scale: one, shape: one, log_scale: one, inv_scale: one, inv_shape: one };
         let (groups, mask) = if shared { (1, 0) } else { (blocks.div_ceil(MAX_LANES), usize::MAX) };
         Self { groups: vec![group; groups], mask }
     }
@@ -191,7 +224,8 @@ impl Points {
             let (from, to) = (point(block), &mut self.groups[block / MAX_LANES]);
             for lane in block % MAX_LANES..block % MAX_LANES + width {
                 (to.loc[lane], to.scale[lane], to.shape[lane]) = (from.loc, from.scale, from.shape);
-                (to.log_scale[lane], to.inv_scale[lane], to.inv_shape[lane]) = (from.log_scale, from.inv_scale, from.inv_shape);
+                (to.log_scale[lane], to.inv_scale[lane], to.inv_shape[lane]) =
+                    (from.log_scale, from.inv_scale, from.inv_shape);
             }
             lowest = lowest.min(from.shape);
         }
@@ -202,7 +236,8 @@ impl Points {
     #[inline(always)]
     pub fn load<T: Real>(&self, zero: T, block: usize) -> Point<T> {
         let block = block & self.mask;
-        let (group, lane) = (&self.groups[block / MAX_LANES], if T::LANES == MAX_LANES { 0 } else { block % MAX_LANES });
+        let (group, lane) =
+            (&self.groups[block / MAX_LANES], if T::LANES == MAX_LANES { 0 } else { block % MAX_LANES });
         Point {
             loc: zero.load(&group.loc[lane..]),
             scale: zero.load(&group.scale[lane..]),

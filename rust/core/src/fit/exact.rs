@@ -92,8 +92,10 @@ mod tests {
             total(Family::Gev, &blocks, &points)
         };
         let w = |x: f64| 1.0 + 0.3 * (x - 0.1) / 0.2f64.exp();
-        let intensities: f64 = [2.0, 1.0, 0.5, 1.5, 0.7, -0.2].map(|x| -0.2 - (1.0 / 0.3 + 1.0) * w(x).ln()).iter().sum();
-        let printed = 4.0 * (intensities - [0.5, 1.5, -0.2].map(|x| w(x).powf(-1.0 / 0.3)).iter().sum::<f64>());
+        let intensities: f64 =
+            [2.0, 1.0, 0.5, 1.5, 0.7, -0.2].map(|x| -0.2 - (1.0 / 0.3 + 1.0) * w(x).ln()).iter().sum();
+        let printed =
+            4.0 * (intensities - [0.5, 1.5, -0.2].map(|x| w(x).powf(-1.0 / 0.3)).iter().sum::<f64>());
         on_every_instruction_set(|| {
             assert!((jet([0.1, 0.2, 0.3]).value - printed).abs() < 1e-12);
             assert!(jet([0.1, 0.2, -0.9]).value.is_nan());

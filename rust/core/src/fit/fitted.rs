@@ -7,9 +7,12 @@ use crate::error::{Failure, Result, require};
 use crate::numeric::jet::SHAPE;
 use crate::numeric::newton::Newton;
 use crate::numeric::quadratic::Quadratic;
+use crate::sample::step::step_of_ascending;
 
 /// How close to −1 the solver may take the shape.
 const SHAPE_MARGIN: f64 = 1e-4;
+/// The rounding step, in scales, above which ignoring it matters.
+const COARSE: f64 = 1.0 / 3.0;
 
 /// A fitted model. Its methods take and return values in the units of the data.
 ///
@@ -58,7 +61,11 @@ impl Fit {
     }
 
     pub(crate) fn standardize(&self, coefficients: &[f64]) -> impl Iterator<Item = f64> {
-        self.model.design.unit_changes().zip(coefficients).map(|((shift, factor), value)| (value - shift) / factor)
+        self.model
+            .design
+            .unit_changes()
+            .zip(coefficients)
+            .map(|((shift, factor), value)| (value - shift) / factor)
     }
 
     /// The estimated coefficients.
@@ -96,6 +103,21 @@ impl Fit {
     pub fn log_likelihood(&mut self) -> f64 {
         self.model.locate(&self.beta);
         self.model.log_likelihood() + self.model.log_jacobian()
+    }
+
+    /// The step to which the values seem rounded, if the fit ignores it and it is coarse enough
+    /// to matter. Otherwise 0.
+    pub fn ignored_rounding(&mut self) -> f64 {
+        let (coarse, gauge, spread) =
+            (COARSE * self.model.points.get(0).scale, self.model.gauge, self.model.units.spread);
+        let all = self.model.ascending();
+        let kept = &all[all.partition_point(|&x| x < gauge.limit)..];
+        // After a change of unit neighbours can be a little closer than a step, but not by half.
+        let fine = |pair: &[f64]| pair[1] > pair[0] + 1e-9 * coarse && pair[1] < pair[0] + coarse / 2.0;
+        if gauge.grid.is_some() || kept.windows(2).any(fine) {
+            return 0.0;
+        }
+        Some(step_of_ascending(kept)).filter(|&step| step >= coarse).map_or(0.0, |step| step * spread)
     }
 
     /// The gradient and the Hessian (row by row) of the objective, if it is defined here.

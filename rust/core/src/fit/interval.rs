@@ -3,7 +3,7 @@
 use super::exact::log_intensity;
 use crate::distribution::Family;
 use crate::numeric::gamma::{ln_gamma, ln_lower_tail};
-use crate::numeric::jet::Jet;
+use crate::numeric::jet::{Jet, LOC};
 use crate::numeric::kernel::Point;
 use crate::sample::recording::Gauge;
 
@@ -16,20 +16,40 @@ const NARROW: f64 = 1e-5;
 pub struct Law {
     pub family: Family,
     pub point: Point<f64>,
+    /// If set, `point` is the law's local form at a fixed level whose reduced variate is this.
+    /// Derivatives are then in that reduced variate, in place of the location.
+    pub anchored: Option<f64>,
 }
 
 impl Law {
+    pub fn new(family: Family, point: Point<f64>) -> Self {
+        Self { family, point, anchored: None }
+    }
+
+    /// Completes the logarithm of a mass or of an intensity.
+    fn anchor(&self, mut log: Jet<f64>) -> Jet<f64> {
+        if let Some(reduced) = self.anchored {
+            (log.value, log.gradient[LOC]) = (log.value - reduced, -1.0);
+            log.hessian[..3].fill(0.0);
+        }
+        log
+    }
+
     /// `exp(−y)`: the expected number of a block's values above `x`, or a GPD's survival function.
     pub fn mass_above(&self, x: f64) -> Jet<f64> {
         if self.family == Family::Gpd && x <= 0.0 {
             return Jet::constant(1.0);
         }
-        (-self.point.reduced_jet(x)).exp()
+        self.anchor(-self.point.reduced_jet(x)).exp()
     }
 
     fn log_intensity(&self, x: f64) -> Jet<f64> {
         let y = self.point.reduced_jet(x);
-        if y.value.is_finite() { log_intensity(y, 1.0, &self.point) } else { Jet::constant(f64::NEG_INFINITY) }
+        if y.value.is_finite() {
+            self.anchor(log_intensity(y, 1.0, &self.point))
+        } else {
+            Jet::constant(f64::NEG_INFINITY)
+        }
     }
 
     pub fn log_density(&self, x: f64) -> Jet<f64> {
@@ -45,7 +65,11 @@ impl Law {
     }
 
     /// The log probability of `(low, high]`, given the masses above its ends.
-    fn log_probability_from(&self, (low, above_low): (f64, Jet<f64>), (high, above_high): (f64, Jet<f64>)) -> Jet<f64> {
+    fn log_probability_from(
+        &self,
+        (low, above_low): (f64, Jet<f64>),
+        (high, above_high): (f64, Jet<f64>),
+    ) -> Jet<f64> {
         if self.is_narrow(low, high) {
             return self.log_density((low + high) / 2.0) + Jet::constant((high - low).ln());
         }
@@ -88,7 +112,9 @@ impl Law {
             let (low, high, lowest) = (x - gauge.half, x + gauge.half, values.peek().is_none());
             if gauge.half == 0.0 || self.is_narrow(low, high) {
                 let log_width = if gauge.half > 0.0 { (high - low).ln() } else { 0.0 };
-                total = total + self.log_intensity(x) * count + Jet::constant(count * log_width - ln_gamma(count + 1.0));
+                total = total
+                    + self.log_intensity(x) * count
+                    + Jet::constant(count * log_width - ln_gamma(count + 1.0));
                 if lowest {
                     total = total - self.mass_above(x);
                 }
@@ -96,11 +122,12 @@ impl Law {
             }
             let above = self.mass_above(high);
             let mean = self.mass_above(low) - above;
-            total = total + if lowest {
-                log_poisson_at_least(count, mean) - above
-            } else {
-                mean.ln() * count - Jet::constant(ln_gamma(count + 1.0))
-            };
+            total = total
+                + if lowest {
+                    log_poisson_at_least(count, mean) - above
+                } else {
+                    mean.ln() * count - Jet::constant(ln_gamma(count + 1.0))
+                };
         }
         total
     }
@@ -111,7 +138,8 @@ impl Law {
         let mut total = Jet::constant(0.0);
         for &x in ascending.iter().chain(&[f64::INFINITY]) {
             let high = (x, self.mass_above(x));
-            total = total + if x == low.0 { self.log_density(x) } else { self.log_probability_from(low, high) };
+            total =
+                total + if x == low.0 { self.log_density(x) } else { self.log_probability_from(low, high) };
             low = high;
         }
         total
@@ -130,7 +158,7 @@ mod tests {
     use crate::numeric::jet::assert_matches_differences;
 
     fn law(family: Family, [loc, log_scale, shape]: [f64; 3]) -> Law {
-        Law { family, point: Point::new(loc, log_scale, shape) }
+        Law::new(family, Point::new(loc, log_scale, shape))
     }
 
     const GAUGE: Gauge = Gauge { grid: None, half: 0.25, limit: -0.75 };
@@ -149,10 +177,14 @@ mod tests {
     fn derivatives_match_differences() {
         for shape in [-0.3, 0.0, 0.4] {
             let at = [0.1, 0.2, shape];
-            assert_matches_differences(at, |at| law(Family::Gev, at).recorded_block([2.0, 2.0, 1.0, 0.5, 0.5].into_iter(), &GAUGE));
+            assert_matches_differences(at, |at| {
+                law(Family::Gev, at).recorded_block([2.0, 2.0, 1.0, 0.5, 0.5].into_iter(), &GAUGE)
+            });
             for family in [Family::Gev, Family::Gpd] {
                 assert_matches_differences(at, |at| law(family, at).recorded(1.0, &GAUGE));
-                assert_matches_differences(at, |at| law(family, at).log_spacings(&[0.3, 0.9, 0.9, 0.900_000_1, 2.5]));
+                assert_matches_differences(at, |at| {
+                    law(family, at).log_spacings(&[0.3, 0.9, 0.9, 0.900_000_1, 2.5])
+                });
             }
         }
     }

@@ -49,7 +49,11 @@ pub fn gev_l_scale(shape: f64) -> f64 {
 }
 
 /// Matches one L-moment for each of (loc, scale, shape) that is not `known`.
-pub fn estimate(family: Family, [l1, l2, l3, _]: [f64; 4], [loc, scale, shape]: [Option<f64>; 3]) -> Option<Params> {
+pub fn estimate(
+    family: Family,
+    [l1, l2, l3, _]: [f64; 4],
+    [loc, scale, shape]: [Option<f64>; 3],
+) -> Option<Params> {
     let params = match family {
         Family::Gev => {
             let shape = shape.unwrap_or_else(|| gev_shape(l3 / l2));
@@ -61,7 +65,8 @@ pub fn estimate(family: Family, [l1, l2, l3, _]: [f64; 4], [loc, scale, shape]: 
             Params { loc: 0.0, scale: scale.unwrap_or((1.0 - shape) * l1), shape }
         }
     };
-    ((params.loc + params.scale + params.shape).is_finite() && params.shape < 1.0 && params.scale > 0.0).then_some(params)
+    ((params.loc + params.scale + params.shape).is_finite() && params.shape < 1.0 && params.scale > 0.0)
+        .then_some(params)
 }
 
 #[cfg(test)]

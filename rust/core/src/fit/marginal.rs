@@ -16,13 +16,16 @@ pub fn log_likelihood(law: Law, values: &[f64], m: usize, gauge: &Gauge) -> Jet<
         let (lower, next) = (&row[..m - 1], row[m - 2]);
         total = lower.iter().fold(total, |sum, &x| sum + law.recorded(x, gauge));
         let censored = next < gauge.limit;
-        let above = law.log_probability(if censored { gauge.limit } else { next + gauge.half }, f64::INFINITY);
+        let above =
+            law.log_probability(if censored { gauge.limit } else { next + gauge.half }, f64::INFINITY);
         // The largest may also share the cell of the next, as one of that many equals.
-        let equals = lower.iter().filter(|&&x| if censored { x < gauge.limit } else { next - x < gauge.half }).count();
-        total = total + match equals {
-            0 => above,
-            _ => (above.exp() + law.recorded(next, gauge).exp() * (1.0 / (equals + 1) as f64)).ln(),
-        };
+        let equals =
+            lower.iter().filter(|&&x| if censored { x < gauge.limit } else { next - x < gauge.half }).count();
+        total = total
+            + match equals {
+                0 => above,
+                _ => (above.exp() + law.recorded(next, gauge).exp() * (1.0 / (equals + 1) as f64)).ln(),
+            };
     }
     let largest = values.iter().copied().fold(f64::NEG_INFINITY, f64::max) - gauge.half;
     if law.point.shape >= 0.0 {

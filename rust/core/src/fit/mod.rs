@@ -8,6 +8,7 @@ pub(crate) mod interval;
 pub(crate) mod lmoments;
 mod marginal;
 pub(crate) mod model;
+pub(crate) mod pickands;
 mod posterior_mean;
 pub(crate) mod prior;
 mod profile;

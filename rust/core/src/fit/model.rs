@@ -56,7 +56,10 @@ impl Model {
             Family::Gev => Units::of(&ascending, highest - lowest),
             Family::Gpd => Units { center: 0.0, spread: ascending[blocks.n / 2] },
         };
-        require(((highest - lowest) / units.spread).is_finite(), "the data span too wide a range for 64-bit floats")?;
+        require(
+            ((highest - lowest) / units.spread).is_finite(),
+            "the data span too wide a range for 64-bit floats",
+        )?;
         blocks.values.iter_mut().chain(&mut ascending).for_each(|x| *x = units.standardize(*x));
 
         let design = Design::new(&spec.parameters, spec.scale_link, units, rows.len() / r, &blocks.order)?;
@@ -66,7 +69,19 @@ impl Model {
         check_design(spec.estimator, &design)?;
         let penalty = Penalty::new(&spec.prior, &design)?;
         let points = Points::new(blocks.n, design.is_stationary());
-        Ok(Self { family: spec.family, estimator: spec.estimator, blocks, design, gauge, units, penalty, points, ascending, runs: Vec::new(), jets: Vec::new() })
+        Ok(Self {
+            family: spec.family,
+            estimator: spec.estimator,
+            blocks,
+            design,
+            gauge,
+            units,
+            penalty,
+            points,
+            ascending,
+            runs: Vec::new(),
+            jets: Vec::new(),
+        })
     }
 
     /// The block maxima in ascending order.
@@ -98,7 +113,7 @@ impl Model {
     }
 
     pub fn law(&self, block: usize) -> Law {
-        Law { family: self.family, point: self.points.get(block) }
+        Law::new(self.family, self.points.get(block))
     }
 
     fn takes_values_as_exact(&self) -> bool {
@@ -143,9 +158,12 @@ impl Model {
 
     /// What the log-likelihood gains in the user's units: each density is divided by the spread.
     pub fn log_jacobian(&self) -> f64 {
-        let is_density = |x: f64| self.takes_values_as_exact() || (self.gauge.half == 0.0 && x >= self.gauge.limit);
+        let is_density =
+            |x: f64| self.takes_values_as_exact() || (self.gauge.half == 0.0 && x >= self.gauge.limit);
         let count = match self.estimator {
-            Estimator::Marginal(m) => self.runs.chunks(m).flat_map(|run| &run[..m - 1]).filter(|&&x| is_density(x)).count(),
+            Estimator::Marginal(m) => {
+                self.runs.chunks(m).flat_map(|run| &run[..m - 1]).filter(|&&x| is_density(x)).count()
+            }
             _ => self.blocks.all().filter(|&x| is_density(x)).count(),
         };
         -(count as f64) * self.units.spread.ln()
@@ -154,7 +172,11 @@ impl Model {
     /// The log-likelihood plus the log prior at `beta`, or −∞.
     pub fn log_posterior(&mut self, beta: &[f64]) -> f64 {
         let prior = self.penalty.value(beta);
-        if prior.is_finite() && self.locate(beta) > -1.0 { prior + self.log_likelihood() } else { f64::NEG_INFINITY }
+        if prior.is_finite() && self.locate(beta) > -1.0 {
+            prior + self.log_likelihood()
+        } else {
+            f64::NEG_INFINITY
+        }
     }
 
     /// Replaces the values by a draw from `truth`, with the same short blocks and rounding.
@@ -188,18 +210,27 @@ fn uniforms_to_levels<T: Real>(zero: T, family: Family, blocks: &mut Blocks, tru
 
 fn check_spec(spec: &Spec, blocks: &Blocks) -> Result<()> {
     if spec.family == Family::Gpd {
-        require(blocks.r == 1 && blocks.all().all(|x| x > 0.0), "a GPD takes one column of positive excesses")?;
+        require(
+            blocks.r == 1 && blocks.all().all(|x| x > 0.0),
+            "a GPD takes one column of positive excesses",
+        )?;
         require(spec.parameters[LOC] == Parameter::Fixed(0.0), "the location of excesses is 0")?;
     }
     if matches!(spec.estimator, Estimator::Spacings | Estimator::LMoments) {
-        require(blocks.r == 1, "L-moments and product spacings take one value a block; pass r=1 or use maximum likelihood")?;
+        require(
+            blocks.r == 1,
+            "L-moments and product spacings take one value a block; pass r=1 or use maximum likelihood",
+        )?;
         require(spec.recording.censor_below.is_none(), "censored data need maximum likelihood")?;
         require(spec.prior == [None; 3], "a prior needs the likelihood, not L-moments or product spacings")?;
     } else if let Parameter::Fixed(shape) = spec.parameters[SHAPE] {
         require(shape > -1.0, "the likelihood has no maximum when the shape is fixed at -1 or below")?;
     }
     if let Estimator::Marginal(m) = spec.estimator {
-        let whole = m >= 2 && blocks.r == 1 && blocks.n.is_multiple_of(m) && blocks.order.iter().all(|&row| row < blocks.n);
+        let whole = m >= 2
+            && blocks.r == 1
+            && blocks.n.is_multiple_of(m)
+            && blocks.order.iter().all(|&row| row < blocks.n);
         require(whole, "the marginal likelihood needs whole rows of at least two maxima")?;
     }
     Ok(())
@@ -207,14 +238,18 @@ fn check_spec(spec: &Spec, blocks: &Blocks) -> Result<()> {
 
 fn check_design(estimator: Estimator, design: &Design) -> Result<()> {
     match estimator {
-        Estimator::LMoments | Estimator::Marginal(_) => {
-            require(design.is_stationary(), "this method takes no covariates; use maximum likelihood or product spacings")
-        }
+        Estimator::LMoments | Estimator::Marginal(_) => require(
+            design.is_stationary(),
+            "this method takes no covariates; use maximum likelihood or product spacings",
+        ),
         Estimator::Spacings => {
             let centered = design.terms.iter().all(|term| term.intercept || term.span.is_empty());
             require(centered, "product spacings need an intercept in every formula")
         }
-        Estimator::PosteriorMean => require(design.size() <= MOST_COEFFICIENTS, "the posterior mean by quadrature takes at most 8 coefficients"),
+        Estimator::PosteriorMean => require(
+            design.size() <= MOST_COEFFICIENTS,
+            "the posterior mean by quadrature takes at most 8 coefficients",
+        ),
         _ => Ok(()),
     }
 }

@@ -13,7 +13,8 @@ const FIVE_POINTS: [(f64, f64); 5] = [
     (2.856_970_013_872_806, 0.011_257_411_327_720_69),
     (-2.856_970_013_872_806, 0.011_257_411_327_720_69),
 ];
-const THREE_POINTS: [(f64, f64); 3] = [(0.0, 2.0 / 3.0), (1.732_050_807_568_877_2, 1.0 / 6.0), (-1.732_050_807_568_877_2, 1.0 / 6.0)];
+const THREE_POINTS: [(f64, f64); 3] =
+    [(0.0, 2.0 / 3.0), (1.732_050_807_568_877_2, 1.0 / 6.0), (-1.732_050_807_568_877_2, 1.0 / 6.0)];
 /// The number of nodes grows as a power of this.
 pub const MOST_COEFFICIENTS: usize = 8;
 
@@ -24,7 +25,8 @@ impl Fit {
         let rule: &[(f64, f64)] = if size <= 3 { &FIVE_POINTS } else { &THREE_POINTS };
         let design = &self.model.design;
         // The mean wanted is that of a constant scale itself, not of its logarithm.
-        let logged = (design.link == ScaleLink::Log && design.terms[SCALE].span.len() == 1).then_some(design.terms[SCALE].span.start);
+        let logged = (design.link == ScaleLink::Log && design.terms[SCALE].span.len() == 1)
+            .then_some(design.terms[SCALE].span.start);
         let [mut node, mut sums] = [[0.0; MOST_COEFFICIENTS]; 2];
         let (node, sums, mut total) = (&mut node[..size], &mut sums[..size], 0.0);
         for mut digits in 0..rule.len().pow(size as u32) {

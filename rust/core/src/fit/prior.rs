@@ -40,14 +40,21 @@ impl Density {
     fn log(&self, x: f64) -> [f64; 3] {
         let z = (x - self.loc) / self.scale;
         let power = |exponent: f64, base: f64, sign: f64| {
-            if base > 0.0 { [exponent * base.ln(), sign * exponent / base, -exponent / (base * base)] } else { [f64::NAN; 3] }
+            if base > 0.0 {
+                [exponent * base.ln(), sign * exponent / base, -exponent / (base * base)]
+            } else {
+                [f64::NAN; 3]
+            }
         };
         let (first, second) = match self.form {
             Form::Normal => ([-0.5 * z * z, -z, -1.0], [0.0; 3]),
             Form::Gamma(shape) => (power(shape - 1.0, z, 1.0), [-z, -1.0, 0.0]),
             Form::LogNormal(sd) => {
                 let (log, precision) = (z.ln(), sd.powi(-2));
-                (power(-1.0, z, 1.0), [-0.5 * log * log, -log / z, (log - 1.0) / (z * z)].map(|term| term * precision))
+                (
+                    power(-1.0, z, 1.0),
+                    [-0.5 * log * log, -log / z, (log - 1.0) / (z * z)].map(|term| term * precision),
+                )
             }
             Form::Beta(a, b) => (power(a - 1.0, z, 1.0), power(b - 1.0, 1.0 - z, -1.0)),
         };
@@ -95,9 +102,13 @@ impl Penalty {
             require(term.intercept, "a parameter with a prior needs an intercept in its formula")?;
             let (index, logged) = (term.span.start, which == SCALE && design.link == ScaleLink::Log);
             let (shift, factor) = if logged { (0.0, changes[index].0.exp()) } else { changes[index] };
-            let density = Density { loc: (density.loc - shift) / factor, scale: density.scale / factor, ..density };
+            let density =
+                Density { loc: (density.loc - shift) / factor, scale: density.scale / factor, ..density };
             let lowest = [f64::NEG_INFINITY, 0.0, -1.0][which];
-            require(density.extent()[1] > lowest, "the prior leaves no room for a positive scale and a shape above -1")?;
+            require(
+                density.extent()[1] > lowest,
+                "the prior leaves no room for a positive scale and a shape above -1",
+            )?;
             factors.push(Factor { index, density, logged });
         }
         Ok(Self { factors, jacobian: false })
@@ -133,7 +144,8 @@ impl Penalty {
     /// Narrows the solver's bounds to just inside the support.
     pub fn restrict(&self, bounds: &mut [(f64, f64)]) {
         for factor in &self.factors {
-            let [low, high, _] = factor.density.extent().map(|x| if factor.logged { x.max(0.0).ln() } else { x });
+            let [low, high, _] =
+                factor.density.extent().map(|x| if factor.logged { x.max(0.0).ln() } else { x });
             let (bound, margin) = (&mut bounds[factor.index], 1e-7 * (high - low).min(1.0));
             bound.1 = bound.1.min(high - margin);
             bound.0 = bound.0.max(low + margin).min(bound.1);
@@ -143,7 +155,8 @@ impl Penalty {
     /// Moves coefficients that the prior rules out to where it has mass.
     pub fn admit(&self, beta: &mut [f64]) {
         for Factor { index, density, logged } in &self.factors {
-            let ([low, high, inside], x) = (density.extent(), if *logged { beta[*index].exp() } else { beta[*index] });
+            let ([low, high, inside], x) =
+                (density.extent(), if *logged { beta[*index].exp() } else { beta[*index] });
             let margin = 0.1 * (inside - low).min(high - inside).min(1.0);
             let moved = x.max(low + margin).min(high - margin);
             if moved != x {

@@ -58,12 +58,14 @@ impl Objective for Constrained<'_> {
         }
         let multiplier = self.multiplier();
         let follow = |i: usize| -self.constraint.gradient[i] / self.constraint.gradient[k];
-        let second = |i: usize, j: usize| self.objective.second(i, j) - multiplier * self.constraint.second(i, j);
+        let second =
+            |i: usize, j: usize| self.objective.second(i, j) - multiplier * self.constraint.second(i, j);
         out.value = self.objective.value;
         for i in 0..x.len() {
             out.gradient[i] = self.objective.gradient[i] + follow(i) * self.objective.gradient[k];
             for j in i..x.len() {
-                let through_pivot = follow(i) * second(k, j) + follow(j) * (second(i, k) + follow(i) * second(k, k));
+                let through_pivot =
+                    follow(i) * second(k, j) + follow(j) * (second(i, k) + follow(i) * second(k, k));
                 *out.second_mut(i, j) = second(i, j) + through_pivot;
             }
         }
@@ -153,14 +155,19 @@ impl Tracer<'_> {
             if (point.root - critical).abs() < 1e-5 * critical && newton.is_finite() {
                 return newton;
             }
-            if point.root < critical { inside = point } else { outside = Some(point) }
+            if point.root < critical {
+                inside = point
+            } else {
+                outside = Some(point)
+            }
             let far = outside.as_ref().map_or(4.0 * inside.distance, |point| point.distance);
             if inside.distance > HORIZON * error || far - inside.distance < 1e-9 * far {
                 break;
             }
             let fallback = if outside.is_some() { (inside.distance + far) / 2.0 } else { far };
             longest_stride *= 2.0;
-            next = if newton > inside.distance && newton < far { newton } else { fallback }.min(inside.distance + longest_stride);
+            next = if newton > inside.distance && newton < far { newton } else { fallback }
+                .min(inside.distance + longest_stride);
         }
         // A point known to lie beyond the limit is a safe answer even if the search could not refine it.
         outside.map_or(f64::INFINITY, |point| point.distance)
@@ -176,19 +183,37 @@ impl Fit {
         let mut constraint = Quadratic::dense(size);
         gauged.expand(&self.beta, &mut constraint);
         let covariance = self.standardized_covariance()?;
-        let pull: Vec<f64> = covariance.chunks(size.max(1)).map(|row| dot(row, &constraint.gradient)).collect();
+        let pull: Vec<f64> =
+            covariance.chunks(size.max(1)).map(|row| dot(row, &constraint.gradient)).collect();
         let (estimate, variance) = (constraint.value, dot(&pull, &constraint.gradient));
         if variance == 0.0 || !estimate.is_finite() {
             return Ok([gauged.shift + gauged.factor * estimate; 2]);
         }
         let objective = self.solver.current.clone();
-        let surface = Constrained { model: &mut self.model, target: &gauged, level: estimate, pivot: 0, beta: self.beta.clone(), objective, constraint };
-        let mut tracer = Tracer { surface, solver: self.solver.clone(), estimate, summit: self.solver.current.value };
+        let surface = Constrained {
+            model: &mut self.model,
+            target: &gauged,
+            level: estimate,
+            pivot: 0,
+            beta: self.beta.clone(),
+            objective,
+            constraint,
+        };
+        let mut tracer =
+            Tracer { surface, solver: self.solver.clone(), estimate, summit: self.solver.current.value };
         let limits = [-1.0, 1.0].map(|direction| {
             let heading = pull.iter().map(|pull| direction * pull / variance).collect();
             let (beta, widths) = (self.beta.clone(), widths(&self.solver.current));
-            let top = Foothold { distance: 0.0, root: 0.0, steepness: variance.sqrt().recip(), beta, heading, widths };
-            gauged.shift + gauged.factor * (estimate + direction * tracer.distance_to(critical, direction, top))
+            let top = Foothold {
+                distance: 0.0,
+                root: 0.0,
+                steepness: variance.sqrt().recip(),
+                beta,
+                heading,
+                widths,
+            };
+            gauged.shift
+                + gauged.factor * (estimate + direction * tracer.distance_to(critical, direction, top))
         });
         self.model.locate(&self.beta);
         Ok(limits)

@@ -11,9 +11,12 @@ use crate::numeric::sorted::sort;
 
 /// With fewer blocks than this, a second local maximum is likely enough to look for.
 const SMALL_SAMPLE: usize = 20;
-const RISING_SHAPES: [f64; 19] = [0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.85, 1.0, 1.2, 1.4, 1.7, 2.0, 2.5, 3.0, 4.0, 5.0, 6.5];
-const FALLING_SHAPES: [f64; 19] =
-    [0.0, -0.1, -0.2, -0.3, -0.4, -0.5, -0.6, -0.68, -0.75, -0.8, -0.85, -0.9, -0.94, -0.97, -0.99, -1.2, -1.5, -2.0, -3.0];
+const RISING_SHAPES: [f64; 19] =
+    [0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.85, 1.0, 1.2, 1.4, 1.7, 2.0, 2.5, 3.0, 4.0, 5.0, 6.5];
+const FALLING_SHAPES: [f64; 19] = [
+    0.0, -0.1, -0.2, -0.3, -0.4, -0.5, -0.6, -0.68, -0.75, -0.8, -0.85, -0.9, -0.94, -0.97, -0.99, -1.2,
+    -1.5, -2.0, -3.0,
+];
 
 impl Fit {
     /// Estimates the coefficients from scratch.
@@ -36,11 +39,14 @@ impl Fit {
         if found && self.model.blocks.n >= SMALL_SAMPLE {
             return Ok(());
         }
-        self.scan(found).map_err(|failure| if self.stops_at_edge_of_prior() { Failure::PriorEdge } else { failure })
+        self.scan(found)
+            .map_err(|failure| if self.stops_at_edge_of_prior() { Failure::PriorEdge } else { failure })
     }
 
     fn stops_at_edge_of_prior(&mut self) -> bool {
-        self.model.penalty.has_edges() && self.start(None) && self.solver.climb(&mut self.model, &mut self.beta) == Outcome::OnBound
+        self.model.penalty.has_edges()
+            && self.start(None)
+            && self.solver.climb(&mut self.model, &mut self.beta) == Outcome::OnBound
     }
 
     /// Estimates the coefficients of a replicate, starting from those that generated it.
@@ -82,7 +88,8 @@ impl Fit {
         let moments = if self.model.design.terms[LOC].is_constant() {
             sample_lmoments(self.model.ascending())
         } else {
-            let (term, maxima) = (&self.model.design.terms[LOC], self.model.blocks.maxima().collect::<Vec<_>>());
+            let (term, maxima) =
+                (&self.model.design.terms[LOC], self.model.blocks.maxima().collect::<Vec<_>>());
             term.project(n, |block| maxima[block], &mut self.beta);
             trend.extend((0..n).map(|block| term.predict(block, &self.beta)));
             let mut residuals: Vec<f64> = maxima.iter().zip(&trend).map(|(x, trend)| x - trend).collect();
@@ -93,7 +100,8 @@ impl Fit {
         let matched = || lmoments::estimate(family, moments, [None; 3]).map_or(0.0, |params| params.shape);
         let tame = shape.or(fixed_shape).unwrap_or_else(matched).clamp(-0.7, 0.7);
         let params = lmoments::estimate(family, moments, [loc, scale, Some(tame)]);
-        let (loc, scale) = params.map_or((if family == Family::Gev { moments[0] } else { 0.0 }, 1.0), |p| (p.loc, p.scale));
+        let (loc, scale) =
+            params.map_or((if family == Family::Gev { moments[0] } else { 0.0 }, 1.0), |p| (p.loc, p.scale));
         if trend.is_empty() {
             self.set_constant(LOC, loc);
         } else {
@@ -115,12 +123,17 @@ impl Fit {
                 break;
             }
             if shape_may_move && !shape.is_empty() && attempt < 6 {
-                self.beta[shape.clone()].iter_mut().for_each(|beta| *beta *= if attempt < 5 { 0.6 } else { 0.0 });
+                self.beta[shape.clone()]
+                    .iter_mut()
+                    .for_each(|beta| *beta *= if attempt < 5 { 0.6 } else { 0.0 });
             } else if !scale.is_empty() {
                 self.set_constant(SCALE, 1.5 * self.model.points.get(0).scale);
             } else if !loc.is_empty() {
                 let point = self.model.points.get(0);
-                self.set_constant(LOC, point.loc - point.scale * 0.3 * 1.4f64.powi(attempt) * point.shape.signum());
+                self.set_constant(
+                    LOC,
+                    point.loc - point.scale * 0.3 * 1.4f64.powi(attempt) * point.shape.signum(),
+                );
             } else {
                 break;
             }
@@ -148,12 +161,17 @@ impl Fit {
             for index in (0..path.len()).filter(|&index| index == 0 || (rises(index - 1) && !rises(index))) {
                 self.beta.copy_from_slice(&path[index].1);
                 let interior = self.solver.maximize(&mut self.model, &mut self.beta) == Outcome::Interior;
-                if interior && best.as_ref().is_none_or(|(value, _)| self.solver.current.value > value + 1e-7) {
+                if interior && best.as_ref().is_none_or(|(value, _)| self.solver.current.value > value + 1e-7)
+                {
                     best = Some((self.solver.current.value, self.beta.clone()));
                 }
             }
             if path.len() > 1 && (0..path.len()).all(rises) {
-                failure = if direction < 0.0 { Failure::ShortTail } else { Failure::HeavyTail { tied_minima: self.tied_minima() } };
+                failure = if direction < 0.0 {
+                    Failure::ShortTail
+                } else {
+                    Failure::HeavyTail { tied_minima: self.tied_minima() }
+                };
             }
         }
         self.beta.copy_from_slice(&best.ok_or(failure)?.1);
@@ -167,7 +185,8 @@ impl Fit {
         self.solver.held[span.clone()].fill(true);
         for &shape in shapes {
             self.set_constant(SHAPE, shape);
-            let started = shape > self.model.lowest_shape() && if path.is_empty() { self.start(Some(shape)) } else { self.repair(false) };
+            let started = shape > self.model.lowest_shape()
+                && if path.is_empty() { self.start(Some(shape)) } else { self.repair(false) };
             if !(started && self.climb()) {
                 break;
             }

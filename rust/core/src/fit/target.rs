@@ -48,7 +48,7 @@ pub(crate) struct Gauged {
 
 enum Kind {
     Linear(Vec<f64>),
-    Level { design: Design, bases: Vec<f64>, reduced: f64 },
+    Level { design: Box<Design>, bases: Vec<f64>, reduced: f64 },
 }
 
 impl Gauged {
@@ -59,15 +59,22 @@ impl Gauged {
                 require(weights.len() == design.size(), "there must be one weight for each coefficient")?;
                 let changes = || design.unit_changes().zip(weights);
                 let shift = changes().map(|((shift, _), weight)| shift * weight).sum();
-                let factor = changes().map(|((_, factor), weight)| (factor * weight).abs()).fold(f64::MIN_POSITIVE, f64::max);
+                let factor = changes()
+                    .map(|((_, factor), weight)| (factor * weight).abs())
+                    .fold(f64::MIN_POSITIVE, f64::max);
                 let weights = changes().map(|((_, own), weight)| own * weight / factor).collect();
                 Ok(Self { kind: Kind::Linear(weights), shift, factor })
             }
             Target::Level { scenario, reduced } => {
                 require(!scenario.bases.is_empty(), "a scenario needs at least one row")?;
-                let design = design.at(&scenario.matrices, scenario.bases.len())?;
-                let bases = scenario.bases.iter().map(|base| (base - scenario.bases[0]) / units.spread).collect();
-                Ok(Self { kind: Kind::Level { design, bases, reduced }, shift: units.center + scenario.bases[0], factor: units.spread })
+                let design = Box::new(design.at(&scenario.matrices, scenario.bases.len())?);
+                let bases =
+                    scenario.bases.iter().map(|base| (base - scenario.bases[0]) / units.spread).collect();
+                Ok(Self {
+                    kind: Kind::Level { design, bases, reduced },
+                    shift: units.center + scenario.bases[0],
+                    factor: units.spread,
+                })
             }
         }
     }
@@ -109,7 +116,11 @@ fn expand_joint_level(design: &Design, bases: &[f64], reduced: f64, beta: &[f64]
     let mut x = high;
     for _ in 0..100 {
         let total = points.iter().fold(Jet::constant(0.0), |sum, point| sum + mass(point, x));
-        if total.value > 1.0 { low = x } else { high = x }
+        if total.value > 1.0 {
+            low = x
+        } else {
+            high = x
+        }
         // Raising x is lowering every location.
         let step = total.value.ln() * total.value / total.gradient[LOC];
         if step.abs() < 1e-14 * (1.0 + x.abs()) {

@@ -25,7 +25,7 @@ pub struct Rate {
 }
 
 impl Rate {
-    fn chance(&self) -> f64 {
+    pub(crate) fn chance(&self) -> f64 {
         self.events as f64 / self.trials as f64
     }
 
@@ -65,12 +65,14 @@ impl Statistic for Reflection<'_> {
         let design = &fit.model.design;
         let ratio = typical_scale(self.truth) / typical_scale(fit);
         let has_units = |k: &usize| {
-            design.terms[LOC].span.contains(k) || (design.link == ScaleLink::Identity && design.terms[SCALE].span.contains(k))
+            design.terms[LOC].span.contains(k)
+                || (design.link == ScaleLink::Identity && design.terms[SCALE].span.contains(k))
         };
         for (k, (estimate, refit)) in self.truth.coefficients().zip(fit.coefficients()).enumerate() {
             out[k] = estimate - (refit - estimate) * if has_units(&k) { ratio } else { 1.0 };
         }
-        let log_rate = |(observed, law): (f64, Binomial)| (observed / scratch.stream.sample(law).max(1) as f64).ln();
+        let log_rate =
+            |(observed, law): (f64, Binomial)| (observed / scratch.stream.sample(law).max(1) as f64).ln();
         out[fit.beta.len()] = self.events.map_or(0.0, log_rate);
     }
 }
@@ -79,7 +81,10 @@ impl Draws {
     /// Bootstraps `fit`, and `rate` with it.
     pub fn new(fit: &Fit, rate: Option<Rate>, replicates: Replicates, runner: &mut Runner) -> Result<Self> {
         let law = |rate: Rate| Binomial::new(rate.trials, rate.chance()).map(|law| (rate.events as f64, law));
-        let events = rate.map(law).transpose().map_err(|_| Error::invalid("there are more exceedances than observations"))?;
+        let events = rate
+            .map(law)
+            .transpose()
+            .map_err(|_| Error::invalid("there are more exceedances than observations"))?;
         let size = fit.beta.len();
         let table = parametric(fit, &[&Reflection { truth: fit, events }], replicates, runner)?;
         let rows = table.chunks(2 * size + 1).filter(|row| !row[2 * size].is_nan());

@@ -35,8 +35,17 @@ pub struct Intervals {
 
 impl Intervals {
     /// `[estimate, low, high]` for each target, and how many bootstrap replicates failed.
-    pub fn of(&self, fit: &mut Fit, targets: &[Target], replicates: Replicates, runner: &mut Runner) -> Result<(Vec<[f64; 3]>, usize)> {
-        require(self.confidence > 0.0 && self.confidence < 1.0, "the confidence level must be between 0 and 1")?;
+    pub fn of(
+        &self,
+        fit: &mut Fit,
+        targets: &[Target],
+        replicates: Replicates,
+        runner: &mut Runner,
+    ) -> Result<(Vec<[f64; 3]>, usize)> {
+        require(
+            self.confidence > 0.0 && self.confidence < 1.0,
+            "the confidence level must be between 0 and 1",
+        )?;
         let critical = SQRT_2 * special::Error::inv_error(self.confidence);
         let needs_draws = self.method == Method::Bootstrap && !targets.is_empty();
         let draws = needs_draws.then(|| Draws::new(fit, self.rate, replicates, runner)).transpose()?;
@@ -56,12 +65,15 @@ impl Intervals {
     }
 
     fn standard_error(&self, fit: &Fit, target: Target, gradient: &[f64]) -> Result<f64> {
-        let pull: Vec<f64> = fit.covariance()?.chunks(gradient.len().max(1)).map(|row| dot(row, gradient)).collect();
+        let pull: Vec<f64> =
+            fit.covariance()?.chunks(gradient.len().max(1)).map(|row| dot(row, gradient)).collect();
         let mut variance = dot(&pull, gradient);
         if let (Target::Level { scenario, reduced }, Some(rate)) = (target, self.rate) {
             const STEP: f64 = 1e-3;
-            let level = |reduced: f64| fit.estimate(Target::Level { scenario, reduced }).map(|(level, _)| level);
-            variance += ((level(reduced + STEP)? - level(reduced - STEP)?) / (2.0 * STEP)).powi(2) * rate.log_variance();
+            let level =
+                |reduced: f64| fit.estimate(Target::Level { scenario, reduced }).map(|(level, _)| level);
+            variance += ((level(reduced + STEP)? - level(reduced - STEP)?) / (2.0 * STEP)).powi(2)
+                * rate.log_variance();
         }
         Ok(variance.sqrt())
     }
@@ -69,7 +81,9 @@ impl Intervals {
     fn percentiles(&self, fit: &Fit, target: Target, draws: &Draws) -> Result<[f64; 2]> {
         let mut values: Vec<f64> = match target {
             Target::Linear([]) => vec![0.0],
-            Target::Linear(weights) => draws.coefficients.chunks(weights.len()).map(|row| dot(row, weights)).collect(),
+            Target::Linear(weights) => {
+                draws.coefficients.chunks(weights.len()).map(|row| dot(row, weights)).collect()
+            }
             Target::Level { scenario, reduced } => {
                 let reduced: Vec<f64> = draws.log_rates.iter().map(|shift| reduced + shift).collect();
                 fit.levels(scenario, &draws.coefficients, &reduced)?

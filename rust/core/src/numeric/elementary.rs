@@ -108,21 +108,27 @@ mod tests {
     }
 
     fn assert_matches_std(x: f64) {
-        let vector = || dispatch!(zero => {
-            let x = zero.splat(x);
-            [first(x.loge()), first(x.expo()), first(x.expo_m1())]
-        });
+        let vector = || {
+            dispatch!(zero => {
+                let x = zero.splat(x);
+                [first(x.loge()), first(x.expo()), first(x.expo_m1())]
+            })
+        };
         for results in on_every_instruction_set(vector) {
             for (got, want) in results.into_iter().zip([x.ln(), x.exp(), x.exp_m1()]) {
                 let close = want.is_finite() && (got - want).abs() <= 6e-16 * want.abs() + 1e-323;
-                assert!(close || got == want || (got.is_nan() && want.is_nan()), "at {x:e}: {got:e} is not {want:e}");
+                assert!(
+                    close || got == want || (got.is_nan() && want.is_nan()),
+                    "at {x:e}: {got:e} is not {want:e}"
+                );
             }
         }
     }
 
     #[test]
     fn special_values_match_std() {
-        let edges = [0.0, 1.0, 5e-324, 1e-310, 709.78, 709.79, 745.0, 746.0, f64::MAX, f64::INFINITY, f64::NAN];
+        let edges =
+            [0.0, 1.0, 5e-324, 1e-310, 709.78, 709.79, 745.0, 746.0, f64::MAX, f64::INFINITY, f64::NAN];
         for x in edges {
             assert_matches_std(x);
             assert_matches_std(-x);

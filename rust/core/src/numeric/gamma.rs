@@ -29,3 +29,7 @@ pub fn ln_lower_tail(order: f64, x: f64) -> f64 {
     }
     order * x.ln() - x - ln_gamma(order + 1.0) + sum.ln()
 }
+
+pub fn chi_square_tail(freedom: usize, x: f64) -> f64 {
+    upper_tail(freedom as f64 / 2.0, x / 2.0)
+}

@@ -106,6 +106,15 @@ impl Jet<f64> {
         }
     }
 
+    pub fn times(self, other: Self) -> Self {
+        let mut product = self * other.value + other * self.value;
+        product.value = self.value * other.value;
+        for (entry, (i, j)) in product.hessian.iter_mut().zip(PAIRS) {
+            *entry += self.gradient[i] * other.gradient[j] + self.gradient[j] * other.gradient[i];
+        }
+        product
+    }
+
     pub fn exp(self) -> Self {
         let value = self.value.exp();
         self.through(value, value, value)
@@ -178,7 +187,10 @@ pub fn assert_matches_differences(at: [f64; 3], jet: impl Fn([f64; 3]) -> Jet<f6
         let difference = (moved(step) - moved(-step)) * (0.5 / step);
         let seconds = (0..3).map(|j| (center.second(i, j), difference.gradient[j]));
         for (exact, numeric) in seconds.chain([(center.gradient[i], difference.value)]) {
-            assert!((exact - numeric).abs() < 1e-5 * (1.0 + exact.abs()), "{exact} is not {numeric} at {at:?}");
+            assert!(
+                (exact - numeric).abs() < 1e-5 * (1.0 + exact.abs()),
+                "{exact} is not {numeric} at {at:?}"
+            );
         }
     }
 }

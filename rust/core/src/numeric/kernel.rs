@@ -184,7 +184,14 @@ impl<T: Real> Reduced<T> {
         Jet {
             value: self.y,
             gradient: [-self.q * inv, -self.p, self.by_shape],
-            hessian: [-point.shape * inv * cross, cross, self.pq * inv, self.pq, self.pp, self.by_shape_twice],
+            hessian: [
+                -point.shape * inv * cross,
+                cross,
+                self.pq * inv,
+                self.pq,
+                self.pp,
+                self.by_shape_twice,
+            ],
         }
     }
 }

@@ -61,27 +61,49 @@ impl Real for f64 {
     const LANES: usize = 1;
 
     #[inline(always)]
-    fn splat(self, value: f64) -> Self { value }
+    fn splat(self, value: f64) -> Self {
+        value
+    }
     #[inline(always)]
-    fn load(self, from: &[f64]) -> Self { from[0] }
+    fn load(self, from: &[f64]) -> Self {
+        from[0]
+    }
     #[inline(always)]
-    fn store(self, to: &mut [f64]) { to[0] = self; }
+    fn store(self, to: &mut [f64]) {
+        to[0] = self;
+    }
     #[inline(always)]
-    fn total(self) -> f64 { self }
+    fn total(self) -> f64 {
+        self
+    }
     #[inline(always)]
-    fn fma(self, a: Self, b: Self) -> Self { self * a + b }
+    fn fma(self, a: Self, b: Self) -> Self {
+        self * a + b
+    }
     #[inline(always)]
-    fn magnitude(self) -> Self { self.abs() }
+    fn magnitude(self) -> Self {
+        self.abs()
+    }
     #[inline(always)]
-    fn below(self, bound: f64) -> bool { self < bound }
+    fn below(self, bound: f64) -> bool {
+        self < bound
+    }
     #[inline(always)]
-    fn above(self, bound: f64) -> bool { self > bound }
+    fn above(self, bound: f64) -> bool {
+        self > bound
+    }
     #[inline(always)]
-    fn equals(self, value: f64) -> bool { self == value }
+    fn equals(self, value: f64) -> bool {
+        self == value
+    }
     #[inline(always)]
-    fn is_number(self) -> bool { !self.is_nan() }
+    fn is_number(self) -> bool {
+        !self.is_nan()
+    }
     #[inline(always)]
-    fn when(self, mask: bool, otherwise: Self) -> Self { if mask { self } else { otherwise } }
+    fn when(self, mask: bool, otherwise: Self) -> Self {
+        if mask { self } else { otherwise }
+    }
     #[inline(always)]
     fn split(self) -> (Self, Self) {
         let exponent = self.to_bits().wrapping_add(SQRT_2_CARRY) & EXPONENT_BITS;
@@ -89,13 +111,21 @@ impl Real for f64 {
         (((exponent >> 52) as i64 - 1023) as f64, f64::from_bits(mantissa))
     }
     #[inline(always)]
-    fn power_of_two(self) -> Self { self.exp2() }
+    fn power_of_two(self) -> Self {
+        self.exp2()
+    }
     #[inline(always)]
-    fn loge(self) -> Self { self.ln() }
+    fn loge(self) -> Self {
+        self.ln()
+    }
     #[inline(always)]
-    fn expo(self) -> Self { self.exp() }
+    fn expo(self) -> Self {
+        self.exp()
+    }
     #[inline(always)]
-    fn expo_m1(self) -> Self { self.exp_m1() }
+    fn expo_m1(self) -> Self {
+        self.exp_m1()
+    }
 }
 
 /// A vector of floats on an instruction set with fused multiply-add.
@@ -104,7 +134,9 @@ pub struct Vector<S: Simd>(S, S::f64s);
 
 impl<S: Simd> Vector<S> {
     #[inline(always)]
-    pub fn zero(simd: S) -> Self { Self(simd, simd.splat_f64s(0.0)) }
+    pub fn zero(simd: S) -> Self {
+        Self(simd, simd.splat_f64s(0.0))
+    }
 }
 
 macro_rules! operator {
@@ -112,12 +144,16 @@ macro_rules! operator {
         impl<S: Simd> $trait for Vector<S> {
             type Output = Self;
             #[inline(always)]
-            fn $method(self, other: Self) -> Self { Self(self.0, self.0.$op(self.1, other.1)) }
+            fn $method(self, other: Self) -> Self {
+                Self(self.0, self.0.$op(self.1, other.1))
+            }
         }
         impl<S: Simd> $trait<f64> for Vector<S> {
             type Output = Self;
             #[inline(always)]
-            fn $method(self, other: f64) -> Self { self.$method(self.splat(other)) }
+            fn $method(self, other: f64) -> Self {
+                self.$method(self.splat(other))
+            }
         }
     };
 }
@@ -129,7 +165,9 @@ operator!(Div, div, div_f64s);
 impl<S: Simd> Neg for Vector<S> {
     type Output = Self;
     #[inline(always)]
-    fn neg(self) -> Self { Self(self.0, self.0.neg_f64s(self.1)) }
+    fn neg(self) -> Self {
+        Self(self.0, self.0.neg_f64s(self.1))
+    }
 }
 
 impl<S: Simd> Real for Vector<S> {
@@ -137,7 +175,9 @@ impl<S: Simd> Real for Vector<S> {
     const LANES: usize = S::F64_LANES;
 
     #[inline(always)]
-    fn splat(self, value: f64) -> Self { Self(self.0, self.0.splat_f64s(value)) }
+    fn splat(self, value: f64) -> Self {
+        Self(self.0, self.0.splat_f64s(value))
+    }
     #[inline(always)]
     fn load(self, from: &[f64]) -> Self {
         Self(self.0, bytemuck::pod_read_unaligned(bytemuck::cast_slice(&from[..Self::LANES])))
@@ -147,19 +187,33 @@ impl<S: Simd> Real for Vector<S> {
         bytemuck::cast_slice_mut(&mut to[..Self::LANES]).copy_from_slice(bytemuck::bytes_of(&self.1));
     }
     #[inline(always)]
-    fn total(self) -> f64 { self.0.reduce_sum_f64s(self.1) }
+    fn total(self) -> f64 {
+        self.0.reduce_sum_f64s(self.1)
+    }
     #[inline(always)]
-    fn fma(self, a: Self, b: Self) -> Self { Self(self.0, self.0.mul_add_f64s(self.1, a.1, b.1)) }
+    fn fma(self, a: Self, b: Self) -> Self {
+        Self(self.0, self.0.mul_add_f64s(self.1, a.1, b.1))
+    }
     #[inline(always)]
-    fn magnitude(self) -> Self { Self(self.0, self.0.abs_f64s(self.1)) }
+    fn magnitude(self) -> Self {
+        Self(self.0, self.0.abs_f64s(self.1))
+    }
     #[inline(always)]
-    fn below(self, bound: f64) -> S::m64s { self.0.less_than_f64s(self.1, self.splat(bound).1) }
+    fn below(self, bound: f64) -> S::m64s {
+        self.0.less_than_f64s(self.1, self.splat(bound).1)
+    }
     #[inline(always)]
-    fn above(self, bound: f64) -> S::m64s { self.0.less_than_f64s(self.splat(bound).1, self.1) }
+    fn above(self, bound: f64) -> S::m64s {
+        self.0.less_than_f64s(self.splat(bound).1, self.1)
+    }
     #[inline(always)]
-    fn equals(self, value: f64) -> S::m64s { self.0.equal_f64s(self.1, self.splat(value).1) }
+    fn equals(self, value: f64) -> S::m64s {
+        self.0.equal_f64s(self.1, self.splat(value).1)
+    }
     #[inline(always)]
-    fn is_number(self) -> S::m64s { self.0.equal_f64s(self.1, self.1) }
+    fn is_number(self) -> S::m64s {
+        self.0.equal_f64s(self.1, self.1)
+    }
     #[inline(always)]
     fn when(self, mask: S::m64s, otherwise: Self) -> Self {
         Self(self.0, self.0.select_f64s(mask, self.1, otherwise.1))
@@ -182,11 +236,17 @@ impl<S: Simd> Real for Vector<S> {
         Self(self.0, bytemuck::cast(self.0.wrapping_dyn_shl_u32s(biased, self.0.splat_u32s(20))))
     }
     #[inline(always)]
-    fn loge(self) -> Self { elementary::ln(self) }
+    fn loge(self) -> Self {
+        elementary::ln(self)
+    }
     #[inline(always)]
-    fn expo(self) -> Self { elementary::exp(self) }
+    fn expo(self) -> Self {
+        elementary::exp(self)
+    }
     #[inline(always)]
-    fn expo_m1(self) -> Self { elementary::exp_m1(self) }
+    fn expo_m1(self) -> Self {
+        elementary::exp_m1(self)
+    }
 }
 
 /// Evaluates `$body` with `$zero` bound to a zero of the widest [`Real`] this processor has.
@@ -219,7 +279,9 @@ pub(crate) use dispatch;
 
 #[cfg(not(test))]
 #[inline]
-pub fn instruction_set() -> pulp::Arch { pulp::Arch::new() }
+pub fn instruction_set() -> pulp::Arch {
+    pulp::Arch::new()
+}
 
 #[cfg(test)]
 pub use forced::{instruction_set, on_every_instruction_set};
@@ -233,7 +295,9 @@ mod forced {
 
     thread_local!(static FORCED: Cell<Option<Arch>> = const { Cell::new(None) });
 
-    pub fn instruction_set() -> Arch { FORCED.get().unwrap_or_default() }
+    pub fn instruction_set() -> Arch {
+        FORCED.get().unwrap_or_default()
+    }
 
     /// The results of `run` on each instruction set, scalar first.
     pub fn on_every_instruction_set<R>(mut run: impl FnMut() -> R) -> Vec<R> {

@@ -1,5 +1,6 @@
 //! Arithmetic with no statistics in it.
 
+pub(crate) mod chi_squares;
 pub(crate) mod elementary;
 pub(crate) mod gamma;
 pub(crate) mod jet;

@@ -1,6 +1,7 @@
 //! The one optimiser: Newton's method with damping, backtracking and simple bounds.
 
 use super::quadratic::{Quadratic, dot};
+use crate::error::Failure;
 
 const MAX_STEPS: usize = 200;
 const MAX_HALVINGS: usize = 40;
@@ -26,6 +27,12 @@ pub enum Outcome {
     Stalled,
     /// The start is outside the function's domain.
     BadStart,
+}
+
+impl Outcome {
+    pub fn into_result(self) -> Result<(), Failure> {
+        if self == Self::Interior { Ok(()) } else { Err(Failure::NotConverged) }
+    }
 }
 
 /// The solver and all its memory: solving allocates nothing.
@@ -99,7 +106,8 @@ impl Newton {
     /// Fills `step`, pinning coordinates that would leave through a bound they are on.
     /// Says whether the Hessian was negative definite without damping.
     fn choose_direction(&mut self, x: &[f64]) -> Option<bool> {
-        let leaves = |(low, high): (f64, f64), x: f64, by: f64| (x <= low && by < 0.0) || (x >= high && by > 0.0);
+        let leaves =
+            |(low, high): (f64, f64), x: f64, by: f64| (x <= low && by < 0.0) || (x >= high && by > 0.0);
         for (i, pinned) in self.pinned.iter_mut().enumerate() {
             *pinned = self.held[i] || leaves(self.bounds[i], x[i], self.current.gradient[i]);
         }
@@ -116,7 +124,8 @@ impl Newton {
         let concave = self.factors.factorize(&self.current, 0.0, &self.pinned);
         if !concave {
             let mut dampings = (0..40).map(|k| 1e-8 * 4f64.powi(k));
-            let least = dampings.find(|&damping| self.factors.factorize(&self.current, damping, &self.pinned))?;
+            let least =
+                dampings.find(|&damping| self.factors.factorize(&self.current, damping, &self.pinned))?;
             // The least damping that works can leave the matrix nearly singular.
             self.factors.factorize(&self.current, 2.0 * least, &self.pinned);
         }
@@ -133,7 +142,13 @@ impl Newton {
         }
     }
 
-    fn search_line(&mut self, objective: &mut impl Objective, x: &mut [f64], slope: f64, trusted: bool) -> bool {
+    fn search_line(
+        &mut self,
+        objective: &mut impl Objective,
+        x: &mut [f64],
+        slope: f64,
+        trusted: bool,
+    ) -> bool {
         let mut length = 1.0f64;
         for ((&x, &step), &(low, high)) in x.iter().zip(&self.step).zip(&self.bounds) {
             // Long leaps can land in the basin where the likelihood is unbounded.

@@ -20,7 +20,12 @@ impl Quadratic {
 
     pub fn arrowhead(local: usize, shared: usize) -> Self {
         let size = local + shared;
-        Self { value: 0.0, gradient: vec![0.0; size], diagonal: vec![0.0; local], columns: vec![0.0; size * shared] }
+        Self {
+            value: 0.0,
+            gradient: vec![0.0; size],
+            diagonal: vec![0.0; local],
+            columns: vec![0.0; size * shared],
+        }
     }
 
     pub fn size(&self) -> usize {
@@ -50,7 +55,13 @@ impl Quadratic {
     pub fn second(&self, i: usize, j: usize) -> f64 {
         let (i, j) = (i.min(j), i.max(j));
         match self.diagonal.get(j) {
-            Some(&entry) => if i == j { entry } else { 0.0 },
+            Some(&entry) => {
+                if i == j {
+                    entry
+                } else {
+                    0.0
+                }
+            }
             None => self.columns[self.slot(i, j)],
         }
     }
@@ -71,7 +82,8 @@ impl Quadratic {
         let (size, local) = (self.size(), self.diagonal.len());
         for i in 0..size {
             let curvature = -source.second(i, i);
-            *self.second_mut(i, i) = if held[i] { 1.0 } else { curvature + damping * (curvature.abs() + 1e-8) };
+            *self.second_mut(i, i) =
+                if held[i] { 1.0 } else { curvature + damping * (curvature.abs() + 1e-8) };
             for j in local.max(i + 1)..size {
                 *self.second_mut(i, j) = if held[i] || held[j] { 0.0 } else { -source.second(i, j) };
             }

@@ -26,7 +26,10 @@ impl Blocks {
     ///
     /// With `sort`, blocks are put in a canonical order, so that no result depends on the caller's.
     pub fn from_rows(rows: &[f64], r: usize, sort: bool) -> Result<Self> {
-        require(r > 0 && rows.len().is_multiple_of(r), "the data must be whole rows of r values, with r at least 1")?;
+        require(
+            r > 0 && rows.len().is_multiple_of(r),
+            "the data must be whole rows of r values, with r at least 1",
+        )?;
         require(!rows.iter().any(|x| x.is_infinite()), "the data contain an infinite value")?;
         let row = |index: usize| &rows[index * r..][..r];
         let descends = |row: &[f64]| row.windows(2).all(|pair| pair[0] >= pair[1] || pair[1].is_nan());

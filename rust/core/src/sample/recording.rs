@@ -56,7 +56,11 @@ pub struct Gauge {
 }
 
 impl Gauge {
-    pub fn new(recording: Recording, units: Units, standardized: impl Iterator<Item = f64> + Clone) -> Result<Self> {
+    pub fn new(
+        recording: Recording,
+        units: Units,
+        standardized: impl Iterator<Item = f64> + Clone,
+    ) -> Result<Self> {
         let step = recording.rounding / units.spread;
         require(step >= 0.0 && step.is_finite(), "rounding must be zero or a positive number")?;
         let level = recording.censor_below.map_or(f64::NEG_INFINITY, |level| units.standardize(level));

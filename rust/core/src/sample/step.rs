@@ -17,17 +17,13 @@ const WEAKEST_PEAK: f64 = 0.4;
 /// The highest values that speak for a threshold with few exceedances.
 const LEAST_TOP: usize = 500;
 
-/// The rounding step of `values`, or 0 if they show none. NaN is ignored.
-pub fn rounding_step(values: &[f64]) -> f64 {
-    step_of_ascending(&ascending(values.iter().copied()))
-}
-
 /// The rounding step of the ascending values above `threshold`, where a gauge may be coarser.
 pub(crate) fn step_above(ascending: &[f64], threshold: f64) -> f64 {
     let first = ascending.partition_point(|&x| x <= threshold);
     step_of_ascending(&ascending[first.min(ascending.len().saturating_sub(LEAST_TOP))..])
 }
 
+/// The rounding step of ascending values, or 0 if they show none.
 pub(crate) fn step_of_ascending(values: &[f64]) -> f64 {
     let [first, .., last] = values else { return 0.0 };
     let noise = 1e-11 * (last - first) + 4.0 * f64::EPSILON * first.abs().max(last.abs());
@@ -48,9 +44,16 @@ pub(crate) fn step_of_ascending(values: &[f64]) -> f64 {
         let merged = cells.windows(2).filter(|pair| pair[0] == pair[1]).count();
         coherence(&distinct, step.recip()) > WEAKEST_PEAK && 4 * merged < distinct.len()
     };
-    let found = peaks(window, &gaps).into_iter().map(|frequency| refine(&distinct, window, frequency.recip())).find(believable);
+    let found = peaks(window, &gaps)
+        .into_iter()
+        .map(|frequency| refine(&distinct, window, frequency.recip()))
+        .find(believable);
     // A few distinct values cannot make a significant peak, but they can fit a lattice exactly.
-    let exact = || (1..=5).map(|k| refine(&distinct, window, gaps[0] / f64::from(k))).find(|step| coherence(&distinct, step.recip()) > 0.99999);
+    let exact = || {
+        (1..=5)
+            .map(|k| refine(&distinct, window, gaps[0] / f64::from(k)))
+            .find(|step| coherence(&distinct, step.recip()) > 0.99999)
+    };
     found.or_else(exact).map_or(0.0, |step| tidy(step, &distinct))
 }
 
@@ -75,10 +78,21 @@ fn peaks(window: &[f64], gaps: &[f64]) -> Vec<f64> {
     let trials = ((2.2 / gaps[0] - lowest) / spacing).min(MOST_FREQUENCIES);
     let needed = ((trials.ln() + 5.0) * count).max((WEAKEST_PEAK * count).powi(2));
     let mut phases: Vec<_> = window.iter().map(|x| (phase(x * lowest), phase(x * spacing))).collect();
-    let mut advance = || phases.iter_mut().map(|(now, turn)| std::mem::replace(now, *now * *turn)).sum::<Complex<f64>>().norm_sqr();
+    let mut advance = || {
+        phases
+            .iter_mut()
+            .map(|(now, turn)| std::mem::replace(now, *now * *turn))
+            .sum::<Complex<f64>>()
+            .norm_sqr()
+    };
     let power: Vec<f64> = (0..trials as usize).map(|_| advance()).collect();
     // A sparse tail gives each peak shoulders, which are not peaks of their own.
-    let tops = |&k: &usize| power[k] > needed && power[k.saturating_sub(40).max(k / 2)..(k + 40).min(power.len())].iter().all(|&other| other <= power[k] * (1.0 + 1e-6));
+    let tops = |&k: &usize| {
+        power[k] > needed
+            && power[k.saturating_sub(40).max(k / 2)..(k + 40).min(power.len())]
+                .iter()
+                .all(|&other| other <= power[k] * (1.0 + 1e-6))
+    };
     (1..power.len()).filter(tops).take(6).map(|k| lowest + k as f64 * spacing).collect()
 }
 
@@ -89,9 +103,13 @@ fn refine(distinct: &[f64], window: &[f64], mut step: f64) -> f64 {
     let middle = window[window.len() / 2];
     let mut reach = (middle - window[0]).max(window[window.len() - 1] - middle) * (1.0 + 1e-9);
     loop {
-        let near = &distinct[distinct.partition_point(|&x| x < middle - reach)..distinct.partition_point(|&x| x <= middle + reach)];
+        let near = &distinct[distinct.partition_point(|&x| x < middle - reach)
+            ..distinct.partition_point(|&x| x <= middle + reach)];
         let cell = |x: &f64| ((x - origin) / step).round();
-        let (mean_x, mean_cell) = (near.iter().sum::<f64>() / near.len() as f64, near.iter().map(cell).sum::<f64>() / near.len() as f64);
+        let (mean_x, mean_cell) = (
+            near.iter().sum::<f64>() / near.len() as f64,
+            near.iter().map(cell).sum::<f64>() / near.len() as f64,
+        );
         let products: f64 = near.iter().map(|x| (cell(x) - mean_cell) * (x - mean_x)).sum();
         step = products / near.iter().map(|x| (cell(x) - mean_cell).powi(2)).sum::<f64>();
         origin = mean_x - step * mean_cell;

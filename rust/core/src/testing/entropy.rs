@@ -19,9 +19,11 @@ pub struct EntropyDifference;
 #[inline(always)]
 pub(crate) fn increment<T: Real>(zero: T, model: &Model, point: &Point<T>, at: usize) -> (Jet<T>, T::Mask) {
     let blocks = &model.blocks;
-    let (lowest, previous) = (zero.load(&blocks.row(blocks.r - 1)[at..]), zero.load(&blocks.row(blocks.r - 2)[at..]));
+    let (lowest, previous) =
+        (zero.load(&blocks.row(blocks.r - 1)[at..]), zero.load(&blocks.row(blocks.r - 2)[at..]));
     let y = Reduced::of(lowest, point).jet(point);
-    let jet = log_intensity(y, zero.splat(1.0), point) + log_cdf(y, lowest) - log_cdf(Reduced::of(previous, point).jet(point), previous);
+    let jet = log_intensity(y, zero.splat(1.0), point) + log_cdf(y, lowest)
+        - log_cdf(Reduced::of(previous, point).jet(point), previous);
     (jet, previous.is_number())
 }
 

@@ -1,6 +1,13 @@
 //! Goodness-of-fit statistics and their p-values.
 
+pub(crate) mod edf;
+mod edf_law;
 pub(crate) mod entropy;
+pub(crate) mod moran;
 pub(crate) mod order;
+pub(crate) mod piecewise;
 pub(crate) mod score;
+pub(crate) mod stability;
+mod stability_model;
+pub(crate) mod threshold;
 pub(crate) mod verdict;

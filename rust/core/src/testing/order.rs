@@ -11,6 +11,7 @@ use crate::distribution::Family;
 use crate::engine::driver::Runner;
 use crate::error::{Result, require, require_count};
 use crate::fit::fitted::Fit;
+use crate::fit::spec::{Estimator, Spec};
 
 const MIN_FULL_BLOCKS: usize = 5;
 
@@ -33,21 +34,49 @@ impl OrderTest {
         if r == 1 && self != Self::ScoreMultiplier { Self::ScoreParametric } else { self }
     }
 
-    /// Tests the model of `fit`.
-    pub fn run(self, fit: &Fit, replicates: Replicates, runner: &mut Runner) -> Result<Verdict> {
-        require(fit.family() == Family::Gev, "the tests for r need a GEV fit")?;
-        require(self == self.at(fit.r()), "the entropy difference test needs r of at least 2; use the score test for r = 1")?;
+    /// Tests `spec` on `rows` of `r` values.
+    ///
+    /// The statistics take values as exact; the replicates that calibrate them are rounded as the data were.
+    pub fn run(
+        self,
+        rows: &[f64],
+        r: usize,
+        spec: &Spec,
+        replicates: Replicates,
+        runner: &mut Runner,
+    ) -> Result<Verdict> {
+        require(
+            spec.family == Family::Gev && spec.recording.censor_below.is_none(),
+            "the tests for r need a GEV model without censoring",
+        )?;
+        let estimator = if spec.estimator == Estimator::Likelihood {
+            Estimator::ContinuousLikelihood
+        } else {
+            spec.estimator
+        };
+        let fit = &Fit::new(rows, r, &Spec { estimator, ..spec.clone() })?;
+        require(
+            self == self.at(fit.r()),
+            "the entropy difference test needs r of at least 2; use the score test for r = 1",
+        )?;
         require_count("blocks with all r values", fit.model.blocks.full_count(), MIN_FULL_BLOCKS)?;
         match self {
-            Self::EntropyParametric => Verdict::parametric(fit, &EntropyDifference, Tails::Both, replicates, runner),
-            Self::ScoreParametric => Verdict::parametric(fit, &Score::new(fit.r()), Tails::Upper, replicates, runner),
+            Self::EntropyParametric => {
+                Verdict::parametric(fit, &EntropyDifference, Tails::Both, replicates, runner)
+            }
+            Self::ScoreParametric => {
+                Verdict::parametric(fit, &Score::new(fit.r()), Tails::Upper, replicates, runner)
+            }
             Self::EntropyNormal => {
                 let statistic = observe(fit, &EntropyDifference, replicates)?;
                 Verdict::asymptotic(statistic, special::Error::compl_error(statistic.abs() * FRAC_1_SQRT_2))
             }
             Self::ScoreMultiplier => {
                 let plain = fit.model.design.is_stationary() && fit.beta.len() == 3;
-                require(plain, "the multiplier bootstrap needs three free, constant parameters; use the parametric bootstrap")?;
+                require(
+                    plain,
+                    "the multiplier bootstrap needs three free, constant parameters; use the parametric bootstrap",
+                )?;
                 let score = Score::new(fit.r());
                 let (influences, width) = score.influences(&fit.model)?;
                 let sums = multiplier(&influences, width, Weights::Normal, replicates, runner)?;

@@ -49,7 +49,12 @@ fn tested_scores<T: Real>(zero: T, model: &Model, at: usize) -> [T; 4] {
         let (Jet { gradient: [loc, scale, shape], .. }, full) = increment(zero, model, &point, at);
         ([loc * point.scale, scale, shape, zero], full)
     };
-    [scores[0].when(present, zero), scores[1].when(present, zero), scores[2].when(present, zero), scores[3].when(present, zero)]
+    [
+        scores[0].when(present, zero),
+        scores[1].when(present, zero),
+        scores[2].when(present, zero),
+        scores[3].when(present, zero),
+    ]
 }
 
 #[inline(always)]
@@ -81,7 +86,9 @@ impl Score {
             _ => self.block.information(regular_shape(model)).cholesky()?.unpack(),
         };
         let root_n = (model.blocks.full_count() as f64).sqrt();
-        Some(move |scores: Vector4<f64>| root.solve_lower_triangular_unchecked(&scores.xyz()).push(scores.w) / root_n)
+        Some(move |scores: Vector4<f64>| {
+            root.solve_lower_triangular_unchecked(&scores.xyz()).push(scores.w) / root_n
+        })
     }
 
     /// Each block's whitened influence on `C`, allowing for the estimation of all three parameters.
@@ -94,15 +101,20 @@ impl Score {
         };
         let mut depths: Vec<usize> = (0..blocks.n).map(|block| blocks.depth(block)).collect();
         depths.sort_unstable();
-        let information: Matrix3<f64> =
-            depths.chunk_by(usize::eq).map(|same| RankMoments::block(same[0]).information(shape) * same.len() as f64).sum();
-        let regression = with_full_score * information.try_inverse().ok_or(Failure::NoStatistic)? * blocks.full_count() as f64;
+        let information: Matrix3<f64> = depths
+            .chunk_by(usize::eq)
+            .map(|same| RankMoments::block(same[0]).information(shape) * same.len() as f64)
+            .sum();
+        let regression = with_full_score
+            * information.try_inverse().ok_or(Failure::NoStatistic)?
+            * blocks.full_count() as f64;
         let whiten = self.whitener(model).ok_or(Failure::NoStatistic)?;
 
         let (mut jets, width) = (Vec::new(), if blocks.r == 1 { 4 } else { 3 });
         exact::each(model.family, blocks, &model.points, &mut jets);
         let mut rows = Vec::with_capacity(blocks.n * width);
-        for (block, Jet { gradient: [loc, scale, shape], .. }) in jets.into_iter().enumerate().take(blocks.n) {
+        for (block, Jet { gradient: [loc, scale, shape], .. }) in jets.into_iter().enumerate().take(blocks.n)
+        {
             let full_score = Vector3::new(loc * model.points.get(block).scale, scale, shape);
             let influence = Vector4::from(tested_scores(0.0, model, block)) - regression * full_score;
             rows.extend(&whiten(influence).as_slice()[..width]);
@@ -120,7 +132,12 @@ fn smooth_score_covariance(shape: f64) -> Matrix4x3<f64> {
         let y = STEP * f64::from(k);
         let t = (-y).exp();
         let (x, density) = (2.0 * (-t).exp() - 1.0, t * (-t).exp());
-        let slopes = Vector4::new(3f64.sqrt(), 5f64.sqrt() * 3.0 * x, 7f64.sqrt() * (7.5 * x * x - 1.5), 3.0 * x * (17.5 * x * x - 7.5)) * 2.0;
+        let slopes = Vector4::new(
+            3f64.sqrt(),
+            5f64.sqrt() * 3.0 * x,
+            7f64.sqrt() * (7.5 * x * x - 1.5),
+            3.0 * x * (17.5 * x * x - 7.5),
+        ) * 2.0;
         let by_theta = Vector3::from(point.reduced_jet(expand(y, shape, point.inv_shape)).gradient);
         slopes * by_theta.transpose() * (-density * density * STEP)
     };

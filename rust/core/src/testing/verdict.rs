@@ -51,7 +51,13 @@ impl Verdict {
     }
 
     /// Calibrates a one-number statistic by the parametric bootstrap.
-    pub(crate) fn parametric(fit: &Fit, statistic: &dyn Statistic, tails: Tails, replicates: Replicates, runner: &mut Runner) -> Result<Self> {
+    pub(crate) fn parametric(
+        fit: &Fit,
+        statistic: &dyn Statistic,
+        tails: Tails,
+        replicates: Replicates,
+        runner: &mut Runner,
+    ) -> Result<Self> {
         let value = observe(fit, statistic, replicates)?;
         let table = parametric(fit, &[statistic], replicates, runner)?;
         let width = fit.beta.len() + 1;

@@ -1,0 +1,4 @@
+//! Sampling from the posterior.
+
+pub(crate) mod proposal;
+pub(crate) mod sampler;

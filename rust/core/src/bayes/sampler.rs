@@ -1,0 +1,163 @@
+//! Metropolis–Hastings that tunes itself.
+//!
+//! Each sweep makes an independent Student t proposal, which mixes fast when the posterior is
+//! near normal, and a random-walk proposal, which copes when it is not. Both are tuned during
+//! warm-up only, so the draws that are kept come from a fixed, valid kernel.
+
+use nalgebra::DMatrix;
+use rand::RngExt;
+use rand_distr::Exp1;
+
+use super::proposal::Ellipsoid;
+use crate::bootstrap::Replicates;
+use crate::engine::driver::{Runner, Stop, Task};
+use crate::engine::streams::Stream;
+use crate::error::{Failure, Result, require};
+use crate::fit::fitted::Fit;
+use crate::fit::model::Model;
+use crate::fit::spec::{Estimator, Spec};
+
+/// Sweeps in each stage of warm-up, for every three coefficients.
+const STAGES: [usize; 4] = [50, 100, 200, 400];
+const WALK_ACCEPTANCE: f64 = 0.3;
+/// Sweeps are repeated between draws until about this many independent proposals are accepted.
+const JUMPS_PER_DRAW: f64 = 0.6;
+const MOST_SWEEPS_PER_DRAW: f64 = 20.0;
+
+struct Chain<'a> {
+    model: &'a mut Model,
+    stream: Stream,
+    shape: Ellipsoid,
+    stride: f64,
+    beta: Vec<f64>,
+    value: f64,
+    proposed: Vec<f64>,
+}
+
+impl Chain<'_> {
+    fn try_proposed(&mut self, correction: f64) -> bool {
+        let value = self.model.log_posterior(&self.proposed);
+        let accepted =
+            value - self.value + correction > -self.stream.sample::<f64, _>(Exp1) && value.is_finite();
+        if accepted {
+            std::mem::swap(&mut self.beta, &mut self.proposed);
+            self.value = value;
+        }
+        accepted
+    }
+
+    /// Whether the jump and the walk were accepted.
+    fn sweep(&mut self) -> (bool, bool) {
+        let here = self.shape.log_density(&self.beta, &mut self.proposed);
+        let there = self.shape.draw(&mut self.stream, &mut self.proposed);
+        let jumped = self.try_proposed(here - there);
+        self.shape.step(&self.beta, self.stride, &mut self.stream, &mut self.proposed);
+        (jumped, self.try_proposed(0.0))
+    }
+
+    /// Moves about three standard deviations out, so that R-hat can show a failure to mix.
+    fn disperse(&mut self) {
+        let allowed = self.value - 50.0 * self.beta.len() as f64;
+        for attempt in 0..50 {
+            self.shape.step(&self.beta, 3.0 * 0.9f64.powi(attempt), &mut self.stream, &mut self.proposed);
+            if self.try_proposed(self.value - allowed) {
+                break;
+            }
+        }
+    }
+
+    /// Returns the share of jumps accepted in the last stage.
+    fn warm_up(&mut self, stop: &Stop) -> f64 {
+        let (mut history, mut jumps) = (Vec::new(), 1.0);
+        for (stage, sweeps) in STAGES.into_iter().enumerate() {
+            // A posterior that is far from normal gets a longer look.
+            let sweeps = sweeps * self.beta.len().div_ceil(3) * if jumps < 0.4 && stage > 1 { 4 } else { 1 };
+            (jumps, self.stride) = (0.0, 2.4 / (self.beta.len() as f64).sqrt());
+            history.clear();
+            for sweep in (0..sweeps).take_while(|_| !stop.requested()) {
+                let (jumped, walked) = self.sweep();
+                jumps += f64::from(jumped) / sweeps as f64;
+                self.stride *= ((f64::from(walked) - WALK_ACCEPTANCE) / (1.0 + sweep as f64).sqrt()).exp();
+                history.extend(&self.beta);
+            }
+            // The first stage only forgets the dispersed start.
+            if let Some(shape) = self.shape.refit(&history).filter(|_| stage > 0 || jumps < 0.05) {
+                self.shape = shape;
+            }
+        }
+        jumps
+    }
+}
+
+struct Sampler {
+    start: Fit,
+    shape: Ellipsoid,
+    draws: usize,
+    chains: Replicates,
+}
+
+impl Task for Sampler {
+    type Workspace = Model;
+
+    fn width(&self) -> usize {
+        self.draws * self.start.beta.len()
+    }
+
+    fn workspace(&self) -> Model {
+        self.start.model.clone()
+    }
+
+    fn fill(&self, model: &mut Model, index: usize, row: &mut [f64], stop: &Stop) {
+        let (beta, value) = (self.start.beta.clone(), model.log_posterior(&self.start.beta));
+        let (stream, shape) = (self.chains.stream(index), self.shape.clone());
+        let mut chain = Chain { model, stream, shape, stride: 1.0, proposed: beta.clone(), beta, value };
+        chain.disperse();
+        let sweeps =
+            (JUMPS_PER_DRAW / chain.warm_up(stop)).powi(2).round().clamp(1.0, MOST_SWEEPS_PER_DRAW) as usize;
+        for draw in row.chunks_mut(chain.beta.len()).take_while(|_| !stop.requested()) {
+            for _ in 0..sweeps {
+                chain.sweep();
+            }
+            let restored = chain
+                .model
+                .design
+                .unit_changes()
+                .zip(&chain.beta)
+                .map(|((shift, factor), beta)| shift + factor * beta);
+            draw.iter_mut().zip(restored).for_each(|(slot, value)| *slot = value);
+        }
+    }
+}
+
+/// `draws` rows of coefficients for each of `chains.count` chains, from the posterior under the
+/// prior of `spec`. No maximum of the likelihood need exist.
+pub fn sample_posterior(
+    rows: &[f64],
+    r: usize,
+    spec: &Spec,
+    draws: usize,
+    chains: Replicates,
+    runner: &mut Runner,
+) -> Result<Vec<f64>> {
+    require(spec.estimator == Estimator::Likelihood, "the posterior needs the likelihood")?;
+    let mut start = Fit::unfitted(Model::new(rows, r, spec)?);
+    let size = start.beta.len();
+    require(size > 0, "every parameter is fixed, so there is nothing to sample")?;
+    start.model.penalty.jacobian = true;
+    let at_mode = start.find_maximum().is_ok() && start.solver.start_at(&mut start.model, &start.beta);
+    if !at_mode && !start.start(None) {
+        return Err(Failure::NotConverged.into());
+    }
+    let curvature = start
+        .solver
+        .current
+        .covariance()
+        .filter(|_| at_mode)
+        .map(|covariance| DMatrix::from_vec(size, size, covariance));
+    let guess = || Ellipsoid::new(&start.beta, DMatrix::identity(size, size) * (0.5 / start.n() as f64));
+    let shape = curvature
+        .and_then(|covariance| Ellipsoid::new(&start.beta, covariance))
+        .or_else(guess)
+        .ok_or(Failure::NotConverged)?;
+    runner.run(&Sampler { start, shape, draws, chains }, chains.count)
+}

@@ -1,0 +1,50 @@
+//! Default candidates for a scan.
+
+use crate::numeric::sorted::{ascending, quantile};
+use crate::sample::step::step_above;
+use crate::series::groups::grouped_maxima;
+
+/// With fewer values than this, the percentiles of a daily record leave too few exceedances.
+const LONG_RECORD: usize = 1000;
+const LEAST_EXCEEDANCES: usize = 20;
+const LEAST_ROWS: usize = 20;
+
+/// Ascending thresholds for `values`, no two with the same exceedances. NaN is ignored.
+///
+/// They are percentiles of the values above any atom at the minimum, such as dry days: for a long
+/// record the 37 of Bader, Yan and Zhang (2018), from 75 to 99.5. With `peaks`, the values are
+/// already extremes, and the percentiles start at the bottom.
+pub fn default_thresholds(values: &[f64], peaks: bool) -> Vec<f64> {
+    let all = ascending(values.iter().copied());
+    let atom = all.iter().take_while(|&&x| x == all[0]).count();
+    let wet = &all[if 20 * atom > all.len() && atom > 1 && !peaks { atom } else { 0 }..];
+    let n = wet.len();
+    let least = LEAST_EXCEEDANCES.min(n / 2);
+    let shares: Vec<f64> = if n >= LONG_RECORD && !peaks {
+        (750..=970).step_by(20).chain(971..=995).map(|permille| f64::from(permille) / 1000.0).collect()
+    } else {
+        let lowest = if peaks { 0.0 } else { (1.0 - (LONG_RECORD / 4) as f64 / n as f64).max(0.0) };
+        let highest = (1.0 - (least + 1) as f64 / n as f64).clamp(lowest, 0.95);
+        (0..20).map(|k| lowest + (highest - lowest) * f64::from(k) / 19.0).collect()
+    };
+    let exceedances = |threshold: &f64| n - wet.partition_point(|x| x <= threshold);
+    let mut thresholds: Vec<f64> = shares
+        .iter()
+        .map(|&share| quantile(wet, share))
+        .filter(|u| exceedances(u) >= least.max(1) && !u.is_nan())
+        .collect();
+    thresholds.dedup_by_key(|threshold| exceedances(threshold));
+    thresholds
+}
+
+/// The rounding step of the values that a scan from `threshold` up will use, or 0.
+pub fn rounding_above(values: &[f64], threshold: f64) -> f64 {
+    step_above(&ascending(values.iter().copied()), threshold)
+}
+
+/// Block lengths 1, 2, 4 … for as long as there are enough rows of `m` blocks to test.
+pub fn default_lengths(values: &[f64], m: usize) -> Vec<usize> {
+    let testable =
+        |&length: &usize| length == 1 || grouped_maxima(values, length, m).len() >= LEAST_ROWS * m.max(1);
+    (0..40).map(|power| 1 << power).take_while(testable).collect()
+}

@@ -1,0 +1,83 @@
+//! Tests that the excesses over a threshold follow the generalised Pareto law.
+
+use super::edf::Edf;
+use super::moran::Moran;
+use super::piecewise::PiecewiseShape;
+use super::verdict::{Tails, Verdict, observe};
+use crate::bootstrap::Replicates;
+use crate::bootstrap::parametric::Statistic;
+use crate::distribution::Family;
+use crate::engine::driver::Runner;
+use crate::error::{Error, Result, require, require_count};
+use crate::fit::fitted::Fit;
+use crate::fit::spec::{Estimator, Spec};
+use crate::numeric::gamma::chi_square_tail;
+
+const MIN_EXCEEDANCES: usize = 10;
+
+/// A test of the generalised Pareto law.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ThresholdTest {
+    /// Anderson–Darling.
+    AndersonDarling,
+    /// Cramér–von Mises.
+    CramerVonMises,
+    /// Moran's, for data without ties.
+    Moran,
+    /// Northrop and Coleman's score test.
+    Score,
+}
+
+impl ThresholdTest {
+    /// Tests `excesses` that were rounded to `rounding`, as [`crate::Excesses`] gives them.
+    ///
+    /// The p-value is asymptotic unless `bootstrap` is set, or the limit law does not hold.
+    pub fn run(
+        self,
+        excesses: &[f64],
+        rounding: f64,
+        bootstrap: bool,
+        replicates: Replicates,
+        runner: &mut Runner,
+    ) -> Result<Verdict> {
+        require_count("exceedances", excesses.len(), MIN_EXCEEDANCES)?;
+        let mut spec = Spec::new(Family::Gpd);
+        spec.recording.rounding = rounding;
+        if self == Self::Moran {
+            refuse_ties(excesses)?;
+            (spec.estimator, spec.recording.rounding) = (Estimator::Spacings, 0.0);
+        }
+        let fit = Fit::new(excesses, 1, &spec)?;
+        let (point, grid) = (fit.model.points.get(0), fit.model.gauge.grid);
+        let edf = if self == Self::CramerVonMises { Edf::CramerVonMises } else { Edf::AndersonDarling };
+        let (statistic, has_limit): (&dyn Statistic, bool) = match self {
+            Self::AndersonDarling | Self::CramerVonMises => (&edf, point.shape > -0.5),
+            Self::Moran => (&Moran, true),
+            Self::Score => (&PiecewiseShape, point.shape > -0.5 && grid.is_none()),
+        };
+        if bootstrap || !has_limit {
+            return Verdict::parametric(&fit, statistic, Tails::Upper, replicates, runner);
+        }
+        let value = observe(&fit, statistic, replicates)?;
+        let pvalue = match (self, grid) {
+            (Self::Moran, _) => chi_square_tail(fit.n(), value),
+            (Self::Score, _) => chi_square_tail(PiecewiseShape::with_freedom(&fit, &mut Vec::new()).1, value),
+            (_, Some(grid)) => edf.grouped_pvalue(value, &point, grid.step),
+            (_, None) => edf.pvalue(value, point.shape),
+        };
+        Verdict::asymptotic(value, pvalue)
+    }
+}
+
+fn refuse_ties(excesses: &[f64]) -> Result<()> {
+    let sorted = crate::numeric::sorted::ascending(excesses.iter().copied());
+    require(!sorted.is_empty(), "every excess is missing")?;
+    match sorted.windows(2).filter(|pair| pair[0] == pair[1]).count() {
+        0 => Ok(()),
+        ties => Err(Error::invalid(format!(
+            "Moran's test is not valid on tied data, and {ties} of the {} exceedances repeat another; \
+             use the Anderson-Darling test, which allows for rounding",
+            sorted.len()
+        ))),
+    }
+}
