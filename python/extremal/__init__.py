@@ -1,0 +1,96 @@
+"""Extreme value analysis: give it a record, and get a return level you can defend.
+
+>>> import extremal as ex
+>>> levels = ex.GEVr(10, loc=3.4, scale=0.2, shape=0.1).rvs(50, rng=0)
+>>> choice = ex.select_r(levels, rng=0)
+>>> level = choice.fit.return_level(100)
+>>> level.low < level.estimate < level.high
+True
+
+The shape is ξ throughout: positive means a heavy tail. SciPy's genextreme uses c = −ξ.
+"""
+
+from . import _core, batch, bootstrap, simulate
+from ._base.errors import DataError, ExtremalWarning, FitError
+from ._base.results import Estimate
+from ._bayes.posterior import Posterior
+from ._bayes.sampling import bayes_gev, bayes_gpd
+from ._distributions.gev import GEV
+from ._distributions.gevr import GEVr
+from ._distributions.gpd import GPD
+from ._fit.bands import Bands
+from ._fit.efficiency import Efficiency, block_efficiency
+from ._fit.gev import fit_gev, fit_gev_marginal
+from ._fit.gpd import fit_gpd
+from ._fit.pickands import Pickands, pickands
+from ._fit.prior import Prior
+from ._fit.result import Fit
+from ._plots.threshold import plot_hill, plot_mean_residual_life, plot_parameter_stability
+from ._regional.homogeneity import Homogeneity, regional_homogeneity
+from ._regional.result import RegionalFit, fit_regional
+from ._selection.length import select_block_length
+from ._selection.order import select_r
+from ._selection.result import Selection
+from ._selection.stopping import Stopping, forward_stop, strong_stop
+from ._selection.threshold import select_threshold
+from ._series.blocks import Blocks, block_maxima
+from ._series.clustering import extremal_index
+from ._series.peaks import Peaks, peaks_over_threshold
+from ._testing.nested import likelihood_ratio_test
+from ._testing.order import ed_test, score_test
+from ._testing.result import TestResult
+from ._testing.stability import max_stability_test
+from ._testing.threshold import gpd_test
+
+__version__: str = _core.VERSION
+
+__all__ = [
+    "GEV",
+    "GPD",
+    "Bands",
+    "Blocks",
+    "DataError",
+    "Efficiency",
+    "Estimate",
+    "ExtremalWarning",
+    "Fit",
+    "FitError",
+    "GEVr",
+    "Homogeneity",
+    "Peaks",
+    "Pickands",
+    "Posterior",
+    "Prior",
+    "RegionalFit",
+    "Selection",
+    "Stopping",
+    "TestResult",
+    "batch",
+    "bayes_gev",
+    "bayes_gpd",
+    "block_efficiency",
+    "block_maxima",
+    "bootstrap",
+    "ed_test",
+    "extremal_index",
+    "fit_gev",
+    "fit_gev_marginal",
+    "fit_gpd",
+    "fit_regional",
+    "forward_stop",
+    "gpd_test",
+    "likelihood_ratio_test",
+    "max_stability_test",
+    "peaks_over_threshold",
+    "pickands",
+    "plot_hill",
+    "plot_mean_residual_life",
+    "plot_parameter_stability",
+    "regional_homogeneity",
+    "score_test",
+    "select_block_length",
+    "select_r",
+    "select_threshold",
+    "simulate",
+    "strong_stop",
+]

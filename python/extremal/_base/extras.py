@@ -21,7 +21,7 @@ def need(module: str) -> Any:
         return importlib.import_module(module)
     except ImportError as error:
         raise ImportError(
-            f'this needs {package}. Install it with: pip install {package} '
+            f"this needs {package}. Install it with: pip install {package} "
             f'(or, in a clone of extremal: pip install ".[{_EXTRAS[package]}]", '
             f"which is the extra extremal[{_EXTRAS[package]}])"
         ) from error

@@ -117,7 +117,9 @@ def measurements(data: Any, name: str = "data", *, max_dims: int = 1) -> Floats:
         raise DataError(f"too few values: all {values.size} in {name} are missing")
     if math.isinf(lowest) or math.isinf(highest):
         require_all(values, ~np.isinf(values), name, "finite or NaN, never infinite")
-    warn_of_missing_codes(values, lowest, highest, name)
+    if _is_code(lowest) or _is_code(highest):
+        for message in missing_code_messages(values, name):
+            warn(message)
     return values
 
 
@@ -125,18 +127,20 @@ def _is_code(value: float) -> bool:
     return abs(value) > _HUGE or f"{abs(value):.6g}" in _MISSING_CODES
 
 
-def warn_of_missing_codes(values: Floats, lowest: float, highest: float, name: str) -> None:
-    """Warn if the lowest or highest values are a customary code, far from all the others."""
+def missing_code_messages(values: Floats, name: str) -> list[str]:
+    """One if the lowest or the highest value is a customary code, far from all the others."""
     suspects: list[float] = []
     others = values
-    while len(suspects) < 4 and lowest < highest and (_is_code(lowest) or _is_code(highest)):
+    while True:
+        lowest, highest = float(np.fmin.reduce(others, None)), float(np.fmax.reduce(others, None))
+        if len(suspects) > 5 or not lowest < highest or not (_is_code(lowest) or _is_code(highest)):
+            break
         suspects.append(lowest if _is_code(lowest) else highest)
-        others = others[(others != suspects[-1]) & ~np.isnan(others)]
-        lowest, highest = float(others.min()), float(others.max())
-    for code in suspects:
-        gap = max(lowest - code, code - highest)
-        if gap > 2 * (highest - lowest) or code < 0 <= lowest:
-            warn(
-                f"{name} has the value {code:.{3 if abs(code) > _HUGE else 7}g} {np.count_nonzero(values == code)} time(s), far from the others "
-                f"({lowest:g} to {highest:g}). If it is a missing-value code, replace it with NaN"
-            )
+        others = others[others != suspects[-1]]
+    return [
+        f"{name} has the value {code:.{3 if abs(code) > _HUGE else 7}g} {np.count_nonzero(values == code)} time(s), far from "
+        f"the others ({lowest:g} to {highest:g}). If it is a missing-value code, replace it with NaN"
+        for code in suspects
+        if math.isfinite(code)
+        and (max(lowest - code, code - highest) > 2 * (highest - lowest) or code < 0 <= lowest)
+    ]

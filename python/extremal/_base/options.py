@@ -37,7 +37,11 @@ def whole(name: str, value: object, least: int = 1, most: int = 2**63 - 1) -> in
 def number(name: str, value: Any) -> float:
     if type(value) is not float and getattr(value, "shape", None) == () and hasattr(value, "item"):
         value = value.item()
-    if isinstance(value, bool) or not isinstance(value, (float, int, numbers.Real)) or not math.isfinite(value):
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, (float, int, numbers.Real))
+        or not math.isfinite(value)
+    ):
         raise DataError(f"{name} must be a finite number; got {value!r}")
     return float(value)
 

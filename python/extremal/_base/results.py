@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
@@ -67,12 +67,15 @@ def table(columns: Mapping[str, Iterable[Any]]) -> str:
             return "-" if math.isnan(value) else f"{value:.{5 if abs(value) < 1e4 else 7}g}"
         return str(value)
 
-    def cells(name: str, values: Sequence[Any]) -> list[str]:
+    def cells(name: str, values: Any) -> list[str]:
         shown = values if len(values) <= _MAX_PRINTED_ROWS else [*values[:10], "...", *values[-10:]]
         texts = [name, *map(cell, shown)]
         return [text.rjust(max(map(len, texts))) for text in texts]
 
-    body = [cells(name, values if isinstance(values, np.ndarray) else list(values)) for name, values in columns.items()]  # type: ignore[arg-type]
+    body = [
+        cells(name, values if isinstance(values, np.ndarray) else list(values))
+        for name, values in columns.items()
+    ]
     return "\n".join("  ".join(row).rstrip() for row in zip(*body, strict=True))
 
 
@@ -104,7 +107,9 @@ class Estimate(Result, Generic[Value]):
 
     def _columns(self) -> dict[str, Any]:
         columns = {**self.at, "estimate": self.estimate, "low": self.low, "high": self.high}
-        return {name: np.broadcast_to(values, np.shape(self.estimate)).ravel() for name, values in columns.items()}
+        return {
+            name: np.broadcast_to(values, np.shape(self.estimate)).ravel() for name, values in columns.items()
+        }
 
     def summary(self) -> str:
         interval = f"{100 * self.confidence_level:g}% {self.method} interval"

@@ -16,6 +16,7 @@ Progress: TypeAlias = bool | Callable[[int, int], object]
 """True for a tqdm bar, or a function that is called with the work done and the total."""
 
 _FAILURES_WORTH_A_WARNING = 0.05
+_FLOATS_PER_SHARD = 2**21
 
 
 class Run(NamedTuple):
@@ -34,7 +35,9 @@ def generator(rng: Rng) -> np.random.Generator:
     try:
         return np.random.default_rng(rng)
     except (TypeError, ValueError) as error:
-        raise DataError(f"rng must be None, a non-negative integer or a NumPy Generator; got {rng!r}") from error
+        raise DataError(
+            f"rng must be None, a non-negative integer or a NumPy Generator; got {rng!r}"
+        ) from error
 
 
 def plan(n_resamples: int, rng: Rng, workers: int | None, *, first: int = 0, site: int = 0) -> Run:
@@ -79,3 +82,10 @@ def warn_of_failures(failed: int, total: int, where: str = "") -> None:
             f"{failed} of {total} bootstrap replicates{where} had no estimate and were left out, "
             "so the result may be biased; the sample is small or its tail very short"
         )
+
+
+def shards(run: Run, floats_each: int, most: int | None = None) -> Iterator[Run]:
+    """The run in pieces whose samples fit in a few tens of megabytes."""
+    size = most or max(_FLOATS_PER_SHARD // floats_each, 1)
+    for start in range(0, run.count, size):
+        yield run._replace(first=run.first + start, count=min(size, run.count - start))

@@ -28,7 +28,12 @@ def evaluate(family: Family, function: str, *arguments: Any) -> Floats:
     require_memory("the result", math.prod(shape))
     out = np.empty(shape)
     flat = [array if array.size == 1 else np.broadcast_to(array, shape) for array in arrays]
-    _core.evaluate(family, function, [np.require(array, requirements="CA").reshape(-1) for array in flat], out.reshape(-1))
+    _core.evaluate(
+        family,
+        function,
+        [np.require(array, requirements=("C", "A")).reshape(-1) for array in flat],
+        out.reshape(-1),
+    )
     return out
 
 
@@ -42,7 +47,9 @@ def common_shape(*arrays: Any) -> tuple[int, ...]:
 
 def checked_parameters(loc: Any, scale: Any, shape: Any) -> dict[str, Any]:
     """Private, read-only copies."""
-    arrays = {name: finite(value, name).copy() for name, value in (("loc", loc), ("scale", scale), ("shape", shape))}
+    arrays = {
+        name: finite(value, name).copy() for name, value in (("loc", loc), ("scale", scale), ("shape", shape))
+    }
     require_all(arrays["scale"], arrays["scale"] > 0, "scale", "positive")
     common_shape(*arrays.values())
     for array in arrays.values():
@@ -54,7 +61,9 @@ def exponentials(size: Size, parameters: tuple[Any, ...], rng: Rng, trailing: tu
     """Standard exponential draws, one (or an array of shape trailing) for each requested value."""
     shape = common_shape(*parameters)
     if size is not None:
-        requested = tuple(whole("size", length, 0) for length in (size if isinstance(size, (tuple, list)) else (size,)))
+        requested = tuple(
+            whole("size", length, 0) for length in (size if isinstance(size, (tuple, list)) else (size,))
+        )
         require_memory(f"size={size}", 3 * math.prod(requested + trailing))
         if common_shape(np.broadcast_to(0, requested), *parameters) != requested:
             raise DataError(f"size={size} does not hold parameters of shape {shape}")
@@ -159,7 +168,9 @@ class Distribution:
         from scipy import stats
 
         if self.tail == "lower":
-            raise DataError("SciPy has no lower-tail form of this distribution; convert that of the negated values")
+            raise DataError(
+                "SciPy has no lower-tail form of this distribution; convert that of the negated values"
+            )
         return getattr(stats, self._scipy_name)(self._scipy_sign * self.shape, loc=self.loc, scale=self.scale)
 
     @classmethod
@@ -168,5 +179,10 @@ class Distribution:
         name = getattr(getattr(frozen, "dist", None), "name", None)
         if name != cls._scipy_name:
             raise DataError(f"expected a frozen scipy.stats.{cls._scipy_name}; got {name or repr(frozen)}")
-        given = {"loc": 0.0, "scale": 1.0, **dict(zip(("c", "loc", "scale"), frozen.args, strict=False)), **frozen.kwds}
+        given = {
+            "loc": 0.0,
+            "scale": 1.0,
+            **dict(zip(("c", "loc", "scale"), frozen.args, strict=False)),
+            **frozen.kwds,
+        }
         return cls(given["loc"], given["scale"], 0.0 + cls._scipy_sign * as_floats(given["c"], "c"))

@@ -39,7 +39,9 @@ class GEVr:
         vars(self).update(checked_parameters(self.loc, self.scale, self.shape), r=whole("r", self.r))
 
     def _over_ranks(self, function: str, x: Floats) -> Floats:
-        return evaluate("gev", function, x, *(np.expand_dims(p, -1) for p in (self.loc, self.scale, self.shape)))
+        return evaluate(
+            "gev", function, x, *(np.expand_dims(p, -1) for p in (self.loc, self.scale, self.shape))
+        )
 
     def logpdf(self, x: ArrayLike) -> Any:
         """The log density of blocks that lie along the last axis of x.
@@ -76,5 +78,7 @@ class GEVr:
     def information(self) -> Floats:
         """The expected information about (loc, scale, shape) in one block. It needs shape > -1/2."""
         _, scale, shape = np.broadcast_arrays(self.loc, self.scale, self.shape)
-        matrices = [_core.block_information(self.r, *pair) for pair in zip(scale.flat, shape.flat, strict=True)]
+        matrices = [
+            _core.block_information(self.r, *pair) for pair in zip(scale.flat, shape.flat, strict=True)
+        ]
         return np.reshape(matrices, (*shape.shape, 3, 3))

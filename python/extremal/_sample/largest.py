@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from .._base.errors import DataError, warn
 from .._base.inputs import Floats, measurements
 from .._base.options import whole
+from .._series.timeline import index_of
 
 _INDEX_NAMES = frozenset({"year", "years", "water_year", "index", "date", "time", "unnamed: 0"})
 
@@ -31,14 +32,13 @@ class Largest(NamedTuple):
 
     @property
     def n_missing(self) -> int:
-        return self.kept.size * self.rows.shape[1] - int(np.count_nonzero(self.rows == self.rows))
+        return int(self.kept.size * self.rows.shape[1] - np.count_nonzero(self.rows == self.rows))
 
 
 def largest(data: Any, sign: float) -> Largest:
     values = sign * measurements(data, max_dims=2)
     rows = values.reshape(len(values), -1)
-    labels = getattr(data, "index", None)
-    labels = None if callable(labels) else labels
+    labels = index_of(data)
     if rows.shape[1] > 1:
         refuse_index_columns(sign * rows, getattr(data, "columns", None))
         rows = _descending(rows, labels)
@@ -74,13 +74,19 @@ def refuse_index_columns(rows: Floats, names: Any) -> None:
             )
 
 
+def disorder(rows: Floats) -> tuple[Any, Any]:
+    """Whether each row, along the last axis, ever rises and ever falls."""
+    return (rows > np.fmin.accumulate(rows, axis=-1)).any(axis=-1), (
+        rows < np.fmax.accumulate(rows, axis=-1)
+    ).any(axis=-1)
+
+
 def _descending(rows: Floats, labels: Any) -> Floats:
     def describe(row: int) -> str:
         return f"row {row}" + ("" if labels is None or labels[row] == row else f" ({labels[row]})")
 
     present = ~np.isnan(rows)
-    rises = (rows > np.fmin.accumulate(rows, axis=1)).any(axis=1)
-    falls = (rows < np.fmax.accumulate(rows, axis=1)).any(axis=1)
+    rises, falls = disorder(rows)
     if rises.any() and falls.any():
         odd = int(np.argmax(rises if rises.sum() <= falls.sum() else falls))
         raise DataError(

@@ -1,0 +1,105 @@
+"""Tables of covariates, and how their rows are matched to the data's."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.errors import DataError
+from .._base.extras import is_instance, need
+from .._series.calendar import looks_like_dates
+
+
+def _is_default(index: Any) -> bool:
+    """Whether an index only counts rows."""
+    return index is None or (index.dtype.kind in "iu" and np.array_equal(index, np.arange(len(index))))
+
+
+class Rows(NamedTuple):
+    """The user's rows, and which of them the model uses."""
+
+    count: int  # type: ignore[assignment]
+    used: NDArray[np.int64]
+    labels: Any = None
+    parent: "Rows | None" = None
+    """The same rows within the series that they were extracted from."""
+
+    def take(self, table: Any, name: str) -> Any:
+        """The used rows of an array or a pandas object: by label where both sides have labels."""
+        is_pandas = is_instance(table, "pandas", "Series", "DataFrame")
+        index = table.index if is_pandas else None
+        if index is not None and self.labels is not None:
+            labels = need("pandas").Index(self.labels)
+            if not index.equals(labels) and not (_is_default(index) and _is_default(labels)):
+                found = (
+                    _positions(index, labels[self.used]) if index.is_unique else np.full(len(self.used), -1)
+                )
+                if (found >= 0).all():
+                    return table.iloc[found]
+                if not (_is_default(index) or _is_default(labels)):
+                    problem = (
+                        f"has no row for {labels[self.used][np.argmin(found)]}"
+                        if index.is_unique
+                        else "repeats a label"
+                    )
+                    raise DataError(f"{name} is matched to the data by index, but {problem}")
+        if len(table) != self.count:
+            if self.parent is not None and len(table) == self.parent.count:
+                return self.parent.take(table, name)
+            raise DataError(f"{name} has length {len(table)}, but the data have {self.count} rows")
+        return table.iloc[self.used] if is_pandas else np.asanyarray(table)[self.used]
+
+    def describe(self, row: int) -> str:
+        position = int(self.used[row])
+        return f"row {position}" + ("" if _is_default(self.labels) else f" ({self.labels[position]})")
+
+
+def _positions(index: Any, labels: Any) -> NDArray[np.int64]:
+    if (
+        is_instance(index, "pandas", "DatetimeIndex")
+        and labels.dtype.kind in "iu"
+        and not _is_default(labels)
+    ):
+        # Annual blocks are labelled by their year.
+        years = index.year
+        return np.asarray(years.get_indexer(labels) if years.is_unique else np.full(len(labels), -1))
+    return np.asarray(index.get_indexer(labels))
+
+
+def columns_of(covariates: Any) -> dict[str, Any]:
+    """Any table as named columns. A named index is a column too."""
+    if covariates is None:
+        return {}
+    if is_instance(covariates, "pandas", "Series"):
+        covariates = covariates.to_frame() if covariates.name is not None else covariates.to_dict()
+    if is_instance(covariates, "pandas", "DataFrame"):
+        levels = [name for name in covariates.index.names if name is not None]
+        index = {
+            name: covariates.index.get_level_values(name).to_series(index=covariates.index) for name in levels
+        }
+        return {**index, **{str(name): column for name, column in covariates.items()}}
+    if is_instance(covariates, "polars", "DataFrame"):
+        return {name: covariates[name].to_numpy() for name in covariates.columns}
+    if getattr(getattr(covariates, "dtype", None), "names", None):
+        return {name: covariates[name] for name in covariates.dtype.names}
+    if isinstance(covariates, Mapping):
+        return {str(name): column for name, column in covariates.items()}
+    raise DataError(f"covariates must be a DataFrame or a dict of columns; got {type(covariates).__name__}")
+
+
+def columns_of_labels(labels: Any) -> dict[str, Any]:
+    """What a formula can use without being given it: the data's named index, and their year."""
+    if labels is None:
+        return {}
+    columns = {labels.name: np.asarray(labels)} if isinstance(getattr(labels, "name", None), str) else {}
+    if looks_like_dates(labels):
+        dates = np.asarray(labels)
+        is_objects = hasattr(dates[0], "year")
+        years = (
+            [date.year for date in dates]
+            if is_objects
+            else dates.astype("datetime64").astype("datetime64[Y]").astype(int) + 1970
+        )
+        columns.setdefault("year", np.asarray(years))
+    return columns

@@ -1,0 +1,75 @@
+"""What longer blocks cost (Belzile and Davison, 2026, §2.3)."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base.inputs import finite, require_all
+from .._base.options import number
+from .._base.results import Result, frame, scalar_or_array, table
+from .._distributions.gev import GEV
+from .._distributions.gevr import GEVr
+
+
+@dataclasses.dataclass(frozen=True, repr=False, eq=False)
+class Efficiency(Result):
+    """How estimates from the maxima of m blocks compare with those from all m.
+
+    overall is the cube root of the ratio of the determinants of the information. The others are
+    ratios of the lengths of confidence intervals: all blocks over their maxima.
+    """
+
+    m: Any
+    overall: Any
+    loc: Any
+    scale: Any
+    shape: Any
+    return_level: Any
+
+    def _columns(self) -> dict[str, Any]:
+        return {field.name: np.ravel(getattr(self, field.name)) for field in dataclasses.fields(self)}
+
+    def summary(self) -> str:
+        return f"Efficiency of the maxima of m blocks, overall and as ratios of interval lengths\n{table(self._columns())}"
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame indexed by m."""
+        return frame(self._columns(), "m")
+
+
+def block_efficiency(m: ArrayLike, *, shape: float = 0.0, period: float = 20) -> Efficiency:
+    """The precision that is kept when blocks are made m times longer than they need be.
+
+    period is that of the return level, in the shorter blocks. The shape must exceed -1/2.
+
+    Examples
+    --------
+    >>> import extremal as ex
+    >>> round(ex.block_efficiency(4).shape, 3)
+    0.5
+    """
+    ratios, xi, blocks = finite(m, "m").copy(), number("shape", shape), number("period", period)
+    require_all(ratios, ratios >= 1, "m", "at least 1")
+    covariance = np.linalg.inv(GEVr(1, shape=xi).information())
+
+    def quantities(parameters: Any, count: Any) -> Any:
+        """Those of the short blocks, from the parameters of the maximum of count of them."""
+        short = GEV(*parameters).max_of(1 / count)
+        return np.stack(np.broadcast_arrays(short.loc, short.scale, short.shape, short.return_level(blocks)))
+
+    def errors(count: Any) -> Any:
+        center, steps = np.array([0, 1, xi]), 1e-5 * np.eye(3)
+        slopes = (
+            np.stack([quantities(center + step, count) - quantities(center - step, count) for step in steps])
+            / 2e-5
+        )
+        # The long blocks have unit scale here, so the short ones have scale count ** -xi.
+        units = np.stack(np.broadcast_arrays(count**xi, count**xi, 1.0, count**xi))
+        return units * np.sqrt(np.einsum("i...,ij,j...->...", slopes, covariance, slopes))
+
+    lengths = errors(np.ones_like(ratios)) / np.sqrt(ratios) / errors(ratios)
+    return Efficiency(
+        *(scalar_or_array(np.asarray(part)) for part in (ratios, ratios ** -(1 + 2 * xi / 3), *lengths))
+    )

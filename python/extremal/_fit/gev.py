@@ -1,0 +1,109 @@
+"""Fitting the GEV."""
+
+import dataclasses
+from typing import Any, Literal
+
+import numpy as np
+
+from .._base.errors import warn
+from .._base.options import Tail, one_of
+from .._sample.maxima import maxima
+from .._sample.rows import rows_of_maxima
+from .prior import Prior
+from .result import Fit
+from .setup import Links, Model, Parameter, gev_setup
+
+Estimator = Literal["mle", "mps", "lmoments"]
+
+
+def fit_gev(
+    data: Any,
+    *,
+    r: int | None = None,
+    method: Estimator = "mle",
+    loc: Parameter = None,
+    scale: Parameter = None,
+    shape: Parameter = None,
+    covariates: Any = None,
+    links: Links = None,
+    rounding: float = 0,
+    censor_below: float | None = None,
+    blocks_per_year: float | None = None,
+    prior: Prior | None = None,
+    tail: Tail | None = None,
+) -> Fit:
+    """Fit the GEV to block maxima, or to the r largest values of each block.
+
+    Parameters
+    ----------
+    data
+        Maxima; a matrix with one block a row; or Blocks. A dated series finer than monthly is
+        first reduced to its r largest values of each calendar year. NaN is missing.
+    r
+        How many values of each block to use. By default, all.
+    method
+        Maximum likelihood or, for r = 1, product spacings or L-moments.
+    loc, scale, shape
+        None estimates a constant, and a number fixes it: shape=0 is the Gumbel model. A formula
+        such as "~ year + soi", or a matrix with one row a block, makes it linear in covariates.
+    covariates
+        A DataFrame or dict for the formulas, matched by index where it and the data have one.
+    links
+        {"scale": "identity"} makes the scale linear in its covariates, in place of its logarithm.
+    rounding
+        The step to which values were rounded. Each then counts as an interval.
+    censor_below
+        Of values below this level (above it, for the lower tail) only that fact is used.
+    blocks_per_year
+        Makes periods count years. Blocks and dated data bring their own.
+    prior
+        Makes the estimate the posterior mode, which steadies the shape of a short record.
+    tail
+        "lower" models minima, and reports in the data's own sign.
+
+    Raises
+    ------
+    FitError
+        If the estimator has no verified solution.
+
+    Examples
+    --------
+    >>> import extremal as ex
+    >>> fit = ex.fit_gev(ex.GEV(3.9, 0.2, 0.1).rvs(500, rng=0))
+    >>> level = fit.return_level(100)
+    >>> level.low < ex.GEV(3.9, 0.2, 0.1).return_level(100) < level.high
+    True
+    """
+    one_of("method", method, Estimator)
+    sample = maxima(data, r, tail, blocks_per_year).top(r)
+    model = Model(loc, scale, shape, covariates, links, prior, method)
+    return Fit._of(gev_setup(sample, model, rounding, censor_below))._checked()
+
+
+def fit_gev_marginal(
+    rows: Any,
+    *,
+    rounding: float = 0,
+    censor_below: float | None = None,
+    blocks_per_year: float | None = None,
+    tail: Tail | None = None,
+) -> Fit:
+    """Fit the GEV to all but the largest of each row of m maxima (Belzile and Davison, 2026, §S.3).
+
+    The row maxima then check a fit that they did not shape: see Fit.bands(group=m). They are
+    only required to lie inside the support. The options are those of fit_gev.
+
+    Examples
+    --------
+    >>> import extremal as ex
+    >>> round(ex.fit_gev_marginal(ex.GEV(10, 2, 0.1).rvs((500, 4), rng=0)).params["loc"])
+    10
+    """
+    sample, m = rows_of_maxima(rows, tail, blocks_per_year)
+    setup = gev_setup(sample, Model(), rounding, censor_below)
+    fit = Fit._of(dataclasses.replace(setup, problem=setup.problem._replace(marginal=m)))._checked()
+    if fit.params["shape"] < 0 and np.exp(fit.params["shape"] * fit.residuals.max()) < 0.005:
+        warn(
+            "the estimate is held back by the most extreme value, which must stay inside the support; its intervals are not reliable"
+        )
+    return fit

@@ -1,0 +1,83 @@
+"""The tail estimator of Pickands (1975)."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core
+from .._base.inputs import Floats, as_floats, require_all
+from .._base.options import Tail, sign_of, whole
+from .._base.results import SHAPE_NOTE, Result, scalar_or_array, table
+from .._distributions.base import evaluate
+from .._sample.record import record
+
+
+@dataclasses.dataclass(frozen=True, repr=False, eq=False)
+class Pickands(Result):
+    """A generalised Pareto tail through the m-th, 2m-th and 4m-th most extreme values."""
+
+    m: int
+    threshold: float
+    """The 4m-th most extreme value."""
+    scale: float
+    shape: float
+    distance: float
+    """The largest gap between this tail and the empirical one."""
+    n: int
+    n_missing: int
+    tail: Tail
+
+    def _evaluate(self, function: str, x: Floats) -> Floats:
+        return evaluate("gpd", function, x, sign_of(self.tail) * self.threshold, self.scale, self.shape)
+
+    def sf(self, x: ArrayLike) -> Any:
+        """The chance that one observation lies beyond x, which must be at or beyond the threshold."""
+        values, sign = as_floats(x, "x"), sign_of(self.tail)
+        require_all(
+            values,
+            ~(sign * values < sign * self.threshold),
+            "x",
+            f"at or beyond the threshold {self.threshold:g}",
+        )
+        return scalar_or_array(np.asarray(4 * self.m / self.n * self._evaluate("sf", sign * values)))
+
+    def isf(self, p: ArrayLike) -> Any:
+        """The level that one observation passes with chance p, which must be at most 4m / n."""
+        chances, share = as_floats(p, "p"), 4 * self.m / self.n
+        require_all(
+            chances,
+            ~((chances < 0) | (chances > share)),
+            "p",
+            f"between 0 and {share:g}, the chance of passing the threshold",
+        )
+        return sign_of(self.tail) * scalar_or_array(self._evaluate("isf", np.asarray(chances / share)))
+
+    def summary(self) -> str:
+        columns = {name: [getattr(self, name)] for name in ("m", "threshold", "scale", "shape", "distance")}
+        return (
+            f"Pickands' estimate of the {self.tail} tail of {self.n} values\n{table(columns)}\n{SHAPE_NOTE}"
+        )
+
+
+def pickands(data: Any, *, m: int | None = None, tail: Tail | None = None) -> Pickands:
+    """Estimate a tail from three order statistics, with Pickands' own choice of how many to use.
+
+    By default m is the smallest that brings the fitted tail closest to the empirical one. Any m
+    whose three values are not distinct is skipped.
+
+    Examples
+    --------
+    >>> import extremal as ex
+    >>> round(ex.pickands(ex.GPD(0, 1, 0.5).rvs(100_000, rng=0)).shape, 1)
+    0.5
+    """
+    values = record(data, tail)
+    chosen, threshold, scale, shape, distance = _core.pickands(
+        values.values, None if m is None else whole("m", m)
+    )
+    side: Tail = "upper" if values.sign > 0 else "lower"
+    return Pickands(
+        chosen, values.sign * threshold, scale, shape, distance, values.n_observed, values.n_missing, side
+    )

@@ -1,0 +1,221 @@
+"""How one parameter depends on covariates, on the user's scale and on the core's."""
+
+import dataclasses
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base.errors import DataError
+from .._base.extras import is_instance, need
+from .._base.inputs import Floats, as_floats
+from .covariates import Rows, columns_of
+
+_COLLINEAR = 1e-9
+
+
+class Design(NamedTuple):
+    """The user's design matrix, and how to make it again at other covariate values."""
+
+    matrix: Floats
+    columns: tuple[str, ...]
+    """With "" for the intercept."""
+    variables: dict[str, Any]
+    """The covariates that went into it."""
+    formula: Any = None
+
+    def at(self, name: str, covariates: Any) -> Floats:
+        if self.formula is not None:
+            frame = _frame(
+                _pick(list(self.variables), columns_of(covariates), name), lambda row: f"row {row}"
+            )
+            return _evaluate(name, lambda: self.formula.get_model_matrix(frame))[0]
+        wanted = list(self.variables)
+        is_table = isinstance(covariates, Mapping) or hasattr(covariates, "columns")
+        table = columns_of(covariates) if is_table else {name: covariates}
+        if name in table:
+            values = as_floats(table[name], "covariates")
+            values = values.reshape(-1, 1) if len(wanted) == 1 and values.ndim < 2 else np.atleast_2d(values)
+        else:
+            values = np.column_stack(
+                np.broadcast_arrays(
+                    *(as_floats(x, "covariates") for x in _pick(wanted, table, name).values())
+                )
+            )
+        if values.shape[1:] == (len(wanted),):
+            values = np.insert(values, self.columns.index(""), 1.0, axis=1)
+        if values.shape[1:] != (len(self.columns),):
+            raise DataError(
+                f"{name} has {len(wanted)} covariate(s), but the values given have shape {values.shape}"
+            )
+        _require_complete(values, self.columns, lambda row: f"row {row}")
+        return values
+
+
+def _pick(wanted: list[str], table: Mapping[str, Any], name: str) -> dict[str, Any]:
+    for variable in wanted:
+        if variable not in table:
+            known = f"the covariates are {', '.join(table)}" if table else "pass it in covariates="
+            raise DataError(f"{name} depends on {variable!r}, which is missing; {known}")
+    return {variable: table[variable] for variable in wanted}
+
+
+def _frame(columns: Mapping[str, Any], describe: Callable[[int], str], length: int | None = None) -> Any:
+    pandas = need("pandas")
+    lengths = {len(column) for column in columns.values() if np.ndim(column)}
+    if len(lengths) > 1:
+        raise DataError(f"the covariates differ in length: {sorted(lengths)}")
+    plain = {name: getattr(column, "array", column) for name, column in columns.items()}
+    frame = pandas.DataFrame(plain, index=range(length or max(lengths, default=1)))
+    for name, column in frame.items():
+        if column.isna().any():
+            raise DataError(
+                f"the covariate {name!r} is missing at {describe(int(np.argmax(column.isna())))}; fill it, or drop that row"
+            )
+    return frame
+
+
+def _evaluate(name: str, build: Callable[[], Any]) -> tuple[Floats, Any]:
+    errors = need("formulaic.errors")
+    try:
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            # Formulaic only warns of a category that the fit never saw.
+            warnings.simplefilter("error", errors.DataMismatchWarning)
+            matrix = build()
+        return np.asarray(matrix, dtype=np.float64), matrix.model_spec
+    except (errors.FormulaicError, errors.DataMismatchWarning, ValueError, TypeError) as error:
+        raise DataError(f"the formula for {name} cannot be evaluated: {error}") from error
+
+
+def _require_complete(matrix: Floats, columns: tuple[str, ...], describe: Callable[[int], str]) -> None:
+    for row, column in np.argwhere(~np.isfinite(matrix))[:1]:
+        raise DataError(f"the covariate {columns[column]!r} is missing or infinite at {describe(int(row))}")
+
+
+def variables_of(name: str, formula: str, table: Mapping[str, Any]) -> list[str]:
+    formulaic = need("formulaic")
+    try:
+        parsed = formulaic.Formula(formula)
+    except (formulaic.errors.FormulaicError, SyntaxError) as error:
+        raise DataError(
+            f"{name} must be None, a number, a matrix or a formula such as '~ year'; {formula!r} is not: {error}"
+        ) from error
+    if hasattr(parsed, "lhs"):
+        raise DataError(
+            f"the formula for {name} takes no left-hand side; write '~{formula.partition('~')[2]}'"
+        )
+    names = {str(variable) for variable in parsed.required_variables}
+    return sorted({variable if variable in table else variable.partition(".")[0] for variable in names})
+
+
+def from_formula(name: str, formula: str, table: Mapping[str, Any], rows: Rows) -> Design:
+    chosen = _pick(variables_of(name, formula, table), table, name)
+    for variable, column in chosen.items():
+        if np.ndim(column) != 1:
+            raise DataError(
+                f"the covariate {variable!r} must have one value for each row; got shape {np.shape(column)}"
+            )
+    taken = {
+        variable: rows.take(column, f"the covariate {variable!r}") for variable, column in chosen.items()
+    }
+    frame = _frame(taken, rows.describe, len(rows.used))
+    matrix, spec = _evaluate(
+        name, lambda: need("formulaic").model_matrix(formula, frame, na_action="raise", context={})
+    )
+    columns = tuple("" if column == "Intercept" else str(column) for column in spec.column_names)
+    if not columns:
+        raise DataError(f"the formula for {name} has no terms")
+    _require_complete(matrix, columns, rows.describe)
+    return Design(matrix, columns, {variable: frame[variable].to_numpy() for variable in chosen}, spec)
+
+
+def from_matrix(name: str, given: Any, rows: Rows) -> Design:
+    """An intercept is added, unless a column of ones is there."""
+    names = getattr(given, "columns", [getattr(given, "name", None)])
+    table = given if is_instance(given, "pandas", "Series", "DataFrame") else as_floats(given, name)
+    matrix = as_floats(rows.take(table, f"the matrix for {name}"), name)
+    if matrix.ndim > 2:
+        raise DataError(f"the matrix for {name} must have one or two dimensions; got shape {matrix.shape}")
+    matrix = matrix.reshape(len(matrix), -1)
+    named = len(names) == matrix.shape[1] and all(isinstance(label, str) and label for label in names)
+    columns = list(names) if named else [f"x{k}" for k in range(matrix.shape[1])]
+    _require_complete(matrix, tuple(columns), rows.describe)
+    ones = np.flatnonzero((matrix == 1).all(axis=0))
+    if len(ones):
+        columns[ones[0]] = ""
+    else:
+        matrix, columns = np.column_stack([np.ones(len(matrix)), matrix]), ["", *columns]
+    return Design(
+        matrix, tuple(columns), {column: matrix[:, k].copy() for k, column in enumerate(columns) if column}
+    )
+
+
+def whitening(centered: Floats, sizes: Floats, columns: list[str], name: str) -> Floats:
+    """The matrix that makes these columns orthogonal with mean square 1. sizes are their sizes before centring."""
+    spreads = np.sqrt(np.mean(centered**2, axis=0))
+    for k in np.flatnonzero(spreads <= 1e-12 * sizes)[:1]:
+        raise DataError(
+            f"the covariate {columns[k]!r} of {name} is constant, and so collinear with the intercept; drop it"
+        )
+    if len(centered) <= len(columns):
+        raise DataError(
+            f"too few values: {len(centered)} cannot determine the {len(columns)} slopes of {name}"
+        )
+    _, singular, axes = np.linalg.svd(centered / spreads, full_matrices=False)
+    if len(columns) and singular[-1] < _COLLINEAR * singular[0]:
+        tangled = ", ".join(repr(columns[k]) for k in np.flatnonzero(np.abs(axes[-1]) > 1e-6))
+        raise DataError(f"the covariates {tangled} of {name} are collinear; drop one")
+    return np.asarray(axes.T / singular * np.sqrt(len(centered)) / spreads[:, None])
+
+
+def _orthonormal(design: Design, name: str) -> tuple[Floats, Floats]:
+    """The core's matrix, and the map from its coefficients to the user's."""
+    matrix, size = design.matrix, len(design.columns)
+    sizes = np.abs(matrix).max(axis=0)
+    if "" in design.columns:
+        constant = np.eye(size)[design.columns.index("")]
+    else:
+        basis = whitening(matrix, sizes, list(design.columns), name)
+        constant = basis @ (matrix @ basis).mean(axis=0)
+        if np.abs(matrix @ constant - 1).max() > 1e-9:
+            return matrix @ basis, basis
+    others = np.delete(np.arange(size), np.argmax(np.abs(constant) * sizes))
+    means = matrix[:, others].mean(axis=0)
+    slopes = whitening(matrix[:, others] - means, sizes[others], [design.columns[k] for k in others], name)
+    to_user = np.column_stack(
+        [constant, np.eye(size)[:, others] @ slopes - np.outer(constant, means @ slopes)]
+    )
+    return np.column_stack([np.ones(len(matrix)), (matrix[:, others] - means) @ slopes]), to_user
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Term:
+    """One parameter: constant, fixed, or linear in covariates."""
+
+    name: str
+    fixed: float | None = None
+    design: Design | None = None
+    matrix: Floats | None = None
+    to_user: Floats | None = None
+
+    @classmethod
+    def linear(cls, name: str, design: Design) -> "Term":
+        return cls(name) if design.columns == ("",) else cls(name, None, design, *_orthonormal(design, name))
+
+    @property
+    def size(self) -> int:
+        return len(self.design.columns) if self.design else int(self.fixed is None)
+
+    def labels(self, prefix: str) -> list[str]:
+        return (
+            [f"{prefix}:{column}" if column else prefix for column in self.design.columns]
+            if self.design
+            else [self.name]
+        )
+
+    def at(self, covariates: Any) -> Floats:
+        """Rows of the core's matrix at other covariate values."""
+        if self.design is None or self.to_user is None:
+            return np.ones((1, self.size))
+        return self.design.at(self.name, covariates) @ self.to_user

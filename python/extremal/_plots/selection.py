@@ -1,0 +1,130 @@
+"""The evidence behind a choice."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from .._base.errors import DataError, ExtremalWarning
+from .._base.extras import need
+from .._base.inputs import Floats
+from .._base.running import Rng
+from .._fit.intervals import Method
+from .._fit.result import Fit
+from .._selection.result import Selection
+from .._selection.stopping import RULES
+from .canvas import ALERT, DATA, MODEL, legend, one, plain_log_axis, several
+from .threshold import draw_series, modified_scale
+
+_STYLES = {"unadjusted": (DATA, "o"), "forward": (MODEL, "s"), "strong": ("#2e8b57", "^")}
+_LABELS = {"r": "r", "threshold": "Threshold", "length": "Block length (steps)"}
+_LOWEST_SHOWN = 1e-6
+
+
+def _mark_choice(choice: Selection, ax: Any) -> None:
+    if choice.selected is not None:
+        ax.axvline(
+            choice.selected, color=ALERT, linewidth=1.2, label=f"selected: {choice.selected:.4g}", zorder=0
+        )
+    ax.set_xlabel(_LABELS[choice.name])
+    if choice.name == "length":
+        ax.set_xscale("log")
+        ax.set_xticks(choice.candidates, choice.candidates.astype(str))
+        ax.minorticks_off()
+    elif choice.name == "r":
+        ax.xaxis.set_major_locator(need("matplotlib.ticker").MaxNLocator(integer=True))
+
+
+def plot_pvalues(choice: Selection, ax: Any) -> Any:
+    ax = one(ax)
+    for rule, (color, marker) in _STYLES.items():
+        ax.plot(
+            choice.candidates,
+            choice.adjusted[rule].clip(_LOWEST_SHOWN, 1),
+            marker=marker,
+            markersize=4,
+            linewidth=1,
+            color=color,
+            label=RULES[rule],
+        )
+    ax.axhline(choice.alpha, color="0.45", linestyle="--", linewidth=1, label=f"alpha = {choice.alpha:g}")
+    clipped = any((values < _LOWEST_SHOWN).any() for values in choice.adjusted.values())
+    ax.set(
+        yscale="log",
+        ylabel="p-value" + f" (shown down to {_LOWEST_SHOWN:g})" * clipped,
+        title=choice.test + ": all rejected" * (choice.selected is None),
+    )
+    ax.set_ylim(min(ax.get_ylim()[0], choice.alpha / 10), 1.4)
+    plain_log_axis(ax.yaxis)
+    _mark_choice(choice, ax)
+    legend(ax)
+    return ax
+
+
+def _estimates(
+    choice: Selection, fit: Any, periods: list[float], options: dict[str, Any], covariates: Any
+) -> dict[str, Floats]:
+    options = options if isinstance(fit, Fit) else {}
+    found = {
+        name: np.array([value.estimate, value.low, value.high])
+        for name, value in fit.confint(**options).items()
+    }
+    if choice.name == "threshold":
+        found = {"modified scale": modified_scale(fit), "shape": found["shape"]}
+    elif choice.name == "length":
+        found = {"shape": found["shape"]}
+    unit = "year" if fit.rate else "block"
+    has_levels = (fit.rate or choice.name == "r") and (fit._setup.is_stationary or covariates is not None)
+    for period in periods if has_levels else []:
+        found[f"{period:g}-{unit} level"] = np.full(3, np.nan)
+        if not fit._setup.is_gpd or period * fit.rate >= 1:
+            level = fit.return_level(period, covariates=covariates, **options)
+            found[f"{period:g}-{unit} level"] = np.array([level.estimate, level.low, level.high])
+    return found
+
+
+def plot_stability(
+    choice: Selection, ax: Any, period: Any, method: Method | None, covariates: Any, rng: Rng
+) -> Any:
+    tested, periods = [k for k, fit in enumerate(choice._fits) if fit is not None], np.ravel(period).tolist()
+    with warnings.catch_warnings():
+        # An interval that runs off its panel says as much.
+        warnings.simplefilter("ignore", ExtremalWarning)
+        rows = [
+            _estimates(choice, choice._fits[k], periods, {"method": method, "rng": rng}, covariates)
+            for k in tested
+        ]
+    axes = several(ax, len(rows[0]), 3 if len(rows[0]) % 3 == 0 else 2)
+    for name, panel in zip(rows[0], axes, strict=True):
+        draw_series(
+            panel,
+            choice.candidates[tested],
+            np.array([row[name] for row in rows]),
+            name[0].upper() + name[1:],
+        )
+        _mark_choice(choice, panel)
+    if choice.selected is not None:
+        legend(axes[0])
+    return axes
+
+
+def plot_gumbel(choice: Selection, ax: Any) -> Any:
+    if choice.name != "length":
+        raise DataError("the Gumbel plot compares block lengths; it needs the result of select_block_length")
+    ax, colors = one(ax), need("matplotlib").colormaps["viridis"]
+    for k, (length, fit) in enumerate(zip(choice.candidates, choice._fits, strict=True)):
+        if fit is not None:
+            ordered = fit._setup.sign * np.sort(fit._setup.problem.rows[:, 0])
+            positions = -np.log(-np.log(np.arange(1, fit.n + 1) / (fit.n + 1)))
+            label = f"{length} step{'s' * int(length > 1)}" + " (selected)" * int(length == choice.selected)
+            ax.plot(
+                positions,
+                ordered,
+                "o",
+                markersize=3,
+                color=colors(0.9 * k / max(len(choice.candidates) - 1, 1)),
+                label=label,
+            )
+    ax.set(xlabel="Standard Gumbel quantile", ylabel="Block extreme", title="Gumbel plot by block length")
+    legend(ax)
+    return ax

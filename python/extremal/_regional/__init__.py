@@ -1,0 +1,1 @@
+"""Regional frequency analysis: many sites in one flood-index model."""

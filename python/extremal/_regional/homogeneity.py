@@ -1,0 +1,127 @@
+"""Is a region one? The discordancy and heterogeneity measures of Hosking and Wallis (1997)."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from .. import _core
+from .._base.errors import DataError
+from .._base.inputs import Floats
+from .._base.options import require_memory, whole
+from .._base.results import Result, frame, table
+from .._base.running import Rng, generator
+from .kappa import fit_kappa
+from .setup import Table, read_table
+
+
+@dataclasses.dataclass(frozen=True, repr=False, eq=False)
+class Homogeneity(Result):
+    """How far the sites' L-moment ratios differ."""
+
+    sites: tuple[Any, ...]
+    sizes: NDArray[np.int64]
+    ratios: Floats
+    """Each site's L-CV, L-skewness and L-kurtosis."""
+    discordancy: Floats
+    """How far each site lies from the others. NaN with fewer than five sites."""
+    critical_discordancy: float
+    heterogeneity: Floats
+    """H1, H2 and H3. With H1 below 1 the region is acceptably homogeneous, and above 2 it is not."""
+
+    _exported = ("discordant",)
+
+    @property
+    def discordant(self) -> list[Any]:
+        """The sites whose discordancy exceeds its critical value."""
+        return [
+            site
+            for site, value in zip(self.sites, self.discordancy, strict=True)
+            if value > self.critical_discordancy
+        ]
+
+    def _columns(self) -> dict[str, Any]:
+        ratios = dict(zip(("l_cv", "l_skewness", "l_kurtosis"), self.ratios.T, strict=True))
+        return {"site": list(self.sites), "n": self.sizes, **ratios, "discordancy": self.discordancy}
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with one row for each site."""
+        return frame(self._columns(), "site")
+
+    def summary(self) -> str:
+        first = self.heterogeneity[0]
+        verdict = (
+            "acceptably homogeneous"
+            if first < 1
+            else "possibly heterogeneous"
+            if first < 2
+            else "definitely heterogeneous"
+        )
+        measures = ", ".join(f"H{k + 1} = {value:.2f}" for k, value in enumerate(self.heterogeneity))
+        return f"{measures}: {verdict}\nDiscordant sites: {', '.join(map(str, self.discordant)) or 'none'}\n{table(self._columns())}"
+
+
+def _ratios(samples: Floats) -> Floats:
+    moments = _core.lmoments(np.sort(samples), samples.shape[-1]).reshape(*samples.shape[:-1], 4)
+    return np.asarray(moments[..., 1:] / moments[..., [0, 1, 1]])
+
+
+def _spreads(ratios: Floats, weights: Floats) -> Floats:
+    """V1, V2 and V3 of ratios in shape (sites, ..., 3)."""
+    cv, skewness, kurtosis = np.moveaxis(ratios - np.tensordot(weights, ratios, 1), -1, 0)
+    return np.stack(
+        [np.sqrt(weights @ cv**2), weights @ np.hypot(cv, skewness), weights @ np.hypot(skewness, kurtosis)]
+    )
+
+
+def _discordancy(ratios: Floats) -> tuple[Floats, float]:
+    count, centered = len(ratios), ratios - ratios.mean(axis=0)
+    if count < 5:
+        return np.full(count, np.nan), np.nan
+    # The Bonferroni 10% point of the largest, for normal ratios.
+    point = special.fdtri(3, count - 4, 1 - 0.1 / count)
+    values = count / 3 * np.einsum("ij,jk,ik->i", centered, np.linalg.pinv(centered.T @ centered), centered)
+    return values, min(float((count - 1) * point / (count - 4 + 3 * point)), 3.0)
+
+
+def homogeneity(data: Table, n_resamples: int, rng: Rng) -> Homogeneity:
+    records = [column[column == column] for column in data.values.T]
+    sizes, count = np.array([len(record) for record in records]), whole("n_resamples", n_resamples, 2)
+    if sizes.min() < 4:
+        raise DataError(
+            f"too few values: site {data.sites[sizes.argmin()]!r} has {sizes.min()}, and L-kurtosis needs 4"
+        )
+    require_memory(f"n_resamples={count}", 8 * count * max(sizes.max(), len(sizes)))
+    ratios, weights, random = (
+        np.array([_ratios(record) for record in records]),
+        sizes / sizes.sum(),
+        generator(rng),
+    )
+    cv, skewness, kurtosis = weights @ ratios
+    law = fit_kappa(skewness, kurtosis)
+    mean, l_scale = law.lmoments()[:2]
+    simulated = [
+        _ratios(1 + cv * (law.quantile(random.uniform(size=(count, size))) - mean) / l_scale)
+        for size in sizes
+    ]
+    null = _spreads(np.array(simulated), weights)
+    measures = (_spreads(ratios, weights) - null.mean(axis=1)) / null.std(axis=1, ddof=1)
+    return Homogeneity(data.sites, sizes, ratios, *_discordancy(ratios), measures)
+
+
+def regional_homogeneity(data: Any, *, n_resamples: int = 500, rng: Rng = None) -> Homogeneity:
+    """Check that the sites of a table in shape (years, sites) can be pooled.
+
+    Heterogeneity compares the spread of the sites' L-moment ratios with that in simulated regions
+    of independent sites, so dependence between sites lowers it. Trends are not allowed for.
+
+    Examples
+    --------
+    >>> import extremal as ex
+    >>> mixed = ex.GEV(1, [0.1] * 5 + [0.4] * 5, 0.1).rvs((40, 10), rng=0)
+    >>> bool(ex.regional_homogeneity(mixed, rng=0).heterogeneity[0] > 2)
+    True
+    """
+    return homogeneity(read_table(data), n_resamples, rng)

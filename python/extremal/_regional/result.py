@@ -1,0 +1,341 @@
+"""A fitted flood-index model."""
+
+import dataclasses
+import functools
+import math
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core
+from .._base.errors import DataError, FitError, warn
+from .._base.inputs import Floats, finite
+from .._base.options import fraction, one_of, require_memory
+from .._base.replicates import Replicates
+from .._base.results import SHAPE_NOTE, Estimate, Result, estimate_of, frame, scalar_or_array, table
+from .._base.running import Progress, Rng, Run, plan, reporting, warn_of_failures
+from .._distributions.base import evaluate
+from .._fit.setup import Parameter, frequencies
+from .homogeneity import Homogeneity, homogeneity
+from .setup import RegionalSetup, regional_setup
+
+Method = Literal["mle", "mps", "hybrid", "lmoments"]
+_TITLES = {
+    "mle": "independence likelihood",
+    "mps": "product spacings",
+    "hybrid": "L-moments and likelihood",
+    "lmoments": "L-moments",
+}
+_DEFAULT_RESAMPLES = 999
+
+
+@dataclasses.dataclass(frozen=True, repr=False, eq=False)
+class RegionalFit(Result):
+    """A flood-index model, from fit_regional.
+
+    Standard errors and intervals all come from the bootstrap, which keeps the dependence between
+    sites. Unless n_resamples or rng is given, they share one run of 999 replicates with a fixed
+    seed, made on first use.
+    """
+
+    loglik: float
+    """Of the independence likelihood. Sites are dependent, so it gives no valid test or AIC."""
+    _setup: RegionalSetup
+    _coefficients: Floats
+
+    _exported = ("method", "params", "sites", "n", "n_missing")
+
+    @property
+    def method(self) -> str:
+        """The estimator."""
+        return self._setup.problem.method
+
+    @property
+    def sites(self) -> tuple[Any, ...]:
+        """The names of the sites."""
+        return self._setup.table.sites
+
+    @property
+    def n(self) -> int:
+        """The number of values."""
+        return self._setup.table.values.size - self.n_missing
+
+    @property
+    def n_missing(self) -> int:
+        """The number of missing values."""
+        return int(np.isnan(self._setup.table.values).sum())
+
+    @property
+    def params(self) -> dict[str, float]:
+        """The estimates by name. A site's scale is its location times exp(log_dispersion)."""
+        return dict(zip(self._setup.names, self._setup.parameters(self._coefficients).tolist(), strict=True))
+
+    def _refit(self, run: Run, progress: Progress = False) -> Floats:
+        require_memory(f"n_resamples={run.count}", 4 * run.count * len(self._coefficients))
+        with reporting(run, progress) as reported:
+            refits = _core.bootstrap_regional(self._setup.problem, self._coefficients, reported).reshape(
+                run.count, -1
+            )
+        warn_of_failures(int(np.isnan(refits[:, 0]).sum()), run.count)
+        return refits
+
+    def _successes(
+        self,
+        n_resamples: int | None = None,
+        rng: Rng = None,
+        workers: int | None = None,
+        progress: Progress = False,
+    ) -> Floats:
+        is_default = n_resamples is None and rng is None
+        refits = vars(self).get("_default_refits") if is_default else None
+        if refits is None:
+            run = plan(
+                _DEFAULT_RESAMPLES if n_resamples is None else n_resamples, 0 if is_default else rng, workers
+            )
+            refits = self._refit(run, progress)
+            if is_default:
+                vars(self)["_default_refits"] = refits
+        if np.isnan(refits[:, 0]).all():
+            raise FitError("no bootstrap replicate could be fitted")
+        return np.asarray(refits[~np.isnan(refits[:, 0])])
+
+    def _plausible(self, refits: Floats) -> Floats:
+        """Each replicate's error, taken back off the estimate: as a ratio for the site means."""
+        draws, sites = 2 * self._coefficients - refits, len(self.sites)
+        draws[:, :sites] = self._coefficients[:sites] ** 2 / refits[:, :sites]
+        return draws
+
+    def bootstrap(
+        self,
+        *,
+        n_resamples: int = _DEFAULT_RESAMPLES,
+        first: int = 0,
+        rng: Rng = None,
+        workers: int | None = None,
+        progress: Progress = False,
+    ) -> Replicates:
+        """Refits to whole years resampled by their ranks. The options are those of bootstrap.parametric."""
+        params = self._setup.parameters(self._refit(plan(n_resamples, rng, workers, first=first), progress))
+        return Replicates(params, None, ~np.isnan(params[:, 0]), tuple(self._setup.names), None, first)
+
+    @functools.cached_property
+    def cov(self) -> Floats:
+        """The covariance of params."""
+        covariance = np.cov(self._setup.parameters(self._successes()), rowvar=False)
+        covariance.flags.writeable = False
+        return covariance
+
+    @property
+    def stderr(self) -> dict[str, float]:
+        """The standard errors by name."""
+        return dict(
+            zip(
+                self._setup.names,
+                self._setup.parameters(self._successes()).std(axis=0, ddof=1).tolist(),
+                strict=True,
+            )
+        )
+
+    def confint(
+        self,
+        *,
+        confidence_level: float = 0.95,
+        n_resamples: int | None = None,
+        rng: Rng = None,
+        workers: int | None = None,
+        progress: Progress = False,
+    ) -> dict[str, Estimate[float]]:
+        """A confidence interval for each of params."""
+        level = fraction("confidence_level", confidence_level)
+        draws = self._plausible(self._successes(n_resamples, rng, workers, progress))
+        limits = _limits(self._setup.parameters(self._coefficients), self._setup.parameters(draws), level)
+        return {
+            name: estimate_of(row, level, "bootstrap", name)
+            for name, row in zip(self._setup.names, limits, strict=True)
+        }
+
+    def _levels(self, period: ArrayLike, rows: list[Floats], coefficients: Floats, relative: bool) -> Floats:
+        """In shape (draws, *period, sites)."""
+        reduced = -np.log(frequencies("gev", finite(period, "period")))
+        loc, dispersion, shape = (
+            np.expand_dims(part, tuple(range(1, 1 + reduced.ndim)))
+            for part in self._setup.points(coefficients, rows)
+        )
+        growth = evaluate("gev", "level", reduced[..., None], 1.0, dispersion, shape)
+        return growth if relative else loc * growth
+
+    def return_level(
+        self,
+        period: ArrayLike,
+        *,
+        site: Any = None,
+        covariates: Any = None,
+        method: Literal["bootstrap"] = "bootstrap",
+        confidence_level: float = 0.95,
+        n_resamples: int | None = None,
+        rng: Rng = None,
+        workers: int | None = None,
+        progress: Progress = False,
+    ) -> Estimate[Any]:
+        """The return levels of every site, along a last axis, or of one site by name.
+
+        covariates has one row for all sites, or one for each.
+        """
+        one_of("method", method, ("bootstrap",))
+        if site is not None and site not in self.sites:
+            raise DataError(f"there is no site {site!r}; the first is {self.sites[0]!r}")
+        level, rows = fraction("confidence_level", confidence_level), self._setup.rows_at(covariates)
+        if (self._setup.points(self._coefficients, rows)[0] <= 0).any():
+            raise DataError(
+                "a site's location is not positive at these covariate values, so the model does not reach them"
+            )
+        estimate = self._levels(period, rows, self._coefficients[None], False)[0]
+        draws = self._plausible(self._successes(n_resamples, rng, workers, progress))
+        limits, periods = (
+            _limits(estimate, self._levels(period, rows, draws, False), level),
+            finite(period, "period").copy(),
+        )
+        name = "Return level (period in years)"
+        if site is None:
+            return estimate_of(
+                limits,
+                level,
+                "bootstrap",
+                name,
+                period=periods[..., None],
+                site=np.fromiter(self.sites, object),
+            )
+        return estimate_of(
+            limits[..., self.sites.index(site), :],
+            level,
+            "bootstrap",
+            name,
+            period=scalar_or_array(periods),
+            site=site,
+        )
+
+    def growth_curve(
+        self,
+        period: ArrayLike,
+        *,
+        covariates: Any = None,
+        confidence_level: float = 0.95,
+        n_resamples: int | None = None,
+        rng: Rng = None,
+        workers: int | None = None,
+        progress: Progress = False,
+    ) -> Estimate[Any]:
+        """The return level of any site, as a multiple of its location. covariates has one row."""
+        setup, level = self._setup, fraction("confidence_level", confidence_level)
+        rows = (
+            [means.mean(axis=0, keepdims=True) for means in setup.means]
+            if covariates is None
+            else setup.rows_at(covariates)
+        )
+        if len(rows[1]) > 1 or len(rows[2]) > 1:
+            raise DataError("the growth curve takes one row of covariates; by default, their means")
+        draws = self._plausible(self._successes(n_resamples, rng, workers, progress))
+        limits = _limits(
+            self._levels(period, rows, self._coefficients[None], True)[0],
+            self._levels(period, rows, draws, True),
+            level,
+        )
+        return estimate_of(
+            limits[..., 0, :],
+            level,
+            "bootstrap",
+            "Growth factor (period in years)",
+            period=scalar_or_array(finite(period, "period").copy()),
+        )
+
+    @property
+    def residuals(self) -> Floats:
+        """The data on the standard Gumbel scale, in shape (years, sites)."""
+        setup = self._setup
+        loc, log_dispersion, shape = (
+            first[:, None] + raw @ slopes
+            for (first, slopes), raw in zip(setup.parts(self._coefficients), setup.slopes, strict=True)
+        )
+        return evaluate("gev", "reduced", setup.problem.values, loc, loc * np.exp(log_dispersion), shape).T
+
+    def homogeneity(self, *, n_resamples: int = 500, rng: Rng = None) -> Homogeneity:
+        """Hosking and Wallis's checks that the region is one; see regional_homogeneity."""
+        return homogeneity(self._setup.table, n_resamples, rng)
+
+    def plot(self, *, ax: Any = None) -> Any:
+        """The growth curve with the pooled data, and the sites' locations, on two axes, at the mean covariates."""
+        from .._plots.regional import plot_region
+
+        return plot_region(self, ax)
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame of the estimates and their standard errors."""
+        return frame(
+            {
+                "parameter": self._setup.names,
+                "estimate": list(self.params.values()),
+                "stderr": list(self.stderr.values()),
+            },
+            "parameter",
+        )
+
+    def summary(self) -> str:
+        columns = {"parameter": self._setup.names, "estimate": self.params.values()}
+        known = "_default_refits" in vars(self)
+        missing = f", {self.n_missing} missing" if self.n_missing else ""
+        lines = [
+            f"Flood-index fit by {_TITLES[self.method]} to {len(self.sites)} sites, {self.n} values{missing}",
+            table({**columns, "stderr": self.stderr.values()} if known else columns),
+            *([] if known else ["Standard errors need the bootstrap: see stderr"]),
+            SHAPE_NOTE,
+        ]
+        return "\n".join(lines)
+
+
+def _limits(estimate: Floats, draws: Floats, level: float) -> Floats:
+    return np.stack([estimate, *np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], axis=0)], axis=-1)
+
+
+def fit_regional(
+    data: Any,
+    *,
+    method: Method = "mle",
+    loc: Parameter = None,
+    dispersion: Parameter = None,
+    shape: Parameter = None,
+    covariates: Any = None,
+) -> RegionalFit:
+    """Fit the flood-index model: each site is GEV(μ, γμ, ξ), with its own mean of μ and the rest shared.
+
+    Parameters
+    ----------
+    data
+        Annual maxima in shape (years, sites), positive, with NaN for gaps. Ties are fine.
+    method
+        The independence likelihood; product spacings; "hybrid", which alternates L-moments with
+        the likelihood; or plain L-moments, without covariates. Slopes always come from the likelihood.
+    loc, dispersion, shape
+        None, a formula such as "~ soi", or a matrix with one row a year (or in shape (years, sites,
+        k)). Slopes are shared by the sites. The dispersion γ has a log link.
+    covariates
+        For the formulas: a DataFrame by year, or a dict whose entries have shape (years,) or (years, sites).
+
+    Examples
+    --------
+    >>> import extremal as ex
+    >>> maxima = ex.GEV(1, 0.3, 0.1).rvs((400, 3), rng=0) * [10, 20, 40]
+    >>> list(ex.fit_regional(maxima).params)
+    ['loc[0]', 'loc[1]', 'loc[2]', 'log_dispersion', 'shape']
+    """
+    one_of("method", method, Method)
+    setup = regional_setup(data, method, {"loc": loc, "dispersion": dispersion, "shape": shape}, covariates)
+    try:
+        coefficients, loglik = _core.fit_regional(setup.problem)
+    except FitError as error:
+        raise FitError(
+            f"{error}. Try another method, such as {'mle' if method == 'hybrid' else 'hybrid'!r}, or fewer covariates"
+        ) from None
+    if loglik == -math.inf and method in ("hybrid", "lmoments"):
+        warn("the L-moment estimate leaves some of the data outside its support; try method='mle' or 'mps'")
+    return RegionalFit(loglik, setup, coefficients)

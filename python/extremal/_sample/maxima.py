@@ -1,0 +1,75 @@
+"""Whatever a user offers as block maxima, with its rate."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base.errors import DataError
+from .._base.options import Tail, positive, sign_of
+from .._series.blocks import Blocks, block_maxima
+from .._series.calendar import DAY, read_dates
+from .._series.peaks import Peaks
+from .._series.timeline import Timeline, index_of, is_dated
+from .largest import Largest, largest
+
+_SHORTEST_MONTH = 27 * DAY
+
+
+class Maxima(NamedTuple):
+    largest: Largest
+    sign: float
+    per_year: float | None
+    source: Blocks | None = None
+
+    def top(self, r: int | None, name: str = "r") -> "Maxima":
+        return self._replace(largest=self.largest.top(r, name))
+
+
+def sign_for(data: Any, tail: Tail | None) -> float:
+    """Blocks and Peaks know their own tail."""
+    if not isinstance(data, (Blocks, Peaks)):
+        return sign_of("upper" if tail is None else tail)
+    if tail is not None and sign_of(tail) != sign_of(data.tail):
+        raise DataError(f"tail={tail!r}, but these extremes were taken from the {data.tail} tail")
+    return sign_of(data.tail)
+
+
+def rate_of_dated_maxima(times: Any) -> float | None:
+    """Blocks a year, or None if the times are too close together to be those of blocks."""
+    _, ticks, calendar = read_dates(times)
+    timeline = Timeline(np.unique(ticks), calendar=calendar)
+    if len(timeline.ticks) < 2:
+        return 1.0
+    step = float(np.median(np.diff(timeline.ticks)))
+    if step < _SHORTEST_MONTH:
+        # Monthly peaks at their own dates are, in the median, a month apart too.
+        return None
+    if step > 0.7 * calendar.year:
+        regular = np.diff(timeline.ticks).min() > 0.9 * step
+        return 1 / round(step / calendar.year) if regular else 1.0
+    counts = np.diff(np.searchsorted(timeline.ticks, timeline.month_edges("a rate")[1][::12]))
+    return float(min(np.quantile(counts[counts > 0], 0.7, method="higher"), round(calendar.year / step)))
+
+
+def maxima(
+    data: Any, r: int | None, tail: Tail | None, blocks_per_year: float | None, storm_length: Any = None
+) -> Maxima:
+    """A dated series that is finer than monthly gives its r largest of each year."""
+    if isinstance(data, Peaks):
+        raise DataError("Peaks are exceedances, not block maxima; use fit_gpd or select_threshold")
+    sign = sign_for(data, tail)
+    per_year = None if blocks_per_year is None else positive("blocks_per_year", blocks_per_year)
+    if per_year is None and is_dated(data):
+        per_year = rate_of_dated_maxima(index_of(data))
+        if per_year is None and data.shape[1:] in ((), (1,)):
+            side: Tail = "upper" if sign > 0 else "lower"
+            data, storm_length = (
+                block_maxima(data, r=1 if r is None else r, storm_length=storm_length, tail=side),
+                None,
+            )
+    if storm_length is not None:
+        raise DataError("storm_length applies to a dated series; these data are already block maxima")
+    if isinstance(data, Blocks):
+        rows = Largest(sign * data.values, np.ones(len(data), dtype=bool), data.labels)
+        return Maxima(rows, sign, per_year or data.blocks_per_year, data)
+    return Maxima(largest(data, sign), sign, per_year)

@@ -1,0 +1,1 @@
+"""From a series in time to its independent extremes."""

@@ -1,0 +1,88 @@
+"""The extremal index: one over the mean size of a cluster of extremes."""
+
+from typing import Any, Literal
+
+import numpy as np
+from scipy import special
+
+from .._base.inputs import Floats
+from .._base.options import Tail, fraction, number, one_of, sign_of
+from .._base.results import Estimate, estimate_of
+from .peaks import require_exceedances
+from .timeline import read_series
+
+Method = Literal["intervals", "suveges"]
+_MIN_EXCEEDANCES = 5
+
+
+def _intervals(waits: Floats, critical: float) -> Floats:
+    """Ferro and Segers (2003), with the delta method on the logarithm."""
+    first, second = (waits - 1, (waits - 1) * (waits - 2)) if waits.max() > 2 else (waits, waits**2)
+    estimate = 2 * first.mean() ** 2 / second.mean()
+    error = np.std(2 * first / first.mean() - second / second.mean(), ddof=1) / np.sqrt(len(waits))
+    return np.asarray(np.minimum(estimate * np.exp(critical * error * np.array([0, -1, 1])), 1))
+
+
+def _suveges(waits: Floats, chance: float, critical: float) -> Floats:
+    """Süveges (2007): each gap is zero, or exponential. The limits are by likelihood ratio."""
+    from scipy import optimize
+
+    apart = int(np.count_nonzero(waits > 1))
+    joined, total = len(waits) - apart, chance * float((waits - 1).sum())
+    if apart == 0:
+        return np.array([0, 0, -np.expm1(-(critical**2) / (2 * joined))])
+
+    def loglik(index: float) -> float:
+        return float(special.xlog1py(joined, -index) + 2 * apart * np.log(index) - index * total)
+
+    middle = total + joined + 2 * apart
+    estimate = min(4 * apart / (middle + np.sqrt(max(middle**2 - 8 * apart * total, 0))), 1)
+
+    def slack(index: float) -> float:
+        return loglik(index) - loglik(estimate) + critical**2 / 2
+
+    top = 1 - 1e-15
+    high = 1 if estimate >= top or slack(top) > 0 else optimize.brentq(slack, estimate, top)
+    return np.array([estimate, optimize.brentq(slack, 1e-300, estimate), high])
+
+
+def extremal_index(
+    series: Any,
+    threshold: float,
+    *,
+    times: Any = None,
+    method: Method = "intervals",
+    confidence_level: float = 0.95,
+    tail: Tail = "upper",
+) -> Estimate[float]:
+    """The extremal index, from the waits between exceedances: 1 if extremes do not cluster.
+
+    Waits are counted in observed steps, so a gap in the record adds nothing to one.
+
+    Parameters
+    ----------
+    method
+        "intervals" (Ferro and Segers, 2003) or "suveges" (Süveges, 2007). The second is more
+        precise, but assumes that a cluster's exceedances are consecutive.
+
+    Examples
+    --------
+    >>> import extremal as ex
+    >>> series = ex.simulate.max_autoregressive(20_000, extremal_index=0.5, rng=0)
+    >>> round(ex.extremal_index(series, 4.0).estimate, 1)
+    0.5
+    """
+    one_of("method", method, Method)
+    sign, level = sign_of(tail), number("threshold", threshold)
+    critical = float(special.ndtri((1 + fraction("confidence_level", confidence_level)) / 2))
+    values = read_series(series, times)[0]
+    signed = sign * values[values == values]
+    positions = np.flatnonzero(signed > sign * level)
+    require_exceedances(len(positions), _MIN_EXCEEDANCES, level, signed, sign)
+    waits = np.diff(positions).astype(np.float64)
+    if method == "intervals":
+        return estimate_of(
+            _intervals(waits, critical), confidence_level, "delta", "Extremal index (intervals)"
+        )
+    limits = _suveges(waits, len(positions) / len(signed), critical)
+    return estimate_of(limits, confidence_level, "profile", "Extremal index (Suveges)")

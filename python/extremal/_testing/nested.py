@@ -1,0 +1,69 @@
+"""The likelihood ratio test of nested fits."""
+
+import numpy as np
+from scipy import special
+
+from .._base.errors import DataError, FitError
+from .._fit.result import Fit
+from .._fit.terms import Term
+from .result import TestResult
+
+
+def _nests(inner: Term, outer: Term, n: int) -> bool:
+    if outer.fixed is not None:
+        return inner.fixed == outer.fixed
+    spanned = np.ones((n, 1)) if inner.matrix is None else inner.matrix
+    basis = np.ones((n, 1)) if outer.matrix is None else outer.matrix
+    is_zero = inner.fixed == 0 and inner.name != "scale"
+    return is_zero or bool(np.allclose(basis @ (basis.T @ spanned) / n, spanned, atol=1e-6))
+
+
+def likelihood_ratio_test(smaller: Fit, larger: Fit) -> TestResult:
+    """Test a maximum-likelihood fit against one of the same data that contains it.
+
+    Examples
+    --------
+    >>> import extremal as ex
+    >>> maxima = ex.GEV(shape=0.4).rvs(200, rng=0)
+    >>> ex.likelihood_ratio_test(ex.fit_gev(maxima, shape=0), ex.fit_gev(maxima)).pvalue < 0.001
+    True
+    """
+    if not all(
+        isinstance(fit, Fit) and fit.method == "mle" and fit._setup.prior is None for fit in (smaller, larger)
+    ):
+        raise DataError("the likelihood ratio test needs two maximum-likelihood fits, without priors")
+    inner, outer = smaller._setup, larger._setup
+    same = ("family", "rounding", "censor_below", "marginal")
+    if not np.array_equal(inner.problem.rows, outer.problem.rows, equal_nan=True) or any(
+        getattr(inner.problem, name) != getattr(outer.problem, name) for name in same
+    ):
+        raise DataError(
+            "the two fits must be of the same data, with the same r or threshold, rounding and censoring"
+        )
+    df = outer.size - inner.size
+    if df <= 0:
+        raise DataError(
+            f"the smaller model must come first, but it estimates {inner.size} parameters and the other {outer.size}"
+        )
+    for one, other in zip(inner.terms, outer.terms, strict=True):
+        relinked = one.name == "scale" and one.design and inner.problem.scale_link != outer.problem.scale_link
+        if relinked or not _nests(one, other, smaller.n):
+            raise DataError(
+                f"the models are not nested: the second cannot give the first one's {one.name}. Compare their AIC"
+            )
+    ratio = 2 * (larger.loglik - smaller.loglik)
+    if ratio < -1e-6:
+        raise FitError(
+            "the larger model has the lower likelihood, so its maximum is only a local one; the test does not apply"
+        )
+    return TestResult(
+        name="Likelihood ratio test",
+        null=f"the model with {inner.size} estimated parameters holds",
+        alternative=f"the one with {outer.size} does",
+        statistic=max(ratio, 0.0),
+        pvalue=float(special.chdtrc(df, max(ratio, 0.0))),
+        calibration="asymptotic",
+        fit=smaller,
+        rounding=smaller.rounding,
+        df=df,
+    )

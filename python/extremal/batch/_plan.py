@@ -1,0 +1,171 @@
+"""An analysis of many sites, and its run on arrays in memory."""
+
+import math
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _core
+from .._base.errors import DataError
+from .._base.inputs import Floats, finite, missing_code_messages
+from .._base.options import fraction, require_memory
+from .._base.running import Run
+from .._fit.intervals import Method
+from .._fit.problem import Problem
+from .._fit.result import interval_method
+from .._fit.setup import Model, frequencies
+from .._fit.terms import Term
+from .._sample.largest import disorder
+from .._series.timeline import Timeline
+from ._sites import slabs
+
+Interval: TypeAlias = Method | Literal["none"] | None
+COLUMNS, STATUSES = _core.batch_layout()
+
+
+class Plan(NamedTuple):
+    """The core reads the fields up to run."""
+
+    problem: Problem
+    work: Any
+    rule: str
+    alpha: float
+    rows_per_year: float
+    frequencies: Floats
+    interval: Method | None
+    confidence_level: float
+    run: Run
+    periods: Floats
+    sign: float
+    candidates: Floats = np.empty(0)
+    """Shared by all sites, after any change of sign."""
+    quantile: float | None = None
+    """Of each site's values, as its threshold."""
+    gaps: tuple[Timeline, int] | None = None
+    """A timeline whose gaps are to be filled with up to so many NaN."""
+    chooses: str | None = None
+
+    def table(
+        self, array: Any, numbers: NDArray[Any], thresholds: Floats | None, messages: list[str]
+    ) -> Floats:
+        """One row of the core's for each site of an array in shape (*sites, time, rank)."""
+        shape, width = array.shape[:-2], len(COLUMNS) + 3 * len(self.periods)
+        require_memory("the result", 2 * math.prod(shape) * width)
+        table, numbers = np.empty((math.prod(shape), width)), numbers.ravel().astype(np.uint64)
+        own = None if thresholds is None else self.sign * thresholds.ravel()
+        for span, slab in slabs(array):
+            if not messages:
+                messages += missing_code_messages(slab, "data")
+            values = self._arranged(np.multiply(slab, self.sign, order="C"))
+            candidates = self._candidates(values) if own is None else own[span]
+            table[span] = _core.batch(self, values.reshape(-1), numbers[span], candidates).reshape(-1, width)
+        return table.reshape(*shape, width)
+
+    def _arranged(self, values: Floats) -> Floats:
+        if values.shape[-1] > 1:
+            rises, falls = disorder(values)
+            mixed = rises.any(axis=1) & falls.any(axis=1)
+            values = -np.sort(-values, axis=-1)[..., : self.problem.r]
+            values[mixed] = np.inf
+        if self.gaps is not None:
+            values = self.gaps[0].with_gaps(values[..., 0], self.gaps[1])
+        return np.ascontiguousarray(values)
+
+    def _candidates(self, values: Floats) -> Floats:
+        if self.quantile is None:
+            return np.tile(self.candidates, len(values))
+        ordered = np.sort(values.reshape(len(values), -1))
+        position = self.quantile * (np.count_nonzero(ordered == ordered, axis=1) - 1).clip(0)[:, None]
+        low, high = (
+            np.take_along_axis(ordered, end(position).astype(np.int64), axis=1) for end in (np.floor, np.ceil)
+        )
+        with np.errstate(invalid="ignore"):
+            return np.asarray(low + position % 1 * (high - low))
+
+    def named(self, table: Any) -> dict[str, Any]:
+        """The columns that apply, in the user's sign. It works on Dask arrays too."""
+        is_gpd = self.problem.family == "gpd"
+        names = [
+            name for name in COLUMNS[: COLUMNS.index("selected")] if not (is_gpd and name.startswith("loc"))
+        ]
+        names += ["selected", "pvalue"] * (self.chooses is not None) + [
+            "threshold",
+            "rounding",
+            "rate",
+        ] * is_gpd
+        signed = {"loc", "threshold", *["selected"] * is_gpd} if self.sign < 0 else set()
+        arrays = {name: table[..., COLUMNS.index(name)] for name in names}
+        arrays.update({name: -arrays[name] for name in signed if name in arrays})
+        if len(self.periods):
+            suffixes = (
+                ("",)
+                if self.interval is None
+                else ("", "_low", "_high")
+                if self.sign > 0
+                else ("", "_high", "_low")
+            )
+            arrays.update(
+                {
+                    f"return_level{suffix}": self.sign * table[..., len(COLUMNS) + k :: 3]
+                    for k, suffix in enumerate(suffixes)
+                }
+            )
+        return arrays
+
+
+def status_names(codes: Floats) -> NDArray[np.str_]:
+    return np.asarray(np.array(STATUSES)[codes.astype(np.int8)])
+
+
+def problem_of(family: Literal["gev", "gpd"], r: int, model: Model, sign: float) -> Problem:
+    """The model, with no data in it."""
+    for name, value in zip(("loc", "scale", "shape"), model[:3], strict=True):
+        if isinstance(value, str) or np.ndim(value):
+            raise DataError(f"{name} must be None or a number: extremal.batch takes no covariates")
+    terms = model.fixed_terms()
+    problem = model.problem(
+        family, np.empty((0, r)), (Term("loc", 0.0), *terms[1:]) if family == "gpd" else terms, sign
+    )
+    if model.estimator != "mle" and (r > 1 or model.prior is not None):
+        raise DataError("L-moments and product spacings take one value a block, and no prior")
+    return problem
+
+
+def new_plan(
+    problem: Problem,
+    sign: float,
+    per_year: float | None,
+    return_periods: ArrayLike | None,
+    interval: Interval,
+    confidence_level: float,
+    run: Run,
+    needs_rate: bool = False,
+) -> Plan:
+    periods = (
+        np.atleast_1d(finite(() if return_periods is None else return_periods, "return_periods"))
+        .ravel()
+        .copy()
+    )
+    if per_year is None and len(periods) and (needs_rate or problem.family == "gpd"):
+        raise DataError("a return period needs a rate: pass obs_per_year=, or data with dates")
+    method = (
+        None
+        if interval == "none"
+        else interval_method(interval, problem.estimator, problem.estimator != "lmoments")
+    )
+    rate = per_year or (1.0 if problem.family == "gev" else math.nan)
+    level = fraction("confidence_level", confidence_level)
+    return Plan(
+        problem,
+        None,
+        "forward",
+        0.05,
+        rate,
+        frequencies(problem.family, periods),
+        method,
+        level,
+        run,
+        periods,
+        sign,
+    )

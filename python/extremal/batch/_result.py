@@ -1,0 +1,59 @@
+"""Arrays by name."""
+
+import dataclasses
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.inputs import Floats
+from .._base.results import Result, frame, plain, table
+
+
+@dataclasses.dataclass(frozen=True, repr=False, eq=False)
+class BatchResult(Result, Mapping[str, NDArray[Any]]):
+    """A read-only mapping from names to arrays over the sites. Return levels have a last axis over return_periods."""
+
+    _arrays: dict[str, NDArray[Any]]
+    return_periods: Floats
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        view = self._arrays[name].view()
+        view.flags.writeable = False
+        return view
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._arrays)
+
+    def __len__(self) -> int:
+        return len(self._arrays)
+
+    def _columns(self) -> dict[str, Any]:
+        columns = {name: array.ravel() for name, array in self.items() if not name.startswith("return_level")}
+        for k, period in enumerate(self.return_periods):
+            for suffix in ("", "_low", "_high"):
+                if f"return_level{suffix}" in self:
+                    columns[f"return_level_{period:.10g}{suffix}"] = self[f"return_level{suffix}"][
+                        ..., k
+                    ].ravel()
+        return columns
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with one row for each site, and columns such as return_level_100_low."""
+        return frame(self._columns())
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"return_periods": plain(self.return_periods), **plain(self._arrays)}
+
+    def summary(self) -> str:
+        counts = ", ".join(
+            f"{count} {status}"
+            for status, count in zip(*np.unique(self["status"], return_counts=True), strict=True)
+        )
+        shown = {
+            name: column
+            for name, column in self._columns().items()
+            if not name.endswith(("stderr", "loglik"))
+        }
+        return f"{self['status'].size} sites: {counts}\n{table(shown)}"

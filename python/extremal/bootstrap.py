@@ -1,0 +1,194 @@
+"""The bootstrap engine, for statistics of your own and for pipelines.
+
+Replicate i depends only on the seed, the site and i. So runs over adjacent ranges of first and
+n_resamples join, bit for bit, into the run over both, whatever the number of workers.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._base.errors import DataError
+from ._base.inputs import Floats, as_floats, finite
+from ._base.options import one_of, require_memory, whole
+from ._base.replicates import Replicates
+from ._base.running import Progress, Rng, Run, plan, reporting, shards, warn_of_failures
+from ._fit.result import Fit
+
+__all__ = ["Replicates", "multiplier", "parametric"]
+
+_Statistic: TypeAlias = str | Sequence[str] | Callable[[Floats, Floats], ArrayLike] | None
+_Weights = Literal["normal", "rademacher", "mammen"]
+
+
+def _core_name(name: str, fit: Fit) -> str:
+    problem, is_stationary = fit._setup.problem, not any(term.design for term in fit._setup.terms)
+    names = []
+    if problem.censor_below is None:
+        names += (
+            ["ad", "cvm"]
+            if fit.r == 1 and (not fit.rounding or (fit.family == "gpd" and is_stationary))
+            else []
+        )
+        names += ["moran"] if fit.r == 1 and is_stationary and not fit.rounding else []
+        names += ["score"] if fit.family == "gev" or is_stationary else []
+        names += ["ed"] if fit.r > 1 else []
+    one_of("statistic, for this fit,", name, (*names, "sample"))
+    return "piecewise" if name == "score" and fit.family == "gpd" else name
+
+
+def _as_data(values: Floats, fit: Fit) -> Floats:
+    """Samples from the core, in the user's sign and level."""
+    setup = fit._setup
+    samples = values.reshape(len(values), fit.n, *([fit.r] if fit.r > 1 else []))
+    return np.asarray(setup.sign * (samples + setup.threshold))
+
+
+def _built_in(fit: Fit, names: list[str], run: Run) -> tuple[Callable[[Floats, Floats], Any], list[str], Any]:
+    core = [_core_name(name, fit) for name in names]
+    return (
+        lambda values, _: values,
+        core,
+        np.array([_core.observed(fit._solution, name, run._replace(advance=None))[0] for name in core]),
+    )
+
+
+def _from_function(
+    function: Callable[[Floats, Floats], ArrayLike], fit: Fit
+) -> Callable[[Floats, Floats], Floats]:
+    def compute(values: Floats, params: Floats) -> Floats:
+        result = as_floats(function(_as_data(values, fit), params.copy()), "the statistic's result")
+        if result.shape[:1] != (len(params),):
+            raise DataError(
+                f"statistic must return one value or one row for each of the {len(params)} samples it is given; got shape {result.shape}"
+            )
+        return result
+
+    return compute
+
+
+def parametric(
+    fit: Fit,
+    *,
+    statistic: _Statistic = None,
+    n_resamples: int = 999,
+    first: int = 0,
+    rng: Rng = None,
+    workers: int | None = None,
+    progress: Progress = False,
+    site: int = 0,
+    batch_size: int | None = None,
+) -> Replicates:
+    """Simulate from a fit, refit by the same estimator, and compute a statistic.
+
+    Replicates copy the data's short blocks, covariates, rounding and censoring.
+
+    Parameters
+    ----------
+    statistic
+        None for the refits alone. A name or a list of names: "ed" and "score" as in the tests for
+        r; "ad", "cvm", "moran" and "score" as in gpd_test; or "sample" for the simulated data.
+        Or your function(samples, params), which gets a batch of samples, in shape (k, n) or
+        (k, n, r), with their refits in shape (k, parameters), and returns k values or k rows.
+        It is also called once on the data themselves.
+    first
+        The number of the first replicate. To split a run, give each piece the same integer rng.
+    site
+        Each site has its own independent streams under one seed.
+    batch_size
+        How many samples a function gets at once. By default, about 16 MB of them.
+
+    Examples
+    --------
+    >>> import extremal as ex
+    >>> fit = ex.fit_gev(ex.GEV().rvs(50, rng=0))
+    >>> ex.bootstrap.parametric(fit, statistic=lambda x, params: x.max(axis=1), rng=0).statistics.shape
+    (999,)
+    """
+    if not isinstance(fit, Fit):
+        raise DataError(
+            f"fit must come from fit_gev or fit_gpd; got {type(fit).__name__}. A regional fit has its own bootstrap()"
+        )
+    setup, run = fit._setup, plan(n_resamples, rng, workers, first=first, site=site)
+    if statistic == "sample":
+        statistic = lambda samples, _: samples  # noqa: E731
+    if callable(statistic):
+        compute, core = _from_function(statistic, fit), ["sample"]
+        observed = compute(setup.problem.rows[None], fit._values[None])[0]
+    else:
+        names: list[Any] = (
+            []
+            if statistic is None
+            else list(statistic)
+            if isinstance(statistic, (list, tuple))
+            else [statistic]
+        )
+        if "sample" in names:
+            raise DataError("statistic='sample' cannot be combined with other names")
+        compute, core, observed = _built_in(fit, names, run)
+    require_memory(f"n_resamples={run.count}", run.count * (len(setup.names) + observed.size))
+    params, statistics = (
+        np.full((run.count, len(setup.names)), np.nan),
+        np.full((run.count, *observed.shape), np.nan),
+    )
+    width = setup.problem.rows.size if callable(statistic) else 8 * (setup.size + len(core) + 1)
+    with reporting(run, progress) as reported:
+        for shard in shards(reported, width, None if batch_size is None else whole("batch_size", batch_size)):
+            rows = _core.parametric(fit._solution, core, shard).reshape(shard.count, -1)
+            found = np.flatnonzero(~np.isnan(rows[:, : setup.size]).any(axis=1))
+            if len(found):
+                places = shard.first - run.first + found
+                params[places] = setup.parameters(rows[found, : setup.size])
+                statistics[places] = compute(rows[found, setup.size :], params[places])
+    if isinstance(statistic, str):
+        statistics, observed = statistics[:, 0], observed[0]
+    result = Replicates(
+        params,
+        statistics if core else None,
+        ~np.isnan(params[:, 0]),
+        tuple(setup.names),
+        observed if core else None,
+        run.first,
+    )
+    warn_of_failures(result.n_failed, run.count)
+    return result
+
+
+def multiplier(
+    contributions: ArrayLike,
+    *,
+    weights: _Weights = "normal",
+    n_resamples: int = 999,
+    first: int = 0,
+    rng: Rng = None,
+    workers: int | None = None,
+    progress: Progress = False,
+    site: int = 0,
+) -> Floats:
+    """Draws of Σ (Z_i − mean Z) c_i, in shape (n_resamples, k), for contributions c in shape (n, k).
+
+    They mimic the sampling error of the sum of the contributions. The weights Z have mean 0 and
+    variance 1; Mammen's also keep the skewness. The other options are those of parametric.
+
+    Examples
+    --------
+    >>> import extremal as ex
+    >>> ex.bootstrap.multiplier([[1, 0], [2, 5], [6, 1]], n_resamples=10, rng=0).shape
+    (10, 2)
+    """
+    one_of("weights", weights, _Weights)
+    values, run = (
+        finite(contributions, "contributions"),
+        plan(n_resamples, rng, workers, first=first, site=site),
+    )
+    if values.ndim not in (1, 2) or not values.size:
+        raise DataError(
+            f"contributions must be a matrix with one row for each observation; got shape {values.shape}"
+        )
+    width = values.size // len(values)
+    require_memory(f"n_resamples={run.count}", run.count * width)
+    with reporting(run, progress) as reported:
+        return _core.multiplier(values, width, weights, reported).reshape(run.count, width)

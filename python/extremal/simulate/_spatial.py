@@ -1,0 +1,114 @@
+"""Dependent sites with unit Fréchet margins, in shape (years, sites) (Bader, 2016, §4.4)."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from .._base.errors import DataError
+from .._base.inputs import Floats, finite, require_all
+from .._base.options import positive, require_memory, whole
+from .._base.results import scalar_or_array
+from .._base.running import Rng, generator
+from .._distributions.base import checked_parameters, evaluate
+
+
+def _coordinates(coordinates: ArrayLike, n: int) -> Floats:
+    points = finite(coordinates, "coordinates")
+    if points.ndim not in (1, 2) or not points.size:
+        raise DataError(f"coordinates must have one row for each site; got shape {points.shape}")
+    require_memory(f"n={n}", 4 * len(points) * max(whole("n", n), points.size))
+    return points.reshape(len(points), -1)
+
+
+def _correlation(points: Floats, length: float, power: float) -> Floats:
+    if positive("power", power) > 2:
+        raise DataError(f"power must be at most 2; got {power!r}")
+    return np.asarray(
+        np.exp(-((np.linalg.norm(points[:, None] - points, axis=2) / positive("length", length)) ** power))
+    )
+
+
+def _root(correlation: Floats) -> Floats:
+    """A smooth correlation is too nearly singular for Cholesky."""
+    values, vectors = np.linalg.eigh(correlation)
+    return np.asarray((vectors * np.sqrt(values.clip(0))).T)
+
+
+def _max_stable(
+    n: int, sites: int, profiles: Callable[[int, int], Floats], random: np.random.Generator
+) -> Floats:
+    """Exact simulation by extremal functions (Dombry, Engelke and Oesting, 2016).
+
+    profiles(site, count) draws storms as seen from a site, where each has height 1.
+    """
+    field = np.zeros((n, sites))
+    for site in range(sites):
+        arrivals = random.standard_exponential(n)
+        while len(open_years := np.flatnonzero(arrivals * field[:, site] < 1)):
+            storms = profiles(site, len(open_years)) / arrivals[open_years, None]
+            # A storm that tops an earlier site would have been found there.
+            new = (storms[:, :site] < field[open_years, :site]).all(axis=1)
+            field[open_years[new]] = np.maximum(field[open_years[new]], storms[new])
+            arrivals[open_years] += random.standard_exponential(len(open_years))
+    return field
+
+
+def smith(n: int, coordinates: ArrayLike, *, covariance: ArrayLike, rng: Rng = None) -> Floats:
+    """Smith's max-stable field of Gaussian storms with this covariance: a matrix, or a multiple of the identity.
+
+    Two sites at Mahalanobis distance a have extremal coefficient 2 Φ(a / 2).
+    """
+    points, random, matrix = _coordinates(coordinates, n), generator(rng), finite(covariance, "covariance")
+    try:
+        root = np.linalg.cholesky(matrix * np.eye(points.shape[1]) if matrix.ndim == 0 else matrix)
+        points = np.linalg.solve(root, points.T).T
+    except (np.linalg.LinAlgError, ValueError):
+        raise DataError(
+            f"covariance must be positive, or a positive definite matrix of size {points.shape[1]}"
+        ) from None
+
+    def profiles(site: int, count: int) -> Floats:
+        offsets = points - points[site]
+        return np.asarray(
+            np.exp(
+                random.standard_normal((count, points.shape[1])) @ offsets.T - (offsets**2).sum(axis=1) / 2
+            )
+        )
+
+    return _max_stable(n, len(points), profiles, random)
+
+
+def schlather(n: int, coordinates: ArrayLike, *, length: float, power: float = 2, rng: Rng = None) -> Floats:
+    """Schlather's max-stable field, with correlation ρ = exp(−(distance / length) ** power).
+
+    Two sites have extremal coefficient 1 + sqrt((1 − ρ) / 2).
+    """
+    correlation, random = _correlation(_coordinates(coordinates, n), length, power), generator(rng)
+    root = _root(correlation)
+
+    def profiles(site: int, count: int) -> Floats:
+        normal = random.standard_normal((count, len(root))) @ root
+        given_site = normal - normal[:, [site]] * correlation[site]
+        return np.asarray(np.maximum(correlation[site] + given_site / random.rayleigh(size=(count, 1)), 0))
+
+    return _max_stable(n, len(root), profiles, random)
+
+
+def gaussian_copula(
+    n: int, coordinates: ArrayLike, *, length: float, power: float = 1, rng: Rng = None
+) -> Floats:
+    """Sites whose normal scores have correlation exp(−(distance / length) ** power). It is not max-stable."""
+    root = _root(_correlation(_coordinates(coordinates, n), length, power))
+    return np.asarray(-1 / special.log_ndtr(generator(rng).standard_normal((n, len(root))) @ root))
+
+
+def to_gev(frechet: ArrayLike, loc: ArrayLike = 0, scale: ArrayLike = 1, shape: ArrayLike = 0) -> Any:
+    """Give unit Fréchet values GEV margins. The parameters broadcast against them."""
+    values = finite(frechet, "frechet")
+    require_all(values, values > 0, "frechet", "positive")
+    return scalar_or_array(
+        evaluate("gev", "level", np.log(values), *checked_parameters(loc, scale, shape).values())
+    )

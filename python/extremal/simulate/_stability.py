@@ -1,0 +1,72 @@
+"""Departures from max-stability (Belzile and Davison, 2026, §4.2 and §4.3)."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .._base.errors import DataError
+from .._base.inputs import Floats
+from .._base.options import number, positive, whole
+from .._base.running import Rng, generator
+from .._distributions.gev import GEV
+
+
+def max_autoregressive(n: int, *, extremal_index: float, shape: float = 0, rng: Rng = None) -> Floats:
+    """A stationary first-order max-autoregressive series.
+
+    Its margin is standard Gumbel for shape 0, and otherwise GEV(1, shape, shape), the Fréchet law.
+    The maximum of m steps is that of 1 + (m − 1) × extremal_index independent values.
+    """
+    index, xi = positive("extremal_index", extremal_index), positive("shape", shape, or_zero=True)
+    if index > 1:
+        raise DataError(f"extremal_index must be at most 1; got {extremal_index!r}")
+    series: Floats = GEV().rvs(whole("n", n), rng=rng)
+    if index < 1:
+        # On the Gumbel scale each shock decays in a straight line, so the recursion is a running maximum.
+        decay = math.log1p(-index) * np.arange(n)
+        series[1:] += math.log(index)
+        series = np.maximum.accumulate(series - decay) + decay
+    return np.exp(xi * series) if xi else series
+
+
+def penultimate(parent: Any, m: float) -> GEV:
+    """The GEV that best stands for the maximum of m draws from a frozen scipy.stats law (Smith, 1987).
+
+    Its location is the level that has −log F = 1 / m; its scale and shape are the value and the
+    slope there of −F log F / f.
+    """
+    if not hasattr(parent, "isf") or not hasattr(parent, "pdf"):
+        raise DataError(f"parent must be a frozen continuous scipy.stats distribution; got {parent!r}")
+
+    def spread(x: float) -> float:
+        return float(-parent.cdf(x) * parent.logcdf(x) / parent.pdf(x))
+
+    loc = float(parent.isf(-math.expm1(-1 / positive("m", m))))
+    step = 1e-4 * spread(loc)
+    return GEV(loc, spread(loc), (spread(loc + step) - spread(loc - step)) / (2 * step))
+
+
+def _rows(n: int, m: int, lower: GEV, upper: GEV, rng: Rng) -> Floats:
+    random = generator(rng)
+    rows: Floats = np.sort(lower.rvs((whole("n", n), whole("m", m, 2)), rng=random), axis=1)
+    rows[:, -1] = np.maximum(upper.isf((1 - random.uniform(size=n)) * upper.sf(rows[:, -2])), rows[:, -2])
+    return rows
+
+
+def shifted_maximum_rows(n: int, m: int, *, delta: float, shape: float = 0.1, rng: Rng = None) -> Floats:
+    """n ascending rows of m standard GEV values, whose largest is redrawn above the others.
+
+    It comes from GEV(delta, exp(−delta / 10), shape), so delta=0 is max-stable.
+    """
+    return _rows(n, m, GEV(0, 1, shape), GEV(delta, math.exp(-number("delta", delta) / 10), shape), rng)
+
+
+def penultimate_rows(
+    n: int, m: int, parent: Any, *, delta: float, block: float = 30, rng: Rng = None
+) -> Floats:
+    """n ascending rows of m values from penultimate(parent, block), whose largest is redrawn above the others.
+
+    It comes from penultimate(parent, block × delta), so delta=1 is max-stable.
+    """
+    return _rows(n, m, penultimate(parent, block), penultimate(parent, block * positive("delta", delta)), rng)
