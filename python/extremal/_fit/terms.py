@@ -1,6 +1,7 @@
 """How one parameter depends on covariates, on the user's scale and on the core's."""
 
 import dataclasses
+import re
 import warnings
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
@@ -106,6 +107,9 @@ def variables_of(name: str, formula: str, table: Mapping[str, Any]) -> list[str]
             f"the formula for {name} takes no left-hand side; write '~{formula.partition('~')[2]}'"
         )
     names = {str(variable) for variable in parsed.required_variables}
+    # Formulaic does not report the arguments of transforms such as bs(year, df=4).
+    words = re.findall(r"`([^`]+)`|(?<![\w.])([^\W\d]\w*)\b(?!\s*(?:\(|=[^=]))", formula)
+    names |= {quoted or bare for quoted, bare in words} & table.keys()
     return sorted({variable if variable in table else variable.partition(".")[0] for variable in names})
 
 

@@ -86,12 +86,12 @@ def _estimates(
 def plot_stability(
     choice: Selection, ax: Any, period: Any, method: Method | None, covariates: Any, rng: Rng
 ) -> Any:
-    tested, periods = [k for k, fit in enumerate(choice._fits) if fit is not None], np.ravel(period).tolist()
+    tested, periods = [k for k, fit in enumerate(choice.fits) if fit is not None], np.ravel(period).tolist()
     with warnings.catch_warnings():
         # An interval that runs off its panel says as much.
         warnings.simplefilter("ignore", ExtremalWarning)
         rows = [
-            _estimates(choice, choice._fits[k], periods, {"method": method, "rng": rng}, covariates)
+            _estimates(choice, choice.fits[k], periods, {"method": method, "rng": rng}, covariates)
             for k in tested
         ]
     axes = several(ax, len(rows[0]), 3 if len(rows[0]) % 3 == 0 else 2)
@@ -112,7 +112,7 @@ def plot_gumbel(choice: Selection, ax: Any) -> Any:
     if choice.name != "length":
         raise DataError("the Gumbel plot compares block lengths; it needs the result of select_block_length")
     ax, colors = one(ax), need("matplotlib").colormaps["viridis"]
-    for k, (length, fit) in enumerate(zip(choice.candidates, choice._fits, strict=True)):
+    for k, (length, fit) in enumerate(zip(choice.candidates, choice.fits, strict=True)):
         if fit is not None:
             ordered = fit._setup.sign * np.sort(fit._setup.problem.rows[:, 0])
             positions = -np.log(-np.log(np.arange(1, fit.n + 1) / (fit.n + 1)))

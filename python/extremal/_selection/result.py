@@ -44,7 +44,8 @@ class Selection(Result):
     rule: Rule
     alpha: float
     rounding: float
-    _fits: tuple[Any, ...]
+    fits: tuple[Any, ...] = dataclasses.field(repr=False)
+    """The fit at each candidate, or None."""
 
     def _columns(self) -> dict[str, Any]:
         leftovers = {} if self.leftovers is None else {"leftover": self.leftovers}

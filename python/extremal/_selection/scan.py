@@ -66,7 +66,7 @@ class Scan(NamedTuple):
             rule=self.rule,
             alpha=alpha,
             rounding=self.rounding,
-            _fits=tuple(trial.fit for trial in trials),
+            fits=tuple(trial.fit for trial in trials),
         )
 
     def _attempt_all(

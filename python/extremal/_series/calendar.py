@@ -55,7 +55,9 @@ class Calendar:
             1970 + int(self.origin.astype("datetime64[Y]").astype(np.int64)) if is_numpy else self.origin.year
         )
         lowest = first - 1 if is_numpy or first > 1 else first
-        return np.arange(12 * lowest, 12 * (first + int(last_tick / self.year * 1.001) + 4), dtype=np.int64)
+        return np.arange(
+            12 * lowest, 12 * (first + int(last_tick / self.year * 1.001) + 4) + 1, dtype=np.int64
+        )
 
 
 def looks_like_dates(times: Any) -> bool:

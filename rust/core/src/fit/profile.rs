@@ -33,7 +33,7 @@ impl Constrained<'_> {
             self.target.expand(&self.beta, &mut self.constraint);
             let step = (self.level - self.constraint.value) / self.constraint.gradient[self.pivot];
             let size = 1.0 + self.beta[self.pivot].abs();
-            self.beta[self.pivot] += step.clamp(-size, size);
+            self.beta[self.pivot] += step.max(-size).min(size);
             if step.abs() < 1e-11 * size || step.is_nan() {
                 return !step.is_nan();
             }

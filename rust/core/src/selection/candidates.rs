@@ -24,7 +24,7 @@ pub fn default_thresholds(values: &[f64], peaks: bool) -> Vec<f64> {
         (750..=970).step_by(20).chain(971..=995).map(|permille| f64::from(permille) / 1000.0).collect()
     } else {
         let lowest = if peaks { 0.0 } else { (1.0 - (LONG_RECORD / 4) as f64 / n as f64).max(0.0) };
-        let highest = (1.0 - (least + 1) as f64 / n as f64).clamp(lowest, 0.95);
+        let highest = (1.0 - (least + 1) as f64 / n as f64).min(0.95).max(lowest);
         (0..20).map(|k| lowest + (highest - lowest) * f64::from(k) / 19.0).collect()
     };
     let exceedances = |threshold: &f64| n - wet.partition_point(|x| x <= threshold);
