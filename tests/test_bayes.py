@@ -79,6 +79,20 @@ def test_simulation_based_calibration(model):
         assert stats.chisquare(np.bincount(column // 2, minlength=10)).pvalue > 0.001
 
 
+def test_a_short_record_against_quadrature():
+    data = ex.GEV(shape=0.3).ppf((np.arange(10) + 0.5) / 10)
+    loc, log_scale, shape = np.ix_(
+        np.linspace(-3, 4, 200), np.linspace(-3, 2.5, 110), np.linspace(-0.99, 3.5, 90)
+    )
+    law = ex.GEV(loc, np.exp(log_scale), shape)
+    weights = np.exp(sum(law.logpdf(x) for x in data) - shape**2 / 2)
+    posterior = ex.bayes_gev(data, draws=20_000, rng=0)
+    for name, values in {"loc": loc, "scale": np.exp(log_scale), "shape": shape}.items():
+        assert posterior.params[name] == pytest.approx(
+            (weights * values).sum() / weights.sum(), abs=0.025 * posterior.stderr[name]
+        )
+
+
 def test_it_works_where_the_likelihood_has_no_maximum():
     steep = ex.GEV(shape=-1.5).rvs(30, rng=0)
     with pytest.raises(ex.FitError):

@@ -119,7 +119,11 @@ def test_the_penultimate_approximation():
         [exact.loc, exact.scale, exact.shape], [ex.GEV(1, 2, 0.2).max_of(30).loc, 2 * 30**0.2, 0.2], rtol=1e-6
     )
     x = np.linspace(1, 4, 30)
-    assert_allclose(ex.simulate.penultimate(stats.norm(), 30).cdf(x), stats.norm.cdf(x) ** 30, atol=0.006)
+    law = ex.simulate.penultimate(stats.norm(), 30)
+    own, limit = (
+        np.abs(gev.cdf(x) - stats.norm.cdf(x) ** 30).max() for gev in (law, ex.GEV(law.loc, law.scale))
+    )
+    assert own < limit / 3
 
 
 def test_the_alternatives_start_from_the_null():

@@ -34,7 +34,7 @@ def test_covariates_on_every_parameter():
 
 def test_the_identity_link_and_standard_errors():
     fit = ex.fit_gev(MAXIMA, loc="~ t", scale="~ t", covariates=FRAME, links={"scale": "identity"})
-    loglik = lambda p: stats.genextreme.logpdf(MAXIMA, -p[4], p[0] + p[1] * T, p[2] + p[3] * T).sum()  # noqa: E731
+    loglik = lambda p: stats.genextreme.logpdf(MAXIMA, -p[4], p[0] + p[1] * T, p[2] + p[3] * T).sum()
     assert list(fit.params) == ["loc", "loc:t", "scale", "scale:t", "shape"]
     assert_maximizes(fit, loglik)
     p, steps = values(fit.params), 1e-4 * np.eye(5)
@@ -131,9 +131,9 @@ def test_levels_need_covariates_and_come_with_every_interval():
 def test_design_life_risk_and_its_profile_limit():
     fit, life = ex.fit_gev(MAXIMA, loc="~ t", covariates=FRAME), np.linspace(1, 2, 30)
     p, risk = values(fit.params), fit.design_life_risk(22, covariates={"t": life})
-    chance = lambda p: 1 - ex.GEV(p[0] + p[1] * life, p[2], p[3]).cdf(22).prod()  # noqa: E731
+    chance = lambda p: 1 - ex.GEV(p[0] + p[1] * life, p[2], p[3]).cdf(22).prod()
     assert risk.estimate == pytest.approx(chance(p))
-    loglik = lambda p: ex.GEV(p[0] + p[1] * T, p[2], p[3]).logpdf(MAXIMA).sum()  # noqa: E731
+    loglik = lambda p: ex.GEV(p[0] + p[1] * T, p[2], p[3]).logpdf(MAXIMA).sum()
     best = p
     for weight in (1e2, 1e4, 1e6):
         best, value = maximize(

@@ -32,7 +32,7 @@ def shard(first, count=100, workers=2):
 
 @pytest.mark.parametrize("name", FITS)
 def test_shards_join_bit_for_bit(name):
-    run = lambda **options: ex.bootstrap.parametric(FITS[name](), statistic="score", rng=7, **options)  # noqa: E731
+    run = lambda **options: ex.bootstrap.parametric(FITS[name](), statistic="score", rng=7, **options)
     whole, pieces = (
         run(n_resamples=1000, workers=1),
         [run(n_resamples=400, workers=3), run(first=400, n_resamples=600)],

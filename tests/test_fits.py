@@ -198,7 +198,7 @@ def test_rounded_and_censored_likelihoods():
     data = MAXIMA.round()
     cells = lambda p: np.log(
         np.where(data < 10, gev(p).cdf(9.5), gev(p).cdf(data + 0.5) - gev(p).cdf(data - 0.5))
-    ).sum()  # noqa: E731
+    ).sum()
     assert_maximizes(ex.fit_gev(data, rounding=1, censor_below=10), cells)
     assert_maximizes(
         ex.fit_gev(MAXIMA, censor_below=10),
@@ -276,7 +276,7 @@ def test_the_posterior_mode():
 
     assert_maximizes(ex.fit_gev(MAXIMA[:15], prior=prior), log_posterior, False)
     lognormal, excesses = ex.Prior(scale=stats.lognorm(0.2, scale=3)), VALUES[VALUES > 12] - 12
-    objective = lambda p: gpd(p).logpdf(excesses).sum() + lognormal.scale.logpdf(p[0]) - p[1] ** 2 / 2  # noqa: E731
+    objective = lambda p: gpd(p).logpdf(excesses).sum() + lognormal.scale.logpdf(p[0]) - p[1] ** 2 / 2
     assert_maximizes(ex.fit_gpd(VALUES, 12, prior=lognormal), objective, False)
 
 

@@ -99,7 +99,7 @@ def test_information(shape):
         return [(1 + xi) * q, (1 + xi) * p - 1, -y - (1 + xi) * (p - y) / xi]
 
     def entry(i, j):
-        density = lambda y: (1 + mp.exp(-y)) * mp.exp(-y - mp.exp(-y))  # noqa: E731
+        density = lambda y: (1 + mp.exp(-y)) * mp.exp(-y - mp.exp(-y))
         return float(
             mp.quad(
                 lambda y: score(y)[i] * score(y)[j] * density(y),

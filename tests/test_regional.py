@@ -55,14 +55,17 @@ def test_the_likelihood_with_gaps_and_covariates_on_everything():
 
     assert fit.loglik == pytest.approx(loglik(np.array(list(fit.params.values()))))
     assert_is_a_maximum(fit, loglik)
-    assert fit.bootstrap(n_resamples=50, rng=0).ok.all()
+    refits = ex.fit_regional(data, loc="~ soi + local", covariates={"soi": SOI, "local": local}).bootstrap(
+        n_resamples=50, rng=0
+    )
+    assert refits.ok.all()
 
 
 def test_product_spacings_with_ties():
     data = region(1).round(1)
     objective = lambda p: sum(
         log_spacings(stats.genextreme(-p[11], p[k], p[k] * np.exp(p[10])), data[:, k]) for k in range(10)
-    )  # noqa: E731
+    )
     assert_is_a_maximum(ex.fit_regional(data, method="mps"), objective)
 
 

@@ -129,9 +129,9 @@ def parametric(
         if "sample" in names:
             raise DataError("statistic='sample' cannot be combined with other names")
         compute, core, observed = _built_in(fit, names, run)
-    require_memory(f"n_resamples={run.count}", run.count * (len(setup.names) + observed.size))
+    require_memory(f"n_resamples={run.count}", run.count * (len(setup.layout.names) + observed.size))
     params, statistics = (
-        np.full((run.count, len(setup.names)), np.nan),
+        np.full((run.count, len(setup.layout.names)), np.nan),
         np.full((run.count, *observed.shape), np.nan),
     )
     width = setup.problem.rows.size if callable(statistic) else 8 * (setup.size + len(core) + 1)
@@ -141,7 +141,7 @@ def parametric(
             found = np.flatnonzero(~np.isnan(rows[:, : setup.size]).any(axis=1))
             if len(found):
                 places = shard.first - run.first + found
-                params[places] = setup.parameters(rows[found, : setup.size])
+                params[places] = setup.layout.parameters(rows[found, : setup.size])
                 statistics[places] = compute(rows[found, setup.size :], params[places])
     if isinstance(statistic, str):
         statistics, observed = statistics[:, 0], observed[0]
@@ -149,7 +149,7 @@ def parametric(
         params,
         statistics if core else None,
         ~np.isnan(params[:, 0]),
-        tuple(setup.names),
+        tuple(setup.layout.names),
         observed if core else None,
         run.first,
     )

@@ -124,7 +124,7 @@ def measurements(data: Any, name: str = "data", *, max_dims: int = 1) -> Floats:
 
 
 def _is_code(value: float) -> bool:
-    return abs(value) > _HUGE or f"{abs(value):.6g}" in _MISSING_CODES
+    return abs(value) > 98 and (abs(value) > _HUGE or f"{abs(value):.6g}" in _MISSING_CODES)
 
 
 def missing_code_messages(values: Floats, name: str) -> list[str]:

@@ -52,7 +52,10 @@ class Posterior(Described):
             )
             log_rates = np.log(rates * trials / events)
         posterior = cls(setup, table, log_rates)
-        if setup.logged is not None and np.ptp(np.log(posterior._values[..., setup.logged] + 1e-300)) > 25:
+        if (
+            setup.layout.logged is not None
+            and np.ptp(np.log(posterior._values[..., setup.layout.logged] + 1e-300)) > 25
+        ):
             raise FitError(
                 "the posterior is improper: it piles up at a scale of zero, as it can when many values tie at the "
                 "minimum. Pass rounding=, or a prior that bounds the shape"
@@ -70,7 +73,7 @@ class Posterior(Described):
 
     @functools.cached_property
     def _values(self) -> Floats:
-        values = self._setup.parameters(self._draws)
+        values = self._setup.layout.parameters(self._draws)
         values.flags.writeable = False
         return values
 
@@ -83,14 +86,22 @@ class Posterior(Described):
     def samples(self) -> dict[str, Floats]:
         """The draws of each estimated parameter, in shape (chains, draws): arviz.from_dict takes them as they are."""
         setup = self._setup
-        return {name: self._values[..., k] for k, name in enumerate(setup.names) if setup.weights[k].any()}
+        return {
+            name: self._values[..., k]
+            for k, name in enumerate(setup.layout.names)
+            if setup.layout.weights[k].any()
+        }
 
     @property
     def params(self) -> dict[str, float]:
         """The posterior means, fixed parameters included."""
         first = self._values[0, 0]
         return dict(
-            zip(self._setup.names, (first + (self._values - first).mean(axis=(0, 1))).tolist(), strict=True)
+            zip(
+                self._setup.layout.names,
+                (first + (self._values - first).mean(axis=(0, 1))).tolist(),
+                strict=True,
+            )
         )
 
     @property
@@ -98,7 +109,7 @@ class Posterior(Described):
         """The posterior standard deviations."""
         return dict(
             zip(
-                self._setup.names,
+                self._setup.layout.names,
                 (self._values - self._values[0, 0]).std(axis=(0, 1), ddof=1).tolist(),
                 strict=True,
             )
@@ -127,7 +138,7 @@ class Posterior(Described):
         """A credible interval for each of params."""
         return {
             name: _summarise(self._values[..., k].ravel(), confidence_level, name)
-            for k, name in enumerate(self._setup.names)
+            for k, name in enumerate(self._setup.layout.names)
         }
 
     def _points(self, covariates: Any, threshold: Any) -> tuple[Floats, ...]:
@@ -247,7 +258,7 @@ class Posterior(Described):
         return plot_return_levels(self, ax, covariates=covariates, threshold=threshold)
 
     def _columns(self) -> dict[str, Any]:
-        names, limits = self._setup.names, self.confint()
+        names, limits = self._setup.layout.names, self.confint()
         columns = {"parameter": names, "mean": list(self.params.values()), "sd": list(self.stderr.values())}
         found = {"rhat": self.rhat, "ess": self.ess, "ess_tail": self.ess_tail}
         ends = {"2.5%": [limits[name].low for name in names], "97.5%": [limits[name].high for name in names]}

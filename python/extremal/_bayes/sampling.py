@@ -5,8 +5,9 @@ from typing import Any
 from .._base.options import Tail, whole
 from .._base.running import Progress, Rng, plan, reporting
 from .._fit.gpd import MIN_EXCEEDANCES
+from .._fit.model import Links, Model, Parameter, gev_setup, gpd_setup
 from .._fit.prior import Prior
-from .._fit.setup import Links, Model, Parameter, Setup, gev_setup, gpd_setup
+from .._fit.setup import Setup
 from .._sample.maxima import maxima
 from .._sample.record import Rounding, record
 from .posterior import Posterior

@@ -9,9 +9,9 @@ from .._base.errors import warn
 from .._base.options import Tail, one_of
 from .._sample.maxima import maxima
 from .._sample.rows import rows_of_maxima
+from .model import Links, Model, Parameter, gev_setup
 from .prior import Prior
 from .result import Fit
-from .setup import Links, Model, Parameter, gev_setup
 
 Estimator = Literal["mle", "mps", "lmoments"]
 

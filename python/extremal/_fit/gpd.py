@@ -5,9 +5,9 @@ from typing import Any
 from .._base.options import Tail, one_of
 from .._sample.record import Rounding, record
 from .gev import Estimator
+from .model import Links, Model, Parameter, gpd_setup
 from .prior import Prior
 from .result import Fit
-from .setup import Links, Model, Parameter, gpd_setup
 
 MIN_EXCEEDANCES = 5
 

@@ -47,15 +47,16 @@ class Request(NamedTuple):
 
     def parameters(self) -> dict[str, Estimate[float]]:
         setup = self.setup
-        sums = self.limits(list(setup.weights)).T
-        values = setup.from_sums(sums.copy())
-        if self.method == "delta" and setup.logged is not None:
+        sums = self.limits(list(setup.layout.weights)).T
+        values = setup.layout.from_sums(sums)
+        if self.method == "delta" and setup.layout.logged is not None:
             # Symmetric in the scale itself, to agree with its standard error.
-            values[:, setup.logged] = values[0, setup.logged] * (
-                1 + sums[:, setup.logged] - sums[0, setup.logged]
+            values[:, setup.layout.logged] = values[0, setup.layout.logged] * (
+                1 + sums[:, setup.layout.logged] - sums[0, setup.layout.logged]
             )
         return {
-            name: self._estimate(column, name) for name, column in zip(setup.names, values.T, strict=True)
+            name: self._estimate(column, name)
+            for name, column in zip(setup.layout.names, values.T, strict=True)
         }
 
     def levels(self, reduced: Floats, scenarios: list[Scenario], name: str, **at: Any) -> Estimate[Any]:

@@ -94,11 +94,11 @@ class Fit(Described):
     @property
     def params(self) -> dict[str, float]:
         """The estimates by name, fixed parameters included."""
-        return dict(zip(self._setup.names, self._values.tolist(), strict=True))
+        return dict(zip(self._setup.layout.names, self._values.tolist(), strict=True))
 
     @functools.cached_property
     def _values(self) -> Floats:
-        return self._setup.parameters(self._coefficients)
+        return self._setup.layout.parameters(self._coefficients)
 
     @functools.cached_property
     def cov(self) -> Floats:
@@ -113,12 +113,12 @@ class Fit(Described):
                 if setup.size
                 else np.empty((2, 0))
             )
-            values = setup.parameters(refits[~np.isnan(refits).any(axis=1)])
+            values = setup.layout.parameters(refits[~np.isnan(refits).any(axis=1)])
             covariance = np.cov(values - values[0], rowvar=False)
         else:
-            slopes = setup.weights.copy()
-            if setup.logged is not None:
-                slopes[setup.logged] *= self._values[setup.logged]
+            slopes = setup.layout.weights.copy()
+            if setup.layout.logged is not None:
+                slopes[setup.layout.logged] *= self._values[setup.layout.logged]
             covariance = slopes @ self._covariance.reshape(setup.size, setup.size) @ slopes.T
         covariance.flags.writeable = False
         return np.asarray(covariance)
@@ -126,7 +126,7 @@ class Fit(Described):
     @property
     def stderr(self) -> dict[str, float]:
         """The standard errors by name: 0 for a fixed parameter."""
-        return dict(zip(self._setup.names, np.sqrt(self.cov.diagonal()).tolist(), strict=True))
+        return dict(zip(self._setup.layout.names, np.sqrt(self.cov.diagonal()).tolist(), strict=True))
 
     @property
     def aic(self) -> float:
@@ -388,7 +388,7 @@ class Fit(Described):
 
     def _columns(self) -> dict[str, Any]:
         return {
-            "parameter": self._setup.names,
+            "parameter": self._setup.layout.names,
             "estimate": self.params.values(),
             "stderr": self.stderr.values(),
         }

@@ -106,6 +106,7 @@ def _plot_against(fit: Fit, x: Any, name: str, ax: Any) -> None:
             markersize=4,
             label="local median",
         )
+    ax.margins(x=0.05 if is_numeric else 0.4)
     ax.set(xlabel=name, ylabel="Residual", title="Residuals")
     ax.set_ylim(top=ax.get_ylim()[1] + 0.2 * np.ptp(ax.get_ylim()))
     legend(ax)

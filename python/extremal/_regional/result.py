@@ -16,7 +16,8 @@ from .._base.replicates import Replicates
 from .._base.results import SHAPE_NOTE, Estimate, Result, estimate_of, frame, scalar_or_array, table
 from .._base.running import Progress, Rng, Run, plan, reporting, warn_of_failures
 from .._distributions.base import evaluate
-from .._fit.setup import Parameter, frequencies
+from .._fit.model import Parameter
+from .._fit.setup import frequencies
 from .homogeneity import Homogeneity, homogeneity
 from .setup import RegionalSetup, regional_setup
 

@@ -10,7 +10,7 @@ from .._base.errors import DataError
 from .._base.extras import is_instance
 from .._base.inputs import Floats, as_floats, measurements
 from .._fit.covariates import Rows, columns_of, columns_of_labels
-from .._fit.setup import Parameter
+from .._fit.model import Parameter
 from .._fit.terms import Design, from_formula, from_matrix, variables_of, whitening
 from .._sample.largest import refuse_index_columns
 

@@ -10,8 +10,8 @@ from .. import _core
 from .._base.errors import DataError
 from .._base.options import Tail, positive, sign_of, whole
 from .._base.running import Progress, Rng, Run, plan
+from .._fit.model import Model, gev_setup
 from .._fit.result import Fit
-from .._fit.setup import Model, gev_setup
 from .._sample.largest import Largest
 from .._sample.maxima import Maxima
 from .._series.timeline import read_season, read_series

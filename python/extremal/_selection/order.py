@@ -8,9 +8,9 @@ from .._base.errors import DataError
 from .._base.options import Tail, one_of, whole
 from .._base.running import Progress, Rng, Run, plan
 from .._bayes.posterior import Posterior
+from .._fit.model import Links, Model, Parameter, gev_setup
 from .._fit.prior import Prior
 from .._fit.result import Fit
-from .._fit.setup import Links, Model, Parameter, gev_setup
 from .._sample.maxima import maxima
 from .._testing.order import TITLES, Calibration, OrderTest, core_name, verdict_at
 from .result import Selection

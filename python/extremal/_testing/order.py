@@ -6,8 +6,9 @@ from .. import _core
 from .._base.errors import DataError
 from .._base.options import Tail, one_of
 from .._base.running import Progress, Rng, Run, plan, reporting
+from .._fit.model import Links, Model, Parameter, gev_setup
 from .._fit.result import Fit
-from .._fit.setup import Links, Model, Parameter, Setup, gev_setup
+from .._fit.setup import Setup
 from .._sample.maxima import Maxima, maxima
 from .result import TestResult, Verdict
 

@@ -6,8 +6,8 @@ from .. import _core
 from .._base.errors import FitError, warn
 from .._base.options import Tail, number, one_of, positive
 from .._base.running import Progress, Rng, plan, reporting
+from .._fit.model import Model, gev_setup
 from .._fit.result import Fit
-from .._fit.setup import Model, gev_setup
 from .._sample.rows import rows_of_maxima
 from .result import TestResult
 from .threshold import Calibration

@@ -5,8 +5,9 @@ from typing import Any, Literal
 from .. import _core
 from .._base.options import Tail, one_of
 from .._base.running import Progress, Rng, Run, plan, reporting
+from .._fit.model import Model, gpd_setup
 from .._fit.result import Fit
-from .._fit.setup import Model, Setup, gpd_setup
+from .._fit.setup import Setup
 from .._sample.record import Record, Rounding, record
 from .result import TestResult, Verdict
 

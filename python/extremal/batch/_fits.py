@@ -9,8 +9,8 @@ from .._base.errors import DataError
 from .._base.options import Tail, fraction, number, one_of, positive, sign_of
 from .._base.running import Progress, Rng, plan
 from .._fit.gev import Estimator
+from .._fit.model import Model
 from .._fit.prior import Prior
-from .._fit.setup import Model
 from ._execution import execute
 from ._plan import Interval, new_plan, problem_of
 from ._samples import block_sites, ranks_used, run_steps, series_rate

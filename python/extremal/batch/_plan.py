@@ -12,10 +12,10 @@ from .._base.inputs import Floats, finite, missing_code_messages
 from .._base.options import fraction, require_memory
 from .._base.running import Run
 from .._fit.intervals import Method
+from .._fit.model import EXCESS_LOC, Model
 from .._fit.problem import Problem
 from .._fit.result import interval_method
-from .._fit.setup import Model, frequencies
-from .._fit.terms import Term
+from .._fit.setup import frequencies
 from .._sample.largest import disorder
 from .._series.timeline import Timeline
 from ._sites import slabs
@@ -125,7 +125,7 @@ def problem_of(family: Literal["gev", "gpd"], r: int, model: Model, sign: float)
             raise DataError(f"{name} must be None or a number: extremal.batch takes no covariates")
     terms = model.fixed_terms()
     problem = model.problem(
-        family, np.empty((0, r)), (Term("loc", 0.0), *terms[1:]) if family == "gpd" else terms, sign
+        family, np.empty((0, r)), (EXCESS_LOC, *terms[1:]) if family == "gpd" else terms, sign
     )
     if model.estimator != "mle" and (r > 1 or model.prior is not None):
         raise DataError("L-moments and product spacings take one value a block, and no prior")

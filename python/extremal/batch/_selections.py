@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._base.options import Tail, fraction, one_of, positive, sign_of, whole
 from .._base.running import Progress, Rng, plan
-from .._fit.setup import Model
+from .._fit.model import Model
 from .._sample.record import Rounding
 from .._selection.length import given_lengths, row_sizes
 from .._selection.order import SERIES_MAX_R

@@ -1,4 +1,5 @@
 //! Sampling from the posterior.
 
-pub(crate) mod proposal;
+mod chart;
+mod proposal;
 pub(crate) mod sampler;

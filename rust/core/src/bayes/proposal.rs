@@ -23,6 +23,9 @@ impl Ellipsoid {
 
     /// The mean and covariance of `draws`, steadied by a little of this ellipsoid's.
     pub fn refit(&self, draws: &[f64]) -> Option<Self> {
+        if draws.is_empty() || draws.iter().any(|x| !x.is_finite()) {
+            return None;
+        }
         let mut points =
             DMatrix::from_column_slice(self.center.len(), draws.len() / self.center.len(), draws);
         let center = points.column_mean();

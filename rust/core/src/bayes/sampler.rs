@@ -8,6 +8,7 @@ use nalgebra::DMatrix;
 use rand::RngExt;
 use rand_distr::Exp1;
 
+use super::chart::Chart;
 use super::proposal::Ellipsoid;
 use crate::bootstrap::Replicates;
 use crate::engine::driver::{Runner, Stop, Task};
@@ -24,8 +25,15 @@ const WALK_ACCEPTANCE: f64 = 0.3;
 const JUMPS_PER_DRAW: f64 = 0.6;
 const MOST_SWEEPS_PER_DRAW: f64 = 20.0;
 
+/// With fewer jumps accepted than this, the posterior is far from normal.
+const AWKWARD: f64 = 0.55;
+
 struct Chain<'a> {
     model: &'a mut Model,
+    /// If set, the chain moves in this chart's coordinates.
+    chart: Option<Chart>,
+    /// The states of the last stage of warm-up.
+    history: Vec<f64>,
     stream: Stream,
     shape: Ellipsoid,
     stride: f64,
@@ -35,8 +43,15 @@ struct Chain<'a> {
 }
 
 impl Chain<'_> {
+    fn proposed_value(&mut self) -> f64 {
+        match self.chart.map(|chart| chart.leave(&self.proposed)) {
+            Some((beta, jacobian)) => self.model.log_posterior(&beta) + jacobian,
+            None => self.model.log_posterior(&self.proposed),
+        }
+    }
+
     fn try_proposed(&mut self, correction: f64) -> bool {
-        let value = self.model.log_posterior(&self.proposed);
+        let value = self.proposed_value();
         let accepted =
             value - self.value + correction > -self.stream.sample::<f64, _>(Exp1) && value.is_finite();
         if accepted {
@@ -66,22 +81,43 @@ impl Chain<'_> {
         }
     }
 
+    /// Tunes the walk's stride, and returns the share of jumps accepted.
+    fn explore(&mut self, sweeps: usize, stop: &Stop) -> f64 {
+        let mut jumps = 0.0;
+        self.stride = 2.4 / (self.beta.len() as f64).sqrt();
+        self.history.clear();
+        for sweep in (0..sweeps).take_while(|_| !stop.requested()) {
+            let (jumped, walked) = self.sweep();
+            jumps += f64::from(jumped) / sweeps as f64;
+            self.stride *= ((f64::from(walked) - WALK_ACCEPTANCE) / (1.0 + sweep as f64).sqrt()).exp();
+            self.history.extend(&self.beta);
+        }
+        jumps
+    }
+
+    fn enter_chart(&mut self) {
+        let Some(chart) = Chart::new(self.model) else { return };
+        self.history.chunks_mut(3).for_each(|state| chart.enter(state));
+        let small = Ellipsoid::new(&self.beta, DMatrix::identity(3, 3) * 0.1);
+        if let Some(shape) = small.and_then(|small| small.refit(&self.history)) {
+            chart.enter(&mut self.beta);
+            self.proposed.copy_from_slice(&self.beta);
+            (self.chart, self.shape) = (Some(chart), shape);
+            self.value = self.proposed_value();
+        }
+    }
+
     /// Returns the share of jumps accepted in the last stage.
     fn warm_up(&mut self, stop: &Stop) -> f64 {
-        let (mut history, mut jumps) = (Vec::new(), 1.0);
+        let mut jumps = 1.0;
         for (stage, sweeps) in STAGES.into_iter().enumerate() {
-            // A posterior that is far from normal gets a longer look.
-            let sweeps = sweeps * self.beta.len().div_ceil(3) * if jumps < 0.4 && stage > 1 { 4 } else { 1 };
-            (jumps, self.stride) = (0.0, 2.4 / (self.beta.len() as f64).sqrt());
-            history.clear();
-            for sweep in (0..sweeps).take_while(|_| !stop.requested()) {
-                let (jumped, walked) = self.sweep();
-                jumps += f64::from(jumped) / sweeps as f64;
-                self.stride *= ((f64::from(walked) - WALK_ACCEPTANCE) / (1.0 + sweep as f64).sqrt()).exp();
-                history.extend(&self.beta);
+            let is_awkward = jumps < AWKWARD && stage > 1;
+            if is_awkward && stage == 2 {
+                self.enter_chart();
             }
+            jumps = self.explore(sweeps * self.beta.len().div_ceil(3) * if is_awkward { 4 } else { 1 }, stop);
             // The first stage only forgets the dispersed start.
-            if let Some(shape) = self.shape.refit(&history).filter(|_| stage > 0 || jumps < 0.05) {
+            if let Some(shape) = self.shape.refit(&self.history).filter(|_| stage > 0 || jumps < 0.05) {
                 self.shape = shape;
             }
         }
@@ -110,7 +146,17 @@ impl Task for Sampler {
     fn fill(&self, model: &mut Model, index: usize, row: &mut [f64], stop: &Stop) {
         let (beta, value) = (self.start.beta.clone(), model.log_posterior(&self.start.beta));
         let (stream, shape) = (self.chains.stream(index), self.shape.clone());
-        let mut chain = Chain { model, stream, shape, stride: 1.0, proposed: beta.clone(), beta, value };
+        let mut chain = Chain {
+            model,
+            chart: None,
+            history: Vec::new(),
+            stream,
+            shape,
+            stride: 1.0,
+            proposed: beta.clone(),
+            beta,
+            value,
+        };
         chain.disperse();
         let sweeps =
             (JUMPS_PER_DRAW / chain.warm_up(stop)).powi(2).round().clamp(1.0, MOST_SWEEPS_PER_DRAW) as usize;
@@ -118,13 +164,13 @@ impl Task for Sampler {
             for _ in 0..sweeps {
                 chain.sweep();
             }
-            let restored = chain
-                .model
-                .design
-                .unit_changes()
-                .zip(&chain.beta)
-                .map(|((shift, factor), beta)| shift + factor * beta);
-            draw.iter_mut().zip(restored).for_each(|(slot, value)| *slot = value);
+            match chain.chart {
+                Some(chart) => draw.copy_from_slice(&chart.leave(&chain.beta).0),
+                None => draw.copy_from_slice(&chain.beta),
+            }
+            draw.iter_mut()
+                .zip(chain.model.design.unit_changes())
+                .for_each(|(beta, (shift, factor))| *beta = shift + factor * *beta);
         }
     }
 }

@@ -249,6 +249,23 @@ impl<S: Simd> Real for Vector<S> {
     }
 }
 
+/// Runs `body` with the instruction set enabled.
+///
+/// The bound must be `FnOnce` itself. Under pulp's own bound the closure is called through a
+/// shim that is not inlined, and every instruction becomes a function call.
+#[inline(always)]
+pub fn vectorize<S: Simd, R>(simd: S, body: impl FnOnce() -> R) -> R {
+    struct Body<F>(F);
+    impl<R, F: FnOnce() -> R> pulp::WithSimd for Body<F> {
+        type Output = R;
+        #[inline(always)]
+        fn with_simd<S: Simd>(self, _: S) -> R {
+            self.0()
+        }
+    }
+    simd.vectorize(Body(body))
+}
+
 /// Evaluates `$body` with `$zero` bound to a zero of the widest [`Real`] this processor has.
 macro_rules! dispatch {
     ($zero:ident => $body:expr) => {
@@ -266,7 +283,8 @@ macro_rules! dispatch {
         }
     };
     (@on $simd:ident, $zero:ident => $body:expr) => {
-        $simd.vectorize(
+        $crate::numeric::lanes::vectorize(
+            $simd,
             #[inline(always)]
             || {
                 let $zero = $crate::numeric::lanes::Vector::zero($simd);

@@ -64,6 +64,7 @@ impl Region {
             stride,
             values: vec![f64::NAN; stride],
             depths: vec![0.0; stride],
+            full: 0,
             order: Vec::new(),
         };
         let columns = [0..widths[0], widths[0]..widths[0] + widths[1], widths[0] + widths[1]..owners.len()];

@@ -17,6 +17,8 @@ pub struct Blocks {
     pub values: Vec<f64>,
     /// How many values each block has; zero in the padding.
     pub depths: Vec<f64>,
+    /// How many blocks have all `r` values.
+    pub full: usize,
     /// Which of the caller's rows each block is.
     pub order: Vec<usize>,
 }
@@ -49,13 +51,17 @@ impl Blocks {
                 depths[block] += 1.0;
             }
         }
-        let mut blocks = Self { n, r, stride, values, depths, order };
+        let full = depths.iter().filter(|&&depth| depth == r as f64).count();
+        let mut blocks = Self { n, r, stride, values, depths, full, order };
         blocks.shorten();
         Ok(blocks)
     }
 
     /// Cuts blocks that were filled from the top down to their depths.
     pub fn shorten(&mut self) {
+        if self.full == self.n {
+            return;
+        }
         for block in 0..self.n {
             let depth = self.depth(block);
             if depth < self.r {
@@ -88,10 +94,5 @@ impl Blocks {
 
     pub fn all(&self) -> impl Iterator<Item = f64> + Clone {
         self.values.iter().copied().filter(|x| !x.is_nan())
-    }
-
-    /// How many blocks have all `r` values.
-    pub fn full_count(&self) -> usize {
-        self.depths.iter().filter(|&&depth| depth == self.r as f64).count()
     }
 }

@@ -3,6 +3,8 @@
 //! The `λⱼ` are the eigenvalues of the weighted kernel `min(s, t) − st − g(s)ᵀ I⁻¹ g(t)`, where
 //! `g = ∂F/∂θ`. They are computed afresh for each fit.
 
+use std::f64::consts::PI;
+
 use nalgebra::{DMatrix, Matrix2, Vector2};
 
 use super::edf::{CELLS, Edf, Node, cell_edges, cosine_grid};
@@ -72,7 +74,7 @@ impl Edf {
             Node {
                 x: point.level(-(-cdf).ln_1p()),
                 cdf,
-                mass: cosine_grid(j as f64 + 1.0) - cosine_grid(j as f64),
+                mass: (cdf * (1.0 - cdf)).sqrt() * PI / CELLS as f64,
             }
         };
         let covariance = Matrix2::new(2.0, -1.0, -1.0, 1.0 + shape) * (1.0 + shape);

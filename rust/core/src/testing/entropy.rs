@@ -46,7 +46,7 @@ impl Statistic for EntropyDifference {
         if fit.r() < 2 {
             return out.fill(f64::NAN);
         }
-        let (n, digamma) = (fit.model.blocks.full_count() as f64, (fit.r() as f64).digamma());
+        let (n, digamma) = (fit.model.blocks.full as f64, (fit.r() as f64).digamma());
         let (sum, squares) = dispatch!(zero => sums(zero, &fit.model, digamma));
         let variance = (squares - sum * sum / n) / (n - 1.0);
         out[0] = sum / (n * variance).sqrt();

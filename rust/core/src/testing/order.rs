@@ -2,6 +2,8 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
+use nalgebra::DMatrix;
+
 use super::entropy::EntropyDifference;
 use super::score::Score;
 use super::verdict::{Tails, Verdict, observe};
@@ -59,7 +61,7 @@ impl OrderTest {
             self == self.at(fit.r()),
             "the entropy difference test needs r of at least 2; use the score test for r = 1",
         )?;
-        require_count("blocks with all r values", fit.model.blocks.full_count(), MIN_FULL_BLOCKS)?;
+        require_count("blocks with all r values", fit.model.blocks.full, MIN_FULL_BLOCKS)?;
         match self {
             Self::EntropyParametric => {
                 Verdict::parametric(fit, &EntropyDifference, Tails::Both, replicates, runner)
@@ -79,10 +81,38 @@ impl OrderTest {
                 )?;
                 let score = Score::new(fit.r());
                 let (influences, width) = score.influences(&fit.model)?;
-                let sums = multiplier(&influences, width, Weights::Normal, replicates, runner)?;
+                let sums =
+                    multiplier(&condensed(&influences, width), width, Weights::Normal, replicates, runner)?;
                 let null = sums.chunks(width).map(|sum| sum.iter().map(|x| x * x).sum()).collect();
                 Verdict::monte_carlo(observe(fit, &score, replicates)?, null, Tails::Upper)
             }
         }
+    }
+}
+
+/// At most `2 × width` rows with mean zero and the same cross products as the centred `rows`.
+///
+/// Under normal weights a weighted sum is exactly normal, so those products fix its law, and a
+/// replicate needs a handful of draws in place of one for each block.
+fn condensed(rows: &[f64], width: usize) -> Vec<f64> {
+    let mut columns = DMatrix::from_column_slice(width, rows.len() / width, rows);
+    let mean = columns.column_mean();
+    columns.column_iter_mut().for_each(|mut column| column -= &mean);
+    let root = columns.transpose().qr().unpack_r().transpose() * FRAC_1_SQRT_2;
+    root.iter().copied().chain(root.iter().map(|x| -x)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn condensing_keeps_the_cross_products() {
+        let rows: Vec<f64> = (0..60).map(|k| f64::from(k * k).sin() + 2.0).collect();
+        let products = |rows: &[f64]| {
+            let columns = DMatrix::from_column_slice(3, rows.len() / 3, rows);
+            &columns * columns.transpose() - columns.column_sum() * columns.column_mean().transpose()
+        };
+        assert!((products(&rows) - products(&condensed(&rows, 3))).norm() < 1e-12);
     }
 }

@@ -85,7 +85,7 @@ impl Score {
             1 => Matrix3::identity(),
             _ => self.block.information(regular_shape(model)).cholesky()?.unpack(),
         };
-        let root_n = (model.blocks.full_count() as f64).sqrt();
+        let root_n = (model.blocks.full as f64).sqrt();
         Some(move |scores: Vector4<f64>| {
             root.solve_lower_triangular_unchecked(&scores.xyz()).push(scores.w) / root_n
         })
@@ -105,9 +105,8 @@ impl Score {
             .chunk_by(usize::eq)
             .map(|same| RankMoments::block(same[0]).information(shape) * same.len() as f64)
             .sum();
-        let regression = with_full_score
-            * information.try_inverse().ok_or(Failure::NoStatistic)?
-            * blocks.full_count() as f64;
+        let regression =
+            with_full_score * information.try_inverse().ok_or(Failure::NoStatistic)? * blocks.full as f64;
         let whiten = self.whitener(model).ok_or(Failure::NoStatistic)?;
 
         let (mut jets, width) = (Vec::new(), if blocks.r == 1 { 4 } else { 3 });

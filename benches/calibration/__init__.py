@@ -1,0 +1,1 @@
+"""python -m benches.calibration: the papers' simulation designs, through the public API."""

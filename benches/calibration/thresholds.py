@@ -1,0 +1,117 @@
+"""The tests of the GPD: their size on rounded data, and Table 3.1 and §3.4 of Bader (2016)."""
+
+import itertools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+import extremal as ex
+
+from ..report import print_table
+from . import printed
+from .study import attempt, beside, heading, rejected, repeat
+
+RECORDERS: dict[str, Callable[[Any], Any]] = {
+    "continuous": lambda x: x,
+    "rounded to 0.04σ": lambda x: np.round(x / 0.24) * 0.24,
+    "rounded to 0.4σ": lambda x: np.round(x / 2.4) * 2.4,
+    "0.01 inch, stored in 0.1 mm": lambda x: np.floor(np.round(x / 0.254) * 2.54 + 0.5) / 10,
+}
+
+
+def mixture(first: float, second: float) -> Callable[[Any, int], Any]:
+    return lambda rng, n: ex.GPD(shape=rng.choice([first, second], n)).rvs(rng=rng)
+
+
+SAMPLERS: dict[str, Callable[[Any, int], Any]] = {
+    "Gamma(2)": lambda rng, n: rng.gamma(2, size=n),
+    "Lognormal": lambda rng, n: rng.lognormal(size=n),
+    "Weibull(0.75)": lambda rng, n: rng.weibull(0.75, n),
+    "Weibull(1.25)": lambda rng, n: rng.weibull(1.25, n),
+    "Mix(-0.4, 0.4)": mixture(-0.4, 0.4),
+    "Mix(0, 0.4)": mixture(0, 0.4),
+    "Mix(-0.25, 0.25)": mixture(-0.25, 0.25),
+    "GPD(0.25)": mixture(0.25, 0.25),
+}
+
+
+def pvalues(rng: Any, values: Any, tests: tuple[str, ...]) -> list[float]:
+    return [
+        attempt(
+            lambda test=test: ex.gpd_test(values, 0, test=test, n_resamples=199, rng=rng, workers=1).pvalue
+        )
+        for test in tests
+    ]
+
+
+def null(rng: Any, n: int, recorder: str) -> list[float]:
+    values = RECORDERS[recorder](ex.GPD(0, 6, 0.1).rvs(2 * n, rng=rng))
+    return pvalues(
+        rng,
+        values[values > 0][:n],
+        ("ad", "cvm", "moran", "score") if recorder == "continuous" else ("ad", "cvm"),
+    )
+
+
+def alternative(rng: Any, name: str, n: int) -> list[float]:
+    return pvalues(rng, SAMPLERS[name](rng, n), ("score", "moran", "ad", "cvm"))
+
+
+def rejections(choice: ex.Selection) -> list[int]:
+    picks = (choice.choices[rule] for rule in ("forward", "unadjusted", "strong"))
+    return [int(np.searchsorted(choice.candidates, np.inf if pick is None else pick)) for pick in picks]
+
+
+def misspecified(rng: Any) -> list[int]:
+    values = ex.simulate.beta_then_gpd(rng=rng)
+    return rejections(
+        ex.select_threshold(values, np.append(0, np.sort(values)[14:735:15]), rng=rng, workers=1)
+    )
+
+
+def false_rejection(rng: Any, n: int, shape: float) -> list[bool]:
+    values = ex.GPD(shape=shape).rvs(n, rng=rng)
+    try:
+        choice = ex.select_threshold(
+            values, np.percentile(values, range(5, 55, 5)), n_resamples=199, rng=rng, workers=1
+        )
+    except ex.FitError:
+        return [False, False]
+    return [bool((choice.adjusted[rule] <= 0.05).any()) for rule in ("strong", "unadjusted")]
+
+
+def report() -> None:
+    heading("Size, with the rounding found automatically (σ = 6 mm, ξ = 0.1).", 4000, 0.05)
+    rows = (
+        [recorder, n, *map(rejected, repeat(4000, null, n, recorder).T), "", ""][:6]
+        for recorder, n in itertools.product(RECORDERS, (100, 2000))
+    )
+    print_table(["Data", "Exceedances", "AD", "CvM", "Moran", "Score"], rows)
+
+    heading("Power (Table 3.1).", 2000, 0.05, 0.5)
+    rows = (
+        [name, n, *map(rejected, repeat(2000, alternative, name, n).T, rates)]
+        for name, table in printed.GPD_POWER.items()
+        for n, rates in zip((50, 100, 200, 400), table, strict=True)
+    )
+    print_table(["Data", "n", "Score", "Moran", "AD", "CvM"], rows)
+
+    heading("Median rejections of 50 thresholds, when 33 or 34 is right (§3.4).", 1000)
+    medians = np.median(repeat(1000, misspecified), axis=0)
+    print_table(
+        ["ForwardStop", "Unadjusted", "StrongStop"],
+        [[beside(ours, theirs, 0) for ours, theirs in zip(medians, (33, 29, 22), strict=True)]],
+    )
+
+    heading("Any false rejection among ten thresholds of a true GPD (§3.4), by n.", 1000, 0.05, 0.15)
+    found = {
+        shape: [100 * repeat(1000, false_rejection, n, shape).mean(axis=0) for n in (50, 100, 200, 400)]
+        for shape in (-0.25, 0.25)
+    }
+    rows = (
+        [shape, rule, *(f"{rate[k]:.1f}" for rate in rates)]
+        for shape, rates in found.items()
+        for k, rule in enumerate(("StrongStop", "Unadjusted"))
+    )
+    print_table(["ξ", "Rule", "50", "100", "200", "400"], rows)

@@ -1,0 +1,9 @@
+import os
+
+# The peers get one thread too. This must come before NumPy loads.
+os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+
+from ..report import run_chosen
+from . import floor, ratios, scaling
+
+run_chosen({"ratios": ratios.report, "scaling": scaling.report, "floor": floor.report})
