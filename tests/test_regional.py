@@ -80,6 +80,16 @@ def test_lmoments_solve_the_corrected_equations():
     )
 
 
+@pytest.mark.parametrize("shape", [0.45, 0.7])
+def test_lmoments_stay_sane_where_those_equations_have_two_roots_or_none(shape):
+    fits = [
+        ex.fit_regional(ex.GEV(1, 0.3, shape).rvs((60, 10), rng=seed) * MEANS, method="lmoments").params
+        for seed in range(100)
+    ]
+    assert np.median([p["shape"] for p in fits]) == pytest.approx(shape, abs=0.1)
+    assert max(abs(p["log_dispersion"] - np.log(0.3)) for p in fits) < 1
+
+
 def test_every_method_finds_a_large_slope():
     regions = [region(seed, 0.1) for seed in range(150)]
     errors = {

@@ -1,5 +1,6 @@
 """The flood-index estimators on the design of Bader (2016), §4.4, and their bootstrap."""
 
+import contextlib
 import itertools
 from collections.abc import Iterator
 from typing import Any
@@ -37,13 +38,20 @@ def region(rng: Any, field: str, strength: int, sites: int, years: int, slope: f
 
 
 def errors(rng: Any, field: str, strength: int, sites: int, years: int, slope: float) -> Any:
-    data, found = region(rng, field, strength, sites, years, slope), np.empty((3, 4))
+    data, found = region(rng, field, strength, sites, years, slope), np.full((3, 5), np.nan)
+    truth = np.array([*MEANS[:sites], slope, LOG_DISPERSION, SHAPE])
     for row, method in zip(found, METHODS, strict=True):
-        estimates = attempt(
-            lambda method=method: list(ex.fit_regional(data, method=method, loc=SOI[:years]).params.values())
-        )
-        error = estimates - np.array([*MEANS[:sites], slope, LOG_DISPERSION, SHAPE])
-        row[:] = np.sqrt(np.mean(error[:sites] ** 2)), *error[sites:]
+        with contextlib.suppress(ex.FitError):
+            estimates = np.array(list(ex.fit_regional(data, method=method, loc=SOI[:years]).params.values()))
+            error = estimates - truth
+            levels = [
+                p[:sites] * ex.GEV(1, np.exp(p[-2]), p[-1]).return_level(100) for p in (estimates, truth)
+            ]
+            row[:] = (
+                np.sqrt(np.mean(error[:sites] ** 2)),
+                *error[sites:],
+                np.sqrt(np.mean((levels[0] / levels[1] - 1) ** 2)),
+            )
     return found
 
 
@@ -99,7 +107,17 @@ def report() -> None:
         4500,
     )
     print_table(
-        ["Slope", "Sites", "Years", "Site means", "Slope", "Log dispersion", "Shape", "Failed, %"],
+        [
+            "Slope",
+            "Sites",
+            "Years",
+            "Site means",
+            "Slope",
+            "Log dispersion",
+            "Shape",
+            "100-year level, relative",
+            "Failed, %",
+        ],
         error_rows(),
     )
     heading(

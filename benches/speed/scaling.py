@@ -100,6 +100,3 @@ def report() -> None:
     )
     delays = [interrupt_delay(lambda: ex.select_r(rows, n_resamples=10**7, rng=0)) for _ in range(5)]
     print(f"Ctrl-C stops a bootstrap within {duration(max(delays))} (worst of five)\n", flush=True)
-    subprocess.run(
-        ["cargo", "bench", "--quiet", "--package", "extremal-core", "--features", "bench"], check=True
-    )

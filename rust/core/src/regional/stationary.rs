@@ -5,7 +5,7 @@ use crate::distribution::Family;
 use crate::distribution::information::gev_mean;
 use crate::error::Failure;
 use crate::fit::interval::Law;
-use crate::fit::lmoments::{self, gev_l_scale, sample_lmoments};
+use crate::fit::lmoments::{self, gev_l_scale, gev_shape, sample_lmoments};
 use crate::numeric::newton::Objective;
 use crate::numeric::quadratic::Quadratic;
 use crate::numeric::sorted::sort;
@@ -61,19 +61,28 @@ impl Stationary {
             self.pooled.extend(values.iter().map(|x| x / *loc));
         }
         sort(&mut self.pooled);
-        let [mean, l_scale, ..] = sample_lmoments(&self.pooled);
-        let (mut low, mut high) = (-0.999, 0.999);
-        for _ in 0..48 {
-            let shape = (low + high) / 2.0;
-            if gev_mean(shape) * l_scale < (mean - 1.0) * gev_l_scale(shape) {
-                low = shape
-            } else {
-                high = shape
-            }
-        }
-        (beta[self.sites.len()], beta[self.sites.len() + 1]) = ((l_scale / gev_l_scale(low)).ln(), low);
+        let moments = sample_lmoments(&self.pooled);
+        let shape = pooled_shape(moments);
+        (beta[self.sites.len()], beta[self.sites.len() + 1]) = ((moments[1] / gev_l_scale(shape)).ln(), shape);
         if beta.iter().all(|beta| beta.is_finite()) { Ok(()) } else { Err(Failure::LMoments) }
     }
+}
+
+/// The shape of the GEV with location 1 that has this mean and L-scale.
+///
+/// The equation turns back just above shape 0.5, so a heavy tail gives it two roots or none.
+/// There the L-skewness decides.
+fn pooled_shape([mean, l_scale, third, _]: [f64; 4]) -> f64 {
+    let is_too_low = |shape: f64| gev_mean(shape) * l_scale < (mean - 1.0) * gev_l_scale(shape);
+    let (mut low, mut high, by_skewness) = (-0.99, 0.5, gev_shape(third / l_scale));
+    if by_skewness > high || is_too_low(high) || !is_too_low(low) {
+        return by_skewness;
+    }
+    for _ in 0..48 {
+        let shape = (low + high) / 2.0;
+        if is_too_low(shape) { low = shape } else { high = shape }
+    }
+    low
 }
 
 impl Objective for Stationary {

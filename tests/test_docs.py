@@ -1,0 +1,51 @@
+"""Runs the examples of the README and of docs/. A text block after one is what it must print."""
+
+import re
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pytest
+
+import extremal as ex
+
+from .records import path
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLE = re.compile(r"```python\n(.*?)```(?:\s*```text\n(.*?)```)?", re.DOTALL)
+NUMBER = re.compile(r"-?\d+\.?\d*(?:e[-+]?\d+)?")
+
+
+@pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```python" in page.read_text("utf-8")], ids=lambda page: page.name
+)
+def test_examples(page, monkeypatch, capsys, tmp_path):
+    namespace = {}
+    for code, shown in EXAMPLE.findall(page.read_text("utf-8")):
+        monkeypatch.chdir(path("") if "read_csv" in code else tmp_path)
+        exec(code, namespace)
+        plt.close("all")
+        printed = capsys.readouterr().out
+        assert NUMBER.sub("#", printed).split() == NUMBER.sub("#", shown).split()
+        assert list(map(float, NUMBER.findall(printed))) == pytest.approx(
+            list(map(float, NUMBER.findall(shown))), rel=2e-3
+        )
+
+
+def test_the_reference_names_everything_public():
+    text = (ROOT / "docs" / "api.md").read_text("utf-8")
+    classes = [
+        value
+        for value in map(vars(ex).get, ex.__all__)
+        if isinstance(value, type) and not issubclass(value, Exception)
+    ]
+    names = [name for module in (ex, ex.batch, ex.bootstrap, ex.simulate) for name in module.__all__]
+    names += [name for kind in classes for name in (*dir(kind), *kind.__dataclass_fields__) if name[0] != "_"]
+    assert [name for name in names if not re.search(rf"\b{name}\b", text)] == []
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), (page.name, target)
