@@ -198,9 +198,13 @@ CALLS = [
 
 
 @pytest.mark.parametrize("call", CALLS)
-@given(data=st.sampled_from([HOSTILE, st.floats(-1e300, 1e300), st.floats(0, 10), st.integers(0, 4)]).flatmap(
-    lambda elements: arrays.arrays(np.float64, st.integers(0, 24).map(lambda k: 2 * k), elements=elements, fill=st.nothing())
-))  # fmt: skip
+@given(
+    data=st.sampled_from([HOSTILE, st.floats(-1e300, 1e300), st.floats(0, 10), st.integers(0, 4)]).flatmap(
+        lambda elements: arrays.arrays(
+            np.float64, st.integers(0, 24).map(lambda k: 2 * k), elements=elements, fill=st.nothing()
+        )
+    )
+)
 def test_any_input_gives_a_result_or_one_of_our_errors(call, data):
     with warnings.catch_warnings(), contextlib.suppress(ex.DataError, ex.FitError):
         warnings.simplefilter("ignore")

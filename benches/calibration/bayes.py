@@ -44,7 +44,8 @@ def rows() -> Iterator[list[Any]]:
 
 def report() -> None:
     heading(
-        "Bias and mean squared error, × 1,000. The Monte Carlo error of a bias is 0.7 √MSE on this scale, and that of an MSE about 3%.",
+        "Bias and mean squared error, × 1,000. The Monte Carlo error of a bias is 0.7 √MSE on this scale, "
+        "and that of an MSE about 3%.",
         2000,
     )
     print_table(

@@ -66,7 +66,8 @@ def intervals(rng: Any, family: str, n: int, shape: float) -> list[float]:
 
 def report() -> None:
     heading(
-        "Coverage of 95% intervals for the 100-year level. For the GPD, n is the expected number of peaks, at two a year.",
+        "Coverage of 95% intervals for the 100-year level. For the GPD, n is the expected number of peaks, "
+        "at two a year.",
         1000,
         0.95,
         0.8,

@@ -103,7 +103,8 @@ def error_rows() -> Iterator[list[Any]]:
 
 def report() -> None:
     heading(
-        "Root mean squared errors, untrimmed, as mle / mps / hybrid, over the nine kinds and strengths of dependence.",
+        "Root mean squared errors, untrimmed, as mle / mps / hybrid, "
+        "over the nine kinds and strengths of dependence.",
         4500,
     )
     print_table(

@@ -40,5 +40,6 @@ def report() -> None:
     bare, ours = logs * log + exps * exp, seconds(replicates(ex.ed_test), 2)
     print(
         f"A replicate at n = 100, r = 5 makes {passes:.1f} passes, {logs:,.0f} ln and {exps:,.0f} exp calls. "
-        f"NumPy needs {duration(bare)} for those alone; the replicate takes {duration(ours)}, or {ours / bare:.1f} times that.\n"
+        f"NumPy needs {duration(bare)} for those alone; the replicate takes {duration(ours)}, "
+        f"or {ours / bare:.1f} times that.\n"
     )

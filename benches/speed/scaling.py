@@ -96,7 +96,8 @@ def report() -> None:
     rows = ex.GEVr(125, 3.4, 0.24, 0.05).rvs(51, rng=0)
     largest = Work(lambda: ex.select_r(rows, n_resamples=10_000, rng=0, workers=1))
     print(
-        f"`select_r` on 51 blocks, R = 125, 10,000 replicates for each r, one thread: {duration(seconds(largest))}\n"
+        "`select_r` on 51 blocks, R = 125, 10,000 replicates for each r, one thread: "
+        f"{duration(seconds(largest))}\n"
     )
     delays = [interrupt_delay(lambda: ex.select_r(rows, n_resamples=10**7, rng=0)) for _ in range(5)]
     print(f"Ctrl-C stops a bootstrap within {duration(max(delays))} (worst of five)\n", flush=True)

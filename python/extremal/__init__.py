@@ -26,8 +26,9 @@ from ._fit.pickands import Pickands, pickands
 from ._fit.prior import Prior
 from ._fit.result import Fit
 from ._plots.threshold import plot_hill, plot_mean_residual_life, plot_parameter_stability
+from ._regional.fit import fit_regional
 from ._regional.homogeneity import Homogeneity, regional_homogeneity
-from ._regional.result import RegionalFit, fit_regional
+from ._regional.result import RegionalFit
 from ._selection.length import select_block_length
 from ._selection.order import select_r
 from ._selection.result import Selection

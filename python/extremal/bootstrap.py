@@ -63,7 +63,8 @@ def _from_function(
         result = as_floats(function(_as_data(values, fit), params.copy()), "the statistic's result")
         if result.shape[:1] != (len(params),):
             raise DataError(
-                f"statistic must return one value or one row for each of the {len(params)} samples it is given; got shape {result.shape}"
+                f"statistic must return one value or one row for each of the {len(params)} samples it is "
+                f"given; got shape {result.shape}"
             )
         return result
 
@@ -110,7 +111,8 @@ def parametric(
     """
     if not isinstance(fit, Fit):
         raise DataError(
-            f"fit must come from fit_gev or fit_gpd; got {type(fit).__name__}. A regional fit has its own bootstrap()"
+            f"fit must come from fit_gev or fit_gpd; got {type(fit).__name__}. "
+            "A regional fit has its own bootstrap()"
         )
     setup, run = fit._setup, plan(n_resamples, rng, workers, first=first, site=site)
     if statistic == "sample":

@@ -57,7 +57,8 @@ class Posterior(Described):
             and np.ptp(np.log(posterior._values[..., setup.layout.logged] + 1e-300)) > 25
         ):
             raise FitError(
-                "the posterior is improper: it piles up at a scale of zero, as it can when many values tie at the "
+                "the posterior is improper: it piles up at a scale of zero, "
+                "as it can when many values tie at the "
                 "minimum. Pass rounding=, or a prior that bounds the shape"
             )
         return posterior
@@ -66,8 +67,10 @@ class Posterior(Described):
         rhat, effective = max(self.rhat.values()), min(*self.ess.values(), *self.ess_tail.values())
         if rhat > _WORST_RHAT or effective < _LEAST_EFFECTIVE:
             warn(
-                f"the chains have not mixed well enough: R-hat is up to {rhat:.3f} (should be below {_WORST_RHAT}) and the "
-                f"effective sample size down to {effective:.0f} (should be above {_LEAST_EFFECTIVE}); raise draws, or use a firmer prior"
+                "the chains have not mixed well enough: "
+                f"R-hat is up to {rhat:.3f} (should be below {_WORST_RHAT}) and the "
+                f"effective sample size down to {effective:.0f} (should be above {_LEAST_EFFECTIVE}); "
+                "raise draws, or use a firmer prior"
             )
         return self
 
@@ -84,7 +87,7 @@ class Posterior(Described):
 
     @property
     def samples(self) -> dict[str, Floats]:
-        """The draws of each estimated parameter, in shape (chains, draws): arviz.from_dict takes them as they are."""
+        """The draws of each estimated parameter, in shape (chains, draws), as arviz.from_dict takes them."""
         setup = self._setup
         return {
             name: self._values[..., k]
@@ -147,7 +150,8 @@ class Posterior(Described):
         points = setup.points(self._draws.reshape(-1, setup.size), setup.scenario(covariates, threshold))
         if np.isnan(points[1]).any():
             raise DataError(
-                "some draws of the scale are not positive at these covariate values; use the log link to extrapolate"
+                "some draws of the scale are not positive at these covariate values; "
+                "use the log link to extrapolate"
             )
         return tuple(part.T for part in points)
 
@@ -214,7 +218,7 @@ class Posterior(Described):
     ) -> Estimate[Any]:
         """The posterior median of the tail's endpoint, given that the shape is negative and so there is one.
 
-        The chance of that is at["chance_bounded"]. The mean is infinite unless the prior keeps the shape from zero.
+        The chance of that is at["chance_bounded"]. The mean would be infinite.
         """
         ends = evaluate("gev", "level", np.inf, *self._points(covariates, threshold))
         chance = np.isfinite(ends).mean(axis=-1)
@@ -288,7 +292,9 @@ def _summarise(draws: Floats, confidence_level: float, name: str, **at: Any) -> 
         np.abs(values[..., 0] - outer.mean(axis=0)) > 0.5 * (outer[1] - outer[0]) + 1e-9 * np.abs(outer[0])
     ).any():
         warn(
-            f"the posterior mean of {name[0].lower()}{name[1:]} lies outside its own 95% interval: a few draws with a very "
-            "heavy tail rule it. Quote the interval or predictive_return_level, or use a firmer prior on the shape"
+            f"the posterior mean of {name[0].lower()}{name[1:]} lies outside its own 95% interval: "
+            "a few draws with a very "
+            "heavy tail rule it. Quote the interval or predictive_return_level, "
+            "or use a firmer prior on the shape"
         )
     return estimate_of(values, confidence_level, "credible", name, **at)

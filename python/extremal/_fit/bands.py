@@ -73,7 +73,10 @@ class Bands(Result):
         return frame(self._columns(kind))
 
     def summary(self) -> str:
-        count = f"{self.outside.sum()} of {len(self.observed)} points outside the {100 * self.confidence_level:g}% simultaneous band"
+        count = (
+            f"{self.outside.sum()} of {len(self.observed)} points outside the "
+            f"{100 * self.confidence_level:g}% simultaneous band"
+        )
         return f"Bands for {self.description}: {count}\n{table(self._columns('probability'))}"
 
     def plot(self, *, kind: Kind = "probability", ax: Any = None) -> Any:

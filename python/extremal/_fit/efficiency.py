@@ -32,7 +32,10 @@ class Efficiency(Result):
         return {field.name: np.ravel(getattr(self, field.name)) for field in dataclasses.fields(self)}
 
     def summary(self) -> str:
-        return f"Efficiency of the maxima of m blocks, overall and as ratios of interval lengths\n{table(self._columns())}"
+        return (
+            "Efficiency of the maxima of m blocks, overall and as ratios of interval lengths\n"
+            f"{table(self._columns())}"
+        )
 
     def to_frame(self) -> Any:
         """A pandas DataFrame indexed by m."""

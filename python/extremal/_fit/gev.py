@@ -104,6 +104,7 @@ def fit_gev_marginal(
     fit = Fit._of(dataclasses.replace(setup, problem=setup.problem._replace(marginal=m)))._checked()
     if fit.params["shape"] < 0 and np.exp(fit.params["shape"] * fit.residuals.max()) < 0.005:
         warn(
-            "the estimate is held back by the most extreme value, which must stay inside the support; its intervals are not reliable"
+            "the estimate is held back by the most extreme value, which must stay inside the support; "
+            "its intervals are not reliable"
         )
     return fit

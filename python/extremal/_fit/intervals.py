@@ -40,8 +40,10 @@ class Request(NamedTuple):
     def _estimate(self, values: Floats, name: str, **at: Any) -> Estimate[Any]:
         if self.method == "profile" and np.isinf(values[..., 1:]).any():
             warn(
-                f"a {100 * self.confidence_level:g}% profile limit does not exist for {name[0].lower()}{name[1:]}, and is "
-                "reported as infinite: the likelihood never falls far enough. The record is too short to bound it"
+                f"a {100 * self.confidence_level:g}% profile limit does not exist for "
+                f"{name[0].lower()}{name[1:]}, and is "
+                "reported as infinite: the likelihood never falls far enough. "
+                "The record is too short to bound it"
             )
         return estimate_of(values, self.confidence_level, self.method, name, **at)
 
@@ -78,7 +80,8 @@ class Request(NamedTuple):
             and signed.min() < (highest := max(s.bases.max() for s in scenarios))
         ):
             raise DataError(
-                f"the model says nothing short of its threshold, {self.setup.sign * highest:g}; got the level {self.setup.sign * signed.min():g}"
+                f"the model says nothing short of its threshold, {self.setup.sign * highest:g}; "
+                f"got the level {self.setup.sign * signed.min():g}"
             )
         find = (
             self._bootstrap_reduced()
@@ -97,7 +100,8 @@ class Request(NamedTuple):
         y = float(joint_reduced(self.setup, x, self.solution.coefficients, scenario))
         if not math.isfinite(y):
             raise DataError(
-                f"the level {self.setup.sign * x:g} is beyond the fitted endpoint, where the delta method fails; use method='profile'"
+                f"the level {self.setup.sign * x:g} is beyond the fitted endpoint, "
+                "where the delta method fails; use method='profile'"
             )
         below, here, above = self.limits([(scenario, y + step) for step in (-1e-3, 0, 1e-3)])
         margin = (here[2] - here[0]) * 2e-3 / (above[0] - below[0])

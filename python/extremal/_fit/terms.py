@@ -72,7 +72,8 @@ def _frame(columns: Mapping[str, Any], describe: Callable[[int], str], length: i
     for name, column in frame.items():
         if column.isna().any():
             raise DataError(
-                f"the covariate {name!r} is missing at {describe(int(np.argmax(column.isna())))}; fill it, or drop that row"
+                f"the covariate {name!r} is missing at {describe(int(np.argmax(column.isna())))}; fill it, "
+                "or drop that row"
             )
     return frame
 
@@ -100,7 +101,8 @@ def variables_of(name: str, formula: str, table: Mapping[str, Any]) -> list[str]
         parsed = formulaic.Formula(formula)
     except (formulaic.errors.FormulaicError, SyntaxError) as error:
         raise DataError(
-            f"{name} must be None, a number, a matrix or a formula such as '~ year'; {formula!r} is not: {error}"
+            f"{name} must be None, a number, a matrix or a formula such as '~ year'; {formula!r} is not: "
+            f"{error}"
         ) from error
     if hasattr(parsed, "lhs"):
         raise DataError(
@@ -156,11 +158,15 @@ def from_matrix(name: str, given: Any, rows: Rows) -> Design:
 
 
 def whitening(centered: Floats, sizes: Floats, columns: list[str], name: str) -> Floats:
-    """The matrix that makes these columns orthogonal with mean square 1. sizes are their sizes before centring."""
+    """The matrix that makes these columns orthogonal with mean square 1.
+
+    sizes are their sizes before centring.
+    """
     spreads = np.sqrt(np.mean(centered**2, axis=0))
     for k in np.flatnonzero(spreads <= 1e-12 * sizes)[:1]:
         raise DataError(
-            f"the covariate {columns[k]!r} of {name} is constant, and so collinear with the intercept; drop it"
+            f"the covariate {columns[k]!r} of {name} is constant, and so collinear with the intercept; "
+            "drop it"
         )
     if len(centered) <= len(columns):
         raise DataError(

@@ -53,7 +53,8 @@ def plot_mean_residual_life(
     counts = len(ordered) - np.searchsorted(ordered, levels, side="right")
     if counts[-1] < 2:
         raise DataError(
-            f"too few exceedances: {counts[-1]} value(s) pass {values.sign * levels[-1]:g}; the most extreme is {values.sign * ordered[-1]:g}"
+            f"too few exceedances: {counts[-1]} value(s) pass {values.sign * levels[-1]:g}; "
+            f"the most extreme is {values.sign * ordered[-1]:g}"
         )
     heights = ordered[::-1] - highest
     means, squares = (np.cumsum(heights**power)[counts - 1] / counts for power in (1, 2))

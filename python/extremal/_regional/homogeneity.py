@@ -60,7 +60,10 @@ class Homogeneity(Result):
             else "definitely heterogeneous"
         )
         measures = ", ".join(f"H{k + 1} = {value:.2f}" for k, value in enumerate(self.heterogeneity))
-        return f"{measures}: {verdict}\nDiscordant sites: {', '.join(map(str, self.discordant)) or 'none'}\n{table(self._columns())}"
+        return (
+            f"{measures}: {verdict}\nDiscordant sites: {', '.join(map(str, self.discordant)) or 'none'}\n"
+            f"{table(self._columns())}"
+        )
 
 
 def _ratios(samples: Floats) -> Floats:

@@ -2,26 +2,23 @@
 
 import dataclasses
 import functools
-import math
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._base.errors import DataError, FitError, warn
+from .._base.errors import DataError, FitError
 from .._base.inputs import Floats, finite
 from .._base.options import fraction, one_of, require_memory
 from .._base.replicates import Replicates
 from .._base.results import SHAPE_NOTE, Estimate, Result, estimate_of, frame, scalar_or_array, table
 from .._base.running import Progress, Rng, Run, plan, reporting, warn_of_failures
 from .._distributions.base import evaluate
-from .._fit.model import Parameter
 from .._fit.setup import frequencies
 from .homogeneity import Homogeneity, homogeneity
-from .setup import RegionalSetup, regional_setup
+from .setup import RegionalSetup
 
-Method = Literal["mle", "mps", "hybrid", "lmoments"]
 _TITLES = {
     "mle": "independence likelihood",
     "mps": "product spacings",
@@ -189,7 +186,8 @@ class RegionalFit(Result):
         level, rows = fraction("confidence_level", confidence_level), self._setup.rows_at(covariates)
         if (self._setup.points(self._coefficients, rows)[0] <= 0).any():
             raise DataError(
-                "a site's location is not positive at these covariate values, so the model does not reach them"
+                "a site's location is not positive at these covariate values, "
+                "so the model does not reach them"
             )
         estimate = self._levels(period, rows, self._coefficients[None], False)[0]
         draws = self._plausible(self._successes(n_resamples, rng, workers, progress))
@@ -265,7 +263,7 @@ class RegionalFit(Result):
         return homogeneity(self._setup.table, n_resamples, rng)
 
     def plot(self, *, ax: Any = None) -> Any:
-        """The growth curve with the pooled data, and the sites' locations, on two axes, at the mean covariates."""
+        """The growth curve and the sites' locations, at the mean covariates, on two axes."""
         from .._plots.regional import plot_region
 
         return plot_region(self, ax)
@@ -296,47 +294,3 @@ class RegionalFit(Result):
 
 def _limits(estimate: Floats, draws: Floats, level: float) -> Floats:
     return np.stack([estimate, *np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], axis=0)], axis=-1)
-
-
-def fit_regional(
-    data: Any,
-    *,
-    method: Method = "mle",
-    loc: Parameter = None,
-    dispersion: Parameter = None,
-    shape: Parameter = None,
-    covariates: Any = None,
-) -> RegionalFit:
-    """Fit the flood-index model: each site is GEV(μ, γμ, ξ), with its own mean of μ and the rest shared.
-
-    Parameters
-    ----------
-    data
-        Annual maxima in shape (years, sites), positive, with NaN for gaps. Ties are fine.
-    method
-        The independence likelihood; product spacings; "hybrid", which alternates L-moments with
-        the likelihood; or plain L-moments, without covariates. Slopes always come from the likelihood.
-    loc, dispersion, shape
-        None, a formula such as "~ soi", or a matrix with one row a year (or in shape (years, sites,
-        k)). Slopes are shared by the sites. The dispersion γ has a log link.
-    covariates
-        For the formulas: a DataFrame by year, or a dict whose entries have shape (years,) or (years, sites).
-
-    Examples
-    --------
-    >>> import extremal as ex
-    >>> maxima = ex.GEV(1, 0.3, 0.1).rvs((400, 3), rng=0) * [10, 20, 40]
-    >>> list(ex.fit_regional(maxima).params)
-    ['loc[0]', 'loc[1]', 'loc[2]', 'log_dispersion', 'shape']
-    """
-    one_of("method", method, Method)
-    setup = regional_setup(data, method, {"loc": loc, "dispersion": dispersion, "shape": shape}, covariates)
-    try:
-        coefficients, loglik = _core.fit_regional(setup.problem)
-    except FitError as error:
-        raise FitError(
-            f"{error}. Try another method, such as {'mle' if method == 'hybrid' else 'hybrid'!r}, or fewer covariates"
-        ) from None
-    if loglik == -math.inf and method in ("hybrid", "lmoments"):
-        warn("the L-moment estimate leaves some of the data outside its support; try method='mle' or 'mps'")
-    return RegionalFit(loglik, setup, coefficients)

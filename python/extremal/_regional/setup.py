@@ -54,7 +54,8 @@ def read_table(data: Any) -> Table:
         )
     for k in np.flatnonzero(np.nanmedian(values, axis=0) <= 0)[:1]:
         raise DataError(
-            f"the flood-index model scales each site by its location, which must be positive, but site {sites[k]!r} has median {np.nanmedian(values[:, k]):g}"
+            "the flood-index model scales each site by its location, which must be positive, "
+            f"but site {sites[k]!r} has median {np.nanmedian(values[:, k]):g}"
         )
     return Table(values.copy(), sites, data.index if is_instance(data, "pandas", "DataFrame") else None)
 
@@ -177,7 +178,8 @@ class RegionalSetup:
             )
             if len(rows[-1]) not in (1, len(self.table.sites)):
                 raise DataError(
-                    f"covariates must have one row, or one for each of the {len(self.table.sites)} sites; got {len(rows[-1])}"
+                    f"covariates must have one row, or one for each of the {len(self.table.sites)} sites; "
+                    f"got {len(rows[-1])}"
                 )
         return rows
 

@@ -80,7 +80,8 @@ class Record(NamedTuple):
         )
         if levels.shape != (length,):
             raise DataError(
-                f"threshold must be one number, or one for each of the {length} values; got shape {levels.shape}"
+                f"threshold must be one number, or one for each of the {length} values; "
+                f"got shape {levels.shape}"
             )
         levels = levels[self.user_rows(np.arange(len(self.values)))]
         require_all(
@@ -138,7 +139,8 @@ def record(data: Any, tail: Tail | None, obs_per_year: float | None = None, run_
         result = Record(sign * values, sign, timeline, run, count, len(values) - count, years, index_of(data))
     if np.nanmin(result.values) == np.nanmax(result.values) and len(result.values) > 1:
         raise DataError(
-            f"the data are constant (every value is {sign * np.nanmax(result.values):g}), so they have no tail"
+            f"the data are constant (every value is {sign * np.nanmax(result.values):g}), "
+            "so they have no tail"
         )
     return (
         result

@@ -30,7 +30,7 @@ def given_lengths(lengths: Iterable[int]) -> list[int]:
 
 
 def row_sizes(lengths: list[int], m: int | None) -> list[int]:
-    """Each length is tested against the next, if that is a multiple of it, and otherwise against its double."""
+    """Each length is tested against the next if that is a multiple of it, and else against its double."""
     if m is not None:
         return [whole("m", m, 2)] * max(len(lengths), 1)
     sizes = [2 if longer % length else longer // length for length, longer in itertools.pairwise(lengths)]

@@ -102,11 +102,13 @@ class Scan(NamedTuple):
         if errors:
             first, error = next(iter(errors.items()))
             warn(
-                f"{len(errors)} candidate(s) could not be tested and were left out (see skipped). At {self.name} = {first:g}: {error}"
+                f"{len(errors)} candidate(s) could not be tested and were left out (see skipped). "
+                f"At {self.name} = {first:g}: {error}"
             )
         if index is None:
             warn(
-                f"every {self.name} is rejected, so nothing is selected: the model does not suit these data at any of the {len(candidates)} candidates"
+                f"every {self.name} is rejected, so nothing is selected: "
+                f"the model does not suit these data at any of the {len(candidates)} candidates"
             )
             return
         _, _, null, failed = trials[index].verdict
@@ -115,6 +117,8 @@ class Scan(NamedTuple):
         worst = kept[np.nanargmin(pvalues[kept])]
         if pvalues[worst] < self.alpha / (len(candidates) - len(errors)):
             warn(
-                f"the choice {self.name} = {candidates[index]:g} passes over a strong rejection at {self.name} = "
-                f"{candidates[worst]:g} (p = {pvalues[worst]:.2g}); look at plot(), and at what the other rules choose"
+                f"the choice {self.name} = {candidates[index]:g} passes over a strong rejection at "
+                f"{self.name} = "
+                f"{candidates[worst]:g} (p = {pvalues[worst]:.2g}); look at plot(), "
+                "and at what the other rules choose"
             )

@@ -40,7 +40,10 @@ class Stopping(Result):
         }
 
     def summary(self) -> str:
-        return f"{RULES[self.rule]} at alpha = {self.alpha:g} rejects the first {self.n_rejected}\n{table(self._columns())}"
+        return (
+            f"{RULES[self.rule]} at alpha = {self.alpha:g} rejects the first {self.n_rejected}\n"
+            f"{table(self._columns())}"
+        )
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with one row for each hypothesis."""

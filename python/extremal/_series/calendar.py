@@ -97,7 +97,8 @@ def read_dates(times: Any) -> tuple[NDArray[Any], Floats, Calendar]:
     """The times as an array, their ticks, and their calendar."""
     if not looks_like_dates(times):
         raise DataError(
-            f"times must be dates, such as datetime64 or a pandas DatetimeIndex; got {np.asarray(times).flat[:1].tolist()}"
+            "times must be dates, such as datetime64 or a pandas DatetimeIndex; "
+            f"got {np.asarray(times).flat[:1].tolist()}"
         )
     stamps, zone = _as_datetime64(times)
     if stamps.dtype.kind == "O":

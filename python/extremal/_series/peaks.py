@@ -51,7 +51,10 @@ class Peaks(Result):
             else f"{self.years:.4g} observed years ({self.rate:.4g} a year)"
         )
         side = "above" if self.tail == "upper" else "below"
-        return f"{len(self)} peaks {side} {self.threshold:g} in {span}\n{table({'time': self.times, 'value': self.values})}"
+        return (
+            f"{len(self)} peaks {side} {self.threshold:g} in {span}\n"
+            f"{table({'time': self.times, 'value': self.values})}"
+        )
 
     def to_frame(self) -> Any:
         """A pandas DataFrame indexed by time."""

@@ -112,7 +112,8 @@ class Timeline:
     def _require_one_interval(self) -> None:
         if self.spans.max() > GAP**2 * self.spans.min():
             raise DataError(
-                f"this needs one sampling interval, but the series' runs from {self.spans.min() / DAY:.3g} to "
+                "this needs one sampling interval, "
+                f"but the series' runs from {self.spans.min() / DAY:.3g} to "
                 f"{self.spans.max() / DAY:.3g} days; resample it first"
             )
 
@@ -196,7 +197,8 @@ def read_timeline(times: Any, values: Floats) -> Timeline:
         )
     if len(repeats):
         warn(
-            f"{len(repeats)} repeated time(s), the first at {stamps[rows[repeats[0]]]}, add no new value and count once"
+            f"{len(repeats)} repeated time(s), the first at {stamps[rows[repeats[0]]]}, "
+            "add no new value and count once"
         )
         rows = np.delete(rows, repeats + 1)
     return Timeline(ticks[rows], stamps[rows], calendar, rows)

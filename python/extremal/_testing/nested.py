@@ -43,18 +43,21 @@ def likelihood_ratio_test(smaller: Fit, larger: Fit) -> TestResult:
     df = outer.size - inner.size
     if df <= 0:
         raise DataError(
-            f"the smaller model must come first, but it estimates {inner.size} parameters and the other {outer.size}"
+            "the smaller model must come first, "
+            f"but it estimates {inner.size} parameters and the other {outer.size}"
         )
     for one, other in zip(inner.terms, outer.terms, strict=True):
         relinked = one.name == "scale" and one.design and inner.problem.scale_link != outer.problem.scale_link
         if relinked or not _nests(one, other, smaller.n):
             raise DataError(
-                f"the models are not nested: the second cannot give the first one's {one.name}. Compare their AIC"
+                f"the models are not nested: the second cannot give the first one's {one.name}. "
+                "Compare their AIC"
             )
     ratio = 2 * (larger.loglik - smaller.loglik)
     if ratio < -1e-6:
         raise FitError(
-            "the larger model has the lower likelihood, so its maximum is only a local one; the test does not apply"
+            "the larger model has the lower likelihood, so its maximum is only a local one; "
+            "the test does not apply"
         )
     return TestResult(
         name="Likelihood ratio test",

@@ -14,7 +14,7 @@ from .._base.running import Run
 from .._fit.intervals import Method
 from .._fit.model import EXCESS_LOC, Model
 from .._fit.problem import Problem
-from .._fit.result import interval_method
+from .._fit.risks import interval_method
 from .._fit.setup import frequencies
 from .._sample.largest import disorder
 from .._series.timeline import Timeline

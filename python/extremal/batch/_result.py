@@ -13,7 +13,10 @@ from .._base.results import Result, frame, plain, table
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
 class BatchResult(Result, Mapping[str, NDArray[Any]]):
-    """A read-only mapping from names to arrays over the sites. Return levels have a last axis over return_periods."""
+    """A read-only mapping from names to arrays over the sites.
+
+    Return levels have a last axis over return_periods.
+    """
 
     _arrays: dict[str, NDArray[Any]]
     return_periods: Floats

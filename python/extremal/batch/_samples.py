@@ -22,7 +22,10 @@ def block_sites(
     blocks_per_year: float | None,
     storm_length: Any = None,
 ) -> tuple[Sites, float, float | None]:
-    """With the sign and the blocks a year. A dated series finer than monthly gives its r largest of each year."""
+    """With the sign and the blocks a year.
+
+    A dated series finer than monthly gives its r largest of each year.
+    """
     attrs = getattr(data, "attrs", {})
     side: Tail = attrs.get("tail", "upper") if tail is None else tail
     if sign_of(side) != sign_of(attrs.get("tail", side)):

@@ -162,7 +162,8 @@ def _from_frame(data: Any, axis: int, ranked: bool) -> Sites:
         return Sites(values.T[..., None], data.index if is_pandas else None, data if is_pandas else None)
     if not is_pandas or data.columns.nlevels != 2:
         raise DataError(
-            "the r largest of many sites need an array in shape (blocks, sites, r), or a DataFrame with columns (site, rank)"
+            "the r largest of many sites need an array in shape (blocks, sites, r), "
+            "or a DataFrame with columns (site, rank)"
         )
     names = data.columns.unique(0)
     return Sites(_padded([data[site] for site in names]), data.index, need("pandas").DataFrame(columns=names))
@@ -186,7 +187,7 @@ def _from_array(data: Any, axis: int, ranked: bool) -> Sites:
 
 
 def has_ranks(data: Any, dim: Hashable | None, wanted: bool) -> bool:
-    """Whether the data hold the largest values of each block, when those are wanted, or are still dated series."""
+    """Whether the data hold the r largest of each block already, and are not still dated series."""
     if is_instance(data, "pandas", "DataFrame"):
         return bool(data.columns.nlevels == 2 or (wanted and not _is_fine_series(data.index)))
     if is_instance(data, "xarray", "DataArray"):

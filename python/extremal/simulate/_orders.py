@@ -23,7 +23,7 @@ def rank_mixture(
     shape: float = 0,
     rng: Rng = None,
 ) -> Floats:
-    """n blocks of r values, in which each of ranks is right with chance keep, and otherwise the next one down.
+    """n blocks of r values, in which each of ranks is right with chance keep, and else the next one down.
 
     By default only the r-th is mixed. keep=1 is the GEV_r law.
     """

@@ -57,7 +57,7 @@ def _max_stable(
 
 
 def smith(n: int, coordinates: ArrayLike, *, covariance: ArrayLike, rng: Rng = None) -> Floats:
-    """Smith's max-stable field of Gaussian storms with this covariance: a matrix, or a multiple of the identity.
+    """Smith's max-stable field of Gaussian storms with this covariance matrix, or isotropic variance.
 
     Two sites at Mahalanobis distance a have extremal coefficient 2 Φ(a / 2).
     """

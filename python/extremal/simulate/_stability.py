@@ -65,7 +65,7 @@ def shifted_maximum_rows(n: int, m: int, *, delta: float, shape: float = 0.1, rn
 def penultimate_rows(
     n: int, m: int, parent: Any, *, delta: float, block: float = 30, rng: Rng = None
 ) -> Floats:
-    """n ascending rows of m values from penultimate(parent, block), whose largest is redrawn above the others.
+    """n ascending rows of m from penultimate(parent, block), with the largest redrawn above the others.
 
     It comes from penultimate(parent, block × delta), so delta=1 is max-stable.
     """

@@ -2,7 +2,9 @@
 //!
 //! `cargo run --release --example custom_statistic`
 
-use extremal_core::{Family, Fit, Replicates, Result, Runner, Scratch, Seed, Spec, Statistic, observed, parametric};
+use extremal_core::{
+    Family, Fit, Replicates, Result, Runner, Scratch, Seed, Spec, Statistic, observed, parametric,
+};
 
 /// The height of the largest value above the second, in fitted scales.
 struct TopGap;

@@ -3,7 +3,9 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use extremal_core::{Edf, EntropyDifference, Family, Fit, Replicates, Runner, Score, Seed, Spec, Statistic, Stop, parametric};
+use extremal_core::{
+    Edf, EntropyDifference, Family, Fit, Replicates, Runner, Score, Seed, Spec, Statistic, Stop, parametric,
+};
 
 struct Counting;
 
@@ -36,7 +38,13 @@ fn more_replicates_need_no_more_allocations() {
     for (fit, statistics) in cases {
         let [few, many] = [100, 1100].map(|count| {
             let before = ALLOCATIONS.load(Relaxed);
-            parametric(&fit, statistics, Replicates::new(Seed::new(0), count), &mut Runner::inline(&Stop::default())).unwrap();
+            parametric(
+                &fit,
+                statistics,
+                Replicates::new(Seed::new(0), count),
+                &mut Runner::inline(&Stop::default()),
+            )
+            .unwrap();
             ALLOCATIONS.load(Relaxed) - before
         });
         // The test harness's own thread may allocate a little meanwhile.

@@ -1,6 +1,7 @@
 //! Models, their estimators and their confidence limits.
 
 pub(crate) mod alternate;
+mod checks;
 pub(crate) mod design;
 pub(crate) mod exact;
 pub(crate) mod fitted;
@@ -13,5 +14,6 @@ mod posterior_mean;
 pub(crate) mod prior;
 mod profile;
 mod search;
+mod simulate;
 pub(crate) mod spec;
 pub(crate) mod target;

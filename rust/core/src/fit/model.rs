@@ -1,18 +1,15 @@
 //! A sample joined to a specification: the objective that the solver climbs.
 
+use super::checks::{check_design, check_spec};
 use super::design::{Design, Points};
 use super::exact;
 use super::interval::Law;
 use super::marginal;
-use super::posterior_mean::MOST_COEFFICIENTS;
 use super::prior::Penalty;
-use super::spec::{Estimator, Parameter, Spec};
+use super::spec::{Estimator, Spec};
 use crate::distribution::Family;
-use crate::engine::streams::{Stream, fill_uniform};
 use crate::error::{Error, Result, require, require_count};
-use crate::numeric::elementary::ln_normal;
-use crate::numeric::jet::{Jet, LOC, SHAPE};
-use crate::numeric::lanes::{Real, dispatch};
+use crate::numeric::jet::Jet;
 use crate::numeric::newton::Objective;
 use crate::numeric::quadratic::Quadratic;
 use crate::numeric::sorted::sort;
@@ -179,78 +176,10 @@ impl Model {
         }
     }
 
-    /// Replaces the values by a draw from `truth`, with the same short blocks and rounding.
-    pub fn simulate(&mut self, truth: &Points, stream: &mut Stream) {
-        let blocks = &mut self.blocks;
-        for row in blocks.values.chunks_mut(blocks.stride) {
-            fill_uniform(stream, &mut row[..blocks.n]);
-        }
-        dispatch!(zero => uniforms_to_levels(zero, self.family, blocks, truth));
-        blocks.shorten();
-        self.gauge.record(&mut blocks.values);
+    /// To be called when the values have changed.
+    pub fn forget_order(&mut self) {
         self.ascending.clear();
         self.runs.clear();
-    }
-}
-
-/// A block's `t₁ < t₂ < …` are the arrival times of a unit Poisson process.
-#[inline(always)]
-fn uniforms_to_levels<T: Real>(zero: T, family: Family, blocks: &mut Blocks, truth: &Points) {
-    for at in (0..blocks.n).step_by(T::LANES) {
-        let (point, mut arrival) = (truth.load(zero, at), zero);
-        for row in 0..blocks.r {
-            let slot = &mut blocks.values[row * blocks.stride + at..];
-            let uniform = zero.load(slot);
-            arrival = arrival - ln_normal(uniform);
-            let y = if family == Family::Gev { -ln_normal(arrival) } else { arrival };
-            point.level(y).when(uniform.is_number(), uniform).store(slot);
-        }
-    }
-}
-
-fn check_spec(spec: &Spec, blocks: &Blocks) -> Result<()> {
-    if spec.family == Family::Gpd {
-        require(
-            blocks.r == 1 && blocks.all().all(|x| x > 0.0),
-            "a GPD takes one column of positive excesses",
-        )?;
-        require(spec.parameters[LOC] == Parameter::Fixed(0.0), "the location of excesses is 0")?;
-    }
-    if matches!(spec.estimator, Estimator::Spacings | Estimator::LMoments) {
-        require(
-            blocks.r == 1,
-            "L-moments and product spacings take one value a block; pass r=1 or use maximum likelihood",
-        )?;
-        require(spec.recording.censor_below.is_none(), "censored data need maximum likelihood")?;
-        require(spec.prior == [None; 3], "a prior needs the likelihood, not L-moments or product spacings")?;
-    } else if let Parameter::Fixed(shape) = spec.parameters[SHAPE] {
-        require(shape > -1.0, "the likelihood has no maximum when the shape is fixed at -1 or below")?;
-    }
-    if let Estimator::Marginal(m) = spec.estimator {
-        let whole = m >= 2
-            && blocks.r == 1
-            && blocks.n.is_multiple_of(m)
-            && blocks.order.iter().all(|&row| row < blocks.n);
-        require(whole, "the marginal likelihood needs whole rows of at least two maxima")?;
-    }
-    Ok(())
-}
-
-fn check_design(estimator: Estimator, design: &Design) -> Result<()> {
-    match estimator {
-        Estimator::LMoments | Estimator::Marginal(_) => require(
-            design.is_stationary(),
-            "this method takes no covariates; use maximum likelihood or product spacings",
-        ),
-        Estimator::Spacings => {
-            let centered = design.terms.iter().all(|term| term.intercept || term.span.is_empty());
-            require(centered, "product spacings need an intercept in every formula")
-        }
-        Estimator::PosteriorMean => require(
-            design.size() <= MOST_COEFFICIENTS,
-            "the posterior mean by quadrature takes at most 8 coefficients",
-        ),
-        _ => Ok(()),
     }
 }
 

@@ -63,7 +63,8 @@ impl Stationary {
         sort(&mut self.pooled);
         let moments = sample_lmoments(&self.pooled);
         let shape = pooled_shape(moments);
-        (beta[self.sites.len()], beta[self.sites.len() + 1]) = ((moments[1] / gev_l_scale(shape)).ln(), shape);
+        (beta[self.sites.len()], beta[self.sites.len() + 1]) =
+            ((moments[1] / gev_l_scale(shape)).ln(), shape);
         if beta.iter().all(|beta| beta.is_finite()) { Ok(()) } else { Err(Failure::LMoments) }
     }
 }

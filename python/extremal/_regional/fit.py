@@ -1,0 +1,58 @@
+"""Fitting the flood-index model."""
+
+import math
+from typing import Any, Literal
+
+from .. import _core
+from .._base.errors import FitError, warn
+from .._base.options import one_of
+from .._fit.model import Parameter
+from .result import RegionalFit
+from .setup import regional_setup
+
+Method = Literal["mle", "mps", "hybrid", "lmoments"]
+
+
+def fit_regional(
+    data: Any,
+    *,
+    method: Method = "mle",
+    loc: Parameter = None,
+    dispersion: Parameter = None,
+    shape: Parameter = None,
+    covariates: Any = None,
+) -> RegionalFit:
+    """Fit the flood-index model: each site is GEV(μ, γμ, ξ), with its own mean of μ and the rest shared.
+
+    Parameters
+    ----------
+    data
+        Annual maxima in shape (years, sites), positive, with NaN for gaps. Ties are fine.
+    method
+        The independence likelihood; product spacings; "hybrid", which alternates L-moments with
+        the likelihood; or plain L-moments, without covariates. Slopes always come from the likelihood.
+    loc, dispersion, shape
+        None, a formula such as "~ soi", or a matrix with one row a year (or in shape (years, sites,
+        k)). Slopes are shared by the sites. The dispersion γ has a log link.
+    covariates
+        For the formulas: a DataFrame by year, or a dict whose entries have shape (years,) or (years, sites).
+
+    Examples
+    --------
+    >>> import extremal as ex
+    >>> maxima = ex.GEV(1, 0.3, 0.1).rvs((400, 3), rng=0) * [10, 20, 40]
+    >>> list(ex.fit_regional(maxima).params)
+    ['loc[0]', 'loc[1]', 'loc[2]', 'log_dispersion', 'shape']
+    """
+    one_of("method", method, Method)
+    setup = regional_setup(data, method, {"loc": loc, "dispersion": dispersion, "shape": shape}, covariates)
+    try:
+        coefficients, loglik = _core.fit_regional(setup.problem)
+    except FitError as error:
+        raise FitError(
+            f"{error}. Try another method, such as {'mle' if method == 'hybrid' else 'hybrid'!r}, "
+            "or fewer covariates"
+        ) from None
+    if loglik == -math.inf and method in ("hybrid", "lmoments"):
+        warn("the L-moment estimate leaves some of the data outside its support; try method='mle' or 'mps'")
+    return RegionalFit(loglik, setup, coefficients)

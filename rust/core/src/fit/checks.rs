@@ -1,0 +1,55 @@
+//! Which estimators go with which data and designs.
+
+use super::design::Design;
+use super::posterior_mean::MOST_COEFFICIENTS;
+use super::spec::{Estimator, Parameter, Spec};
+use crate::distribution::Family;
+use crate::error::{Result, require};
+use crate::numeric::jet::{LOC, SHAPE};
+use crate::sample::blocks::Blocks;
+
+pub fn check_spec(spec: &Spec, blocks: &Blocks) -> Result<()> {
+    if spec.family == Family::Gpd {
+        require(
+            blocks.r == 1 && blocks.all().all(|x| x > 0.0),
+            "a GPD takes one column of positive excesses",
+        )?;
+        require(spec.parameters[LOC] == Parameter::Fixed(0.0), "the location of excesses is 0")?;
+    }
+    if matches!(spec.estimator, Estimator::Spacings | Estimator::LMoments) {
+        require(
+            blocks.r == 1,
+            "L-moments and product spacings take one value a block; pass r=1 or use maximum likelihood",
+        )?;
+        require(spec.recording.censor_below.is_none(), "censored data need maximum likelihood")?;
+        require(spec.prior == [None; 3], "a prior needs the likelihood, not L-moments or product spacings")?;
+    } else if let Parameter::Fixed(shape) = spec.parameters[SHAPE] {
+        require(shape > -1.0, "the likelihood has no maximum when the shape is fixed at -1 or below")?;
+    }
+    if let Estimator::Marginal(m) = spec.estimator {
+        let whole = m >= 2
+            && blocks.r == 1
+            && blocks.n.is_multiple_of(m)
+            && blocks.order.iter().all(|&row| row < blocks.n);
+        require(whole, "the marginal likelihood needs whole rows of at least two maxima")?;
+    }
+    Ok(())
+}
+
+pub fn check_design(estimator: Estimator, design: &Design) -> Result<()> {
+    match estimator {
+        Estimator::LMoments | Estimator::Marginal(_) => require(
+            design.is_stationary(),
+            "this method takes no covariates; use maximum likelihood or product spacings",
+        ),
+        Estimator::Spacings => {
+            let centered = design.terms.iter().all(|term| term.intercept || term.span.is_empty());
+            require(centered, "product spacings need an intercept in every formula")
+        }
+        Estimator::PosteriorMean => require(
+            design.size() <= MOST_COEFFICIENTS,
+            "the posterior mean by quadrature takes at most 8 coefficients",
+        ),
+        _ => Ok(()),
+    }
+}
