@@ -199,3 +199,30 @@ def test_killing_a_dask_worker_changes_no_result():
         assert not future.done()
         os.kill(pid, getattr(signal, "SIGKILL", signal.SIGTERM))
         xr.testing.assert_identical(future.result(timeout=300), level_map(GRID, n_resamples=9999))
+
+
+@pytest.mark.parametrize(
+    "prepare",
+    [
+        lambda s: s,
+        lambda s: s.resample("MS").max(),
+        lambda s: ex.block_maxima(-s, block="month", tail="lower"),
+    ],
+)
+def test_separate_records_keep_their_dates_rate_and_tail(prepare):
+    records = {"a": prepare(FRAME[1]), "b": prepare(FRAME[2]["2000":])}
+    result = ex.batch.fit_gev(records, return_periods=50)
+    for label, record in records.items():
+        assert_site(result.loc[label], ex.fit_gev(record))
+    assert result.attrs["period_unit"] == "years"
+    assert_array_equal(ex.batch.fit_gev(list(records.values()))["shape"], result["shape"])
+    with pytest.raises(ex.DataError, match="one kind"):
+        ex.batch.fit_gev({**records, "c": np.arange(9.0)})
+
+
+def test_a_seasonal_site_has_its_own_year_and_thresholds_go_by_label():
+    data = FRAME[[1, 2]].copy()
+    data.loc[~DAYS.month.isin([6, 7, 8]), 2] = np.nan
+    for given in (data, dict(data.items()), xr.DataArray(data)):
+        result = ex.batch.fit_gpd(given, {2: 20, 1: 25})
+        assert_allclose(result["rate"], [ex.fit_gpd(data[1], 25).rate, ex.fit_gpd(data[2], 20).rate])

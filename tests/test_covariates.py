@@ -192,3 +192,37 @@ def test_a_trend_is_not_mistaken_for_a_bad_r():
     choice = ex.select_r(rows, loc="~ t", covariates=FRAME, rng=0)
     assert choice.selected == 5
     assert choice.pvalues[4] == ex.ed_test(rows, loc=T, rng=0).pvalue
+
+
+def test_a_statistic_of_a_column_is_never_taken_afresh_from_new_values():
+    for formula in ("~ I(year - year.mean())", "~ I(year - np.min(year))", "~ I(year / year.std())"):
+        with pytest.raises(ex.DataError, match="center"):
+            ex.fit_gev(MAXIMA, loc=formula).return_level(100, covariates={"year": 2050})
+    raw, centred = (
+        ex.fit_gev(MAXIMA, loc=formula).return_level(100, covariates={"year": 2050})
+        for formula in ("~ year", "~ center(year)")
+    )
+    assert centred.estimate == pytest.approx(raw.estimate)
+    with pytest.raises(ex.DataError, match=r"I\(t\*\*2\)"):
+        ex.fit_gev(MAXIMA, loc="~ t + t^2", covariates=FRAME)
+
+
+def test_labels_align_in_every_container():
+    fit, backward = ex.fit_gev(MAXIMA, loc="~ t", covariates=FRAME), FRAME[::-1]
+    dated = MAXIMA.set_axis(pd.date_range("1921", periods=100, freq="YE"))
+    for data, covariates in [
+        (MAXIMA, backward.to_xarray()),
+        (MAXIMA.to_xarray(), {"t": backward.t.to_xarray()}),
+        (MAXIMA, backward.reset_index()),
+        (dated, backward),
+    ]:
+        assert ex.fit_gev(data, loc="~ t", covariates=covariates).params == pytest.approx(fit.params)
+    assert ex.fit_gev(MAXIMA, loc=backward.t.to_xarray()).params == pytest.approx(fit.params)
+    assert (
+        fit.return_level(10, covariates=FRAME.iloc[-1]).estimate
+        == fit.return_level(10, covariates={"t": 1}).estimate
+    )
+    assert (
+        fit.return_level(10, covariates=FRAME.to_xarray()).estimate[-1]
+        == fit.return_level(10, covariates={"t": 1}).estimate
+    )

@@ -106,6 +106,11 @@ def test_every_method_finds_a_large_slope():
     assert max(errors.values()) < 1.3 * errors["mle"] < 0.05
 
 
+def test_the_alternating_methods_do_not_fail_at_25_years():
+    fits = [ex.fit_regional(region(0, dependence=64), method=method, loc=SOI) for method in ("mps", "hybrid")]
+    assert sum(fit.bootstrap(n_resamples=4000, rng=0).n_failed for fit in fits) <= 1
+
+
 def test_the_bootstrap_keeps_the_dependence():
     for dependence in (0.01, 64):
         fits = [ex.fit_regional(region(seed, dependence=dependence)) for seed in range(300)]
@@ -148,6 +153,7 @@ def test_levels_by_site_units_and_shards():
     ("change", "options", "message"),
     [
         (lambda x: x - 50, {}, "positive"),
+        (lambda x: pd.DataFrame(x, pd.date_range("2000", periods=25, freq="MS")), {}, "annual maxima"),
         (lambda x: x[:2], {}, "too few"),
         (lambda x: x[:, 0], {}, "two sites"),
         (lambda x: x, {"loc": SOI, "method": "lmoments"}, "hybrid"),

@@ -193,6 +193,7 @@ def test_repeated_times():
         lambda n: np.random.default_rng(1).uniform(size=n) < 0.5,
     ],
 )
+@pytest.mark.filterwarnings("ignore:the times have")
 def test_with_half_the_record_missing_the_level_does_not_sag(hole):
     flow = daily("1900", "1999-12-31")
     for data in (flow.mask(hole(len(flow))), flow[~hole(len(flow))]):
@@ -274,3 +275,45 @@ def test_real_records_reach_a_level_by_both_routes(name):
 def test_a_missing_code_in_a_real_record_is_named():
     with pytest.warns(ex.ExtremalWarning, match="-9999"):
         ex.block_maxima(series("ghcn_USW00003870_daily.csv").fillna(-9999))
+
+
+def test_a_list_of_events_is_not_mistaken_for_a_record_in_silence():
+    flow = daily("1950")
+    for events in (flow[flow > 1], flow[flow > 4.5]):
+        with pytest.warns(ex.ExtremalWarning, match="not observed.*obs_per_year"):
+            ex.fit_gpd(events, 5)
+        assert ex.fit_gpd(events, 5, obs_per_year=len(events) / 60).rate == pytest.approx(
+            ex.fit_gpd(flow, 5).rate, rel=1e-3
+        )
+
+
+def test_annual_peaks_dated_by_their_day_are_all_kept():
+    flow = daily("1900")
+    assert_array_equal(
+        ex.block_maxima(flow[flow.groupby(flow.index.year).idxmax()]).values, ex.block_maxima(flow).values
+    )
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: ex.fit_gev(daily(), blocks_per_year=1), "about 365"),
+        (lambda: ex.fit_gev(ex.block_maxima(daily("1950")), blocks_per_year=12), "1 to a year"),
+        (lambda: ex.fit_gpd(daily(), 3, obs_per_year=12), "about 365"),
+        (lambda: ex.fit_gev(daily("1950").round(2), rounding=2), "not a number of digits"),
+    ],
+)
+def test_options_that_the_data_contradict_warn(call, message):
+    with pytest.warns(ex.ExtremalWarning, match=message):
+        call()
+
+
+def test_extracted_extremes_keep_their_meaning_or_are_refused():
+    flow = daily("1950")
+    choice = ex.select_block_length(
+        ex.block_maxima(-flow, block="month", months=[6, 7, 8], tail="lower"), [1], m=2
+    )
+    assert (choice.fit.tail, choice.fit.rate, choice.leftovers[0]) == ("lower", 3, 60)
+    for call in (ex.select_block_length, lambda peaks: ex.extremal_index(peaks, 3)):
+        with pytest.raises(ex.DataError, match="whole series"):
+            call(ex.peaks_over_threshold(flow, 3, run_length=pd.offsets.Day(2)))

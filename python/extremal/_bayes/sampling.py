@@ -9,7 +9,8 @@ from .._fit.model import Links, Model, Parameter, gev_setup, gpd_setup
 from .._fit.prior import Prior
 from .._fit.setup import Setup
 from .._sample.maxima import maxima
-from .._sample.record import Rounding, record
+from .._sample.record import record
+from .._sample.rounding import Rounding
 from .posterior import Posterior
 
 
@@ -32,7 +33,7 @@ def bayes_gev(
     shape: Parameter = None,
     covariates: Any = None,
     links: Links = None,
-    rounding: float = 0,
+    rounding: Rounding = 0,
     censor_below: float | None = None,
     blocks_per_year: float | None = None,
     tail: Tail | None = None,

@@ -27,6 +27,7 @@ class Rows(NamedTuple):
 
     def take(self, table: Any, name: str) -> Any:
         """The used rows of an array or a pandas object: by label where both sides have labels."""
+        table = table.to_pandas() if is_instance(table, "xarray", "DataArray") and table.ndim < 3 else table
         is_pandas = is_instance(table, "pandas", "Series", "DataFrame")
         index = table.index if is_pandas else None
         if index is not None and self.labels is not None:
@@ -43,7 +44,10 @@ class Rows(NamedTuple):
                         if index.is_unique
                         else "repeats a label"
                     )
-                    raise DataError(f"{name} is matched to the data by index, but {problem}")
+                    raise DataError(
+                        f"{name} is matched to the data by index, but {problem}; to match by position, "
+                        "pass plain arrays"
+                    )
         if len(table) != self.count:
             if self.parent is not None and len(table) == self.parent.count:
                 return self.parent.take(table, name)
@@ -64,6 +68,9 @@ def _positions(index: Any, labels: Any) -> NDArray[np.int64]:
         # Annual blocks are labelled by their year.
         years = index.year
         return np.asarray(years.get_indexer(labels) if years.is_unique else np.full(len(labels), -1))
+    if index.dtype.kind in "iu" and not _is_default(index) and looks_like_dates(labels):
+        # An annual covariate serves every date of its year.
+        labels = columns_of_labels(labels)["year"]
     return np.asarray(index.get_indexer(labels))
 
 
@@ -72,7 +79,12 @@ def columns_of(covariates: Any) -> dict[str, Any]:
     if covariates is None:
         return {}
     if is_instance(covariates, "pandas", "Series"):
-        covariates = covariates.to_frame() if covariates.name is not None else covariates.to_dict()
+        is_row = not isinstance(covariates.name, str) or (
+            covariates.index.inferred_type == "string" and not looks_like_dates(covariates.index)
+        )
+        covariates = covariates.to_dict() if is_row else covariates.to_frame()
+    if is_instance(covariates, "xarray", "Dataset"):
+        return {str(name): covariates[name] for name in covariates.variables}
     if is_instance(covariates, "pandas", "DataFrame"):
         levels = [name for name in covariates.index.names if name is not None]
         index = {
@@ -86,6 +98,23 @@ def columns_of(covariates: Any) -> dict[str, Any]:
     if isinstance(covariates, Mapping):
         return {str(name): column for name, column in covariates.items()}
     raise DataError(f"covariates must be a DataFrame or a dict of columns; got {type(covariates).__name__}")
+
+
+def keyed(covariates: Any, key: Any, labels: Any) -> Any:
+    """A DataFrame without an index of its own, indexed by its column of the data's labels if it has one."""
+    if (
+        not is_instance(covariates, "pandas", "DataFrame")
+        or key is None
+        or key not in covariates
+        or not _is_default(covariates.index)
+    ):
+        return covariates
+    indexed = covariates.set_index(key, drop=False)
+    return (
+        indexed
+        if indexed.index.is_unique and need("pandas").Index(labels).isin(indexed.index).all()
+        else covariates
+    )
 
 
 def columns_of_labels(labels: Any) -> dict[str, Any]:

@@ -8,6 +8,7 @@ import numpy as np
 from .._base.errors import warn
 from .._base.options import Tail, one_of
 from .._sample.maxima import maxima
+from .._sample.rounding import Rounding
 from .._sample.rows import rows_of_maxima
 from .model import Links, Model, Parameter, gev_setup
 from .prior import Prior
@@ -26,7 +27,7 @@ def fit_gev(
     shape: Parameter = None,
     covariates: Any = None,
     links: Links = None,
-    rounding: float = 0,
+    rounding: Rounding = 0,
     censor_below: float | None = None,
     blocks_per_year: float | None = None,
     prior: Prior | None = None,
@@ -51,7 +52,7 @@ def fit_gev(
     links
         {"scale": "identity"} makes the scale linear in its covariates, in place of its logarithm.
     rounding
-        The step to which values were rounded. Each then counts as an interval.
+        The step to which values were rounded, or "auto" to find it. Each then counts as an interval.
     censor_below
         Of values below this level (above it, for the lower tail) only that fact is used.
     blocks_per_year
@@ -83,7 +84,7 @@ def fit_gev(
 def fit_gev_marginal(
     rows: Any,
     *,
-    rounding: float = 0,
+    rounding: Rounding = 0,
     censor_below: float | None = None,
     blocks_per_year: float | None = None,
     tail: Tail | None = None,

@@ -3,7 +3,8 @@
 from typing import Any
 
 from .._base.options import Tail, one_of
-from .._sample.record import Rounding, record
+from .._sample.record import record
+from .._sample.rounding import Rounding
 from .gev import Estimator
 from .model import Links, Model, Parameter, gpd_setup
 from .prior import Prior

@@ -11,7 +11,8 @@ from .._base.inputs import Floats
 from .._base.options import number, one_of, positive
 from .._sample.maxima import Maxima
 from .._sample.record import Exceedances, Record
-from .covariates import Rows, columns_of, columns_of_labels
+from .._sample.rounding import Rounding, rounding_step
+from .covariates import Rows, columns_of, columns_of_labels, keyed
 from .prior import Prior, densities
 from .problem import Problem
 from .setup import Setup
@@ -55,11 +56,14 @@ class Model(NamedTuple):
                 "covariates were given, but no parameter has a formula that uses them, such as loc='~ year'"
             )
 
+        key = getattr(
+            rows.labels, "name", "year" if implicit.get("year") is rows.labels is not None else None
+        )
+        table = {**implicit, **columns_of(keyed(self.covariates, key, rows.labels))}
+
         def term(name: str, value: Parameter) -> Term:
             if isinstance(value, str):
-                return Term.linear(
-                    name, from_formula(name, value, {**implicit, **columns_of(self.covariates)}, rows)
-                )
+                return Term.linear(name, from_formula(name, value, table, rows))
             if value is None or np.ndim(value) == 0:
                 return _constant(name, value)
             return Term.linear(name, from_matrix(name, value, rows))
@@ -89,7 +93,7 @@ class Model(NamedTuple):
 
 
 def gev_setup(
-    sample: Maxima, model: Model, rounding: float = 0.0, censor_below: float | None = None
+    sample: Maxima, model: Model, rounding: Rounding = 0.0, censor_below: float | None = None
 ) -> Setup:
     largest, terms = sample.largest, _CONSTANT
     if not model.is_plain:
@@ -102,7 +106,7 @@ def gev_setup(
         terms = model.terms(Rows(len(largest.kept), np.flatnonzero(largest.kept), largest.labels), implicit)
     limit = None if censor_below is None else sample.sign * number("censor_below", censor_below)
     problem = model.problem("gev", largest.rows, terms, sample.sign)
-    problem = problem._replace(rounding=positive("rounding", rounding, or_zero=True), censor_below=limit)
+    problem = problem._replace(rounding=rounding_step(rounding, largest.rows), censor_below=limit)
     return Setup(problem, terms, sample.sign, largest.n_missing, sample.per_year, model.prior, sample.source)
 
 

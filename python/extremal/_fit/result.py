@@ -129,6 +129,7 @@ class Fit(Risks):
     def distribution(self) -> Any:
         """The fitted GEV of a block's maximum, or GPD of an exceedance.
 
+        It knows nothing of the rate, so its own return periods count blocks.
         With covariates its parameters are arrays, with one entry for each block or exceedance.
         """
         setup = self._setup

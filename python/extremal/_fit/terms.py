@@ -1,6 +1,8 @@
 """How one parameter depends on covariates, on the user's scale and on the core's."""
 
+import contextlib
 import dataclasses
+import functools
 import re
 import warnings
 from collections.abc import Callable, Mapping
@@ -9,8 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.errors import DataError
-from .._base.extras import is_instance, need
+from .._base.extras import need
 from .._base.inputs import Floats, as_floats
+from .._series.timeline import index_of
 from .covariates import Rows, columns_of
 
 _COLLINEAR = 1e-9
@@ -26,8 +29,27 @@ class Design(NamedTuple):
     """The covariates that went into it."""
     formula: Any = None
 
+    def _require_row_wise(self, name: str) -> None:
+        """A formula such as I(year - year.mean()) would take its mean afresh from the new values."""
+        for row in (0, len(self.matrix) // 2, -1):
+            alone = _frame({key: values[[row]] for key, values in self.variables.items()}, str)
+            with contextlib.suppress(DataError):
+                if np.allclose(
+                    _evaluate(name, functools.partial(self.formula.get_model_matrix, alone))[0],
+                    self.matrix[row],
+                    1e-9,
+                    1e-12,
+                ):
+                    continue
+            raise DataError(
+                f"the formula for {name} uses a statistic of a whole column, such as its mean, "
+                "so it cannot be "
+                "evaluated at other values; write the number itself, or use center() or scale()"
+            )
+
     def at(self, name: str, covariates: Any) -> Floats:
         if self.formula is not None:
+            self._require_row_wise(name)
             frame = _frame(
                 _pick(list(self.variables), columns_of(covariates), name), lambda row: f"row {row}"
             )
@@ -104,6 +126,13 @@ def variables_of(name: str, formula: str, table: Mapping[str, Any]) -> list[str]
             f"{name} must be None, a number, a matrix or a formula such as '~ year'; {formula!r} is not: "
             f"{error}"
         ) from error
+    outside = re.sub(r"\{.*?\}|`.*?`", "_", formula)
+    while outside != (outside := re.sub(r"\([^()]*\)", "[]", outside)):
+        pass
+    if power := re.search(r"(\w+)\s*(?:\^|\*\*)\s*(\d+)", outside):
+        raise DataError(
+            f"in a formula {power[0]} is just {power[1]}; for a power, write I({power[1]}**{power[2]})"
+        )
     if hasattr(parsed, "lhs"):
         raise DataError(
             f"the formula for {name} takes no left-hand side; write '~{formula.partition('~')[2]}'"
@@ -139,7 +168,7 @@ def from_formula(name: str, formula: str, table: Mapping[str, Any], rows: Rows) 
 def from_matrix(name: str, given: Any, rows: Rows) -> Design:
     """An intercept is added, unless a column of ones is there."""
     names = getattr(given, "columns", [getattr(given, "name", None)])
-    table = given if is_instance(given, "pandas", "Series", "DataFrame") else as_floats(given, name)
+    table = as_floats(given, name) if index_of(given) is None else given
     matrix = as_floats(rows.take(table, f"the matrix for {name}"), name)
     if matrix.ndim > 2:
         raise DataError(f"the matrix for {name} must have one or two dimensions; got shape {matrix.shape}")

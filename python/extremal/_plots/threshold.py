@@ -10,7 +10,8 @@ from .._base.errors import DataError, FitError
 from .._base.inputs import Floats
 from .._base.options import Tail, whole
 from .._fit.result import Fit
-from .._sample.record import Rounding, record
+from .._sample.record import record
+from .._sample.rounding import Rounding
 from .._selection.threshold import candidate_levels, given_levels
 from .._testing.threshold import setup_at
 from .canvas import BAND, MODEL, legend, limit_to, one, several

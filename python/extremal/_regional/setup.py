@@ -7,12 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.errors import DataError
-from .._base.extras import is_instance
+from .._base.extras import is_instance, need
 from .._base.inputs import Floats, as_floats, measurements
-from .._fit.covariates import Rows, columns_of, columns_of_labels
+from .._fit.covariates import Rows, columns_of, columns_of_labels, keyed
 from .._fit.model import Parameter
 from .._fit.terms import Design, from_formula, from_matrix, variables_of, whitening
 from .._sample.largest import refuse_index_columns
+from .._sample.maxima import rate_of_dated_maxima
+from .._series.timeline import is_dated
 
 _PREFIXES = ("loc", "log_dispersion", "shape")
 _MIN_YEARS = 3
@@ -38,7 +40,19 @@ class Table(NamedTuple):
 
 def read_table(data: Any) -> Table:
     if is_instance(data, "xarray", "DataArray") and data.ndim == 2:
-        data = data.to_pandas()
+        data = (data.T if data.dims[1] in ("time", "year", "block") else data).to_pandas()
+    if isinstance(data, Mapping):
+        data = need("pandas").DataFrame(data)
+    rate = (
+        rate_of_dated_maxima(data.index)
+        if is_dated(data)
+        else getattr(data, "attrs", {}).get("blocks_per_year", 1)
+    )
+    if rate != 1:
+        raise DataError(
+            "data must be annual maxima, and these are not one a year; "
+            "extremal.batch.block_maxima extracts them"
+        )
     values, columns = measurements(data, max_dims=2), getattr(data, "columns", None)
     if values.ndim != 2 or values.shape[1] < 2:
         raise DataError(f"data must be a table of years by at least two sites; got shape {values.shape}")
@@ -63,6 +77,7 @@ def read_table(data: Any) -> Table:
 def _by_cell(given: Any, table: Table, name: str) -> Any:
     """A covariate by year, or by year and site, with one entry for each cell."""
     years, sites = table.values.shape
+    given = given.to_pandas() if is_instance(given, "xarray", "DataArray") and given.ndim < 3 else given
     if is_instance(given, "pandas", "DataFrame") and set(given.columns) >= set(table.sites):
         given = given[list(table.sites)]
     if np.ndim(given) not in (1, 2) or np.shape(given)[1:] not in ((), (sites,)):
@@ -90,7 +105,10 @@ def _design(name: str, given: Parameter, covariates: Any, table: Table) -> tuple
     years, sites = table.values.shape
     observed = ~np.isnan(table.values.T.ravel())
     if isinstance(given, str):
-        known = {**columns_of_labels(table.years), **columns_of(covariates)}
+        known = {
+            **columns_of_labels(table.years),
+            **columns_of(keyed(covariates, getattr(table.years, "name", None), table.years)),
+        }
         columns = {
             key: _by_cell(known[key], table, f"the covariate {key!r}")
             for key in variables_of(name, given, known)

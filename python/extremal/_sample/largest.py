@@ -70,7 +70,7 @@ def refuse_index_columns(rows: Floats, names: Any) -> None:
             raise DataError(
                 f"column {index}{'' if name is None else f' ({name!r})'} looks like a year or an index "
                 f"({', '.join(f'{value:g}' for value in rows[:3, index])}, ...), not like data; "
-                "drop it, or read the file with index_col=0"
+                "make it the index (index_col=0), pass it to block_maxima as times=, or drop it"
             )
 
 
@@ -90,8 +90,10 @@ def _descending(rows: Floats, labels: Any) -> Floats:
     if rises.any() and falls.any():
         odd = int(np.argmax(rises if rises.sum() <= falls.sum() else falls))
         raise DataError(
-            f"each row must hold one block's values in order, all rows descending or all ascending, "
-            f"but {describe(odd)} is out of order; sort each row, for example with numpy.sort(data, axis=1)"
+            "each row must hold one block's largest values, all rows descending or all ascending, "
+            f"but {describe(odd)} "
+            "is out of order. If the columns are other things, pick one; if they are sites, "
+            "use extremal.batch"
         )
     runs = present[:, 0] + (present[:, 1:] & ~present[:, :-1]).sum(axis=1)
     if (runs > 1).any():

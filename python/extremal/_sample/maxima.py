@@ -4,15 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base.errors import DataError
+from .._base.errors import DataError, warn
 from .._base.options import Tail, positive, sign_of
 from .._series.blocks import Blocks, block_maxima
-from .._series.calendar import DAY, read_dates
 from .._series.peaks import Peaks
-from .._series.timeline import Timeline, index_of, is_dated
+from .._series.timeline import SHORTEST_MONTH, index_of, is_dated, timeline_of
 from .largest import Largest, largest
-
-_SHORTEST_MONTH = 27 * DAY
 
 
 class Maxima(NamedTuple):
@@ -36,12 +33,12 @@ def sign_for(data: Any, tail: Tail | None) -> float:
 
 def rate_of_dated_maxima(times: Any) -> float | None:
     """Blocks a year, or None if the times are too close together to be those of blocks."""
-    _, ticks, calendar = read_dates(times)
-    timeline = Timeline(np.unique(ticks), calendar=calendar)
+    timeline = timeline_of(times)
+    calendar = timeline.dated("a rate")
     if len(timeline.ticks) < 2:
         return 1.0
     step = float(np.median(np.diff(timeline.ticks)))
-    if step < _SHORTEST_MONTH:
+    if step < SHORTEST_MONTH:
         # Monthly peaks at their own dates are, in the median, a month apart too.
         return None
     if step > 0.7 * calendar.year:
@@ -59,7 +56,18 @@ def maxima(
         raise DataError("Peaks are exceedances, not block maxima; use fit_gpd or select_threshold")
     sign = sign_for(data, tail)
     per_year = None if blocks_per_year is None else positive("blocks_per_year", blocks_per_year)
-    if per_year is None and is_dated(data):
+    if (
+        per_year is not None
+        and isinstance(data, Blocks)
+        and not np.isclose(data.blocks_per_year or per_year, per_year, rtol=0.1)
+    ):
+        warn(
+            f"blocks_per_year={per_year:g}, but these blocks come {data.blocks_per_year:.3g} to a year; "
+            "leave it out to use that"
+        )
+    elif per_year is not None and is_dated(data):
+        timeline_of(index_of(data)).check_rate("blocks_per_year", per_year)
+    elif is_dated(data):
         per_year = rate_of_dated_maxima(index_of(data))
         if per_year is None and data.shape[1:] in ((), (1,)):
             side: Tail = "upper" if sign > 0 else "lower"

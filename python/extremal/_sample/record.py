@@ -1,6 +1,6 @@
 """Whatever a user offers to a threshold, with the time it covers."""
 
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +13,7 @@ from .._series.blocks import Blocks
 from .._series.peaks import Peaks, observed_years, require_exceedances
 from .._series.timeline import Timeline, index_of, read_series
 from .maxima import sign_for
-
-Rounding: TypeAlias = float | Literal["auto"]
+from .rounding import Rounding, rounding_step
 
 
 class Exceedances(NamedTuple):
@@ -93,11 +92,7 @@ class Record(NamedTuple):
         return levels
 
     def rounding(self, rounding: Rounding, level: Any) -> float:
-        if isinstance(rounding, str):
-            if rounding != "auto":
-                raise DataError(f"rounding must be a number or 'auto'; got {rounding!r}")
-            return _core.rounding_above(self.values, float(np.nanmin(level)))
-        return positive("rounding", rounding, or_zero=True)
+        return rounding_step(rounding, self.values, float(np.nanmin(level)))
 
     def exceedances(self, level: Any, rounding: float, least: int) -> Exceedances:
         values, levels, peaks = self.values, np.atleast_1d(level), None
@@ -134,6 +129,10 @@ def record(data: Any, tail: Tail | None, obs_per_year: float | None = None, run_
         )
     else:
         values, timeline = read_series(data, name="data")
+        if obs_per_year is None:
+            timeline.check_regular()
+        else:
+            timeline.check_rate("obs_per_year", positive("obs_per_year", obs_per_year))
         present, run = values == values, timeline.duration("run_length", run_length)
         count, years = int(present.sum()), observed_years(timeline, present)
         result = Record(sign * values, sign, timeline, run, count, len(values) - count, years, index_of(data))

@@ -8,12 +8,13 @@ import numpy as np
 
 from .. import _core
 from .._base.errors import DataError
-from .._base.options import Tail, positive, sign_of, whole
+from .._base.options import Tail, positive, whole
 from .._base.running import Progress, Rng, Run, plan
 from .._fit.model import Model, gev_setup
 from .._fit.result import Fit
 from .._sample.largest import Largest
-from .._sample.maxima import Maxima
+from .._sample.maxima import Maxima, sign_for
+from .._series.blocks import Blocks
 from .._series.timeline import read_season, read_series
 from .._testing.stability import Alternative, Likelihood, stability
 from .._testing.threshold import Calibration
@@ -52,7 +53,7 @@ def select_block_length(
     calibration: Calibration = "asymptotic",
     months: Iterable[int] | None = None,
     obs_per_year: float | None = None,
-    tail: Tail = "upper",
+    tail: Tail | None = None,
     n_resamples: int = 999,
     rng: Rng = None,
     workers: int | None = None,
@@ -67,7 +68,7 @@ def select_block_length(
     Parameters
     ----------
     data, times, months
-        A series with one sampling interval, as for block_maxima.
+        A series with one sampling interval, as for block_maxima; or Blocks, to be lengthened.
     lengths
         The candidates, in steps. By default 1, 2, 4 and so on, while 20 rows remain.
     m
@@ -85,8 +86,10 @@ def select_block_length(
     >>> ex.select_block_length(ex.simulate.max_autoregressive(2000, extremal_index=0.5, rng=0)).selected > 1
     True
     """
+    sign, season = sign_for(data, tail), read_season(months)
+    if isinstance(data, Blocks):
+        data, obs_per_year = data._with_gaps(), data.blocks_per_year if obs_per_year is None else obs_per_year
     values, timeline = read_series(data, times, "data")
-    sign, season = sign_of(tail), read_season(months)
     values = sign * (values if season is None else np.where(timeline.in_season(season), values, np.nan))
     present, series = values == values, timeline.with_gaps(values, 1)
     per_year = (

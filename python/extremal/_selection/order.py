@@ -12,6 +12,7 @@ from .._fit.model import Links, Model, Parameter, gev_setup
 from .._fit.prior import Prior
 from .._fit.result import Fit
 from .._sample.maxima import maxima
+from .._sample.rounding import Rounding
 from .._testing.order import TITLES, Calibration, OrderTest, core_name, verdict_at
 from .result import Selection
 from .scan import Scan, Trial
@@ -30,7 +31,7 @@ def select_r(
     alpha: float = 0.05,
     estimator: Literal["mle", "bayes"] = "mle",
     n_resamples: int = 999,
-    rounding: float = 0,
+    rounding: Rounding = 0,
     loc: Parameter = None,
     scale: Parameter = None,
     shape: Parameter = None,

@@ -11,7 +11,8 @@ from .._base.inputs import Floats, finite
 from .._base.options import Tail
 from .._base.running import Progress, Rng, Run, plan
 from .._fit.result import Fit
-from .._sample.record import Record, Rounding, record
+from .._sample.record import Record, record
+from .._sample.rounding import Rounding
 from .._testing.threshold import TITLES, Calibration, ThresholdTest, check_options, setup_at, verdict_at
 from .result import Selection
 from .scan import Scan, Trial

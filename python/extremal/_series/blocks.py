@@ -42,6 +42,11 @@ class Blocks(Result):
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
         return np.array(self.values, dtype=dtype)
 
+    def _with_gaps(self) -> Floats:
+        """The most extreme of each block, with a NaN wherever two are not consecutive."""
+        breaks = np.flatnonzero(np.diff(self.labels.astype(np.int64)) > 1) + 1
+        return np.insert(self.values[:, 0], breaks, np.nan)
+
     def _columns(self) -> dict[str, Any]:
         ranks = {f"r{k + 1}": column for k, column in enumerate(self.values.T)}
         return {"block": self.labels, **ranks}
@@ -86,7 +91,7 @@ class Extraction(NamedTuple):
         if self.in_season is not None:
             values[:, ~self.in_season] = np.nan
         observed = np.zeros((sites, length + 1))
-        np.multiply(values == values, self.timeline.spans, out=observed[:, :-1])
+        np.multiply(values == values, self.timeline.block_spans, out=observed[:, :-1])
         sums = np.add.reduceat(observed, bounds.ravel(), axis=1)[:, ::2] * (bounds[:, 1] > bounds[:, 0])
         coverage = np.minimum(sums / self.blocks.durations, 1)
         for site, block in zip(

@@ -122,6 +122,7 @@ def read_dates(times: Any) -> tuple[NDArray[Any], Floats, Calendar]:
 
 def read_duration(name: str, value: Any) -> float:
     """In ticks, from a timedelta or text such as "60h"."""
+    value = getattr(value, "freqstr", value)
     if isinstance(value, str):
         match = re.fullmatch(r"\s*(\d*\.?\d*)\s*([a-z]+)\s*", value.lower())
         word = "" if match is None else match[2]

@@ -112,7 +112,12 @@ def peaks_over_threshold(
     >>> ex.peaks_over_threshold([0, 5, 7, 0, 6, 0, 0, 9], 4, run_length=2).values.tolist()
     [7.0, 9.0]
     """
+    if np.ndim(threshold):
+        raise DataError(
+            "threshold must be one number here; fit_gpd takes one that varies, and run_length too"
+        )
     values, timeline = read_series(series, times)
+    timeline.check_regular()
     sign, level, season = sign_of(tail), number("threshold", threshold), read_season(months)
     signed, considered = sign * values, len(values)
     if season is not None:

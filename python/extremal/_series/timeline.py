@@ -13,10 +13,13 @@ from .._base.errors import DataError, warn
 from .._base.extras import is_instance, need
 from .._base.inputs import Floats, measurements
 from .._base.options import positive, whole
+from .._base.results import Result
 from .calendar import DAY, Calendar, looks_like_dates, read_dates, read_duration
 
 GAP = 1.5
 """A step this many times the local sampling interval is a gap."""
+SHORTEST_MONTH = 27 * DAY
+"""Values this far apart are taken to be block maxima."""
 _STRETCH = 48
 _LEAST_OFF_SEASON = 28 * DAY
 
@@ -78,8 +81,21 @@ class Timeline:
     def step(self) -> float:
         """The usual sampling interval."""
         middle = float(np.median(self.spans[:: len(self.spans) // 100_000 + 1]))
-        is_months = self.calendar is not None and middle > 27 * DAY
+        is_months = self.calendar is not None and middle > SHORTEST_MONTH
         return float(self.spans[np.abs(self.spans / middle - 1) < 0.15].mean()) if is_months else middle
+
+    @functools.cached_property
+    def block_spans(self) -> Floats:
+        """Like spans, but a maximum that is dated by its own day stands for a whole month or year."""
+        steps = np.diff(self.ticks[:100_000])
+        if (
+            self.calendar is None
+            or not len(steps)
+            or np.median(steps) < SHORTEST_MONTH
+            or steps.max() < GAP * steps.min()
+        ):
+            return self.spans
+        return np.full(len(self.ticks), np.median(steps))
 
     def dated(self, wanted: str) -> Calendar:
         if self.calendar is None:
@@ -108,6 +124,31 @@ class Timeline:
             zoned = need("pandas").DatetimeIndex(times.ravel(), tz="UTC").tz_convert(self.calendar.zone)
             return np.array(zoned, dtype=object).reshape(times.shape)
         return times
+
+    def check_regular(self) -> None:
+        """Warn of times that look like a list of events, whose absent rows may be calm and not missing."""
+        gaps = np.count_nonzero(np.diff(self.ticks) > GAP * self.spans[:-1])
+        if self.calendar is not None and gaps > 0.1 * len(self.ticks):
+            observed, span = (ticks / self.calendar.year for ticks in (self.spans.sum(), np.ptp(self.ticks)))
+            warn(
+                f"the times have {gaps} gaps, which count as not observed: "
+                f"{observed:.3g} years of {span:.3g}. "
+                "If dry or calm times were left out, the rate of exceedance is too high; "
+                f"put them back, or fit with obs_per_year={len(self.ticks) / span:.4g}"
+            )
+
+    def check_rate(self, name: str, given: float) -> None:
+        """Warn of a rate that the dates contradict, however their gaps are counted."""
+        if self.calendar is None or len(self.ticks) < 3:
+            return
+        least, most = sorted(
+            (len(self.ticks) / np.ptp(self.ticks) * self.calendar.year, self.calendar.year / self.step)
+        )
+        if not least / GAP < given < most * GAP:
+            warn(
+                f"{name}={given:g}, but the dates show about {least:.3g} values a year; "
+                "leave it out to use the dates"
+            )
 
     def _require_one_interval(self) -> None:
         if self.spans.max() > GAP**2 * self.spans.min():
@@ -162,6 +203,12 @@ class Timeline:
         return float(np.quantile(lengths, 0.7, method="higher")) if len(lengths) > 2 else year
 
 
+def timeline_of(times: Any) -> Timeline:
+    """The distinct times, for questions about their spacing."""
+    _, ticks, calendar = read_dates(times)
+    return Timeline(np.unique(ticks), calendar=calendar)
+
+
 def read_season(months: Iterable[int] | int | None) -> NDArray[np.bool_] | None:
     if months is None:
         return None
@@ -210,6 +257,8 @@ def read_series(series: Any, times: Any = None, name: str = "series") -> tuple[F
         raise DataError(
             f"{name} has dimensions {series.dims}; for many sites use the functions of extremal.batch"
         )
+    if isinstance(series, Result):
+        raise DataError(f"{name} must be a whole series, not {type(series).__name__}")
     values = measurements(series, name)
     timeline = read_timeline(index_of(series) if times is None and is_dated(series) else times, values)
     return np.ascontiguousarray(values if timeline.rows is None else values[timeline.rows]), timeline

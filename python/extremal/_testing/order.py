@@ -10,6 +10,7 @@ from .._fit.model import Links, Model, Parameter, gev_setup
 from .._fit.result import Fit
 from .._fit.setup import Setup
 from .._sample.maxima import Maxima, maxima
+from .._sample.rounding import Rounding
 from .result import TestResult, Verdict
 
 OrderTest = Literal["ed", "score"]
@@ -39,7 +40,7 @@ def _test(
     calibration: Calibration,
     sample: Maxima,
     model: Model,
-    rounding: float,
+    rounding: Rounding,
     run: Run,
     progress: Progress,
 ) -> TestResult:
@@ -73,7 +74,7 @@ def ed_test(
     r: int | None = None,
     calibration: Literal["parametric", "normal"] = "parametric",
     n_resamples: int = 999,
-    rounding: float = 0,
+    rounding: Rounding = 0,
     loc: Parameter = None,
     scale: Parameter = None,
     shape: Parameter = None,
@@ -119,7 +120,7 @@ def score_test(
     r: int | None = None,
     calibration: Literal["parametric", "multiplier"] = "parametric",
     n_resamples: int = 999,
-    rounding: float = 0,
+    rounding: Rounding = 0,
     loc: Parameter = None,
     scale: Parameter = None,
     shape: Parameter = None,

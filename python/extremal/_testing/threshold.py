@@ -8,7 +8,8 @@ from .._base.running import Progress, Rng, Run, plan, reporting
 from .._fit.model import Model, gpd_setup
 from .._fit.result import Fit
 from .._fit.setup import Setup
-from .._sample.record import Record, Rounding, record
+from .._sample.record import Record, record
+from .._sample.rounding import Rounding
 from .result import TestResult, Verdict
 
 ThresholdTest = Literal["ad", "cvm", "moran", "score"]

@@ -6,7 +6,7 @@ The data set the form of the result:
 - a DataFrame, with one column for each site, gives a DataFrame with one row for each;
 - a DataArray, with dim= along time, gives a Dataset. If it is chunked, so is the result.
 
-Sites may differ in length: pad with NaN, or pass a dict, or a list of unequal arrays. A site that
+Sites may differ in length: pad with NaN, or pass a dict or a list of records. A site that
 cannot be analysed gets NaN and a status other than "ok"; it never stops the run or warns.
 """
 

@@ -52,7 +52,7 @@ def _dataset(plan: Plan, sites: Sites, arrays: dict[str, Any]) -> Any:
     data, dims = sites.labelled, sites.dims
     coords = {name: coord for name, coord in data.coords.items() if set(coord.dims) <= set(dims)}
     if len(plan.periods):
-        coords["return_period"] = plan.periods
+        coords["return_period"] = ("return_period", plan.periods, {"units": plan.period_unit})
 
     def variable(name: str, array: Any) -> tuple[Any, ...]:
         has_units = "units" in data.attrs and (
@@ -90,5 +90,7 @@ def execute(plan: Plan, sites: Sites, progress: Progress, thresholds: Any = None
     arrays["status"] = status_names(arrays["status"])
     if sites.labelled is not None:
         return _dataset(plan, sites, arrays)
-    result = BatchResult({name: np.asarray(array) for name, array in arrays.items()}, plan.periods)
+    result = BatchResult(
+        {name: np.asarray(array) for name, array in arrays.items()}, plan.periods, plan.period_unit
+    )
     return result if sites.frame is None else result.to_frame().set_axis(sites.frame.columns)

@@ -100,7 +100,9 @@ def block_maxima(
         return array
     pandas = need("pandas")
     columns = (
-        pandas.MultiIndex.from_product([sites.frame.columns, *ranks.values()])
+        pandas.MultiIndex.from_product(
+            [sites.frame.columns, *ranks.values()], names=[sites.frame.columns.name, "rank"]
+        )
         if ranks
         else sites.frame.columns
     )

@@ -13,8 +13,8 @@ from .._fit.model import Model
 from .._fit.prior import Prior
 from ._execution import execute
 from ._plan import Interval, new_plan, problem_of
-from ._samples import block_sites, ranks_used, run_steps, series_rate
-from ._sites import has_ranks, read_sites
+from ._samples import block_sites, ranks_used, run_steps, series_rate, tail_of
+from ._sites import read_sites
 
 
 def fit_gev(
@@ -67,8 +67,8 @@ def fit_gev(
     ((1000, 2), 'ok')
     """
     one_of("method", method, Estimator)
-    sites = read_sites(data, axis, dim, rank_dim, has_ranks(data, dim, r not in (None, 1)))
-    sites, sign, per_year = block_sites(sites, data, r, tail, blocks_per_year)
+    sites = read_sites(data, axis, dim, rank_dim, r not in (None, 1))
+    sites, sign, per_year = block_sites(sites, r, tail, blocks_per_year)
     problem = problem_of(
         "gev", ranks_used(sites, r, "r"), Model(loc, scale, shape, prior=prior, estimator=method), sign
     )
@@ -108,7 +108,7 @@ def fit_gpd(
     run_length: Any = None,
     obs_per_year: float | None = None,
     prior: Prior | None = None,
-    tail: Tail = "upper",
+    tail: Tail | None = None,
     n_resamples: int = 999,
     rng: Rng = None,
     workers: int | None = None,
@@ -132,8 +132,9 @@ def fit_gpd(
     one_of("method", method, Estimator)
     if (threshold is None) == (quantile is None):
         raise DataError("give either threshold or quantile")
-    sites, sign = read_sites(data, axis, dim), sign_of(tail)
-    timeline, per_year = series_rate(sites, obs_per_year)
+    sites = read_sites(data, axis, dim)
+    sign = sign_of(tail_of(sites, tail))
+    timeline, per_year, seasons = series_rate(sites, obs_per_year)
     problem = problem_of("gpd", 1, Model(None, scale, shape, prior=prior, estimator=method), sign)
     problem = problem._replace(rounding=positive("rounding", rounding, or_zero=True))
     steps, gaps = run_steps(timeline, run_length)
@@ -142,7 +143,7 @@ def fit_gpd(
         problem, sign, per_year, return_periods, interval, confidence_level, plan(n_resamples, rng, workers)
     )
     return execute(
-        request._replace(work=steps, gaps=gaps, quantile=share),
+        request._replace(work=steps, gaps=gaps, seasons=seasons, quantile=share),
         sites,
         progress,
         None if threshold is None else sites.each(threshold, "threshold"),

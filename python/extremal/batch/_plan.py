@@ -31,11 +31,12 @@ class Plan(NamedTuple):
     work: Any
     rule: str
     alpha: float
-    rows_per_year: float
     frequencies: Floats
     interval: Method | None
     confidence_level: float
     run: Run
+    rows_per_year: float
+    period_unit: str
     periods: Floats
     sign: float
     candidates: Floats = np.empty(0)
@@ -44,6 +45,8 @@ class Plan(NamedTuple):
     """Of each site's values, as its threshold."""
     gaps: tuple[Timeline, int] | None = None
     """A timeline whose gaps are to be filled with up to so many NaN."""
+    seasons: Timeline | None = None
+    """The timeline, if a site that keeps to one season is to count that as its year."""
     chooses: str | None = None
 
     def table(
@@ -59,7 +62,9 @@ class Plan(NamedTuple):
                 messages += missing_code_messages(slab, "data")
             values = self._arranged(np.multiply(slab, self.sign, order="C"))
             candidates = self._candidates(values) if own is None else own[span]
-            table[span] = _core.batch(self, values.reshape(-1), numbers[span], candidates).reshape(-1, width)
+            table[span] = _core.batch(
+                self, values.reshape(-1), numbers[span], candidates, self._rates(slab)
+            ).reshape(-1, width)
         return table.reshape(*shape, width)
 
     def _arranged(self, values: Floats) -> Floats:
@@ -71,6 +76,14 @@ class Plan(NamedTuple):
         if self.gaps is not None:
             values = self.gaps[0].with_gaps(values[..., 0], self.gaps[1])
         return np.ascontiguousarray(values)
+
+    def _rates(self, slab: Floats) -> Floats:
+        rates = np.full(len(slab), self.rows_per_year)
+        if self.seasons is not None:
+            present = ~np.isnan(slab[..., 0])
+            for site in np.flatnonzero(present.any(axis=1) & ~present.all(axis=1)):
+                rates[site] = self.seasons.year_length(present[site]) / self.seasons.step
+        return rates
 
     def _candidates(self, values: Floats) -> Floats:
         if self.quantile is None:
@@ -161,11 +174,12 @@ def new_plan(
         None,
         "forward",
         0.05,
-        rate,
         frequencies(problem.family, periods),
         method,
         level,
         run,
+        rate,
+        "blocks" if per_year is None else "years",
         periods,
         sign,
     )

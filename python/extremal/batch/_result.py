@@ -20,6 +20,8 @@ class BatchResult(Result, Mapping[str, NDArray[Any]]):
 
     _arrays: dict[str, NDArray[Any]]
     return_periods: Floats
+    period_unit: str
+    """Either "years", or "blocks" if the data have no rate."""
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         view = self._arrays[name].view()
@@ -44,10 +46,16 @@ class BatchResult(Result, Mapping[str, NDArray[Any]]):
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with one row for each site, and columns such as return_level_100_low."""
-        return frame(self._columns())
+        result = frame(self._columns())
+        result.attrs["period_unit"] = self.period_unit
+        return result
 
     def to_dict(self) -> dict[str, Any]:
-        return {"return_periods": plain(self.return_periods), **plain(self._arrays)}
+        return {
+            "return_periods": plain(self.return_periods),
+            "period_unit": self.period_unit,
+            **plain(self._arrays),
+        }
 
     def summary(self) -> str:
         counts = ", ".join(
@@ -59,4 +67,4 @@ class BatchResult(Result, Mapping[str, NDArray[Any]]):
             for name, column in self._columns().items()
             if not name.endswith(("stderr", "loglik"))
         }
-        return f"{self['status'].size} sites: {counts}\n{table(shown)}"
+        return f"{self['status'].size} sites: {counts}. Periods are in {self.period_unit}\n{table(shown)}"

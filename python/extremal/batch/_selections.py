@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .._base.options import Tail, fraction, one_of, positive, sign_of, whole
 from .._base.running import Progress, Rng, plan
 from .._fit.model import Model
-from .._sample.record import Rounding
+from .._sample.rounding import Rounding
 from .._selection.length import given_lengths, row_sizes
 from .._selection.order import SERIES_MAX_R
 from .._selection.stopping import Rule
@@ -18,8 +18,8 @@ from .._testing import order, threshold
 from .._testing.stability import Alternative, Likelihood, stability
 from ._execution import execute
 from ._plan import Interval, Plan, new_plan, problem_of
-from ._samples import block_sites, ranks_used, run_steps, series_rate
-from ._sites import has_ranks, read_sites
+from ._samples import block_sites, ranks_used, run_steps, series_rate, tail_of
+from ._sites import read_sites
 
 
 def _choosing(request: Plan, name: str, work: Any, rule: Rule, alpha: float) -> Plan:
@@ -61,10 +61,9 @@ def select_r(
     >>> ex.batch.select_r(ex.GEVr(4).rvs((50, 3), rng=0), rng=0)["selected"].shape
     (3,)
     """
-    sites = read_sites(data, axis, dim, rank_dim, has_ranks(data, dim, True))
+    sites = read_sites(data, axis, dim, rank_dim, ranked=True)
     sites, sign, per_year = block_sites(
         sites,
-        data,
         SERIES_MAX_R if max_r is None else whole("max_r", max_r),
         tail,
         blocks_per_year,
@@ -97,7 +96,7 @@ def select_threshold(
     rounding: Rounding = "auto",
     run_length: Any = None,
     obs_per_year: float | None = None,
-    tail: Tail = "upper",
+    tail: Tail | None = None,
     n_resamples: int = 999,
     rng: Rng = None,
     workers: int | None = None,
@@ -114,8 +113,9 @@ def select_threshold(
     (4,)
     """
     threshold.check_options(test, calibration)
-    sites, sign = read_sites(data, axis, dim), sign_of(tail)
-    timeline, per_year = series_rate(sites, obs_per_year)
+    sites = read_sites(data, axis, dim)
+    sign = sign_of(tail_of(sites, tail))
+    timeline, per_year, seasons = series_rate(sites, obs_per_year)
     step = 0.0 if rounding == "auto" else positive("rounding", rounding, or_zero=True)
     problem = problem_of("gpd", 1, Model(estimator=threshold.estimator_for(test)), sign)._replace(
         rounding=step
@@ -125,7 +125,9 @@ def select_threshold(
         problem, sign, per_year, return_periods, interval, confidence_level, plan(n_resamples, rng, workers)
     )
     request = request._replace(
-        gaps=gaps, candidates=np.empty(0) if thresholds is None else given_levels(thresholds, sign)
+        gaps=gaps,
+        seasons=seasons,
+        candidates=np.empty(0) if thresholds is None else given_levels(thresholds, sign),
     )
     return execute(
         _choosing(
@@ -154,7 +156,7 @@ def select_block_length(
     likelihood: Likelihood = "exact",
     calibration: threshold.Calibration = "asymptotic",
     obs_per_year: float | None = None,
-    tail: Tail = "upper",
+    tail: Tail | None = None,
     n_resamples: int = 999,
     rng: Rng = None,
     workers: int | None = None,
@@ -171,8 +173,9 @@ def select_block_length(
     >>> ex.batch.select_block_length(ex.GEV().rvs((400, 4), rng=0))["selected"].shape
     (4,)
     """
-    sites, sign = read_sites(data, axis, dim), sign_of(tail)
-    timeline, per_year = series_rate(sites, obs_per_year)
+    sites = read_sites(data, axis, dim)
+    sign = sign_of(tail_of(sites, tail))
+    timeline, per_year, seasons = series_rate(sites, obs_per_year)
     test = stability(2, alternative, rounding, censor_below, likelihood, calibration, sign)
     listed = [] if lengths is None else given_lengths(lengths)
     problem = problem_of("gev", 1, Model(), sign)._replace(
@@ -188,5 +191,7 @@ def select_block_length(
         plan(n_resamples, rng, workers),
         needs_rate=True,
     )
-    request = request._replace(gaps=(timeline, 1), candidates=np.array(listed, dtype=np.float64))
+    request = request._replace(
+        gaps=(timeline, 1), seasons=seasons, candidates=np.array(listed, dtype=np.float64)
+    )
     return execute(_choosing(request, "length", (test, row_sizes(listed, m)), rule, alpha), sites, progress)

@@ -10,11 +10,14 @@ import numpy as np
 from .._base.errors import DataError
 from .._base.extras import is_instance, need
 from .._base.inputs import Floats, as_floats
-from .._base.options import require_memory, whole
+from .._base.options import whole
 from .._sample.largest import refuse_index_columns
 from .._sample.maxima import rate_of_dated_maxima
+from .._series.blocks import Blocks
 from .._series.calendar import looks_like_dates
+from .._series.peaks import Peaks
 from .._series.timeline import Timeline, read_timeline
+from ._records import are_records, gather, padded
 
 _FLOATS_PER_SLAB = 2**20
 
@@ -28,6 +31,8 @@ class Sites:
     """The user's DataFrame."""
     labelled: Any = None
     """The user's DataArray, with its dimensions in the order of array."""
+    attrs: Mapping[str, Any] = dataclasses.field(default_factory=dict)
+    """It may hold the tail and the blocks_per_year of extracted blocks."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -50,6 +55,17 @@ class Sites:
             raise DataError("the times must ascend; sort them first, with sort_index() or sortby()")
         return timeline
 
+    def _by_label(self, given: Any, name: str) -> Any:
+        labels = None if self.frame is None else self.frame.columns
+        if self.labelled is not None and len(self.dims) == 1:
+            labels = self.labelled.indexes.get(self.dims[0])
+        if labels is None:
+            return given
+        for site in labels:
+            if site not in given:
+                raise DataError(f"{name} has no value for the site {site!r}")
+        return [given[site] for site in labels]
+
     def each(self, given: Any, name: str) -> Any:
         """One number for all sites, or one for each, as an array over the sites."""
         if self.labelled is not None and is_instance(given, "xarray", "DataArray"):
@@ -64,10 +80,8 @@ class Sites:
                 )
             except ValueError as error:
                 raise DataError(f"{name} must have the same sites as the data: {error}") from error
-        if self.frame is not None and is_instance(given, "pandas", "Series"):
-            for site in self.frame.columns.difference(given.index)[:1]:
-                raise DataError(f"{name} has no value for the site {site!r}")
-            given = given.loc[self.frame.columns]
+        if isinstance(given, Mapping) or is_instance(given, "pandas", "Series"):
+            given = self._by_label(given, name)
         try:
             return np.broadcast_to(as_floats(given, name), self.shape)
         except ValueError as error:
@@ -92,24 +106,11 @@ def slabs(array: Any) -> Iterator[tuple[slice, Floats]]:
         yield span, as_floats(part)
 
 
-def _padded(records: list[Any]) -> Floats:
-    arrays = [np.atleast_1d(as_floats(record)) for record in records]
-    if len({array.shape[1:] for array in arrays}) != 1:
-        raise DataError(
-            "there must be at least one site, and all must have the same number of values a block"
-        )
-    shape = (len(arrays), max(map(len, arrays)), *arrays[0].shape[1:])
-    require_memory("the padded sites", math.prod(shape))
-    padded = np.full(shape, np.nan)
-    for row, array in zip(padded, arrays, strict=True):
-        row[: len(array)] = array
-    return padded
-
-
 def _from_labelled(data: Any, dim: Hashable | None, rank_dim: Hashable | None, ranked: bool) -> Sites:
     dim = (
         next((name for name in ("time", "block", "year") if name in data.dims), None) if dim is None else dim
     )
+    ranked = ranked and not _is_fine_series(data.indexes.get(dim))
     if rank_dim is None and "rank" in data.dims and dim != "rank":
         rank_dim = "rank"
     elif rank_dim is None and ranked:
@@ -123,7 +124,11 @@ def _from_labelled(data: Any, dim: Hashable | None, rank_dim: Hashable | None, r
     if hasattr(array, "dask") and array.numblocks[-2:] != (1, 1):
         # A site needs its whole record in one chunk.
         array = array.rechunk(("auto",) * (array.ndim - 2) + (-1, -1))
-    return Sites(array, data.indexes.get(dim), labelled=data)
+    return Sites(array, data.indexes.get(dim), labelled=data, attrs=data.attrs)
+
+
+def _is_fine_series(times: Any) -> bool:
+    return looks_like_dates(times) and rate_of_dated_maxima(times) is None
 
 
 def read_sites(
@@ -134,7 +139,7 @@ def read_sites(
     ranked: bool = False,
     times: Any = None,
 ) -> Sites:
-    """ranked says that the last axis holds the r largest of each block."""
+    """ranked says that the r largest of each block are wanted: unless the data are series, they are the last axis."""
     if is_instance(data, "xarray", "Dataset"):
         raise DataError("data is a Dataset; pass one of its variables")
     if is_instance(data, "xarray", "DataArray"):
@@ -143,6 +148,8 @@ def read_sites(
         raise DataError("dim= and rank_dim= apply to a DataArray; use axis=")
     elif is_instance(data, "pandas", "DataFrame") or is_instance(data, "polars", "DataFrame"):
         sites = _from_frame(data, axis, ranked)
+    elif are_records(data) or isinstance(data, (Blocks, Peaks)) or is_instance(data, "pandas", "Series"):
+        sites = _from_records(data if are_records(data) else [data])
     else:
         sites = _from_array(data, axis, ranked)
     if sites.array.dtype.kind not in "fiub":
@@ -152,29 +159,42 @@ def read_sites(
     return sites if times is None else dataclasses.replace(sites, times=times)
 
 
+def _from_records(data: Any) -> Sites:
+    is_named = isinstance(data, Mapping)
+    array, times, attrs = gather(list(data.values() if is_named else data))
+    if array.ndim > 3:
+        raise DataError(f"each site's record must have one or two dimensions; got shape {array.shape[1:]}")
+    frame = need("pandas").DataFrame(columns=list(data)) if is_named else None
+    return Sites(array if array.ndim == 3 else array[..., None], times, frame, attrs=attrs)
+
+
 def _from_frame(data: Any, axis: int, ranked: bool) -> Sites:
     is_pandas = is_instance(data, "pandas", "DataFrame")
     if whole("axis", axis, -2, 1) % 2:
         return _from_frame(data.T, 0, ranked) if is_pandas else _from_array(data, axis, ranked)
-    values = as_floats(data)
-    if not ranked:
-        refuse_index_columns(values, data.columns)
-        return Sites(values.T[..., None], data.index if is_pandas else None, data if is_pandas else None)
-    if not is_pandas or data.columns.nlevels != 2:
+    if is_pandas and data.columns.nlevels == 2 and (ranked or data.columns.names[1] == "rank"):
+        names = data.columns.unique(0)
+        return Sites(
+            padded([data[site] for site in names]),
+            data.index,
+            need("pandas").DataFrame(columns=names),
+            attrs=data.attrs,
+        )
+    if ranked and not (is_pandas and _is_fine_series(data.index)):
         raise DataError(
             "the r largest of many sites need an array in shape (blocks, sites, r), "
             "or a DataFrame with columns (site, rank)"
         )
-    names = data.columns.unique(0)
-    return Sites(_padded([data[site] for site in names]), data.index, need("pandas").DataFrame(columns=names))
+    values = as_floats(data)
+    refuse_index_columns(values, data.columns)
+    return (
+        Sites(values.T[..., None], data.index, data, attrs=data.attrs)
+        if is_pandas
+        else Sites(values.T[..., None])
+    )
 
 
 def _from_array(data: Any, axis: int, ranked: bool) -> Sites:
-    frame = None
-    if isinstance(data, Mapping):
-        data, axis, frame = _padded(list(data.values())), 1, need("pandas").DataFrame(columns=list(data))
-    elif isinstance(data, (list, tuple)) and len({np.shape(record)[:1] for record in data}) > 1:
-        data, axis = _padded(list(data)), 1
     array = data if isinstance(data, np.ndarray) else as_floats(data)
     if array.ndim < 1 + ranked:
         raise DataError(
@@ -183,17 +203,4 @@ def _from_array(data: Any, axis: int, ranked: bool) -> Sites:
     axis = whole("axis", axis, -array.ndim, array.ndim - 1) % array.ndim
     if ranked and axis == array.ndim - 1:
         raise DataError("the last axis holds the r largest of each block, so axis must be another")
-    return Sites(np.moveaxis(array if ranked else array[..., None], axis, -2), frame=frame)
-
-
-def has_ranks(data: Any, dim: Hashable | None, wanted: bool) -> bool:
-    """Whether the data hold the r largest of each block already, and are not still dated series."""
-    if is_instance(data, "pandas", "DataFrame"):
-        return bool(data.columns.nlevels == 2 or (wanted and not _is_fine_series(data.index)))
-    if is_instance(data, "xarray", "DataArray"):
-        return wanted and not _is_fine_series(data.indexes.get("time" if dim is None else dim))
-    return wanted
-
-
-def _is_fine_series(times: Any) -> bool:
-    return looks_like_dates(times) and rate_of_dated_maxima(times) is None
+    return Sites(np.moveaxis(array if ranked else array[..., None], axis, -2))

@@ -25,7 +25,6 @@ pub struct Plan {
     work: Option<Work>,
     rule: Named<Rule>,
     alpha: f64,
-    rows_per_year: f64,
     frequencies: Floats,
     interval: Option<Named<Method>>,
     confidence_level: f64,
@@ -39,6 +38,7 @@ pub fn batch<'py>(
     values: PyReadonlyArray1<f64>,
     numbers: PyReadonlyArray1<u64>,
     candidates: Floats,
+    rows_per_year: Floats,
 ) -> PyResult<Array<'py>> {
     let job = match plan.work {
         None => Job::Blocks,
@@ -60,7 +60,7 @@ pub fn batch<'py>(
             candidates: &candidates.0,
             rule: plan.rule.0,
             alpha: plan.alpha,
-            rows_per_year: plan.rows_per_year,
+            rows_per_year: &rows_per_year.0,
             frequencies: &plan.frequencies.0,
             interval: plan.interval.as_ref().map(|method| (method.0, plan.confidence_level)),
             replicates,

@@ -51,8 +51,8 @@ pub struct Batch<'a> {
     pub rule: Rule,
     /// Its level.
     pub alpha: f64,
-    /// How many rows of data make a year.
-    pub rows_per_year: f64,
+    /// How many rows of data make a year, at each site.
+    pub rows_per_year: &'a [f64],
     /// For each return level, the expected number of exceedances a year.
     pub frequencies: &'a [f64],
     /// How to find their limits, and at what confidence level.
@@ -73,12 +73,14 @@ impl Batch<'_> {
             self.candidates.len().is_multiple_of(sites),
             "every site needs the same number of candidates",
         )?;
+        require(self.rows_per_year.len() == sites, "every site needs its number of rows a year")?;
         runner.run(self, sites)
     }
 
     fn describe(
         &self,
         analysis: Analysis,
+        rows_per_year: f64,
         replicates: Replicates,
         runner: &mut Runner,
         row: &mut [f64],
@@ -93,7 +95,7 @@ impl Batch<'_> {
                 }
                 (Some(_), None) => f64::NAN,
             });
-        let per_year = per_row * self.rows_per_year;
+        let per_year = per_row * rows_per_year;
         row[1..5].copy_from_slice(&[fit.n() as f64, params.loc, params.scale, params.shape]);
         row[5..8].copy_from_slice(&errors);
         row[8..COLUMNS.len()].copy_from_slice(&[
@@ -153,7 +155,9 @@ impl Batch<'_> {
             replicates,
         };
         let described = site.analyse(&self.job, runner).and_then(|analysis| {
-            analysis.map(|analysis| self.describe(analysis, replicates, runner, row)).transpose()
+            analysis
+                .map(|analysis| self.describe(analysis, self.rows_per_year[index], replicates, runner, row))
+                .transpose()
         });
         match described {
             Ok(Some(())) => "ok",

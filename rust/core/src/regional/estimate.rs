@@ -134,8 +134,9 @@ impl RegionalFit {
     }
 
     /// Alternates the rest, given the slopes, with the slopes, given the rest.
+    /// If that never settles, the first round stands: it keeps the slopes of the full likelihood.
     fn alternate(&mut self, has_slopes: bool) -> std::result::Result<(), Failure> {
-        let first = self.region.intercepts();
+        let (first, mut first_round) = (self.region.intercepts(), Vec::new());
         for round in 0..MAX_ROUNDS {
             let before = self.beta.clone();
             self.stationary.remove_slopes(&self.region, &self.beta);
@@ -153,6 +154,9 @@ impl RegionalFit {
                 self.beta = matched;
                 return Ok(());
             }
+            if round == 0 {
+                first_round = matched;
+            }
             // Shorter steps break a cycle.
             let length = 8.0 / (round as f64).max(8.0);
             self.beta
@@ -161,6 +165,7 @@ impl RegionalFit {
                 .skip(first)
                 .for_each(|(slope, before)| *slope = before + length * (*slope - before));
         }
-        Err(Failure::NotConverged)
+        self.beta = first_round;
+        Ok(())
     }
 }
