@@ -3,7 +3,9 @@ BIN := .venv/bin
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 export VIRTUAL_ENV := $(abspath .venv)
 
-.PHONY: demo test lint build bench calibration wheel
+OLDEST := target/oldest
+
+.PHONY: demo test test-oldest lint build bench calibration wheel
 
 demo: build
 	$(BIN)/python -m extremal.demo
@@ -11,6 +13,12 @@ demo: build
 test: lint build .venv/test.stamp
 	cargo test --locked --quiet --package extremal-core
 	$(BIN)/python -m pytest -q
+
+test-oldest: wheel
+	$(PYTHON) -m venv --clear $(OLDEST)
+	$(OLDEST)/bin/python -m pip install --quiet --upgrade "pip>=25.1"
+	$(OLDEST)/bin/python -m pip install --quiet --group test numpy==1.24.0 scipy==1.10.0 dist/*.whl
+	$(OLDEST)/bin/python -m pytest -q tests
 
 lint: .venv/lint.stamp .venv/test.stamp
 	cargo fmt --check
@@ -29,6 +37,7 @@ build: .venv/tools
 	$(BIN)/maturin develop --locked --release --quiet
 
 wheel: .venv/tools
+	rm -rf dist
 	$(BIN)/maturin build --locked --release --sdist --out dist
 
 .venv/tools:

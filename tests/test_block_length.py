@@ -21,6 +21,19 @@ def test_small_samples_give_ordered_finite_ratios(shape, rounding):
         assert 0 <= first <= second <= third < 40
 
 
+@pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")
+def test_the_spike_at_the_lowest_value_does_not_inflate_a3():
+    assert (
+        np.mean(
+            [
+                ex.max_stability_test(rows, alternative="A3").pvalue < 0.05
+                for rows in ex.GEV(shape=0.1).rvs((1000, 25, 2), rng=0)
+            ]
+        )
+        < 0.11
+    )
+
+
 def test_size_with_rounding_under_both_likelihoods():
     samples = np.round(2 * ex.GEV(shape=0.1).rvs((1000, 100, 2), rng=0)) / 2
     exact, published = (

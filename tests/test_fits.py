@@ -1,5 +1,8 @@
 """Estimators and intervals, against SciPy's optimiser on likelihoods written out afresh."""
 
+import contextlib
+import itertools
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -129,6 +132,52 @@ def test_profile_limits_of_a_level_in_short_records(n, shape, seed):
 
         best = max(maximize(loglik, [fit.params["loc"], start])[1] for start in (-0.6, -0.1, 0.3, 0.8, 1.3))
         assert 2 * (fit.loglik - best) == pytest.approx(3.8415, abs=2e-3)
+
+
+def gpd_deviance_at_level(fit, excesses, period, level):
+    """By brute force over the shape."""
+    shapes, half = np.linspace(-0.9999, 5, 12_000)[:, None], fit.rounding / 2
+    law = ex.GPD(0, level / ex.GPD(0, 1, shapes).isf(1 / (period * fit.rate)), shapes)
+    with np.errstate(divide="ignore"):
+        terms = np.log(law.cdf(excesses + half) - law.cdf(excesses - half)) if half else law.logpdf(excesses)
+    return 2 * (fit.loglik - terms.sum(axis=1).max())
+
+
+@pytest.mark.filterwarnings("ignore:the shape is")
+@pytest.mark.parametrize("step", [0, 0.25])
+def test_profile_limits_that_lie_on_an_edge_or_a_second_ridge(step):
+    for seed, n in itertools.product(range(120, 160), (12, 40)):
+        excesses = ex.GPD(0, 1, -0.2).rvs(n, rng=seed)
+        excesses = (np.floor(excesses / step) + 0.5) * step if step else excesses
+        with contextlib.suppress(ex.FitError):
+            fit = ex.fit_gpd(excesses, 0, rounding=step, obs_per_year=2)
+            level = fit.return_level(2)
+            for limit in (level.low, level.high):
+                assert gpd_deviance_at_level(fit, excesses, 2, limit) == pytest.approx(3.8415, abs=0.03), (
+                    seed,
+                    n,
+                )
+
+
+@pytest.mark.filterwarnings("ignore:the shape is")
+def test_profile_limits_under_a_bounded_prior_or_a_varying_shape():
+    fit = ex.fit_gev(ex.GEV(shape=0.3).rvs(40, rng=3), prior=ex.Prior(shape=stats.uniform(-0.5, 1)))
+    assert fit.return_level(100).high == pytest.approx(24.7, abs=0.2)
+    assert fit.confint()["shape"].high == pytest.approx(0.5, abs=1e-4)
+    varying = ex.fit_gev(ex.GEV(shape=0.3).rvs(40, rng=163), shape=np.linspace(-1, 1, 40))
+    assert 1.1 < varying.confint()["scale"].high < 1.3
+
+
+def test_the_better_of_two_maxima_is_found_in_a_longer_record():
+    excesses = ex.GPD(shape=-0.5).rvs(25, rng=526) * np.repeat([0.01, 1], [8, 17])
+    assert ex.fit_gpd(excesses, 0).params["shape"] == pytest.approx(3.30, abs=0.01)
+
+
+def test_a_prior_at_odds_with_the_data():
+    narrow = ex.Prior(shape=stats.beta(2, 2, loc=-0.9, scale=0.2), scale=stats.uniform(0.1, 0.5))
+    assert ex.bayes_gev(ex.GEV(shape=0.1).rvs(50, rng=1), prior=narrow, rng=0).params["scale"] > 0.58
+    with pytest.raises(ex.FitError, match="edge of the prior"):
+        ex.fit_gev(MAXIMA, prior=ex.Prior(shape=stats.gamma(1, loc=0.5, scale=0.1)))
 
 
 def test_a_profile_limit_that_does_not_exist_is_infinite():

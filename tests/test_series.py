@@ -317,3 +317,17 @@ def test_extracted_extremes_keep_their_meaning_or_are_refused():
     for call in (ex.select_block_length, lambda peaks: ex.extremal_index(peaks, 3)):
         with pytest.raises(ex.DataError, match="whole series"):
             call(ex.peaks_over_threshold(flow, 3, run_length=pd.offsets.Day(2)))
+
+
+def test_the_extremal_index_of_independent_values_and_of_one_cluster():
+    assert (
+        np.mean(
+            [
+                ex.extremal_index(values, 3.9, method="suveges").high == 1
+                for values in ex.GPD().rvs((100, 5000), rng=0)
+            ]
+        )
+        > 0.9
+    )
+    with pytest.raises(ex.DataError, match="one cluster"):
+        ex.extremal_index(np.repeat([0, 1, 0], 10), 0.5)

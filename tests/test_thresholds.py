@@ -31,6 +31,17 @@ def test_the_step_is_found_and_the_size_holds(name):
     assert 0.02 < np.mean([result.pvalue <= 0.05 for result in results]) < 0.085
 
 
+@pytest.mark.parametrize("factor", [1, 1.609, 1.852, 2.54, 3.6, 5.556])
+@pytest.mark.parametrize("scale", [3, 5, 20])
+def test_a_change_of_unit_shows_even_with_few_distinct_values(factor, scale):
+    results = [
+        ex.gpd_test(np.round(np.round(values + 20) * factor), 22.2 * factor)
+        for values in ex.GPD(0, scale, -0.1).rvs((100, 1000), rng=0)
+    ]
+    assert_allclose([result.rounding for result in results], factor, rtol=0.02)
+    assert np.mean([result.pvalue <= 0.05 for result in results]) < 0.13
+
+
 def test_ignoring_the_rounding_rejects_a_true_gpd():
     assert ex.gpd_test(RECORDERS["coarse"][0](RAIN.rvs(2000, rng=0)), 2.4, rounding=0).pvalue < 1e-10
 

@@ -65,10 +65,10 @@ def report() -> None:
         for k, name in enumerate(ALTERNATIVES)
     )
     print_table(["Parent", "", *(f"{m}, {n}" for m, n in sizes)], rows)
-    heading("Size by the bootstrap, at n = 25 and m = 2.", 2000, 0.05)
+    heading("Size by the bootstrap, at n = 25 and m = 2.", 1000, 0.05)
     print_table(
         ["Parent", *ALTERNATIVES],
-        ([parent, *map(rejected, repeat(2000, null, parent, 25, 2, "parametric").T)] for parent in LAWS),
+        ([parent, *map(rejected, repeat(1000, null, parent, 25, 2, "parametric").T)] for parent in LAWS),
     )
     heading("Size of A1 at n = 100, m = 2, ξ = 0.1.", 4000, 0.05)
     print_table(

@@ -77,8 +77,8 @@ def false_rejection(rng: Any, n: int, shape: float) -> list[bool]:
             values, np.percentile(values, range(5, 55, 5)), n_resamples=199, rng=rng, workers=1
         )
     except ex.FitError:
-        return [False, False]
-    return [bool((choice.adjusted[rule] <= 0.05).any()) for rule in ("strong", "unadjusted")]
+        return [False] * 3
+    return [bool((choice.adjusted[rule] <= 0.05).any()) for rule in ("forward", "strong", "unadjusted")]
 
 
 def report() -> None:
@@ -112,6 +112,6 @@ def report() -> None:
     rows = (
         [shape, rule, *(f"{rate[k]:.1f}" for rate in rates)]
         for shape, rates in found.items()
-        for k, rule in enumerate(("StrongStop", "Unadjusted"))
+        for k, rule in enumerate(("ForwardStop", "StrongStop", "Unadjusted"))
     )
     print_table(["ξ", "Rule", "50", "100", "200", "400"], rows)

@@ -124,7 +124,7 @@ def variables_of(name: str, formula: str, table: Mapping[str, Any]) -> list[str]
     except (formulaic.errors.FormulaicError, SyntaxError) as error:
         raise DataError(
             f"{name} must be None, a number, a matrix or a formula such as '~ year'; {formula!r} is not: "
-            f"{error}"
+            f"{str(error).splitlines()[0]}"
         ) from error
     outside = re.sub(r"\{.*?\}|`.*?`", "_", formula)
     while outside != (outside := re.sub(r"\([^()]*\)", "[]", outside)):

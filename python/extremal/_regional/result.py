@@ -293,4 +293,6 @@ class RegionalFit(Result):
 
 
 def _limits(estimate: Floats, draws: Floats, level: float) -> Floats:
-    return np.stack([estimate, *np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], axis=0)], axis=-1)
+    return np.stack(
+        [estimate, *np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], axis=0, method="weibull")], axis=-1
+    )

@@ -5,6 +5,7 @@ from typing import Any, Literal
 import numpy as np
 from scipy import special
 
+from .._base.errors import DataError
 from .._base.inputs import Floats
 from .._base.options import Tail, fraction, number, one_of, sign_of
 from .._base.results import Estimate, estimate_of
@@ -29,8 +30,6 @@ def _suveges(waits: Floats, chance: float, critical: float) -> Floats:
 
     apart = int(np.count_nonzero(waits > 1))
     joined, total = len(waits) - apart, chance * float((waits - 1).sum())
-    if apart == 0:
-        return np.array([0, 0, -np.expm1(-(critical**2) / (2 * joined))])
 
     def loglik(index: float) -> float:
         return float(special.xlog1py(joined, -index) + 2 * apart * np.log(index) - index * total)
@@ -43,7 +42,8 @@ def _suveges(waits: Floats, chance: float, critical: float) -> Floats:
 
     top = 1 - 1e-15
     high = 1 if estimate >= top or slack(top) > 0 else optimize.brentq(slack, estimate, top)
-    return np.array([estimate, optimize.brentq(slack, 1e-300, estimate), high])
+    # Even independent exceedances are neighbours by chance, which the likelihood counts as clustering.
+    return np.array([estimate, optimize.brentq(slack, 1e-300, estimate), min(high / (1 - chance), 1)])
 
 
 def extremal_index(
@@ -63,7 +63,8 @@ def extremal_index(
     ----------
     method
         "intervals" (Ferro and Segers, 2003) or "suveges" (Süveges, 2007). The second is more
-        precise, but assumes that a cluster's exceedances are consecutive.
+        precise, but assumes that a cluster's exceedances are consecutive, and runs low by about
+        the share of values that exceed the threshold.
 
     Examples
     --------
@@ -80,6 +81,11 @@ def extremal_index(
     positions = np.flatnonzero(signed > sign * level)
     require_exceedances(len(positions), _MIN_EXCEEDANCES, level, signed, sign)
     waits = np.diff(positions).astype(np.float64)
+    if waits.max() == 1:
+        raise DataError(
+            f"the {len(positions)} exceedances of {level:g} are all consecutive, "
+            "and one cluster cannot show how clusters recur"
+        )
     if method == "intervals":
         return estimate_of(
             _intervals(waits, critical), confidence_level, "delta", "Extremal index (intervals)"

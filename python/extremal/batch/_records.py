@@ -64,7 +64,7 @@ def gather(records: list[Any]) -> Gathered:
             "the sites' records must be of one kind: all dated or none, with one tail and one rate of blocks"
         )
     if kinds != {None}:
-        return Gathered(padded(records), None, dict(next(iter(kinds), None) or ()))
+        return Gathered(padded(records), None, dict(pair for kind in kinds for pair in kind or ()))
     columns = [
         record.to_pandas() if is_instance(record, "xarray", "DataArray") else record for record in records
     ]

@@ -139,7 +139,7 @@ def read_sites(
     ranked: bool = False,
     times: Any = None,
 ) -> Sites:
-    """ranked says that the r largest of each block are wanted: unless the data are series, they are the last axis."""
+    """With ranked, the last axis holds the r largest of each block, unless the data are series."""
     if is_instance(data, "xarray", "Dataset"):
         raise DataError("data is a Dataset; pass one of its variables")
     if is_instance(data, "xarray", "DataArray"):

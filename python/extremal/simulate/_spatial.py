@@ -62,6 +62,8 @@ def smith(n: int, coordinates: ArrayLike, *, covariance: ArrayLike, rng: Rng = N
     Two sites at Mahalanobis distance a have extremal coefficient 2 Φ(a / 2).
     """
     points, random, matrix = _coordinates(coordinates, n), generator(rng), finite(covariance, "covariance")
+    if matrix.shape != matrix.T.shape or not np.allclose(matrix, matrix.T, atol=0):
+        raise DataError("covariance must be symmetric")
     try:
         root = np.linalg.cholesky(matrix * np.eye(points.shape[1]) if matrix.ndim == 0 else matrix)
         points = np.linalg.solve(root, points.T).T

@@ -5,6 +5,7 @@ mod checks;
 pub(crate) mod design;
 pub(crate) mod exact;
 pub(crate) mod fitted;
+mod frontier;
 pub(crate) mod interval;
 pub(crate) mod lmoments;
 mod marginal;

@@ -138,7 +138,7 @@ impl Penalty {
     }
 
     pub fn has_edges(&self) -> bool {
-        self.factors.iter().any(|factor| matches!(factor.density.form, Form::Beta(..)))
+        self.factors.iter().any(|factor| factor.density.form != Form::Normal)
     }
 
     /// Narrows the solver's bounds to just inside the support.

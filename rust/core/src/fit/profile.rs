@@ -4,7 +4,9 @@
 //! maximised. The limits are where the root `√(2 × drop)` of the profile reaches a normal quantile.
 
 use super::fitted::Fit;
+use super::frontier::Region;
 use super::model::Model;
+use super::spec::Estimator;
 use super::target::{Gauged, Target};
 use crate::error::{Result, require};
 use crate::numeric::jet::SHAPE;
@@ -86,6 +88,15 @@ struct Foothold {
     heading: Vec<f64>,
     /// The conditional standard error of each coefficient.
     widths: Vec<f64>,
+    is_interior: bool,
+}
+
+/// How a search along the profile ended.
+enum Trace {
+    /// At the limit, or infinitely far if the profile levels off or rises again first.
+    Certain(f64),
+    /// On an edge, or stuck: the distance if one was found, and the last point known to be inside.
+    Doubtful(Option<f64>, Vec<f64>),
 }
 
 struct Tracer<'a> {
@@ -105,8 +116,10 @@ impl Tracer<'_> {
         self.surface.target.expand(&from.beta, &mut self.surface.constraint);
         let shape = &self.surface.model.design.terms[SHAPE].span;
         let leverage = |i: usize| {
-            // The solver can stop a negative shape at its bound only if it is not the pivot.
-            let reluctance = if shape.contains(&i) && from.beta[shape.start] < 0.0 { 1e-9 } else { 1.0 };
+            // The solver can stop a coefficient at its bound only if it is not the pivot.
+            let is_capped = self.solver.bounds[i].1.is_finite();
+            let reluctance =
+                if is_capped || (shape.contains(&i) && from.beta[shape.start] < 0.0) { 1e-9 } else { 1.0 };
             reluctance * self.surface.constraint.gradient[i].abs() * from.widths[i]
         };
         (0..from.beta.len()).max_by(|&a, &b| leverage(a).total_cmp(&leverage(b))).unwrap_or(0)
@@ -116,13 +129,14 @@ impl Tracer<'_> {
         let (pivot, stride) = (self.choose_pivot(from), distance - from.distance);
         (self.surface.pivot, self.surface.level) = (pivot, self.estimate + direction * distance);
         self.solver.held.iter_mut().enumerate().for_each(|(i, held)| *held = i == pivot);
-        let mut x = from.beta.clone();
+        let (mut x, mut outcome) = (from.beta.clone(), Outcome::BadStart);
         [stride, 0.0].into_iter().find(|lead| {
             for (i, (low, high)) in self.solver.bounds.iter().enumerate() {
                 x[i] = (from.beta[i] + lead * from.heading[i]).clamp(*low, *high);
             }
             self.surface.beta.copy_from_slice(&x);
-            matches!(self.solver.maximize(&mut self.surface, &mut x), Outcome::Interior | Outcome::OnBound)
+            outcome = self.solver.maximize(&mut self.surface, &mut x);
+            matches!(outcome, Outcome::Interior | Outcome::OnBound)
                 && self.solver.start_at(&mut self.surface, &x)
         })?;
         let root = (2.0 * (self.summit - self.surface.objective.value)).max(0.0).sqrt();
@@ -134,11 +148,12 @@ impl Tracer<'_> {
             heading: beta.iter().zip(&from.beta).map(|(now, before)| (now - before) / stride).collect(),
             widths: widths(&self.surface.objective),
             beta,
+            is_interior: outcome == Outcome::Interior,
         })
     }
 
-    /// How far out the root reaches `critical`, or infinity if the profile never falls that low.
-    fn distance_to(&mut self, critical: f64, direction: f64, top: Foothold) -> f64 {
+    /// Looks for how far out the root reaches `critical`.
+    fn trace(&mut self, critical: f64, direction: f64, top: Foothold) -> Trace {
         let error = top.steepness.recip();
         let (mut inside, mut outside) = (top, None::<Foothold>);
         let (mut next, mut longest_stride) = (0.8 * critical * error, f64::INFINITY);
@@ -146,14 +161,18 @@ impl Tracer<'_> {
             let Some(point) = self.step(&inside, direction, next) else {
                 longest_stride = (next - inside.distance) / 2.0;
                 next = inside.distance + longest_stride;
-                if longest_stride < 1e-7 * next.max(error) {
+                if longest_stride < 1e-4 * next.max(error) {
                     break;
                 }
                 continue;
             };
             let newton = point.distance + (critical - point.root) / point.steepness;
             if (point.root - critical).abs() < 1e-5 * critical && newton.is_finite() {
-                return newton;
+                return if point.is_interior {
+                    Trace::Certain(newton)
+                } else {
+                    Trace::Doubtful(Some(newton), inside.beta)
+                };
             }
             if point.root < critical {
                 inside = point
@@ -169,8 +188,12 @@ impl Tracer<'_> {
             next = if newton > inside.distance && newton < far { newton } else { fallback }
                 .min(inside.distance + longest_stride);
         }
-        // A point known to lie beyond the limit is a safe answer even if the search could not refine it.
-        outside.map_or(f64::INFINITY, |point| point.distance)
+        let has_turned =
+            inside.is_interior && (inside.steepness <= 0.0 || inside.root == 0.0) && inside.distance > error;
+        if outside.is_none() && (has_turned || inside.distance > HORIZON * error) {
+            return Trace::Certain(f64::INFINITY);
+        }
+        Trace::Doubtful(None, inside.beta)
     }
 }
 
@@ -179,6 +202,7 @@ impl Fit {
     /// (1.96 for 95%). A limit that does not exist is infinite.
     pub fn profile(&mut self, target: Target, critical: f64) -> Result<[f64; 2]> {
         require(critical > 0.0 && critical.is_finite(), "the critical value must be a positive number")?;
+        require(self.model.estimator != Estimator::Spacings, "a profile needs a likelihood estimate")?;
         let (gauged, size) = (Gauged::new(target, self)?, self.beta.len());
         let mut constraint = Quadratic::dense(size);
         gauged.expand(&self.beta, &mut constraint);
@@ -201,21 +225,51 @@ impl Fit {
         };
         let mut tracer =
             Tracer { surface, solver: self.solver.clone(), estimate, summit: self.solver.current.value };
-        let limits = [-1.0, 1.0].map(|direction| {
+        let traces = [-1.0, 1.0].map(|direction| {
             let heading = pull.iter().map(|pull| direction * pull / variance).collect();
-            let (beta, widths) = (self.beta.clone(), widths(&self.solver.current));
-            let top = Foothold {
-                distance: 0.0,
-                root: 0.0,
-                steepness: variance.sqrt().recip(),
-                beta,
-                heading,
-                widths,
+            let (beta, widths, steepness) =
+                (self.beta.clone(), widths(&self.solver.current), variance.sqrt().recip());
+            let top =
+                Foothold { distance: 0.0, root: 0.0, steepness, beta, heading, widths, is_interior: true };
+            (direction, tracer.trace(critical, direction, top))
+        });
+        let limits = traces.map(|(direction, trace)| {
+            let distance = match trace {
+                Trace::Certain(distance) => distance,
+                Trace::Doubtful(traced, inside) => {
+                    let searched =
+                        self.search_region(&gauged, critical, direction, &inside, 1e-6 * variance.sqrt());
+                    let distances =
+                        searched.map(|value| direction * (value - estimate)).into_iter().chain(traced);
+                    distances.reduce(f64::max).unwrap_or(f64::INFINITY)
+                }
             };
-            gauged.shift
-                + gauged.factor * (estimate + direction * tracer.distance_to(critical, direction, top))
+            gauged.shift + gauged.factor * (estimate + direction * distance)
         });
         self.model.locate(&self.beta);
         Ok(limits)
+    }
+
+    /// The limit, or the edge of a prior if that comes first. The edge at shape −1 is no limit.
+    fn search_region(
+        &mut self,
+        target: &Gauged,
+        critical: f64,
+        direction: f64,
+        inside: &[f64],
+        tolerance: f64,
+    ) -> Option<f64> {
+        let mut factors = self.solver.current.clone();
+        factors.factorize(&self.solver.current, 0.0, &vec![false; self.beta.len()]);
+        let mut region = Region {
+            model: &mut self.model,
+            top: &self.beta,
+            factors: &factors,
+            drop: critical * critical / 2.0,
+        };
+        let frontier = region.frontier(target, direction, inside, tolerance)?;
+        let is_prior_edge = self.model.penalty.has_edges() && self.model.locate(&frontier.beta) > -0.999;
+        let is_shape = target.involves_only(&self.model.design.terms[SHAPE].span);
+        (frontier.is_limit || is_prior_edge || !is_shape).then_some(frontier.value)
     }
 }

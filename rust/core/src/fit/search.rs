@@ -36,17 +36,35 @@ impl Fit {
 
     pub(crate) fn find_maximum(&mut self) -> Result<(), Failure> {
         let found = self.start(None) && self.climb();
-        if found && self.model.blocks.n >= SMALL_SAMPLE {
+        if found && self.model.blocks.n >= SMALL_SAMPLE && !self.lowest_values_crowd() {
             return Ok(());
         }
         self.scan(found)
             .map_err(|failure| if self.stops_at_edge_of_prior() { Failure::PriorEdge } else { failure })
     }
 
+    /// Whether the lowest values lie far closer together than the fit expects. A much heavier
+    /// tail, which piles its mass there, may then be a better maximum.
+    fn lowest_values_crowd(&mut self) -> bool {
+        if !self.model.design.is_stationary() {
+            return false;
+        }
+        let (point, is_gev, half) =
+            (self.model.points.get(0), self.model.family == Family::Gev, self.model.gauge.half);
+        let cdf =
+            |x: f64| if is_gev { (-(-point.reduce(x)).exp()).exp() } else { -(-point.reduce(x)).exp_m1() };
+        let values = self.model.ascending();
+        let (n, floor) = (values.len(), if is_gev { cdf(values[0] - half) } else { 0.0 });
+        [(n / 8, 0.1), (n / 4, 0.35)]
+            .iter()
+            .any(|&(k, share)| (cdf(values[k] + half) - floor) * (n as f64) < share * k as f64)
+    }
+
     fn stops_at_edge_of_prior(&mut self) -> bool {
         self.model.penalty.has_edges()
             && self.start(None)
             && self.solver.climb(&mut self.model, &mut self.beta) == Outcome::OnBound
+            && self.model.locate(&self.beta) > -0.999
     }
 
     /// Estimates the coefficients of a replicate, starting from those that generated it.
@@ -118,7 +136,7 @@ impl Fit {
         let comfortable = -30.0 * (self.model.blocks.n * self.model.blocks.r) as f64;
         let [loc, scale, shape] = self.model.design.terms.each_ref().map(|term| term.span.clone());
         let mut defined = self.begin();
-        for attempt in 0..60 {
+        for attempt in 0..90 {
             if defined && self.solver.current.value - self.model.penalty.value(&self.beta) > comfortable {
                 break;
             }
@@ -126,13 +144,14 @@ impl Fit {
                 self.beta[shape.clone()]
                     .iter_mut()
                     .for_each(|beta| *beta *= if attempt < 5 { 0.6 } else { 0.0 });
-            } else if !scale.is_empty() {
+            } else if !scale.is_empty() && attempt < 50 {
                 self.set_constant(SCALE, 1.5 * self.model.points.get(0).scale);
             } else if !loc.is_empty() {
+                // The scale is fixed, or a prior caps it.
                 let point = self.model.points.get(0);
                 self.set_constant(
                     LOC,
-                    point.loc - point.scale * 0.3 * 1.4f64.powi(attempt) * point.shape.signum(),
+                    point.loc - point.scale * 0.3 * 1.4f64.powi(attempt % 50) * point.shape.signum(),
                 );
             } else {
                 break;

@@ -1,5 +1,7 @@
 //! Quantities derived from the coefficients, for which limits are wanted.
 
+use std::ops::Range;
+
 use super::design::Design;
 use super::fitted::Fit;
 use crate::error::{Result, require};
@@ -77,6 +79,11 @@ impl Gauged {
                 })
             }
         }
+    }
+
+    /// Whether the target is a sum of these coefficients alone.
+    pub fn involves_only(&self, span: &Range<usize>) -> bool {
+        matches!(&self.kind, Kind::Linear(weights) if weights.iter().enumerate().all(|(k, &weight)| weight == 0.0 || span.contains(&k)))
     }
 
     pub fn set_reduced(&mut self, value: f64) {

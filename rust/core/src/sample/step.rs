@@ -14,6 +14,8 @@ const WINDOW: usize = 80;
 const MOST_FREQUENCIES: f64 = 60_000.0;
 /// Storing in a unit two thirds as large as the step still leaves this much of the peak.
 const WEAKEST_PEAK: f64 = 0.4;
+/// The number of values that the unused ones would otherwise have had, at the least.
+const LEAST_HOLE_EVIDENCE: usize = 15;
 /// The highest values that speak for a threshold with few exceedances.
 const LEAST_TOP: usize = 500;
 
@@ -32,29 +34,58 @@ pub(crate) fn step_of_ascending(values: &[f64]) -> f64 {
     if !noise.is_finite() || runs.clone().filter(|run| run.len() > 1).take(2).count() < 2 {
         return 0.0;
     }
-    let distinct: Vec<f64> = runs.map(|run| run[0] - first).collect();
+    let (distinct, counts): (Vec<f64>, Vec<usize>) = runs.map(|run| (run[0] - first, run.len())).unzip();
     let width = WINDOW.min(distinct.len());
     let span = |start: usize| distinct[start + width - 1] - distinct[start];
     let start = (0..=distinct.len() - width).min_by(|&a, &b| span(a).total_cmp(&span(b))).unwrap_or(0);
     let window = &distinct[start..start + width];
     let gaps = ascending(window.windows(2).map(|pair| pair[1] - pair[0]));
 
+    let at_peak = |step: f64| {
+        let offset = resultant(window, step.recip());
+        refine(&distinct, window, step * offset.im.atan2(offset.re) / TAU, step)
+    };
     let believable = |step: &f64| {
-        let cells = distinct.iter().map(|x| ((x - window[0]) / step).round()).collect::<Vec<_>>();
-        let merged = cells.windows(2).filter(|pair| pair[0] == pair[1]).count();
+        let merged = distinct.windows(2).filter(|pair| pair[1] - pair[0] < *step / 2.0).count();
         coherence(&distinct, step.recip()) > WEAKEST_PEAK && 4 * merged < distinct.len()
     };
-    let found = peaks(window, &gaps)
-        .into_iter()
-        .map(|frequency| refine(&distinct, window, frequency.recip()))
-        .find(believable);
+    let by_peaks =
+        || peaks(window, &gaps).into_iter().map(|frequency| at_peak(frequency.recip())).find(believable);
     // A few distinct values cannot make a significant peak, but they can fit a lattice exactly.
-    let exact = || {
-        (1..=5)
-            .map(|k| refine(&distinct, window, gaps[0] / f64::from(k)))
-            .find(|step| coherence(&distinct, step.recip()) > 0.99999)
-    };
-    found.or_else(exact).map_or(0.0, |step| tidy(step, &distinct))
+    let stored = (1..=5)
+        .map(|k| at_peak(gaps[0] / f64::from(k)))
+        .find(|step| coherence(&distinct, step.recip()) > 0.99999);
+    let by_holes = stored.and_then(|unit| step_from_holes(&distinct, &counts, unit));
+    by_holes.or_else(by_peaks).or(stored).map_or(0.0, |step| tidy(step, &distinct))
+}
+
+/// A step longer than the storage `unit` leaves some stored values unused, between others that
+/// are used often. That shows even when there are too few distinct values for a peak.
+fn step_from_holes(distinct: &[f64], counts: &[usize], unit: f64) -> Option<f64> {
+    // The commonest value that has common neighbours: an atom has none.
+    let center = (1..counts.len().saturating_sub(1)).max_by_key(|&k| counts[k - 1..k + 2].iter().min())?;
+    let least = (counts[center - 1..center + 2].iter().min()? / 12).max(2);
+    let gap = |k: usize| ((distinct[k + 1] - distinct[k]) / unit).round();
+    let shortest = gap(center - 1).min(gap(center));
+    let joins = |&k: &usize| counts[k].min(counts[k + 1]) >= least && (gap(k) - shortest).abs() <= 1.0;
+    let start = center - (0..center).rev().take_while(joins).count();
+    let end = center + (center..counts.len() - 1).take_while(joins).count();
+    let holes =
+        (start..end).filter(|&k| gap(k) > 1.0).map(|k| counts[k].min(counts[k + 1]) - 1).sum::<usize>();
+    let run = &distinct[start..=end];
+    let (origin, step) = regress(run, |k, _| k as f64);
+    let is_even = run.iter().enumerate().all(|(k, x)| (x - origin - step * k as f64).abs() < 0.7 * unit);
+    (holes >= LEAST_HOLE_EVIDENCE && run.len() > 3 && is_even).then(|| refine(distinct, run, origin, step))
+}
+
+/// The origin and the step of the least-squares line through values and their cell numbers.
+fn regress(values: &[f64], cell: impl Fn(usize, f64) -> f64) -> (f64, f64) {
+    let (points, count) = (values.iter().enumerate().map(|(k, &x)| (cell(k, x), x)), values.len() as f64);
+    let (mean_cell, mean_x) =
+        points.clone().fold((0.0, 0.0), |(a, b), (cell, x)| (a + cell / count, b + x / count));
+    let products: f64 = points.clone().map(|(cell, x)| (cell - mean_cell) * (x - mean_x)).sum();
+    let step = products / points.map(|(cell, _)| (cell - mean_cell).powi(2)).sum::<f64>();
+    (mean_x - step * mean_cell, step)
 }
 
 fn phase(turns: f64) -> Complex<f64> {
@@ -96,27 +127,18 @@ fn peaks(window: &[f64], gaps: &[f64]) -> Vec<f64> {
     (1..power.len()).filter(tops).take(6).map(|k| lowest + k as f64 * spacing).collect()
 }
 
-/// Regresses values on their cell numbers, over a range that doubles until it holds them all.
-fn refine(distinct: &[f64], window: &[f64], mut step: f64) -> f64 {
-    let offset = resultant(window, step.recip());
-    let mut origin = step * offset.im.atan2(offset.re) / TAU;
+/// Regresses values on their cell numbers, over a range that grows until it holds them all.
+fn refine(distinct: &[f64], window: &[f64], mut origin: f64, mut step: f64) -> f64 {
     let middle = window[window.len() / 2];
     let mut reach = (middle - window[0]).max(window[window.len() - 1] - middle) * (1.0 + 1e-9);
     loop {
         let near = &distinct[distinct.partition_point(|&x| x < middle - reach)
             ..distinct.partition_point(|&x| x <= middle + reach)];
-        let cell = |x: &f64| ((x - origin) / step).round();
-        let (mean_x, mean_cell) = (
-            near.iter().sum::<f64>() / near.len() as f64,
-            near.iter().map(cell).sum::<f64>() / near.len() as f64,
-        );
-        let products: f64 = near.iter().map(|x| (cell(x) - mean_cell) * (x - mean_x)).sum();
-        step = products / near.iter().map(|x| (cell(x) - mean_cell).powi(2)).sum::<f64>();
-        origin = mean_x - step * mean_cell;
+        (origin, step) = regress(near, |_, x| ((x - origin) / step).round());
         if near.len() == distinct.len() {
             return step;
         }
-        reach *= 2.0;
+        reach *= 1.3;
     }
 }
 

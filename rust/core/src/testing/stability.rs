@@ -20,6 +20,8 @@ const MIN_ROWS: usize = 8;
 const LOWEST_SHAPE: f64 = -0.99;
 /// Far enough along the ridge that the ratio is within about 1e-4 of its limit.
 const HIGHEST_SHAPE: f64 = 1e4;
+/// The cap where the ridge ends in a spike, on which the likelihood is unbounded.
+const CAPPED_SHAPE: f64 = 1.5;
 
 /// The test that the largest of each `m` maxima follows the m-th power of their law.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -70,17 +72,25 @@ impl MaxStability {
     /// Each hypothesis starts from the maximum of the one nested in it, so the ratios cannot fall.
     fn ratio(&self, mut rows: Rows, mut x: [f64; 6]) -> f64 {
         let mut solver = Newton::new(Quadratic::dense(6));
-        for k in [SHAPE, 3 + SHAPE] {
-            solver.bounds[k] = ((2.0 + LOWEST_SHAPE.min(x[SHAPE].exp() - 2.0)).ln(), HIGHEST_SHAPE.ln());
-        }
+        let lowest = (2.0 + LOWEST_SHAPE).ln().min(x[SHAPE]);
         let (mut null, mut best) = (f64::NAN, f64::NEG_INFINITY);
         for own in 0..=self.alternative {
             let shared = rows.of_maxima(&x);
             x[3..].copy_from_slice(&shared);
             rows.own = own;
             solver.held.iter_mut().enumerate().for_each(|(k, held)| *held = k >= 3 + own);
-            if solver.maximize(&mut rows, &mut x) == Outcome::BadStart && own == 0 {
-                break;
+            let start = x;
+            for cap in [HIGHEST_SHAPE, CAPPED_SHAPE] {
+                x = start;
+                [SHAPE, 3 + SHAPE]
+                    .into_iter()
+                    .for_each(|k| solver.bounds[k] = (lowest, (2.0 + cap).ln().max(x[k])));
+                if solver.maximize(&mut rows, &mut x) == Outcome::BadStart && own == 0 {
+                    return f64::NAN;
+                }
+                if !rows.is_on_spike(&x) {
+                    break;
+                }
             }
             best = best.max(solver.current.value);
             null = if own == 0 { best } else { null };

@@ -47,6 +47,17 @@ impl Rows<'_> {
         }
     }
 
+    /// Whether either law's lower endpoint has closed in on its smallest value.
+    pub fn is_on_spike(&self, x: &[f64]) -> bool {
+        [([x[0], x[1], x[2]], self.lower[0]), (self.of_maxima(x), self.maxima[0])].into_iter().any(
+            |(at, smallest)| {
+                let point = self.law(at).point;
+                let height = (smallest + self.gauge.half).max(self.gauge.limit) - point.loc;
+                point.shape > 0.0 && 1.0 + point.shape * height * point.inv_scale < 1e-4
+            },
+        )
+    }
+
     fn value(&self, law: &Law, x: f64) -> Jet<f64> {
         let (low, high) = (x - self.gauge.half, x + self.gauge.half);
         match self.published {
