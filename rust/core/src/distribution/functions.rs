@@ -1,9 +1,13 @@
 //! Densities, distribution functions and quantiles over arrays.
 
-use super::Family;
+use Function::*;
+
+use super::Family::{self, Gev, Gpd};
 use crate::error::{Result, require};
 use crate::numeric::kernel::{expand, ln_1m_exp, ln_1p, reduce};
 use crate::numeric::lanes::{MAX_LANES, Real, dispatch};
+
+const STRIP: usize = 512;
 
 /// A function of one value and the three parameters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,26 +46,49 @@ pub fn evaluate(family: Family, function: Function, arguments: [&[f64]; 4], out:
     Ok(())
 }
 
+/// Works through strips that fit the cache, one stage at a time. A stage holds about one `ln` or
+/// `exp`, so the processor can overlap several vectors; a whole function is too long for that.
 #[inline(always)]
-fn fill<T: Real>(
+fn fill<T: Real>(zero: T, family: Family, function: Function, arguments: [&[f64]; 4], out: &mut [f64]) {
+    for (index, strip) in out.chunks_mut(STRIP).enumerate() {
+        let mut buffer = [0.0; STRIP];
+        let work = &mut buffer[..strip.len().next_multiple_of(T::LANES)];
+        sweep::<T, 0>(zero, family, function, arguments, index * STRIP, work);
+        sweep::<T, 1>(zero, family, function, arguments, index * STRIP, work);
+        sweep::<T, 2>(zero, family, function, arguments, index * STRIP, work);
+        strip.copy_from_slice(&work[..strip.len()]);
+    }
+}
+
+#[inline(always)]
+fn sweep<T: Real, const STAGE: usize>(
     zero: T,
     family: Family,
     function: Function,
     [x, loc, scale, shape]: [&[f64]; 4],
-    out: &mut [f64],
+    first: usize,
+    work: &mut [f64],
 ) {
-    for (index, chunk) in out.chunks_mut(T::LANES).enumerate() {
-        let at = index * T::LANES;
-        let parameters = [gather(zero, loc, at), gather(zero, scale, at), gather(zero, shape, at)];
-        let x = gather(zero, x, at);
-        let result = apply(family, function, x, parameters).when(x.is_number(), x);
-        if chunk.len() == T::LANES {
-            result.store(chunk);
-        } else {
-            let mut padded = [0.0; MAX_LANES];
-            result.store(&mut padded);
-            chunk.copy_from_slice(&padded[..chunk.len()]);
-        }
+    // With one set of parameters, these are worked out once.
+    let (shared_inverse, shared_log) = (zero.splat(1.0) / zero.splat(shape[0]), zero.splat(scale[0]).loge());
+    for (index, slot) in work.chunks_exact_mut(T::LANES).enumerate() {
+        let at = first + index * T::LANES;
+        let (own_scale, own_shape) = (gather(zero, scale, at), gather(zero, shape, at));
+        let law = Law {
+            family,
+            loc: gather(zero, loc, at),
+            scale: own_scale,
+            shape: own_shape,
+            inv_shape: if shape.len() == 1 { shared_inverse } else { zero.splat(1.0) / own_shape },
+            log_scale: if scale.len() == 1 { shared_log } else { own_scale.loge() },
+        };
+        let (x, last) = (gather(zero, x, at), zero.load(slot));
+        let result = match STAGE {
+            0 => law.first(function, x),
+            1 => law.second(function, x, last),
+            _ => law.third(function, last).when(x.is_number(), x),
+        };
+        result.store(slot);
     }
 }
 
@@ -78,49 +105,66 @@ fn gather<T: Real>(zero: T, values: &[f64], at: usize) -> T {
     }
 }
 
-#[inline(always)]
-fn apply<T: Real>(family: Family, function: Function, x: T, [loc, scale, shape]: [T; 3]) -> T {
-    use Family::{Gev, Gpd};
-    use Function::*;
+struct Law<T> {
+    family: Family,
+    loc: T,
+    scale: T,
+    shape: T,
+    inv_shape: T,
+    log_scale: T,
+}
 
-    let (zero, never) = (x.splat(0.0), x.splat(f64::NEG_INFINITY));
-    let inv_shape = x.splat(1.0) / shape;
-    if let Ppf | Isf | Level = function {
-        let y = match (family, function) {
-            (Gev, Ppf) => -(-x.loge()).loge(),
-            (Gev, Isf) => -(-ln_1p(-x)).loge(),
-            (Gpd, Ppf) => -ln_1p(-x),
-            (Gpd, Isf) => -x.loge(),
-            _ => x,
-        };
-        return expand(y, shape, inv_shape).fma(scale, loc);
+impl<T: Real> Law<T> {
+    /// The reduced variate of a level, or minus the log of a probability.
+    #[inline(always)]
+    fn first(&self, function: Function, x: T) -> T {
+        match (self.family, function) {
+            (Gev, Ppf) | (Gpd, Isf) => -x.loge(),
+            (Gev, Isf) | (Gpd, Ppf) => -ln_1p(-x),
+            (_, Level) => x,
+            _ => reduce((x - self.loc) / self.scale, self.shape, self.inv_shape),
+        }
     }
 
-    let z = (x - loc) / scale;
-    let y = reduce(z, shape, inv_shape);
-    let excess = y.when(y.above(0.0), zero);
-    match (family, function) {
-        (_, Pdf | LogPdf | LogIntensity) => {
-            // At shape −1 the density is flat up to and including the endpoint, where y is infinite.
-            let decay = zero.when(shape.equals(-1.0), (shape + 1.0) * y);
-            let intensity = never.when(shape.fma(z, x.splat(1.0)).below(0.0), -scale.loge() - decay);
-            let intensity = intensity.when(y.above(f64::NEG_INFINITY), never);
-            let log = match (family, function) {
-                (_, LogIntensity) => intensity,
-                (Gev, _) => intensity - (-y).expo(),
-                (Gpd, _) => never.when(z.below(0.0), intensity),
-            };
-            if function == Pdf { log.expo() } else { log }
+    /// A quantile's reduced variate, a log density, or minus the log of the simpler tail.
+    #[inline(always)]
+    fn second(&self, function: Function, x: T, y: T) -> T {
+        match (self.family, function) {
+            (Gev, Ppf | Isf) => -y.loge(),
+            (_, Pdf | LogPdf | LogIntensity) => self.log_density(function, x, y),
+            (Gev, Cdf | LogCdf | Sf) => (-y).expo(),
+            (Gpd, Cdf | LogCdf | Sf | LogSf) => y.when(y.above(0.0), x.splat(0.0)),
+            _ => y,
         }
-        (Gev, Cdf) => (-(-y).expo()).expo(),
-        (Gev, LogCdf) => -(-y).expo(),
-        (Gev, Sf) => zero - (-(-y).expo()).expo_m1(),
-        (Gev, LogSf) => (-y).when(y.above(40.0), ln_1m_exp((-y).expo())),
-        (Gpd, Cdf) => zero - (-excess).expo_m1(),
-        (Gpd, LogCdf) => ln_1m_exp(excess),
-        (Gpd, Sf) => (-excess).expo(),
-        (Gpd, LogSf) => zero - excess,
-        (_, Reduced | Ppf | Isf | Level) => y,
+    }
+
+    #[inline(always)]
+    fn third(&self, function: Function, value: T) -> T {
+        let zero = value.splat(0.0);
+        match (self.family, function) {
+            (_, Ppf | Isf | Level) => expand(value, self.shape, self.inv_shape).fma(self.scale, self.loc),
+            (_, Pdf) => value.expo(),
+            (Gev, Cdf) | (Gpd, Sf) => (-value).expo(),
+            (Gev, LogCdf) | (Gpd, LogSf) => zero - value,
+            (Gev, Sf) | (Gpd, Cdf) => zero - (-value).expo_m1(),
+            (Gev, LogSf) => (-value).when(value.above(40.0), ln_1m_exp((-value).expo())),
+            (Gpd, LogCdf) => ln_1m_exp(value),
+            (_, LogPdf | LogIntensity | Reduced) => value,
+        }
+    }
+
+    #[inline(always)]
+    fn log_density(&self, function: Function, x: T, y: T) -> T {
+        let (z, never) = ((x - self.loc) / self.scale, x.splat(f64::NEG_INFINITY));
+        // At shape −1 the density is flat up to and including the endpoint, where y is infinite.
+        let decay = x.splat(0.0).when(self.shape.equals(-1.0), (self.shape + 1.0) * y);
+        let intensity = never.when(self.shape.fma(z, x.splat(1.0)).below(0.0), -self.log_scale - decay);
+        let intensity = intensity.when(y.above(f64::NEG_INFINITY), never);
+        match (self.family, function) {
+            (_, LogIntensity) => intensity,
+            (Gev, _) => intensity - (-y).expo(),
+            (Gpd, _) => never.when(z.below(0.0), intensity),
+        }
     }
 }
 
@@ -128,7 +172,7 @@ fn apply<T: Real>(family: Family, function: Function, x: T, [loc, scale, shape]:
 mod tests {
     use proptest::prelude::*;
 
-    use super::{Function::*, *};
+    use super::*;
     use crate::numeric::lanes::on_every_instruction_set;
     use crate::seeded;
 

@@ -23,16 +23,23 @@ impl Model {
 }
 
 /// A block's `t₁ < t₂ < …` are the arrival times of a unit Poisson process.
+///
+/// Three short loops let the processor overlap vectors, which one long one would not.
 #[inline(always)]
 fn uniforms_to_levels<T: Real>(zero: T, family: Family, blocks: &mut Blocks, truth: &Points) {
-    for at in (0..blocks.n).step_by(T::LANES) {
-        let (point, mut arrival) = (truth.load(zero, at), zero);
-        for row in 0..blocks.r {
-            let slot = &mut blocks.values[row * blocks.stride + at..];
-            let uniform = zero.load(slot);
-            arrival = arrival - ln_normal(uniform);
-            let y = if family == Family::Gev { -ln_normal(arrival) } else { arrival };
-            point.level(y).when(uniform.is_number(), uniform).store(slot);
+    let (values, stride) = (&mut blocks.values[..], blocks.stride);
+    for at in (0..values.len()).step_by(T::LANES) {
+        let (uniform, earlier) =
+            (zero.load(&values[at..]), if at < stride { zero } else { zero.load(&values[at - stride..]) });
+        (earlier - ln_normal(uniform)).when(uniform.is_number(), uniform).store(&mut values[at..]);
+    }
+    for slot in values.chunks_exact_mut(T::LANES).filter(|_| family == Family::Gev) {
+        let arrival = zero.load(slot);
+        (-ln_normal(arrival)).when(arrival.is_number(), arrival).store(slot);
+    }
+    for row in values.chunks_exact_mut(stride) {
+        for at in (0..blocks.n).step_by(T::LANES) {
+            truth.load(zero, at).level(zero.load(&row[at..])).store(&mut row[at..]);
         }
     }
 }
