@@ -22,7 +22,8 @@ class Layout(NamedTuple):
         """Along a last axis."""
         values = sums + self.fixed
         if self.logged is not None:
-            values[..., self.logged] = np.exp(values[..., self.logged])
+            # On strided data, some NumPy versions choose between two kinds of exp by memory address.
+            values[..., self.logged] = np.exp(values[..., self.logged].copy())
         return values
 
     def parameters(self, coefficients: Floats) -> Floats:
