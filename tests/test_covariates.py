@@ -226,3 +226,12 @@ def test_labels_align_in_every_container():
         fit.return_level(10, covariates=FRAME.to_xarray()).estimate[-1]
         == fit.return_level(10, covariates={"t": 1}).estimate
     )
+
+
+def test_peaks_of_an_undated_series_take_covariates_by_position():
+    frame = pd.DataFrame({"flow": ex.GPD().rvs(2000, rng=0), "soi": RANDOM.normal(size=2000)}, range(1, 2001))
+    direct, extracted = (
+        ex.fit_gpd(data, 2, scale="~ soi", covariates=frame)
+        for data in (frame.flow, ex.peaks_over_threshold(frame.flow, 2))
+    )
+    assert extracted.params == direct.params

@@ -139,8 +139,8 @@ def missing_code_messages(values: Floats, name: str) -> list[str]:
         others = others[others != suspects[-1]]
     return [
         f"{name} has the value {code:.{3 if abs(code) > _HUGE else 7}g} {np.count_nonzero(values == code)} "
-        "time(s), far from "
-        f"the others ({lowest:g} to {highest:g}). If it is a missing-value code, replace it with NaN"
+        f"time(s), far from the others ({lowest:g} to {highest:g}). If it is a missing-value code, replace "
+        "it with NaN"
         for code in suspects
         if math.isfinite(code)
         and (max(lowest - code, code - highest) > 2 * (highest - lowest) or code < 0 <= lowest)

@@ -57,9 +57,8 @@ class Posterior(Described):
             and np.ptp(np.log(posterior._values[..., setup.layout.logged] + 1e-300)) > 25
         ):
             raise FitError(
-                "the posterior is improper: it piles up at a scale of zero, "
-                "as it can when many values tie at the "
-                "minimum. Pass rounding=, or a prior that bounds the shape"
+                "the posterior is improper: it piles up at a scale of zero, as it can when many values tie "
+                "at the minimum. Pass rounding=, or a prior that bounds the shape"
             )
         return posterior
 
@@ -67,10 +66,9 @@ class Posterior(Described):
         rhat, effective = max(self.rhat.values()), min(*self.ess.values(), *self.ess_tail.values())
         if rhat > _WORST_RHAT or effective < _LEAST_EFFECTIVE:
             warn(
-                "the chains have not mixed well enough: "
-                f"R-hat is up to {rhat:.3f} (should be below {_WORST_RHAT}) and the "
-                f"effective sample size down to {effective:.0f} (should be above {_LEAST_EFFECTIVE}); "
-                "raise draws, or use a firmer prior"
+                f"the chains have not mixed well enough: R-hat is up to {rhat:.3f} (should be below "
+                f"{_WORST_RHAT}) and the effective sample size down to {effective:.0f} (should be above "
+                f"{_LEAST_EFFECTIVE}); raise draws, or use a firmer prior"
             )
         return self
 
@@ -292,9 +290,8 @@ def _summarise(draws: Floats, confidence_level: float, name: str, **at: Any) -> 
         np.abs(values[..., 0] - outer.mean(axis=0)) > 0.5 * (outer[1] - outer[0]) + 1e-9 * np.abs(outer[0])
     ).any():
         warn(
-            f"the posterior mean of {name[0].lower()}{name[1:]} lies outside its own 95% interval: "
-            "a few draws with a very "
-            "heavy tail rule it. Quote the interval or predictive_return_level, "
-            "or use a firmer prior on the shape"
+            f"the posterior mean of {name[0].lower()}{name[1:]} lies outside its own 95% interval: a few "
+            "draws with a very heavy tail rule it. Quote the interval or predictive_return_level, or use a "
+            "firmer prior on the shape"
         )
     return estimate_of(values, confidence_level, "credible", name, **at)

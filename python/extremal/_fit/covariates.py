@@ -24,6 +24,17 @@ class Rows(NamedTuple):
     labels: Any = None
     parent: "Rows | None" = None
     """The same rows within the series that they were extracted from."""
+    are_years: bool = False
+
+    @property
+    def key(self) -> Any:
+        """What the labels are called."""
+        return "year" if self.are_years else getattr(self.labels, "name", None)
+
+    def implied_columns(self) -> dict[str, Any]:
+        """What a formula can use without being given it: the data's named index, and their year."""
+        columns = {self.key: np.asarray(self.labels)} if isinstance(self.key, str) else {}
+        return {"year": _years(self.labels), **columns} if looks_like_dates(self.labels) else columns
 
     def take(self, table: Any, name: str) -> Any:
         """The used rows of an array or a pandas object: by label where both sides have labels."""
@@ -70,7 +81,7 @@ def _positions(index: Any, labels: Any) -> NDArray[np.int64]:
         return np.asarray(years.get_indexer(labels) if years.is_unique else np.full(len(labels), -1))
     if index.dtype.kind in "iu" and not _is_default(index) and looks_like_dates(labels):
         # An annual covariate serves every date of its year.
-        labels = columns_of_labels(labels)["year"]
+        labels = _years(labels)
     return np.asarray(index.get_indexer(labels))
 
 
@@ -100,35 +111,18 @@ def columns_of(covariates: Any) -> dict[str, Any]:
     raise DataError(f"covariates must be a DataFrame or a dict of columns; got {type(covariates).__name__}")
 
 
-def keyed(covariates: Any, key: Any, labels: Any) -> Any:
+def keyed(covariates: Any, rows: Rows) -> Any:
     """A DataFrame without an index of its own, indexed by its column of the data's labels if it has one."""
-    if (
-        not is_instance(covariates, "pandas", "DataFrame")
-        or key is None
-        or key not in covariates
-        or not _is_default(covariates.index)
-    ):
+    has_key = is_instance(covariates, "pandas", "DataFrame") and rows.key in covariates.columns
+    if not has_key or not _is_default(covariates.index):
         return covariates
-    indexed = covariates.set_index(key, drop=False)
-    return (
-        indexed
-        if indexed.index.is_unique and need("pandas").Index(labels).isin(indexed.index).all()
-        else covariates
-    )
+    indexed = covariates.set_index(rows.key, drop=False)
+    covers = indexed.index.is_unique and need("pandas").Index(rows.labels).isin(indexed.index).all()
+    return indexed if covers else covariates
 
 
-def columns_of_labels(labels: Any) -> dict[str, Any]:
-    """What a formula can use without being given it: the data's named index, and their year."""
-    if labels is None:
-        return {}
-    columns = {labels.name: np.asarray(labels)} if isinstance(getattr(labels, "name", None), str) else {}
-    if looks_like_dates(labels):
-        dates = np.asarray(labels)
-        is_objects = hasattr(dates[0], "year")
-        years = (
-            [date.year for date in dates]
-            if is_objects
-            else dates.astype("datetime64").astype("datetime64[Y]").astype(int) + 1970
-        )
-        columns.setdefault("year", np.asarray(years))
-    return columns
+def _years(labels: Any) -> NDArray[Any]:
+    dates = np.asarray(labels)
+    if hasattr(dates[0], "year"):
+        return np.array([date.year for date in dates])
+    return dates.astype("datetime64").astype("datetime64[Y]").astype(np.int64) + 1970

@@ -41,10 +41,9 @@ class Request(NamedTuple):
         if self.method == "profile" and np.isinf(values[..., 1:]).any():
             warn(
                 f"a {100 * self.confidence_level:g}% profile limit does not exist for "
-                f"{name[0].lower()}{name[1:]}, and is "
-                "reported as infinite: before the likelihood has fallen far enough it levels off, "
-                "rises again, "
-                "or reaches shape -1. The record is too short to bound it"
+                f"{name[0].lower()}{name[1:]}, and is reported as infinite: before the likelihood has fallen "
+                "far enough it levels off, rises again, or reaches shape -1. The record is too short to "
+                "bound it"
             )
         return estimate_of(values, self.confidence_level, self.method, name, **at)
 

@@ -12,11 +12,12 @@ from .._base.options import number, one_of, positive
 from .._sample.maxima import Maxima
 from .._sample.record import Exceedances, Record
 from .._sample.rounding import Rounding, rounding_step
-from .covariates import Rows, columns_of, columns_of_labels, keyed
+from .covariates import Rows, columns_of, keyed
+from .designs import from_formula, from_matrix
 from .prior import Prior, densities
 from .problem import Problem
 from .setup import Setup
-from .terms import Term, from_formula, from_matrix
+from .terms import Term
 
 Parameter: TypeAlias = Any
 """None to estimate a constant, a number to fix it, a formula such as "~ year", or a matrix of covariates."""
@@ -49,17 +50,14 @@ class Model(NamedTuple):
         """For a model without covariates."""
         return tuple(_constant(name, value) for name, value in zip(NAMES, self[:3], strict=True))
 
-    def terms(self, rows: Rows, implicit: Mapping[str, Any]) -> tuple[Term, ...]:
+    def terms(self, rows: Rows) -> tuple[Term, ...]:
         given = dict(zip(NAMES, self[:3], strict=True))
         if self.covariates is not None and not any(isinstance(value, str) for value in given.values()):
             raise DataError(
                 "covariates were given, but no parameter has a formula that uses them, such as loc='~ year'"
             )
 
-        key = getattr(
-            rows.labels, "name", "year" if implicit.get("year") is rows.labels is not None else None
-        )
-        table = {**implicit, **columns_of(keyed(self.covariates, key, rows.labels))}
+        table = {**rows.implied_columns(), **columns_of(keyed(self.covariates, rows))}
 
         def term(name: str, value: Parameter) -> Term:
             if isinstance(value, str):
@@ -102,8 +100,9 @@ def gev_setup(
             and sample.source.blocks_per_year == 1
             and sample.source.labels.dtype.kind == "i"
         )
-        implicit = {"year": largest.labels} if is_years else columns_of_labels(largest.labels)
-        terms = model.terms(Rows(len(largest.kept), np.flatnonzero(largest.kept), largest.labels), implicit)
+        terms = model.terms(
+            Rows(len(largest.kept), np.flatnonzero(largest.kept), largest.labels, are_years=is_years)
+        )
     limit = None if censor_below is None else sample.sign * number("censor_below", censor_below)
     problem = model.problem("gev", largest.rows, terms, sample.sign)
     problem = problem._replace(rounding=rounding_step(rounding, largest.rows), censor_below=limit)
@@ -120,7 +119,7 @@ def gpd_setup(record: Record, sample: Exceedances, model: Model) -> Setup:
             parent = Rows(len(values), positions if timeline.rows is None else timeline.rows[positions])
         count = len(record.values if record.labels is None else record.labels)
         rows = Rows(count, record.user_rows(sample.positions), record.labels, parent)
-        terms = model.terms(rows, columns_of_labels(record.labels))
+        terms = model.terms(rows)
     terms = (EXCESS_LOC, *terms[1:])
     problem = model.problem("gpd", sample.excesses[:, None], terms, record.sign)._replace(
         rounding=sample.rounding

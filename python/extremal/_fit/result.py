@@ -73,8 +73,7 @@ class Fit(Risks):
         if self._ignored_rounding:
             warn(
                 f"the values look rounded to {self._ignored_rounding:.4g}, which is coarse for their spread, "
-                "but were "
-                f"treated as continuous; pass rounding={self._ignored_rounding:.4g} to allow for it"
+                f"but were treated as continuous; pass rounding={self._ignored_rounding:.4g} to allow for it"
             )
         return self
 

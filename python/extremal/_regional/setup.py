@@ -9,9 +9,10 @@ import numpy as np
 from .._base.errors import DataError
 from .._base.extras import is_instance, need
 from .._base.inputs import Floats, as_floats, measurements
-from .._fit.covariates import Rows, columns_of, columns_of_labels, keyed
+from .._fit.covariates import Rows, columns_of, keyed
+from .._fit.designs import Design, from_formula, from_matrix, variables_of
 from .._fit.model import Parameter
-from .._fit.terms import Design, from_formula, from_matrix, variables_of, whitening
+from .._fit.terms import whitening
 from .._sample.largest import refuse_index_columns
 from .._sample.maxima import rate_of_dated_maxima
 from .._series.timeline import is_dated
@@ -36,6 +37,9 @@ class Table(NamedTuple):
     values: Floats
     sites: tuple[Any, ...]
     years: Any
+
+    def rows(self) -> Rows:
+        return Rows(len(self.values), np.arange(len(self.values)), self.years)
 
 
 def read_table(data: Any) -> Table:
@@ -82,7 +86,7 @@ def _by_cell(given: Any, table: Table, name: str) -> Any:
         given = given[list(table.sites)]
     if np.ndim(given) not in (1, 2) or np.shape(given)[1:] not in ((), (sites,)):
         raise DataError(f"{name} must have shape ({years},) or ({years}, {sites}); got {np.shape(given)}")
-    taken = Rows(years, np.arange(years), table.years).take(given, name)
+    taken = table.rows().take(given, name)
     if taken.ndim == 2:
         return np.asarray(taken).T.ravel()
     return taken.array[np.tile(np.arange(years), sites)] if hasattr(taken, "array") else np.tile(taken, sites)
@@ -105,10 +109,8 @@ def _design(name: str, given: Parameter, covariates: Any, table: Table) -> tuple
     years, sites = table.values.shape
     observed = ~np.isnan(table.values.T.ravel())
     if isinstance(given, str):
-        known = {
-            **columns_of_labels(table.years),
-            **columns_of(keyed(covariates, getattr(table.years, "name", None), table.years)),
-        }
+        rows = table.rows()
+        known = {**rows.implied_columns(), **columns_of(keyed(covariates, rows))}
         columns = {
             key: _by_cell(known[key], table, f"the covariate {key!r}")
             for key in variables_of(name, given, known)
@@ -129,9 +131,7 @@ def _design(name: str, given: Parameter, covariates: Any, table: Table) -> tuple
             [_by_cell(layer, table, f"each layer of {name}") for layer in np.moveaxis(matrix, 2, 0)]
         )
     else:
-        taken = Rows(years, np.arange(years), table.years).take(
-            given if hasattr(given, "iloc") else matrix, f"the matrix for {name}"
-        )
+        taken = table.rows().take(given if hasattr(given, "iloc") else matrix, f"the matrix for {name}")
         stacked = (
             taken.iloc[np.tile(np.arange(years), sites)]
             if hasattr(taken, "iloc")

@@ -90,9 +90,8 @@ def _descending(rows: Floats, labels: Any) -> Floats:
     if rises.any() and falls.any():
         odd = int(np.argmax(rises if rises.sum() <= falls.sum() else falls))
         raise DataError(
-            "each row must hold one block's largest values, all rows descending or all ascending, "
-            f"but {describe(odd)} "
-            "is out of order. If the columns are other things, pick one; if they are sites, "
+            "each row must hold one block's largest values, all rows descending or all ascending, but "
+            f"{describe(odd)} is out of order. If the columns are other things, pick one; if they are sites, "
             "use extremal.batch"
         )
     runs = present[:, 0] + (present[:, 1:] & ~present[:, :-1]).sum(axis=1)

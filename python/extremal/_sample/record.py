@@ -124,7 +124,7 @@ def record(data: Any, tail: Tail | None, obs_per_year: float | None = None, run_
             data.n_observed,
             data.n_missing,
             data.years,
-            data.times,
+            None if data.years is None else data.times,
             data,
         )
     else:

@@ -118,7 +118,6 @@ class Scan(NamedTuple):
         if pvalues[worst] < self.alpha / (len(candidates) - len(errors)):
             warn(
                 f"the choice {self.name} = {candidates[index]:g} passes over a strong rejection at "
-                f"{self.name} = "
-                f"{candidates[worst]:g} (p = {pvalues[worst]:.2g}); look at plot(), "
-                "and at what the other rules choose"
+                f"{self.name} = {candidates[worst]:g} (p = {pvalues[worst]:.2g}); look at plot(), and at "
+                "what the other rules choose"
             )

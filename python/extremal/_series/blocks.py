@@ -184,9 +184,8 @@ def block_maxima(
     kept, labels = positions[:, 0] >= 0, request.blocks.labels
     if not kept.any():
         raise DataError(
-            f"no block has the coverage asked for (min_coverage={min_coverage:g}; "
-            f"the best has {coverage.max():.2f}); "
-            "lower min_coverage or, if the record keeps to a season, pass months="
+            f"no block has the coverage asked for (min_coverage={min_coverage:g}; the best has "
+            f"{coverage.max():.2f}); lower min_coverage or, if the record keeps to a season, pass months="
         )
     positions = positions[kept]
     return Blocks(

@@ -131,10 +131,9 @@ class Timeline:
         if self.calendar is not None and gaps > 0.1 * len(self.ticks):
             observed, span = (ticks / self.calendar.year for ticks in (self.spans.sum(), np.ptp(self.ticks)))
             warn(
-                f"the times have {gaps} gaps, which count as not observed: "
-                f"{observed:.3g} years of {span:.3g}. "
-                "If dry or calm times were left out, the rate of exceedance is too high; "
-                f"put them back, or fit with obs_per_year={len(self.ticks) / span:.4g}"
+                f"the times have {gaps} gaps, which count as not observed: {observed:.3g} years of "
+                f"{span:.3g}. If dry or calm times were left out, the rate of exceedance is too high; put "
+                f"them back, or fit with obs_per_year={len(self.ticks) / span:.4g}"
             )
 
     def check_rate(self, name: str, given: float) -> None:
@@ -153,9 +152,8 @@ class Timeline:
     def _require_one_interval(self) -> None:
         if self.spans.max() > GAP**2 * self.spans.min():
             raise DataError(
-                "this needs one sampling interval, "
-                f"but the series' runs from {self.spans.min() / DAY:.3g} to "
-                f"{self.spans.max() / DAY:.3g} days; resample it first"
+                f"this needs one sampling interval, but the series' runs from {self.spans.min() / DAY:.3g} "
+                f"to {self.spans.max() / DAY:.3g} days; resample it first"
             )
 
     def with_gaps(self, values: Floats, most: int) -> Floats:

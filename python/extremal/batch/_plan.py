@@ -99,31 +99,16 @@ class Plan(NamedTuple):
     def named(self, table: Any) -> dict[str, Any]:
         """The columns that apply, in the user's sign. It works on Dask arrays too."""
         is_gpd = self.problem.family == "gpd"
-        names = [
-            name for name in COLUMNS[: COLUMNS.index("selected")] if not (is_gpd and name.startswith("loc"))
-        ]
-        names += ["selected", "pvalue"] * (self.chooses is not None) + [
-            "threshold",
-            "rounding",
-            "rate",
-        ] * is_gpd
-        signed = {"loc", "threshold", *["selected"] * is_gpd} if self.sign < 0 else set()
-        arrays = {name: table[..., COLUMNS.index(name)] for name in names}
-        arrays.update({name: -arrays[name] for name in signed if name in arrays})
-        if len(self.periods):
-            suffixes = (
-                ("",)
-                if self.interval is None
-                else ("", "_low", "_high")
-                if self.sign > 0
-                else ("", "_high", "_low")
-            )
-            arrays.update(
-                {
-                    f"return_level{suffix}": self.sign * table[..., len(COLUMNS) + k :: 3]
-                    for k, suffix in enumerate(suffixes)
-                }
-            )
+        unused = {"loc", "loc_stderr"} if is_gpd else {"threshold", "rounding", "rate"}
+        unused |= set() if self.chooses else {"selected", "pvalue"}
+        arrays = {name: table[..., k] for k, name in enumerate(COLUMNS) if name not in unused}
+        for name in ("threshold", "selected") if is_gpd else ("loc",):
+            if self.sign < 0 and name in arrays:
+                arrays[name] = -arrays[name]
+        limits = ["_low", "_high"] if self.sign > 0 else ["_high", "_low"]
+        suffixes = ["", *limits] if self.interval else [""]
+        for k, suffix in enumerate(suffixes if len(self.periods) else []):
+            arrays[f"return_level{suffix}"] = self.sign * table[..., len(COLUMNS) + k :: 3]
         return arrays
 
 
@@ -155,11 +140,7 @@ def new_plan(
     run: Run,
     needs_rate: bool = False,
 ) -> Plan:
-    periods = (
-        np.atleast_1d(finite(() if return_periods is None else return_periods, "return_periods"))
-        .ravel()
-        .copy()
-    )
+    periods = finite(() if return_periods is None else return_periods, "return_periods").flatten()
     if per_year is None and len(periods) and (needs_rate or problem.family == "gpd"):
         raise DataError("a return period needs a rate: pass obs_per_year=, or data with dates")
     method = (
@@ -170,16 +151,16 @@ def new_plan(
     rate = per_year or (1.0 if problem.family == "gev" else math.nan)
     level = fraction("confidence_level", confidence_level)
     return Plan(
-        problem,
-        None,
-        "forward",
-        0.05,
-        frequencies(problem.family, periods),
-        method,
-        level,
-        run,
-        rate,
-        "blocks" if per_year is None else "years",
-        periods,
-        sign,
+        problem=problem,
+        work=None,
+        rule="forward",
+        alpha=0.05,
+        frequencies=frequencies(problem.family, periods),
+        interval=method,
+        confidence_level=level,
+        run=run,
+        rows_per_year=rate,
+        period_unit="blocks" if per_year is None else "years",
+        periods=periods,
+        sign=sign,
     )
