@@ -83,11 +83,9 @@ class Request(NamedTuple):
                 f"the model says nothing short of its threshold, {self.setup.sign * highest:g}; "
                 f"got the level {self.setup.sign * signed.min():g}"
             )
-        find = (
-            self._bootstrap_reduced()
-            if self.method == "bootstrap"
-            else getattr(self, f"_{self.method}_reduced")
-        )
+        find = self._delta_reduced if self.method == "delta" else self._profile_reduced
+        if self.method == "bootstrap":
+            find = self._bootstrap_reduced()
         reduced = np.reshape(
             [find(x, scenario) for x in signed.flat for scenario in scenarios],
             (*levels.shape, len(scenarios), 3),
