@@ -58,6 +58,23 @@ def alternative(rng: Any, name: str, n: int) -> list[float]:
     return pvalues(rng, SAMPLERS[name](rng, n), ("score", "moran", "ad", "cvm"))
 
 
+def trimmed(rng: Any, name: str) -> list[float]:
+    values = SAMPLERS[name](rng, 200)
+    return [
+        *pvalues(rng, values - np.quantile(values, 0.1), ("score",)),
+        *pvalues(rng, values - values.min(), ("moran", "ad", "cvm")),
+    ]
+
+
+def report_trimmed() -> None:
+    heading("Power at n = 200, from the first decile (score) or the smallest value (the others).", 1000, 0.5)
+    rows = (
+        [name, *map(rejected, repeat(1000, trimmed, name).T, table[2])]
+        for name, table in list(printed.GPD_POWER.items())[:4]
+    )
+    print_table(["Data", "Score", "Moran", "AD", "CvM"], rows)
+
+
 def rejections(choice: ex.Selection) -> list[int]:
     picks = (choice.choices[rule] for rule in ("forward", "unadjusted", "strong"))
     return [int(np.searchsorted(choice.candidates, np.inf if pick is None else pick)) for pick in picks]
@@ -96,6 +113,8 @@ def report() -> None:
         for n, rates in zip((50, 100, 200, 400), table, strict=True)
     )
     print_table(["Data", "n", "Score", "Moran", "AD", "CvM"], rows)
+
+    report_trimmed()
 
     heading("Median rejections of 50 thresholds, when 33 or 34 is right (§3.4).", 1000)
     medians = np.median(repeat(1000, misspecified), axis=0)
