@@ -27,6 +27,16 @@ def sign_of(tail: Tail) -> float:
     return 1.0 if tail == "upper" else -1.0
 
 
+def tail_with(sign: float) -> Tail:
+    """The inverse of sign_of."""
+    return "upper" if sign > 0 else "lower"
+
+
+def censoring_level(censor_below: float | None, sign: float) -> float | None:
+    """After any change of sign."""
+    return None if censor_below is None else sign * number("censor_below", censor_below)
+
+
 def whole(name: str, value: object, least: int = 1, most: int = 2**63 - 1) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
         limit = f"of at least {least}" if most == 2**63 - 1 else f"from {least} to {most}"

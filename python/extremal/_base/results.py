@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 import numpy as np
 
 from .extras import need
-from .inputs import Floats
+from .inputs import Floats, finite
 
 SHAPE_NOTE = "shape is xi: positive means a heavy tail (SciPy's genextreme uses c = -shape)"
 _MAX_PRINTED_ROWS = 60
@@ -86,6 +86,11 @@ def frame(columns: Mapping[str, Any], index: str | None = None) -> Any:
 
 def scalar_or_array(values: Floats) -> Any:
     return float(values) if values.ndim == 0 else values
+
+
+def echo(argument: Any, name: str) -> Any:
+    """A private copy of an argument, for a result to say what it was computed at."""
+    return scalar_or_array(finite(argument, name).copy())
 
 
 Value = TypeVar("Value", float, Floats)

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._base.errors import DataError, FitError, warn
-from .._base.inputs import Floats, finite
+from .._base.inputs import Floats
 from .._base.options import fraction, require_memory
-from .._base.results import SHAPE_NOTE, Estimate, estimate_of, frame, scalar_or_array, table
+from .._base.results import SHAPE_NOTE, Estimate, echo, estimate_of, frame, scalar_or_array, table
 from .._base.running import Run
 from .._distributions.base import evaluate
 from .._fit.described import Described
@@ -175,7 +175,7 @@ class Posterior(Described):
     ) -> Estimate[Any]:
         """The posterior mean of the return level, with its credible interval."""
         levels = self._setup.sign * self._levels(period, covariates, threshold)
-        draws, at = by_row(levels, {"period": scalar_or_array(finite(period, "period").copy())})
+        draws, at = by_row(levels, {"period": echo(period, "period")})
         return _summarise(
             draws, confidence_level, f"Return level (period in {self._setup.period_unit})", **at
         )

@@ -57,6 +57,12 @@ def checked_parameters(loc: Any, scale: Any, shape: Any) -> dict[str, Any]:
     return {name: scalar_or_array(array) for name, array in arrays.items()}
 
 
+def frozen_arguments(frozen: Any, shapes: tuple[str, ...]) -> dict[str, Any]:
+    """Those of a frozen scipy.stats distribution by name, however they were passed."""
+    positional = dict(zip((*shapes, "loc", "scale"), frozen.args, strict=False))
+    return {"loc": 0.0, "scale": 1.0, **positional, **frozen.kwds}
+
+
 def exponentials(size: Size, parameters: tuple[Any, ...], rng: Rng, trailing: tuple[int, ...] = ()) -> Floats:
     """Standard exponential draws, one (or an array of shape trailing) for each requested value."""
     shape = common_shape(*parameters)
@@ -179,10 +185,5 @@ class Distribution:
         name = getattr(getattr(frozen, "dist", None), "name", None)
         if name != cls._scipy_name:
             raise DataError(f"expected a frozen scipy.stats.{cls._scipy_name}; got {name or repr(frozen)}")
-        given = {
-            "loc": 0.0,
-            "scale": 1.0,
-            **dict(zip(("c", "loc", "scale"), frozen.args, strict=False)),
-            **frozen.kwds,
-        }
+        given = frozen_arguments(frozen, ("c",))
         return cls(given["loc"], given["scale"], 0.0 + cls._scipy_sign * as_floats(given["c"], "c"))

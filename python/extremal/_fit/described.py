@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.options import Tail
+from .._base.options import Tail, tail_with
 from .._base.results import Result
 from .._series.blocks import Blocks
 from .._series.peaks import Peaks
@@ -38,7 +38,7 @@ class Described(Result):
     @property
     def tail(self) -> Tail:
         """Which tail is modelled."""
-        return "upper" if self._setup.sign > 0 else "lower"
+        return tail_with(self._setup.sign)
 
     @property
     def rounding(self) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._base.errors import DataError
 from .._base.inputs import Floats
-from .._base.options import number, one_of, positive
+from .._base.options import censoring_level, number, one_of, positive
 from .._sample.maxima import Maxima
 from .._sample.record import Exceedances, Record
 from .._sample.rounding import Rounding, rounding_step
@@ -103,7 +103,7 @@ def gev_setup(
         terms = model.terms(
             Rows(len(largest.kept), np.flatnonzero(largest.kept), largest.labels, are_years=is_years)
         )
-    limit = None if censor_below is None else sample.sign * number("censor_below", censor_below)
+    limit = censoring_level(censor_below, sample.sign)
     problem = model.problem("gev", largest.rows, terms, sample.sign)
     problem = problem._replace(rounding=rounding_step(rounding, largest.rows), censor_below=limit)
     return Setup(problem, terms, sample.sign, largest.n_missing, sample.per_year, model.prior, sample.source)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._base.inputs import Floats, as_floats, require_all
-from .._base.options import Tail, sign_of, whole
+from .._base.options import Tail, sign_of, tail_with, whole
 from .._base.results import SHAPE_NOTE, Result, scalar_or_array, table
 from .._distributions.base import evaluate
 from .._sample.record import record
@@ -77,7 +77,7 @@ def pickands(data: Any, *, m: int | None = None, tail: Tail | None = None) -> Pi
     chosen, threshold, scale, shape, distance = _core.pickands(
         values.values, None if m is None else whole("m", m)
     )
-    side: Tail = "upper" if values.sign > 0 else "lower"
+    side = tail_with(values.sign)
     return Pickands(
         chosen, values.sign * threshold, scale, shape, distance, values.n_observed, values.n_missing, side
     )

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from .._base.errors import DataError
 from .._base.options import number, positive
+from .._distributions.base import frozen_arguments
 
 _SHAPE_NAMES = {"norm": (), "uniform": (), "gamma": ("a",), "lognorm": ("s",), "beta": ("a", "b")}
 
@@ -28,8 +29,7 @@ def _density(parameter: str, frozen: Any) -> Density | None:
             f"the prior for {parameter} must be a frozen scipy.stats norm, gamma, lognorm, uniform or beta, "
             f"such as stats.norm(0, 1); got {name or getattr(frozen, 'name', None) or repr(frozen)}"
         )
-    names = (*_SHAPE_NAMES[name], "loc", "scale")
-    given = {"loc": 0.0, "scale": 1.0, **dict(zip(names, frozen.args, strict=False)), **frozen.kwds}
+    given = frozen_arguments(frozen, _SHAPE_NAMES[name])
     where = f"in the prior for {parameter}, "
     shapes = tuple(positive(where + key, given[key]) for key in _SHAPE_NAMES[name])
     return Density(

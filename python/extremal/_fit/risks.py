@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from .._base.errors import DataError
 from .._base.inputs import Floats, finite, require_all
 from .._base.options import fraction, number, one_of
-from .._base.results import Estimate, scalar_or_array
+from .._base.results import Estimate, echo
 from .._base.running import Progress, Rng, Run, plan
 from .._distributions.base import common_shape
 from .described import Described
@@ -89,7 +89,7 @@ class Risks(Described):
             reduced,
             scenarios,
             f"Return level (period in {setup.period_unit})",
-            period=_echo(period, "period"),
+            period=echo(period, "period"),
         )
 
     def maximum_quantile(
@@ -127,8 +127,8 @@ class Risks(Described):
             reduced,
             each_row(setup.scenario(covariates, threshold)),
             name,
-            q=_echo(q, "q"),
-            period=_echo(period, "period"),
+            q=echo(q, "q"),
+            period=echo(period, "period"),
         )
 
     def exceedance_probability(
@@ -155,7 +155,7 @@ class Risks(Described):
             f"Exceedance probability (period in {self._setup.period_unit})",
         )
         return request.chances(
-            levels, count, scenarios, name, level=_echo(level, "level"), period=_echo(period, "period")
+            levels, count, scenarios, name, level=echo(level, "level"), period=echo(period, "period")
         )
 
     def design_life_risk(
@@ -183,7 +183,7 @@ class Risks(Described):
         )
         name = f"Exceedance probability over {len(life.bases)} {setup.period_unit}"
         return request.chances(
-            finite(level, "level"), np.asarray(setup.rate), [life], name, level=_echo(level, "level")
+            finite(level, "level"), np.asarray(setup.rate), [life], name, level=echo(level, "level")
         )
 
     def _count(self, period: ArrayLike, extremal_index: float | Estimate[float]) -> Floats:
@@ -196,10 +196,6 @@ class Risks(Described):
         if not 0 < index <= 1:
             raise DataError(f"extremal_index must be above 0 and at most 1; got {index:g}")
         return np.asarray(periods * self._setup.rate * index)
-
-
-def _echo(argument: ArrayLike, name: str) -> Any:
-    return scalar_or_array(finite(argument, name).copy())
 
 
 def interval_method(method: Method | None, estimator: str, has_information: bool) -> Method:

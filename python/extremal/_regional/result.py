@@ -12,7 +12,7 @@ from .._base.errors import DataError, FitError
 from .._base.inputs import Floats, finite
 from .._base.options import fraction, one_of, require_memory
 from .._base.replicates import Replicates
-from .._base.results import SHAPE_NOTE, Estimate, Result, estimate_of, frame, scalar_or_array, table
+from .._base.results import SHAPE_NOTE, Estimate, Result, echo, estimate_of, frame, scalar_or_array, table
 from .._base.running import Progress, Rng, Run, plan, reporting, warn_of_failures
 from .._distributions.base import evaluate
 from .._fit.setup import frequencies
@@ -245,7 +245,7 @@ class RegionalFit(Result):
             level,
             "bootstrap",
             "Growth factor (period in years)",
-            period=scalar_or_array(finite(period, "period").copy()),
+            period=echo(period, "period"),
         )
 
     @property

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.errors import DataError, warn
-from .._base.options import Tail, positive, sign_of
+from .._base.options import Tail, positive, sign_of, tail_with
 from .._series.blocks import Blocks, block_maxima
 from .._series.peaks import Peaks
 from .._series.timeline import SHORTEST_MONTH, index_of, is_dated, timeline_of
@@ -70,11 +70,10 @@ def maxima(
     elif is_dated(data):
         per_year = rate_of_dated_maxima(index_of(data))
         if per_year is None and data.shape[1:] in ((), (1,)):
-            side: Tail = "upper" if sign > 0 else "lower"
-            data, storm_length = (
-                block_maxima(data, r=1 if r is None else r, storm_length=storm_length, tail=side),
-                None,
+            data = block_maxima(
+                data, r=1 if r is None else r, storm_length=storm_length, tail=tail_with(sign)
             )
+            storm_length = None
     if storm_length is not None:
         raise DataError("storm_length applies to a dated series; these data are already block maxima")
     if isinstance(data, Blocks):

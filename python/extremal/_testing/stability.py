@@ -4,7 +4,7 @@ from typing import Any, Literal, NamedTuple
 
 from .. import _core
 from .._base.errors import FitError, warn
-from .._base.options import Tail, number, one_of, positive
+from .._base.options import Tail, censoring_level, one_of, positive
 from .._base.running import Progress, Rng, plan, reporting
 from .._fit.model import Model, gev_setup
 from .._fit.result import Fit
@@ -44,7 +44,7 @@ def stability(
     one_of("alternative", alternative, Alternative)
     one_of("likelihood", likelihood, Likelihood)
     one_of("calibration", calibration, Calibration)
-    limit = None if censor_below is None else sign * number("censor_below", censor_below)
+    limit = censoring_level(censor_below, sign)
     step = positive("rounding", rounding, or_zero=True)
     return Stability(
         m, int(alternative[1]), step, limit, likelihood == "published", calibration == "parametric"

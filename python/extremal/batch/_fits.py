@@ -6,7 +6,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .._base.errors import DataError
-from .._base.options import Tail, fraction, number, one_of, positive, sign_of
+from .._base.options import Tail, censoring_level, fraction, one_of, positive, sign_of
 from .._base.running import Progress, Rng, plan
 from .._fit.gev import Estimator
 from .._fit.model import Model
@@ -74,7 +74,7 @@ def fit_gev(
     )
     if censor_below is not None and method != "mle":
         raise DataError("censored data need maximum likelihood")
-    limit = None if censor_below is None else sign * number("censor_below", censor_below)
+    limit = censoring_level(censor_below, sign)
     problem = problem._replace(rounding=positive("rounding", rounding, or_zero=True), censor_below=limit)
     return execute(
         new_plan(
