@@ -1,11 +1,11 @@
 //! What is done at one site, up to its fit.
 
-use crate::bootstrap::Replicates;
 use crate::engine::driver::Runner;
+use crate::engine::replicates::Replicates;
 use crate::error::{Error, Result, require};
-use crate::fit::fitted::Fit;
-use crate::fit::spec::Spec;
+use crate::estimate::fit::Fit;
 use crate::intervals::draws::Rate;
+use crate::model::spec::Spec;
 use crate::sample::excesses::Excesses;
 use crate::selection::candidates::{default_lengths, default_thresholds, rounding_above};
 use crate::selection::stopping::{Rule, Scan};

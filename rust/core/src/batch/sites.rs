@@ -1,13 +1,13 @@
 //! Runs a [`Job`] at every site, and reduces each to one row of numbers.
 
 use super::job::{Analysis, Job, Site};
-use crate::bootstrap::Replicates;
 use crate::engine::driver::{Runner, Stop, Task};
+use crate::engine::replicates::Replicates;
 use crate::error::{Error, Result, require};
-use crate::fit::spec::Spec;
-use crate::fit::target::{Scenario, Target};
 use crate::intervals::limits::{Intervals, Method};
+use crate::model::spec::Spec;
 use crate::numeric::jet::SCALE;
+use crate::quantity::{Scenario, Target};
 use crate::selection::stopping::Rule;
 
 /// The names of the codes in the first column of a row.

@@ -5,7 +5,7 @@
 //! value, the log of the rise from there to that of the highest, and the shape.
 
 use crate::distribution::Family;
-use crate::fit::model::Model;
+use crate::model::likelihood::Model;
 use crate::numeric::kernel::{Point, expand};
 
 #[derive(Clone, Copy, Debug)]

@@ -10,13 +10,13 @@ use rand_distr::Exp1;
 
 use super::chart::Chart;
 use super::proposal::Ellipsoid;
-use crate::bootstrap::Replicates;
 use crate::engine::driver::{Runner, Stop, Task};
+use crate::engine::replicates::Replicates;
 use crate::engine::streams::Stream;
 use crate::error::{Failure, Result, require};
-use crate::fit::fitted::Fit;
-use crate::fit::model::Model;
-use crate::fit::spec::{Estimator, Spec};
+use crate::estimate::fit::Fit;
+use crate::model::likelihood::Model;
+use crate::model::spec::{Estimator, Spec};
 
 /// Sweeps in each stage of warm-up, for every three coefficients.
 const STAGES: [usize; 4] = [50, 100, 200, 400];
@@ -26,7 +26,7 @@ const JUMPS_PER_DRAW: f64 = 0.6;
 const MOST_SWEEPS_PER_DRAW: f64 = 20.0;
 
 /// With fewer jumps accepted than this, the posterior is far from normal.
-const AWKWARD: f64 = 0.55;
+const LEAST_JUMPS_IF_NORMAL: f64 = 0.55;
 
 struct Chain<'a> {
     model: &'a mut Model,
@@ -111,11 +111,12 @@ impl Chain<'_> {
     fn warm_up(&mut self, stop: &Stop) -> f64 {
         let mut jumps = 1.0;
         for (stage, sweeps) in STAGES.into_iter().enumerate() {
-            let is_awkward = jumps < AWKWARD && stage > 1;
-            if is_awkward && stage == 2 {
+            let is_far_from_normal = jumps < LEAST_JUMPS_IF_NORMAL && stage > 1;
+            if is_far_from_normal && stage == 2 {
                 self.enter_chart();
             }
-            jumps = self.explore(sweeps * self.beta.len().div_ceil(3) * if is_awkward { 4 } else { 1 }, stop);
+            jumps = self
+                .explore(sweeps * self.beta.len().div_ceil(3) * if is_far_from_normal { 4 } else { 1 }, stop);
             // The first stage only forgets the dispersed start.
             if let Some(shape) = self.shape.refit(&self.history).filter(|_| stage > 0 || jumps < 0.05) {
                 self.shape = shape;

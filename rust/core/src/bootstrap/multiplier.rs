@@ -3,8 +3,8 @@
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
-use super::Replicates;
 use crate::engine::driver::{Runner, Stop, Task};
+use crate::engine::replicates::Replicates;
 use crate::error::{Result, require};
 use crate::numeric::lanes::{MAX_LANES, Real, dispatch};
 

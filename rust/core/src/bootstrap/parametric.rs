@@ -1,10 +1,10 @@
 //! Simulate from a fit, refit, and compute statistics.
 
-use super::Replicates;
 use crate::engine::driver::{Runner, Stop, Task};
+use crate::engine::replicates::Replicates;
 use crate::engine::streams::Stream;
 use crate::error::Result;
-use crate::fit::fitted::Fit;
+use crate::estimate::fit::Fit;
 
 /// One or more numbers computed from a sample and its fit.
 pub trait Statistic: Sync {

@@ -5,7 +5,7 @@ use rand::RngExt;
 use super::parametric::{Scratch, Statistic};
 use crate::distribution::Family;
 use crate::error::{Result, require};
-use crate::fit::fitted::Fit;
+use crate::estimate::fit::Fit;
 use crate::numeric::gamma::upper_tail;
 
 /// Values that are uniform if the model is right, in the order of the data.

@@ -74,7 +74,7 @@ fn sweep<T: Real, const STAGE: usize>(
     for (index, slot) in work.chunks_exact_mut(T::LANES).enumerate() {
         let at = first + index * T::LANES;
         let (own_scale, own_shape) = (gather(zero, scale, at), gather(zero, shape, at));
-        let law = Law {
+        let lanes = Lanes {
             family,
             loc: gather(zero, loc, at),
             scale: own_scale,
@@ -84,9 +84,9 @@ fn sweep<T: Real, const STAGE: usize>(
         };
         let (x, last) = (gather(zero, x, at), zero.load(slot));
         let result = match STAGE {
-            0 => law.first(function, x),
-            1 => law.second(function, x, last),
-            _ => law.third(function, last).when(x.is_number(), x),
+            0 => lanes.first(function, x),
+            1 => lanes.second(function, x, last),
+            _ => lanes.third(function, last).when(x.is_number(), x),
         };
         result.store(slot);
     }
@@ -105,7 +105,8 @@ fn gather<T: Real>(zero: T, values: &[f64], at: usize) -> T {
     }
 }
 
-struct Law<T> {
+/// The parameters of one vector of values.
+struct Lanes<T> {
     family: Family,
     loc: T,
     scale: T,
@@ -114,7 +115,7 @@ struct Law<T> {
     log_scale: T,
 }
 
-impl<T: Real> Law<T> {
+impl<T: Real> Lanes<T> {
     /// The reduced variate of a level, or minus the log of a probability.
     #[inline(always)]
     fn first(&self, function: Function, x: T) -> T {

@@ -7,12 +7,12 @@
 use rand::RngExt;
 use rand_distr::Binomial;
 
-use crate::bootstrap::Replicates;
 use crate::bootstrap::parametric::{Scratch, Statistic, parametric};
 use crate::engine::driver::Runner;
+use crate::engine::replicates::Replicates;
 use crate::error::{Error, Failure, Result};
-use crate::fit::fitted::Fit;
-use crate::fit::spec::ScaleLink;
+use crate::estimate::fit::Fit;
+use crate::model::spec::ScaleLink;
 use crate::numeric::jet::{LOC, SCALE};
 
 /// The estimated chance of exceeding a threshold: `events` out of `trials` observations.

@@ -3,13 +3,13 @@
 use std::f64::consts::SQRT_2;
 
 use super::draws::{Draws, Rate};
-use crate::bootstrap::Replicates;
 use crate::engine::driver::Runner;
+use crate::engine::replicates::Replicates;
 use crate::error::{Result, require};
-use crate::fit::fitted::Fit;
-use crate::fit::target::Target;
+use crate::estimate::fit::Fit;
 use crate::numeric::quadratic::dot;
 use crate::numeric::sorted::{quantile, sort};
+use crate::quantity::Target;
 
 /// How confidence limits are found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

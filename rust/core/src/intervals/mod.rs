@@ -1,4 +1,6 @@
 //! Confidence limits by the profile likelihood, the delta method and the bootstrap.
 
 pub(crate) mod draws;
+mod frontier;
 pub(crate) mod limits;
+mod profile;

@@ -3,7 +3,7 @@
 use super::model::Region;
 use super::stationary::Stationary;
 use crate::error::{Failure, Result, require};
-use crate::fit::alternate::{MAX_ROUNDS, SETTLED, largest_change};
+use crate::estimate::alternate::{MAX_ROUNDS, SETTLED, largest_change};
 use crate::numeric::newton::{Newton, Outcome};
 use crate::numeric::quadratic::{Quadratic, dot};
 
@@ -106,7 +106,7 @@ impl RegionalFit {
         self.stationary.match_lmoments(&mut self.beta)
     }
 
-    /// Shrinks the shape and the slopes, then widens the dispersion, until the likelihood is tame.
+    /// Shrinks the shape and the slopes, then widens the dispersion, until every value is well inside the support.
     fn repair(&mut self) -> std::result::Result<(), Failure> {
         let (sites, comfortable) = (self.region.sites, -30.0 * self.region.cells.n as f64);
         for attempt in 0..60 {

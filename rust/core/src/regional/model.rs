@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use crate::distribution::Family;
 use crate::error::{Result, require};
-use crate::fit::design::Points;
-use crate::fit::exact;
+use crate::model::exact;
+use crate::model::points::Points;
 use crate::numeric::jet::{Jet, LOC, SCALE, SHAPE};
 use crate::numeric::kernel::Point;
 use crate::numeric::lanes::MAX_LANES;

@@ -12,8 +12,8 @@ use rand::RngExt;
 
 use super::estimate::RegionalFit;
 use super::model::MIN_YEARS;
-use crate::bootstrap::Replicates;
 use crate::engine::driver::{Runner, Stop, Task};
+use crate::engine::replicates::Replicates;
 use crate::engine::streams::fill_uniform;
 use crate::error::Result;
 use crate::numeric::kernel::Point;

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use crate::bootstrap::parametric::{Scratch, Statistic};
-use crate::fit::fitted::Fit;
+use crate::estimate::fit::Fit;
 use crate::numeric::kernel::{Point, ln_1m_exp};
 use crate::numeric::sorted::sort;
 

@@ -3,9 +3,9 @@
 use special::Gamma;
 
 use crate::bootstrap::parametric::{Scratch, Statistic};
-use crate::fit::exact::{log_cdf, log_intensity};
-use crate::fit::fitted::Fit;
-use crate::fit::model::Model;
+use crate::estimate::fit::Fit;
+use crate::model::exact::{log_cdf, log_intensity};
+use crate::model::likelihood::Model;
 use crate::numeric::jet::Jet;
 use crate::numeric::kernel::{Point, Reduced};
 use crate::numeric::lanes::{Real, dispatch};

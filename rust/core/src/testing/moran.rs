@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use crate::bootstrap::parametric::{Scratch, Statistic};
 use crate::distribution::information::EULER;
-use crate::fit::fitted::Fit;
+use crate::estimate::fit::Fit;
 use crate::numeric::sorted::sort;
 
 /// Minus the log product of spacings, scaled to be χ² on n degrees of freedom. For a fit by

@@ -7,13 +7,13 @@ use nalgebra::DMatrix;
 use super::entropy::EntropyDifference;
 use super::score::Score;
 use super::verdict::{Tails, Verdict, observe};
-use crate::bootstrap::Replicates;
 use crate::bootstrap::multiplier::{Weights, multiplier};
 use crate::distribution::Family;
 use crate::engine::driver::Runner;
+use crate::engine::replicates::Replicates;
 use crate::error::{Result, require, require_count};
-use crate::fit::fitted::Fit;
-use crate::fit::spec::{Estimator, Spec};
+use crate::estimate::fit::Fit;
+use crate::model::spec::{Estimator, Spec};
 
 const MIN_FULL_BLOCKS: usize = 5;
 

@@ -6,8 +6,8 @@ use nalgebra::{SMatrix, SVector};
 
 use super::score::LOWEST_REGULAR_SHAPE;
 use crate::bootstrap::parametric::{Scratch, Statistic};
-use crate::fit::exact::log_intensity;
-use crate::fit::fitted::Fit;
+use crate::estimate::fit::Fit;
+use crate::model::exact::log_intensity;
 use crate::numeric::jet::{SCALE, SHAPE};
 use crate::numeric::kernel::Point;
 use crate::numeric::sorted::{quantile, sort};

@@ -2,13 +2,13 @@
 
 use super::stability_model::Rows;
 use super::verdict::{Tails, Verdict, observe};
-use crate::bootstrap::Replicates;
 use crate::bootstrap::parametric::{Scratch, Statistic};
 use crate::distribution::Family;
 use crate::engine::driver::Runner;
+use crate::engine::replicates::Replicates;
 use crate::error::{Error, Failure, Result, require, require_count};
-use crate::fit::fitted::Fit;
-use crate::fit::spec::{Parameter, Spec};
+use crate::estimate::fit::Fit;
+use crate::model::spec::{Parameter, Spec};
 use crate::numeric::gamma::chi_square_tail;
 use crate::numeric::jet::SHAPE;
 use crate::numeric::newton::{Newton, Outcome};

@@ -6,7 +6,7 @@
 //! leaves the others alone, and the ridge on which ξ runs to infinity is a straight line.
 
 use crate::distribution::Family;
-use crate::fit::interval::Law;
+use crate::model::censored::Law;
 use crate::numeric::jet::{Jet, PAIRS, SHAPE};
 use crate::numeric::kernel::Point;
 use crate::numeric::newton::Objective;

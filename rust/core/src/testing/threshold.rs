@@ -4,13 +4,13 @@ use super::edf::Edf;
 use super::moran::Moran;
 use super::piecewise::PiecewiseShape;
 use super::verdict::{Tails, Verdict, observe};
-use crate::bootstrap::Replicates;
 use crate::bootstrap::parametric::Statistic;
 use crate::distribution::Family;
 use crate::engine::driver::Runner;
+use crate::engine::replicates::Replicates;
 use crate::error::{Error, Result, require, require_count};
-use crate::fit::fitted::Fit;
-use crate::fit::spec::{Estimator, Spec};
+use crate::estimate::fit::Fit;
+use crate::model::spec::{Estimator, Spec};
 use crate::numeric::gamma::chi_square_tail;
 
 const MIN_EXCEEDANCES: usize = 10;

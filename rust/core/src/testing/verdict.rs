@@ -1,10 +1,10 @@
 //! A statistic with its p-value, and the Monte Carlo rule for that p-value.
 
-use crate::bootstrap::Replicates;
 use crate::bootstrap::parametric::{Statistic, observed, parametric};
 use crate::engine::driver::Runner;
+use crate::engine::replicates::Replicates;
 use crate::error::{Error, Failure, Result};
-use crate::fit::fitted::Fit;
+use crate::estimate::fit::Fit;
 
 /// The result of a test.
 #[derive(Clone, Debug, PartialEq)]

@@ -3,7 +3,7 @@
 //! Each value adds its log intensity `−ln σ − (1 + ξ) y`, which is all there is to a GPD.
 //! A GEV block also loses `t = exp(−y)` at its lowest value.
 
-use super::design::Points;
+use super::points::Points;
 use crate::distribution::Family;
 use crate::numeric::jet::{Jet, SCALE, SHAPE};
 use crate::numeric::kernel::{Point, Reduced};

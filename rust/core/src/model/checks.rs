@@ -1,10 +1,10 @@
 //! Which estimators go with which data and designs.
 
 use super::design::Design;
-use super::posterior_mean::MOST_COEFFICIENTS;
 use super::spec::{Estimator, Parameter, Spec};
 use crate::distribution::Family;
 use crate::error::{Result, require};
+use crate::estimate::posterior_mean::MOST_COEFFICIENTS;
 use crate::numeric::jet::{LOC, SHAPE};
 use crate::sample::blocks::Blocks;
 

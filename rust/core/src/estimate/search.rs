@@ -1,10 +1,10 @@
 //! Finds the best interior maximum: starts, repairs, and a scan over the shape when they fail.
 
-use super::fitted::Fit;
+use super::fit::Fit;
 use super::lmoments::{self, sample_lmoments};
-use super::spec::{Estimator, ScaleLink};
 use crate::distribution::Family;
 use crate::error::Failure;
+use crate::model::spec::{Estimator, ScaleLink};
 use crate::numeric::jet::{LOC, SCALE, SHAPE};
 use crate::numeric::newton::Outcome;
 use crate::numeric::sorted::sort;
@@ -116,8 +116,8 @@ impl Fit {
         };
         let [loc, scale, fixed_shape] = self.known();
         let matched = || lmoments::estimate(family, moments, [None; 3]).map_or(0.0, |params| params.shape);
-        let tame = shape.or(fixed_shape).unwrap_or_else(matched).clamp(-0.7, 0.7);
-        let params = lmoments::estimate(family, moments, [loc, scale, Some(tame)]);
+        let moderate = shape.or(fixed_shape).unwrap_or_else(matched).clamp(-0.7, 0.7);
+        let params = lmoments::estimate(family, moments, [loc, scale, Some(moderate)]);
         let (loc, scale) =
             params.map_or((if family == Family::Gev { moments[0] } else { 0.0 }, 1.0), |p| (p.loc, p.scale));
         if trend.is_empty() {
@@ -126,7 +126,7 @@ impl Fit {
             self.model.design.terms[LOC].project(n, |block| trend[block] + loc, &mut self.beta);
         }
         self.set_constant(SCALE, scale);
-        self.set_constant(SHAPE, shape.unwrap_or(tame));
+        self.set_constant(SHAPE, shape.unwrap_or(moderate));
         self.repair(shape.is_none())
     }
 

@@ -1,9 +1,9 @@
 //! A model together with its estimated coefficients.
 
-use super::model::Model;
-use super::spec::{Estimator, Spec};
 use crate::distribution::{Family, Params};
 use crate::error::{Failure, Result, require};
+use crate::model::likelihood::Model;
+use crate::model::spec::{Estimator, Spec};
 use crate::numeric::jet::SHAPE;
 use crate::numeric::newton::Newton;
 use crate::numeric::quadratic::Quadratic;

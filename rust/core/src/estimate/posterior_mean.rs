@@ -1,8 +1,8 @@
 //! The posterior mean by Gauss–Hermite quadrature about the mode: fast enough for every replicate.
 
-use super::fitted::Fit;
-use super::spec::ScaleLink;
+use super::fit::Fit;
 use crate::error::Failure;
+use crate::model::spec::ScaleLink;
 use crate::numeric::jet::SCALE;
 
 /// Nodes and weights for the standard normal law.

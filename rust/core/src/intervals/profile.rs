@@ -3,15 +3,15 @@
 //! The constraint `target = ψ` is solved for one coefficient, the *pivot*, and the rest are
 //! maximised. The limits are where the root `√(2 × drop)` of the profile reaches a normal quantile.
 
-use super::fitted::Fit;
 use super::frontier::Region;
-use super::model::Model;
-use super::spec::Estimator;
-use super::target::{Gauged, Target};
 use crate::error::{Result, require};
+use crate::estimate::fit::Fit;
+use crate::model::likelihood::Model;
+use crate::model::spec::Estimator;
 use crate::numeric::jet::SHAPE;
 use crate::numeric::newton::{Newton, Objective, Outcome};
 use crate::numeric::quadratic::{Quadratic, dot};
+use crate::quantity::{Gauged, Target};
 
 const MAX_POINTS: usize = 150;
 /// A limit this many standard errors out is reported as infinite.

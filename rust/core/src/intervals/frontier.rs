@@ -6,10 +6,10 @@
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
-use super::model::Model;
-use super::target::Gauged;
 use crate::engine::streams::Seed;
+use crate::model::likelihood::Model;
 use crate::numeric::quadratic::Quadratic;
+use crate::quantity::Gauged;
 
 const MEMBERS_PER_COEFFICIENT: usize = 12;
 const MOST_GENERATIONS: usize = 3000;

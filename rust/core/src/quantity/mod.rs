@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::design::Design;
-use super::fitted::Fit;
 use crate::error::{Result, require};
+use crate::estimate::fit::Fit;
+use crate::model::design::Design;
 use crate::numeric::jet::{Jet, LOC};
 use crate::numeric::kernel::Point;
 use crate::numeric::quadratic::{Quadratic, dot};

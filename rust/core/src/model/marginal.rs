@@ -1,6 +1,6 @@
 //! The likelihood of all but the largest value of each row (Belzile and Davison, 2026, §S.3).
 
-use super::interval::Law;
+use super::censored::Law;
 use crate::numeric::jet::{Jet, SHAPE};
 use crate::sample::recording::Gauge;
 

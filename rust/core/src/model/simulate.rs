@@ -1,7 +1,7 @@
 //! Draws a new sample into a model.
 
-use super::design::Points;
-use super::model::Model;
+use super::likelihood::Model;
+use super::points::Points;
 use crate::distribution::Family;
 use crate::engine::streams::{Stream, fill_uniform};
 use crate::numeric::elementary::ln_normal;

@@ -1,10 +1,11 @@
 //! A sample joined to a specification: the objective that the solver climbs.
 
+use super::censored::Law;
 use super::checks::{check_design, check_spec};
-use super::design::{Design, Points};
+use super::design::Design;
 use super::exact;
-use super::interval::Law;
 use super::marginal;
+use super::points::Points;
 use super::prior::Penalty;
 use super::spec::{Estimator, Spec};
 use crate::distribution::Family;

@@ -3,12 +3,12 @@
 //! The product is zero wherever two residuals cross, so it cannot find a slope. Slopes come from
 //! the likelihood; the intercepts come from the spacings of the data moved to the mean covariates.
 
-use super::design::Design;
-use super::fitted::Fit;
-use super::interval::Law;
-use super::spec::Estimator;
+use super::fit::Fit;
 use crate::distribution::Family;
 use crate::error::Failure;
+use crate::model::censored::Law;
+use crate::model::design::Design;
+use crate::model::spec::Estimator;
 use crate::numeric::newton::{Objective, Outcome};
 use crate::numeric::quadratic::Quadratic;
 use crate::numeric::sorted::ascending;

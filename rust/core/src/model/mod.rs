@@ -1,0 +1,12 @@
+//! A sample joined to a specification: designs, likelihoods and priors. Nothing is estimated here.
+
+pub(crate) mod censored;
+mod checks;
+pub(crate) mod design;
+pub(crate) mod exact;
+pub(crate) mod likelihood;
+mod marginal;
+pub(crate) mod points;
+pub(crate) mod prior;
+mod simulate;
+pub(crate) mod spec;
