@@ -69,6 +69,7 @@ impl Problem {
             estimator: self.marginal.map_or(self.estimator.0, Estimator::Marginal),
             prior: self.prior.each_ref().map(|density| density.as_ref().map(|density| density.0)),
             recording: Recording { rounding: self.rounding, censor_below: self.censor_below },
+            observations: Vec::new(),
         }
     }
 }

@@ -23,6 +23,14 @@ pub enum Error {
     /// Every value is the same.
     #[error("the data are constant (every value is {0}), so they have no scale to estimate")]
     Constant(f64),
+    /// Some columns of a design matrix depend on each other. One alone is constant.
+    #[error("the columns {columns:?} of the design of parameter {parameter} are constant or collinear")]
+    Collinear {
+        /// 0, 1 or 2 for location, scale or shape.
+        parameter: usize,
+        /// Which columns.
+        columns: Vec<usize>,
+    },
     /// The data are valid, but the estimator has no solution.
     #[error(transparent)]
     NoEstimate(#[from] Failure),

@@ -7,7 +7,8 @@ use crate::error::{Error, Result, require};
 use crate::intervals::limits::{Intervals, Method};
 use crate::model::spec::Spec;
 use crate::numeric::jet::SCALE;
-use crate::quantity::{Scenario, Target};
+use crate::quantity::Target;
+use crate::quantity::conditions::Scenario;
 use crate::selection::stopping::Rule;
 
 /// The names of the codes in the first column of a row.

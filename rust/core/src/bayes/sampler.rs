@@ -165,13 +165,9 @@ impl Task for Sampler {
             for _ in 0..sweeps {
                 chain.sweep();
             }
-            match chain.chart {
-                Some(chart) => draw.copy_from_slice(&chart.leave(&chain.beta).0),
-                None => draw.copy_from_slice(&chain.beta),
-            }
-            draw.iter_mut()
-                .zip(chain.model.design.unit_changes())
-                .for_each(|(beta, (shift, factor))| *beta = shift + factor * *beta);
+            let charted = chain.chart.map(|chart| chart.leave(&chain.beta).0);
+            let beta = charted.as_ref().map_or(&chain.beta[..], |beta| beta);
+            draw.iter_mut().zip(chain.model.design.restore(beta)).for_each(|(slot, value)| *slot = value);
         }
     }
 }

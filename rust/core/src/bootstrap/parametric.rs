@@ -3,7 +3,7 @@
 use crate::engine::driver::{Runner, Stop, Task};
 use crate::engine::replicates::Replicates;
 use crate::engine::streams::Stream;
-use crate::error::Result;
+use crate::error::{Result, require};
 use crate::estimate::fit::Fit;
 
 /// One or more numbers computed from a sample and its fit.
@@ -96,6 +96,7 @@ pub fn parametric(
     replicates: Replicates,
     runner: &mut Runner,
 ) -> Result<Vec<f64>> {
+    require(fit.model.observations.is_empty(), "replicates cannot copy observations beyond the sample")?;
     let width = fit.beta.len() + statistics.iter().map(|statistic| statistic.width()).sum::<usize>();
     runner.run(&Parametric { truth: fit, statistics, replicates, width }, replicates.count)
 }

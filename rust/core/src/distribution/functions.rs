@@ -4,10 +4,14 @@ use Function::*;
 
 use super::Family::{self, Gev, Gpd};
 use crate::error::{Result, require};
+use crate::interrupt::checkpoint;
 use crate::numeric::kernel::{expand, ln_1m_exp, ln_1p, reduce};
 use crate::numeric::lanes::{MAX_LANES, Real, dispatch};
 
+/// Values worked on at once: few enough to stay in the first-level cache.
 const STRIP: usize = 512;
+/// About ten milliseconds of work.
+const STRIPS_PER_CHECKPOINT: usize = 2048;
 
 /// A function of one value and the three parameters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,6 +55,9 @@ pub fn evaluate(family: Family, function: Function, arguments: [&[f64]; 4], out:
 #[inline(always)]
 fn fill<T: Real>(zero: T, family: Family, function: Function, arguments: [&[f64]; 4], out: &mut [f64]) {
     for (index, strip) in out.chunks_mut(STRIP).enumerate() {
+        if index % STRIPS_PER_CHECKPOINT == STRIPS_PER_CHECKPOINT - 1 {
+            checkpoint();
+        }
         let mut buffer = [0.0; STRIP];
         let work = &mut buffer[..strip.len().next_multiple_of(T::LANES)];
         sweep::<T, 0>(zero, family, function, arguments, index * STRIP, work);

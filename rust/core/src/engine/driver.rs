@@ -1,12 +1,11 @@
 //! Runs a [`Task`] once for each row of an output table.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, mpsc};
-use std::time::Duration;
+use std::sync::{Arc, Mutex, mpsc};
 
 use crate::error::{Error, Result, require};
+use crate::interrupt::{POLL_INTERVAL, interruptible};
 
-const POLL_INTERVAL: Duration = Duration::from_millis(40);
 const MAX_WORKERS: usize = 512;
 const MAX_ROWS_PER_CLAIM: usize = 128;
 
@@ -104,7 +103,8 @@ fn run_on_pool(
     let workers = workers.min(rows).max(1);
     let per_claim = (rows / (32 * workers)).clamp(1, MAX_ROWS_PER_CLAIM);
     let claims = Mutex::new(table.chunks_mut(per_claim * task.width()).enumerate());
-    let (stop, finished) = (Stop::default(), AtomicUsize::new(0));
+    let stop = Arc::new(Stop::default());
+    let finished = AtomicUsize::new(0);
 
     let work = || {
         let mut workspace = task.workspace();
@@ -125,7 +125,9 @@ fn run_on_pool(
             let (alive, all_done) = mpsc::channel::<()>();
             for alive in std::iter::repeat_n(alive, workers) {
                 scope.spawn(|_| {
-                    work();
+                    let watched = Arc::clone(&stop);
+                    // A row that is abandoned halfway is never read: the run reports the interruption.
+                    let _ = interruptible(move || watched.requested(), work);
                     drop(alive);
                 });
             }
@@ -144,6 +146,8 @@ fn run_on_pool(
 
 #[cfg(test)]
 mod tests {
+    use std::time::Duration;
+
     use super::*;
 
     struct Counting(Duration);

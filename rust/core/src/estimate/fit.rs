@@ -1,5 +1,7 @@
 //! A model together with its estimated coefficients.
 
+use nalgebra::DMatrix;
+
 use crate::distribution::{Family, Params};
 use crate::error::{Failure, Result, require};
 use crate::model::likelihood::Model;
@@ -44,7 +46,7 @@ impl Fit {
     pub fn with_coefficients(rows: &[f64], r: usize, spec: &Spec, coefficients: &[f64]) -> Result<Self> {
         let mut fit = Self::unfitted(Model::new(rows, r, spec)?);
         require(coefficients.len() == fit.beta.len(), "the coefficients do not match the model")?;
-        fit.beta = fit.standardize(coefficients).collect();
+        fit.model.design.standardize(coefficients, &mut fit.beta);
         fit.solver.start_at(&mut fit.model, &fit.beta);
         Ok(fit)
     }
@@ -60,17 +62,9 @@ impl Fit {
         Self { beta: vec![0.0; model.design.size()], model, solver }
     }
 
-    pub(crate) fn standardize(&self, coefficients: &[f64]) -> impl Iterator<Item = f64> {
-        self.model
-            .design
-            .unit_changes()
-            .zip(coefficients)
-            .map(|((shift, factor), value)| (value - shift) / factor)
-    }
-
     /// The estimated coefficients.
     pub fn coefficients(&self) -> impl Iterator<Item = f64> {
-        self.model.design.unit_changes().zip(&self.beta).map(|((shift, factor), beta)| shift + factor * beta)
+        self.model.design.restore(&self.beta)
     }
 
     /// The limit law.
@@ -90,8 +84,7 @@ impl Fit {
 
     /// The parameters of a block below [`Fit::n`]. Blocks are not in the order of the data.
     pub fn params(&self, block: usize) -> Params {
-        let (point, units) = (self.model.points.get(block), self.model.units);
-        Params { loc: units.restore(point.loc), scale: units.spread * point.scale, shape: point.shape }
+        self.model.units.params(&self.model.points.get(block))
     }
 
     /// The values of a block below [`Fit::n`], largest first.
@@ -102,7 +95,7 @@ impl Fit {
     /// The log-likelihood, which is −∞ if an L-moment estimate leaves a value outside the support.
     pub fn log_likelihood(&mut self) -> f64 {
         self.model.locate(&self.beta);
-        self.model.log_likelihood() + self.model.log_jacobian()
+        self.model.log_likelihood(&self.beta) + self.model.log_jacobian()
     }
 
     /// The step to which the values seem rounded, if the fit ignores it and it is coarse enough
@@ -122,13 +115,14 @@ impl Fit {
 
     /// The gradient and the Hessian (row by row) of the objective, if it is defined here.
     pub fn derivatives(&mut self) -> Option<(Vec<f64>, Vec<f64>)> {
-        let factors: Vec<f64> = self.model.design.unit_changes().map(|(_, factor)| factor).collect();
-        let size = factors.len();
         self.solver.start_at(&mut self.model, &self.beta).then(|| {
             let expansion = &self.solver.current;
-            let second = |i: usize, j: usize| expansion.second(i, j) / factors[i] / factors[j];
-            let gradient = expansion.gradient.iter().zip(&factors).map(|(slope, factor)| slope / factor);
-            (gradient.collect(), (0..size * size).map(|k| second(k / size, k % size)).collect())
+            let inverse = self.model.design.inverse_jacobian();
+            let hessian = DMatrix::from_fn(self.beta.len(), self.beta.len(), |i, j| expansion.second(i, j));
+            (
+                self.model.design.gradient_for_user(&expansion.gradient),
+                (inverse.tr_mul(&hessian) * inverse).data.into(),
+            )
         })
     }
 
@@ -148,11 +142,8 @@ impl Fit {
 
     /// The covariance of the coefficients, row by row, from the observed information.
     pub fn covariance(&self) -> Result<Vec<f64>> {
-        let factors: Vec<f64> = self.model.design.unit_changes().map(|(_, factor)| factor).collect();
-        let mut covariance = self.standardized_covariance()?;
-        for (k, entry) in covariance.iter_mut().enumerate() {
-            *entry *= factors[k / factors.len()] * factors[k % factors.len()];
-        }
-        Ok(covariance)
+        let jacobian = self.model.design.jacobian();
+        let covariance = DMatrix::from_vec(self.beta.len(), self.beta.len(), self.standardized_covariance()?);
+        Ok((&jacobian * covariance * jacobian.transpose()).data.into())
     }
 }

@@ -3,6 +3,7 @@
 use std::f64::consts::LN_2;
 
 use crate::error::{Error, Result, require, require_count};
+use crate::interrupt::checkpoint;
 use crate::numeric::kernel::{exprel, reduce};
 use crate::numeric::sorted::ascending;
 
@@ -34,6 +35,7 @@ impl Pickands {
             m.map_or_else(|| (1..=most).step_by(most.isqrt()).chain(1..=most).collect(), |m| vec![m]);
         let mut best: Option<Self> = None;
         for m in candidates {
+            checkpoint();
             let bar = best.map_or(f64::INFINITY, |best| best.distance);
             let beats =
                 |tail: &Self| best.is_none_or(|best| (tail.distance, tail.m) < (best.distance, best.m));

@@ -9,13 +9,13 @@ use rand_distr::StandardNormal;
 use crate::engine::streams::Seed;
 use crate::model::likelihood::Model;
 use crate::numeric::quadratic::Quadratic;
-use crate::quantity::Gauged;
+use crate::quantity::Quantity;
 
 const MEMBERS_PER_COEFFICIENT: usize = 12;
 const MOST_GENERATIONS: usize = 3000;
 
 /// The coefficients whose log-likelihood is within `drop` of its maximum, at `top`.
-pub struct Region<'a> {
+pub struct LikelihoodRegion<'a> {
     pub model: &'a mut Model,
     pub top: &'a [f64],
     /// The factors of the information at `top`.
@@ -31,22 +31,22 @@ pub struct Frontier {
     pub beta: Vec<f64>,
 }
 
-impl Region<'_> {
+impl LikelihoodRegion<'_> {
     /// Searches in `direction`, from the top and from `known` points of the region. `None` if the
     /// region opens onto the basin where the likelihood is unbounded, or has no end within reach.
     pub fn frontier(
         &mut self,
-        target: &Gauged,
+        target: &dyn Quantity,
         direction: f64,
         known: &[f64],
         tolerance: f64,
     ) -> Option<Frontier> {
-        let (size, summit, mut stream) =
+        let (size, max_loglik, mut stream) =
             (self.top.len(), self.model.log_posterior(self.top), Seed::new(0).stream(0));
         let (mut expansion, mut is_open) = (Quadratic::dense(size), false);
         let mut score = |beta: &[f64]| {
-            let fall = summit - self.model.log_posterior(beta);
-            target.expand(beta, &mut expansion);
+            let fall = max_loglik - self.model.log_posterior(beta);
+            target.expand(beta, 0.0, &mut expansion);
             is_open |= fall < -self.drop;
             if fall <= self.drop && !expansion.value.is_nan() {
                 direction * expansion.value
@@ -85,7 +85,7 @@ impl Region<'_> {
             members.sort_by(|a, b| b.0.total_cmp(&a.0));
             if members[0].0 - members[members.len() * 3 / 4].0 < tolerance {
                 let (value, beta) = members.swap_remove(0);
-                let is_limit = summit - self.model.log_posterior(&beta) > 0.98 * self.drop;
+                let is_limit = max_loglik - self.model.log_posterior(&beta) > 0.98 * self.drop;
                 return (!is_open).then_some(Frontier { value: direction * value, is_limit, beta });
             }
         }

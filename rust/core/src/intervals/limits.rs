@@ -7,9 +7,10 @@ use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
 use crate::error::{Result, require};
 use crate::estimate::fit::Fit;
+use crate::interrupt::paced;
 use crate::numeric::quadratic::dot;
-use crate::numeric::sorted::{quantile, sort};
-use crate::quantity::Target;
+use crate::numeric::sorted::{ascending, quantile};
+use crate::quantity::{Quantity, Target, central_difference};
 
 /// How confidence limits are found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,47 +51,46 @@ impl Intervals {
         let needs_draws = self.method == Method::Bootstrap && !targets.is_empty();
         let draws = needs_draws.then(|| Draws::new(fit, self.rate, replicates, runner)).transpose()?;
         let interval = |&target: &Target| {
-            let (estimate, gradient) = fit.estimate(target)?;
-            let [low, high] = match &draws {
-                Some(draws) => self.percentiles(fit, target, draws)?,
+            let quantity = target.quantity(&fit.model)?;
+            let estimate = fit.expansion(&*quantity, 0.0).value;
+            let [one, other] = match &draws {
+                Some(draws) => {
+                    self.percentiles(fit.evaluate(target, &draws.coefficients, &draws.log_rates)?)
+                }
                 None if self.method == Method::Profile => fit.profile(target, critical)?,
                 None => {
-                    let margin = critical * self.standard_error(fit, target, &gradient)?;
-                    [estimate - margin, estimate + margin]
+                    let margin = critical * self.standard_error(fit, &*quantity)?;
+                    [estimate - margin, estimate + margin].map(|limit| quantity.report(limit))
                 }
             };
-            Ok([estimate, low, high])
+            Ok([quantity.report(estimate), one.min(other), one.max(other)])
         };
-        Ok((targets.iter().map(interval).collect::<Result<_>>()?, draws.map_or(0, |draws| draws.failed)))
+        Ok((paced(targets).map(interval).collect::<Result<_>>()?, draws.map_or(0, |draws| draws.failed)))
     }
 
-    fn standard_error(&self, fit: &Fit, target: Target, gradient: &[f64]) -> Result<f64> {
-        let pull: Vec<f64> =
-            fit.covariance()?.chunks(gradient.len().max(1)).map(|row| dot(row, gradient)).collect();
-        let mut variance = dot(&pull, gradient);
-        if let (Target::Level { scenario, reduced }, Some(rate)) = (target, self.rate) {
-            const STEP: f64 = 1e-3;
-            let level =
-                |reduced: f64| fit.estimate(Target::Level { scenario, reduced }).map(|(level, _)| level);
-            variance += ((level(reduced + STEP)? - level(reduced - STEP)?) / (2.0 * STEP)).powi(2)
-                * rate.log_variance();
-        }
-        Ok(variance.sqrt())
+    /// On the working scale.
+    fn standard_error(&self, fit: &Fit, quantity: &dyn Quantity) -> Result<f64> {
+        let expansion = fit.expansion(quantity, 0.0);
+        require(
+            expansion.value.is_finite() || quantity.as_inverse().is_none(),
+            "the level is beyond the fitted endpoint, where the delta method fails; use method='profile'",
+        )?;
+        let gradient = &expansion.gradient;
+        let covariance = fit.standardized_covariance()?;
+        let rows = covariance.chunks(gradient.len().max(1));
+        let variance: f64 = rows.zip(gradient).map(|(row, slope)| slope * dot(row, gradient)).sum();
+        let of_rate = |rate: Rate| {
+            central_difference(|step| fit.expansion(quantity, step).value).powi(2) * rate.log_variance()
+        };
+        Ok((variance + self.rate.map_or(0.0, of_rate)).sqrt())
     }
 
-    fn percentiles(&self, fit: &Fit, target: Target, draws: &Draws) -> Result<[f64; 2]> {
-        let mut values: Vec<f64> = match target {
-            Target::Linear([]) => vec![0.0],
-            Target::Linear(weights) => {
-                draws.coefficients.chunks(weights.len()).map(|row| dot(row, weights)).collect()
-            }
-            Target::Level { scenario, reduced } => {
-                let reduced: Vec<f64> = draws.log_rates.iter().map(|shift| reduced + shift).collect();
-                fit.levels(scenario, &draws.coefficients, &reduced)?
-            }
-        };
-        values.retain(|value| !value.is_nan());
-        sort(&mut values);
-        Ok([-1.0, 1.0].map(|side| quantile(&values, (1.0 + side * self.confidence) / 2.0)))
+    fn percentiles(&self, draws: Vec<f64>) -> [f64; 2] {
+        equal_tailed(&ascending(draws), self.confidence)
     }
+}
+
+/// The limits that leave an equal share of ascending draws on either side.
+pub fn equal_tailed(ascending: &[f64], confidence: f64) -> [f64; 2] {
+    [-1.0, 1.0].map(|side| quantile(ascending, (1.0 + side * confidence) / 2.0))
 }

@@ -2,5 +2,6 @@
 
 pub(crate) mod draws;
 mod frontier;
+mod inversion;
 pub(crate) mod limits;
 mod profile;

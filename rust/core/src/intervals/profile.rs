@@ -3,7 +3,7 @@
 //! The constraint `target = ψ` is solved for one coefficient, the *pivot*, and the rest are
 //! maximised. The limits are where the root `√(2 × drop)` of the profile reaches a normal quantile.
 
-use super::frontier::Region;
+use super::frontier::LikelihoodRegion;
 use crate::error::{Result, require};
 use crate::estimate::fit::Fit;
 use crate::model::likelihood::Model;
@@ -11,7 +11,7 @@ use crate::model::spec::Estimator;
 use crate::numeric::jet::SHAPE;
 use crate::numeric::newton::{Newton, Objective, Outcome};
 use crate::numeric::quadratic::{Quadratic, dot};
-use crate::quantity::{Gauged, Target};
+use crate::quantity::{Quantity, Target};
 
 const MAX_POINTS: usize = 150;
 /// A limit this many standard errors out is reported as infinite.
@@ -20,7 +20,7 @@ const HORIZON: f64 = 1e12;
 /// The objective on the surface where the target equals `level`.
 struct Constrained<'a> {
     model: &'a mut Model,
-    target: &'a Gauged,
+    target: &'a dyn Quantity,
     level: f64,
     pivot: usize,
     /// The coefficients last evaluated, pivot included.
@@ -32,7 +32,7 @@ struct Constrained<'a> {
 impl Constrained<'_> {
     fn solve_for_pivot(&mut self) -> bool {
         for _ in 0..60 {
-            self.target.expand(&self.beta, &mut self.constraint);
+            self.target.expand(&self.beta, 0.0, &mut self.constraint);
             let step = (self.level - self.constraint.value) / self.constraint.gradient[self.pivot];
             let size = 1.0 + self.beta[self.pivot].abs();
             self.beta[self.pivot] += step.max(-size).min(size);
@@ -77,7 +77,7 @@ impl Objective for Constrained<'_> {
 
 /// A solved point of the profile.
 #[derive(Clone)]
-struct Foothold {
+struct ProfilePoint {
     /// From the estimate, in the direction of the search.
     distance: f64,
     root: f64,
@@ -103,7 +103,7 @@ struct Tracer<'a> {
     surface: Constrained<'a>,
     solver: Newton,
     estimate: f64,
-    summit: f64,
+    max_loglik: f64,
 }
 
 fn widths(objective: &Quadratic) -> Vec<f64> {
@@ -112,20 +112,20 @@ fn widths(objective: &Quadratic) -> Vec<f64> {
 
 impl Tracer<'_> {
     /// The coefficient that moves the target most for a given loss of likelihood.
-    fn choose_pivot(&mut self, from: &Foothold) -> usize {
-        self.surface.target.expand(&from.beta, &mut self.surface.constraint);
+    fn choose_pivot(&mut self, from: &ProfilePoint) -> usize {
+        self.surface.target.expand(&from.beta, 0.0, &mut self.surface.constraint);
         let shape = &self.surface.model.design.terms[SHAPE].span;
         let leverage = |i: usize| {
             // The solver can stop a coefficient at its bound only if it is not the pivot.
             let is_capped = self.solver.bounds[i].1.is_finite();
-            let reluctance =
+            let preference =
                 if is_capped || (shape.contains(&i) && from.beta[shape.start] < 0.0) { 1e-9 } else { 1.0 };
-            reluctance * self.surface.constraint.gradient[i].abs() * from.widths[i]
+            preference * self.surface.constraint.gradient[i].abs() * from.widths[i]
         };
         (0..from.beta.len()).max_by(|&a, &b| leverage(a).total_cmp(&leverage(b))).unwrap_or(0)
     }
 
-    fn step(&mut self, from: &Foothold, direction: f64, distance: f64) -> Option<Foothold> {
+    fn step(&mut self, from: &ProfilePoint, direction: f64, distance: f64) -> Option<ProfilePoint> {
         let (pivot, stride) = (self.choose_pivot(from), distance - from.distance);
         (self.surface.pivot, self.surface.level) = (pivot, self.estimate + direction * distance);
         self.solver.held.iter_mut().enumerate().for_each(|(i, held)| *held = i == pivot);
@@ -139,9 +139,9 @@ impl Tracer<'_> {
             matches!(outcome, Outcome::Interior | Outcome::OnBound)
                 && self.solver.start_at(&mut self.surface, &x)
         })?;
-        let root = (2.0 * (self.summit - self.surface.objective.value)).max(0.0).sqrt();
+        let root = (2.0 * (self.max_loglik - self.surface.objective.value)).max(0.0).sqrt();
         let beta = self.surface.beta.clone();
-        Some(Foothold {
+        Some(ProfilePoint {
             distance,
             root,
             steepness: -direction * self.surface.multiplier() / root,
@@ -153,9 +153,9 @@ impl Tracer<'_> {
     }
 
     /// Looks for how far out the root reaches `critical`.
-    fn trace(&mut self, critical: f64, direction: f64, top: Foothold) -> Trace {
+    fn trace(&mut self, critical: f64, direction: f64, top: ProfilePoint) -> Trace {
         let error = top.steepness.recip();
-        let (mut inside, mut outside) = (top, None::<Foothold>);
+        let (mut inside, mut outside) = (top, None::<ProfilePoint>);
         let (mut next, mut longest_stride) = (0.8 * critical * error, f64::INFINITY);
         for _ in 0..MAX_POINTS {
             let Some(point) = self.step(&inside, direction, next) else {
@@ -201,59 +201,79 @@ impl Fit {
     /// The profile-likelihood limits of `target`, where `critical` is the normal quantile
     /// (1.96 for 95%). A limit that does not exist is infinite.
     pub fn profile(&mut self, target: Target, critical: f64) -> Result<[f64; 2]> {
+        let quantity = target.quantity(&self.model)?;
+        let [one, other] = self.profile_limits(&*quantity, critical)?.map(|limit| quantity.report(limit));
+        Ok([one.min(other), one.max(other)])
+    }
+
+    /// Both limits, on the working scale.
+    pub(crate) fn profile_limits(&mut self, quantity: &dyn Quantity, critical: f64) -> Result<[f64; 2]> {
         require(critical > 0.0 && critical.is_finite(), "the critical value must be a positive number")?;
         require(self.model.estimator != Estimator::Spacings, "a profile needs a likelihood estimate")?;
-        let (gauged, size) = (Gauged::new(target, self)?, self.beta.len());
-        let mut constraint = Quadratic::dense(size);
-        gauged.expand(&self.beta, &mut constraint);
+        let mut limit = |side: f64| match quantity.as_inverse() {
+            Some(inverse) => {
+                self.inverted_limit(inverse, self.expansion(quantity, 0.0).value, critical, side)
+            }
+            None => self.profile_limit(quantity, critical, side),
+        };
+        Ok([limit(-1.0)?, limit(1.0)?])
+    }
+
+    /// The limit of a smooth quantity on its working scale, below the estimate for a `direction` of −1.
+    pub(crate) fn profile_limit(
+        &mut self,
+        quantity: &dyn Quantity,
+        critical: f64,
+        direction: f64,
+    ) -> Result<f64> {
+        let constraint = self.expansion(quantity, 0.0);
+        let estimate = constraint.value;
         let covariance = self.standardized_covariance()?;
-        let pull: Vec<f64> =
-            covariance.chunks(size.max(1)).map(|row| dot(row, &constraint.gradient)).collect();
-        let (estimate, variance) = (constraint.value, dot(&pull, &constraint.gradient));
+        // How each coefficient varies with the quantity.
+        let covariances: Vec<f64> =
+            covariance.chunks(self.beta.len().max(1)).map(|row| dot(row, &constraint.gradient)).collect();
+        let variance = dot(&covariances, &constraint.gradient);
         if variance == 0.0 || !estimate.is_finite() {
-            return Ok([gauged.shift + gauged.factor * estimate; 2]);
+            return Ok(estimate);
         }
-        let objective = self.solver.current.clone();
+        let maximum = ProfilePoint {
+            distance: 0.0,
+            root: 0.0,
+            steepness: variance.sqrt().recip(),
+            beta: self.beta.clone(),
+            heading: covariances.iter().map(|covariance| direction * covariance / variance).collect(),
+            widths: widths(&self.solver.current),
+            is_interior: true,
+        };
         let surface = Constrained {
             model: &mut self.model,
-            target: &gauged,
+            target: quantity,
             level: estimate,
             pivot: 0,
             beta: self.beta.clone(),
-            objective,
+            objective: self.solver.current.clone(),
             constraint,
         };
         let mut tracer =
-            Tracer { surface, solver: self.solver.clone(), estimate, summit: self.solver.current.value };
-        let traces = [-1.0, 1.0].map(|direction| {
-            let heading = pull.iter().map(|pull| direction * pull / variance).collect();
-            let (beta, widths, steepness) =
-                (self.beta.clone(), widths(&self.solver.current), variance.sqrt().recip());
-            let top =
-                Foothold { distance: 0.0, root: 0.0, steepness, beta, heading, widths, is_interior: true };
-            (direction, tracer.trace(critical, direction, top))
-        });
-        let limits = traces.map(|(direction, trace)| {
-            let distance = match trace {
-                Trace::Certain(distance) => distance,
-                Trace::Doubtful(traced, inside) => {
-                    let searched =
-                        self.search_region(&gauged, critical, direction, &inside, 1e-6 * variance.sqrt());
-                    let distances =
-                        searched.map(|value| direction * (value - estimate)).into_iter().chain(traced);
-                    distances.reduce(f64::max).unwrap_or(f64::INFINITY)
-                }
-            };
-            gauged.shift + gauged.factor * (estimate + direction * distance)
-        });
+            Tracer { surface, solver: self.solver.clone(), estimate, max_loglik: self.solver.current.value };
+        let distance = match tracer.trace(critical, direction, maximum) {
+            Trace::Certain(distance) => distance,
+            Trace::Doubtful(traced, inside) => {
+                let searched =
+                    self.search_region(quantity, critical, direction, &inside, 1e-6 * variance.sqrt());
+                let distances =
+                    searched.map(|value| direction * (value - estimate)).into_iter().chain(traced);
+                distances.reduce(f64::max).unwrap_or(f64::INFINITY)
+            }
+        };
         self.model.locate(&self.beta);
-        Ok(limits)
+        Ok(estimate + direction * distance)
     }
 
     /// The limit, or the edge of a prior if that comes first. The edge at shape −1 is no limit.
     fn search_region(
         &mut self,
-        target: &Gauged,
+        target: &dyn Quantity,
         critical: f64,
         direction: f64,
         inside: &[f64],
@@ -261,7 +281,7 @@ impl Fit {
     ) -> Option<f64> {
         let mut factors = self.solver.current.clone();
         factors.factorize(&self.solver.current, 0.0, &vec![false; self.beta.len()]);
-        let mut region = Region {
+        let mut region = LikelihoodRegion {
             model: &mut self.model,
             top: &self.beta,
             factors: &factors,
@@ -269,7 +289,7 @@ impl Fit {
         };
         let frontier = region.frontier(target, direction, inside, tolerance)?;
         let is_prior_edge = self.model.penalty.has_edges() && self.model.locate(&frontier.beta) > -0.999;
-        let is_shape = target.involves_only(&self.model.design.terms[SHAPE].span);
+        let is_shape = target.is_shape();
         (frontier.is_limit || is_prior_edge || !is_shape).then_some(frontier.value)
     }
 }

@@ -1,10 +1,12 @@
-//! Log-likelihoods built from the probabilities of intervals: rounding, censoring and spacings.
+//! Log-likelihoods of single observations, of rounded or censored blocks, and of spacings.
 
 use super::exact::log_intensity;
 use crate::distribution::Family;
+use crate::interrupt::paced;
 use crate::numeric::gamma::{ln_gamma, ln_lower_tail};
 use crate::numeric::jet::{Jet, LOC};
 use crate::numeric::kernel::Point;
+use crate::sample::observation::Observation;
 use crate::sample::recording::Gauge;
 
 /// In a cell narrower than this many scales, the difference of two CDFs is noisier than the
@@ -84,15 +86,20 @@ impl Law {
         self.log_probability_from((low, self.mass_above(low)), (high, self.mass_above(high)))
     }
 
+    /// The log-likelihood of one observation.
+    #[inline]
+    pub fn observed(&self, observation: Observation) -> Jet<f64> {
+        match observation {
+            Observation::Exact(x) => self.log_density(x),
+            Observation::Between(low, high) => self.log_probability(low, high),
+            Observation::Below(limit) => self.log_probability(f64::NEG_INFINITY, limit),
+            Observation::Exposure { above, blocks } => self.mass_above(above) * -blocks,
+        }
+    }
+
     /// The contribution of a single recorded value.
     pub fn recorded(&self, x: f64, gauge: &Gauge) -> Jet<f64> {
-        if x < gauge.limit {
-            self.log_probability(f64::NEG_INFINITY, gauge.limit)
-        } else if gauge.half > 0.0 {
-            self.log_probability(x - gauge.half, x + gauge.half)
-        } else {
-            self.log_density(x)
-        }
+        self.observed(gauge.observation(x))
     }
 
     /// The contribution of a block's recorded values, largest first.
@@ -136,7 +143,7 @@ impl Law {
     pub fn log_spacings(&self, ascending: &[f64]) -> Jet<f64> {
         let mut low = (f64::NEG_INFINITY, self.mass_above(f64::NEG_INFINITY));
         let mut total = Jet::constant(0.0);
-        for &x in ascending.iter().chain(&[f64::INFINITY]) {
+        for &x in paced(ascending).chain(&[f64::INFINITY]) {
             let high = (x, self.mass_above(x));
             total =
                 total + if x == low.0 { self.log_density(x) } else { self.log_probability_from(low, high) };

@@ -8,23 +8,35 @@ use crate::estimate::posterior_mean::MOST_COEFFICIENTS;
 use crate::numeric::jet::{LOC, SHAPE};
 use crate::sample::blocks::Blocks;
 
-pub fn check_spec(spec: &Spec, blocks: &Blocks) -> Result<()> {
+/// Whether the estimator suits the rest of `spec`, for blocks of `r` values. It needs no data.
+pub fn check_spec(spec: &Spec, r: usize) -> Result<()> {
+    if spec.family == Family::Gpd {
+        require(spec.parameters[LOC] == Parameter::Fixed(0.0), "the location of excesses is 0")?;
+    }
+    if matches!(spec.estimator, Estimator::Spacings | Estimator::LMoments) {
+        require(
+            r == 1,
+            "L-moments and product spacings take one value a block; pass r=1 or use maximum likelihood",
+        )?;
+        require(spec.recording.censor_below.is_none(), "censored data need maximum likelihood")?;
+        require(spec.observations.is_empty(), "observations beyond the sample need maximum likelihood")?;
+        require(spec.prior == [None; 3], "a prior needs the likelihood, not L-moments or product spacings")?;
+    } else if let Parameter::Fixed(shape) = spec.parameters[SHAPE] {
+        require(shape > -1.0, "the likelihood has no maximum when the shape is fixed at -1 or below")?;
+    }
+    require(
+        spec.observations.iter().all(|item| item.is_valid()),
+        "an observation has a missing or reversed level",
+    )
+}
+
+pub fn check_sample(spec: &Spec, blocks: &Blocks) -> Result<()> {
+    check_spec(spec, blocks.r)?;
     if spec.family == Family::Gpd {
         require(
             blocks.r == 1 && blocks.all().all(|x| x > 0.0),
             "a GPD takes one column of positive excesses",
         )?;
-        require(spec.parameters[LOC] == Parameter::Fixed(0.0), "the location of excesses is 0")?;
-    }
-    if matches!(spec.estimator, Estimator::Spacings | Estimator::LMoments) {
-        require(
-            blocks.r == 1,
-            "L-moments and product spacings take one value a block; pass r=1 or use maximum likelihood",
-        )?;
-        require(spec.recording.censor_below.is_none(), "censored data need maximum likelihood")?;
-        require(spec.prior == [None; 3], "a prior needs the likelihood, not L-moments or product spacings")?;
-    } else if let Parameter::Fixed(shape) = spec.parameters[SHAPE] {
-        require(shape > -1.0, "the likelihood has no maximum when the shape is fixed at -1 or below")?;
     }
     if let Estimator::Marginal(m) = spec.estimator {
         let whole = m >= 2
@@ -48,7 +60,7 @@ pub fn check_design(estimator: Estimator, design: &Design) -> Result<()> {
         }
         Estimator::PosteriorMean => require(
             design.size() <= MOST_COEFFICIENTS,
-            "the posterior mean by quadrature takes at most 8 coefficients",
+            "the posterior mean (estimator='bayes') takes at most 8 coefficients",
         ),
         _ => Ok(()),
     }

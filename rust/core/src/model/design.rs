@@ -1,9 +1,13 @@
 //! The map from coefficients to each block's parameters, and the chain rule back.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use super::spec::{Parameter, ScaleLink};
-use crate::error::{Result, require};
+use nalgebra::{DMatrix, DVector};
+
+use super::basis::Basis;
+use super::spec::{Parameter, ScaleLink, Spec};
+use crate::error::{Error, Result, require, require_count};
 use crate::numeric::jet::{Jet, LOC, SCALE};
 use crate::numeric::kernel::Point;
 use crate::numeric::quadratic::{Quadratic, dot};
@@ -20,11 +24,66 @@ pub struct Term {
     /// Whether the first coefficient is an intercept.
     pub intercept: bool,
     /// The user's predictor is `shift + factor ×` the standardised one.
-    shift: f64,
-    factor: f64,
+    pub shift: f64,
+    pub factor: f64,
+    /// The change from the user's columns and its inverse. `None` for a constant.
+    change: Option<Arc<(Basis, DMatrix<f64>)>>,
 }
 
 impl Term {
+    /// Takes the rows in `order` from a matrix of `rows` rows, and then the last `extra` of them.
+    fn linear(
+        mut self,
+        which: usize,
+        matrix: &[f64],
+        rows: usize,
+        order: &[usize],
+        extra: usize,
+    ) -> Result<Self> {
+        let width = matrix.len() / rows.max(1);
+        require(width > 0 && matrix.len() == width * rows, "a design matrix needs one row for each block")?;
+        require_count("values for so many covariates", order.len(), width + 1)?;
+        let used = order.iter().copied().chain(rows - extra..rows);
+        let sorted: Vec<f64> = used.flat_map(|row| &matrix[row * width..][..width]).copied().collect();
+        require(sorted.iter().all(|x| x.is_finite()), "a covariate is missing where there is a value")?;
+        let collinear = |columns| Error::Collinear { parameter: which, columns };
+        let basis = Basis::of(&sorted[..order.len() * width], width).map_err(collinear)?;
+        let inverse = basis.to_user.clone().try_inverse().ok_or_else(|| collinear((0..width).collect()))?;
+        self.span.end = self.span.start + width;
+        self.intercept = basis.has_intercept;
+        self.offset = if self.intercept { 0.0 } else { -self.shift / self.factor };
+        self.matrix = Some(basis.apply(&sorted));
+        self.change = Some(Arc::new((basis, inverse)));
+        Ok(self)
+    }
+
+    fn with_matrix(&self, matrix: Option<Vec<f64>>) -> Self {
+        Self { matrix, span: self.span.clone(), change: self.change.clone(), ..*self }
+    }
+
+    /// What the first coefficient gains in the user's units.
+    fn intercept_shift(&self, k: usize) -> f64 {
+        if k == 0 && self.intercept { self.shift } else { 0.0 }
+    }
+
+    /// The user's coefficient `k`, from this term's standardised ones.
+    fn restore(&self, k: usize, beta: &[f64]) -> f64 {
+        let in_units = |j: usize| self.intercept_shift(j) + self.factor * beta[j];
+        match self.change.as_deref() {
+            Some((basis, _)) => (0..beta.len()).map(|j| basis.to_user[(k, j)] * in_units(j)).sum(),
+            None => in_units(k),
+        }
+    }
+
+    /// The inverse of [`Term::restore`].
+    fn standardize(&self, k: usize, coefficients: &[f64]) -> f64 {
+        let in_units = match self.change.as_deref() {
+            Some((_, inverse)) => inverse.row(k).iter().zip(coefficients).map(|(a, b)| a * b).sum(),
+            None => coefficients[k],
+        };
+        (in_units - self.intercept_shift(k)) / self.factor
+    }
+
     #[inline]
     pub fn row(&self, block: usize) -> &[f64] {
         let width = self.span.len();
@@ -71,68 +130,54 @@ pub struct Design {
 }
 
 impl Design {
-    /// `order` picks each block's row from matrices of `rows` rows.
-    pub fn new(
-        parameters: &[Parameter; 3],
-        link: ScaleLink,
-        units: Units,
-        rows: usize,
-        order: &[usize],
-    ) -> Result<Self> {
+    /// `order` picks each block's row from the `rows` rows of the data.
+    pub fn new(spec: &Spec, units: Units, rows: usize, order: &[usize]) -> Result<Self> {
+        let extra = spec.observations.len();
         let mut next = 0;
         let mut term = |which: usize| {
-            let logged = which == SCALE && link == ScaleLink::Log;
+            let logged = which == SCALE && spec.scale_link == ScaleLink::Log;
             let (shift, factor) = match which {
                 LOC => (units.center, units.spread),
-                SCALE => {
-                    if logged {
-                        (units.spread.ln(), 1.0)
-                    } else {
-                        (0.0, units.spread)
-                    }
-                }
+                SCALE if logged => (units.spread.ln(), 1.0),
+                SCALE => (0.0, units.spread),
                 _ => (0.0, 1.0),
             };
-            let (offset, width, matrix, intercept) = match &parameters[which] {
-                Parameter::Free => (0.0, 1, None, true),
+            let free = Term {
+                offset: 0.0,
+                span: next..next + 1,
+                matrix: None,
+                intercept: true,
+                shift,
+                factor,
+                change: None,
+            };
+            let term = match &spec.parameters[which] {
+                Parameter::Free => free,
                 &Parameter::Fixed(value) => {
                     require(
                         value.is_finite() && (which != SCALE || value > 0.0),
                         "a fixed parameter must be finite, and a scale positive",
                     )?;
-                    ((if logged { value.ln() } else { value } - shift) / factor, 0, None, false)
+                    let predictor = if logged { value.ln() } else { value };
+                    Term { offset: (predictor - shift) / factor, span: next..next, intercept: false, ..free }
                 }
-                Parameter::Linear(matrix) => {
-                    let width = matrix.len() / rows.max(1);
-                    require(
-                        width > 0 && matrix.len() == width * rows,
-                        "a design matrix needs one row for each block",
-                    )?;
-                    let sorted: Vec<f64> =
-                        order.iter().flat_map(|row| &matrix[row * width..][..width]).copied().collect();
-                    let intercept = sorted.iter().step_by(width).all(|&x| x == 1.0);
-                    (if intercept { 0.0 } else { -shift / factor }, width, Some(sorted), intercept)
-                }
+                Parameter::Linear(matrix) => free.linear(which, matrix, rows + extra, order, extra)?,
             };
-            next += width;
-            Result::Ok(Term { offset, span: next - width..next, matrix, intercept, shift, factor })
+            next = term.span.end;
+            Result::Ok(term)
         };
-        Ok(Self { terms: [term(0)?, term(1)?, term(2)?], link })
+        Ok(Self { terms: [term(0)?, term(1)?, term(2)?], link: spec.scale_link })
     }
 
     /// The same model at `rows` other covariate values. Constant terms ignore their matrix.
     pub fn at(&self, matrices: &[Vec<f64>; 3], rows: usize) -> Result<Self> {
         let moved = |which: usize| {
-            let (term, matrix) = (&self.terms[which], &matrices[which]);
+            let term = &self.terms[which];
             require(
-                term.is_constant() || matrix.len() == rows * term.span.len(),
+                term.is_constant() || matrices[which].len() == rows * term.span.len(),
                 "the covariates do not match the model",
             )?;
-            Result::Ok(Term {
-                matrix: term.matrix.as_ref().map(|_| matrix.clone()),
-                span: term.span.clone(),
-                ..*term
-            })
+            Result::Ok(term.with_matrix(term.change.as_ref().map(|change| change.0.apply(&matrices[which]))))
         };
         Ok(Self { terms: [moved(0)?, moved(1)?, moved(2)?], link: self.link })
     }
@@ -140,11 +185,7 @@ impl Design {
     /// The model in one row, at the mean of the covariates. Every term must have an intercept.
     pub fn central(&self) -> Self {
         let first = |term: &Term| (0..term.span.len()).map(|k| if k == 0 { 1.0 } else { 0.0 }).collect();
-        let terms = self.terms.each_ref().map(|term| Term {
-            matrix: Some(first(term)),
-            span: term.span.clone(),
-            ..*term
-        });
+        let terms = self.terms.each_ref().map(|term| term.with_matrix(Some(first(term))));
         Self { terms, link: self.link }
     }
 
@@ -156,12 +197,48 @@ impl Design {
         self.terms.iter().all(Term::is_constant)
     }
 
-    /// For each coefficient, `(shift, factor)` that take it to the user's units.
-    pub fn unit_changes(&self) -> impl Iterator<Item = (f64, f64)> {
-        self.terms.iter().flat_map(|term| {
-            (0..term.span.len())
-                .map(|k| (if k == 0 && term.intercept { term.shift } else { 0.0 }, term.factor))
+    /// The user's coefficients, from the standardised ones.
+    pub fn restore(&self, beta: &[f64]) -> impl Iterator<Item = f64> {
+        self.terms.iter().flat_map(move |term| {
+            (0..term.span.len()).map(move |k| term.restore(k, &beta[term.span.clone()]))
         })
+    }
+
+    /// Sets `beta` to the standardised form of the user's `coefficients`.
+    pub fn standardize(&self, coefficients: &[f64], beta: &mut [f64]) {
+        for term in &self.terms {
+            for (k, slot) in beta[term.span.clone()].iter_mut().enumerate() {
+                *slot = term.standardize(k, &coefficients[term.span.clone()]);
+            }
+        }
+    }
+
+    fn block_diagonal(&self, block: impl Fn(&Term) -> DMatrix<f64>) -> DMatrix<f64> {
+        let mut matrix = DMatrix::zeros(self.size(), self.size());
+        for term in self.terms.iter().filter(|term| !term.span.is_empty()) {
+            matrix.view_range_mut(term.span.clone(), term.span.clone()).copy_from(&block(term));
+        }
+        matrix
+    }
+
+    /// The derivatives of the user's coefficients in the standardised ones.
+    pub fn jacobian(&self) -> DMatrix<f64> {
+        self.block_diagonal(|term| {
+            term.change.as_ref().map_or(DMatrix::identity(1, 1), |change| change.0.to_user.clone())
+                * term.factor
+        })
+    }
+
+    /// The inverse of [`Design::jacobian`].
+    pub fn inverse_jacobian(&self) -> DMatrix<f64> {
+        self.block_diagonal(|term| {
+            term.change.as_ref().map_or(DMatrix::identity(1, 1), |change| change.1.clone()) / term.factor
+        })
+    }
+
+    /// A gradient in the standardised coefficients, as one in the user's.
+    pub fn gradient_for_user(&self, gradient: &[f64]) -> Vec<f64> {
+        self.inverse_jacobian().tr_mul(&DVector::from_column_slice(gradient)).data.into()
     }
 
     /// The predictor that gives this scale.

@@ -1,7 +1,7 @@
 //! A sample joined to a specification: the objective that the solver climbs.
 
 use super::censored::Law;
-use super::checks::{check_design, check_spec};
+use super::checks::{check_design, check_sample};
 use super::design::Design;
 use super::exact;
 use super::marginal;
@@ -10,14 +10,17 @@ use super::prior::Penalty;
 use super::spec::{Estimator, Spec};
 use crate::distribution::Family;
 use crate::error::{Error, Result, require, require_count};
+use crate::interrupt::{checkpoint, paced};
 use crate::numeric::jet::Jet;
 use crate::numeric::newton::Objective;
 use crate::numeric::quadratic::Quadratic;
 use crate::numeric::sorted::sort;
 use crate::sample::blocks::Blocks;
+use crate::sample::observation::Observation;
 use crate::sample::recording::Gauge;
 use crate::sample::units::Units;
 
+/// Fewer cannot give the three L-moments that every search starts from.
 const MIN_BLOCKS: usize = 3;
 
 /// Everything here is in standardised units.
@@ -26,6 +29,8 @@ pub struct Model {
     pub family: Family,
     pub estimator: Estimator,
     pub blocks: Blocks,
+    /// Evidence beyond the blocks. Its rows of the design follow theirs.
+    pub observations: Vec<Observation>,
     pub design: Design,
     pub gauge: Gauge,
     pub units: Units,
@@ -42,7 +47,7 @@ pub struct Model {
 impl Model {
     pub fn new(rows: &[f64], r: usize, spec: &Spec) -> Result<Self> {
         let mut blocks = Blocks::from_rows(rows, r, true)?;
-        check_spec(spec, &blocks)?;
+        check_sample(spec, &blocks)?;
         require_count(if r == 1 { "values" } else { "blocks" }, blocks.n, MIN_BLOCKS)?;
         let mut ascending: Vec<f64> = blocks.maxima().collect();
         sort(&mut ascending);
@@ -60,7 +65,7 @@ impl Model {
         )?;
         blocks.values.iter_mut().chain(&mut ascending).for_each(|x| *x = units.standardize(*x));
 
-        let design = Design::new(&spec.parameters, spec.scale_link, units, rows.len() / r, &blocks.order)?;
+        let design = Design::new(spec, units, rows.len() / r, &blocks.order)?;
         let gauge = Gauge::new(spec.recording, units, blocks.all())?;
         let what = if gauge.limit.is_finite() { "values above the censoring level" } else { "values" };
         require_count(what, blocks.all().filter(|&x| x >= gauge.limit).count(), design.size() + 2)?;
@@ -71,6 +76,7 @@ impl Model {
             family: spec.family,
             estimator: spec.estimator,
             blocks,
+            observations: spec.observations.iter().map(|item| item.map(|x| units.standardize(x))).collect(),
             design,
             gauge,
             units,
@@ -137,41 +143,54 @@ impl Model {
             return marginal::log_likelihood(law, self.runs(m), m, &gauge);
         }
         if self.blocks.r > 1 || !self.design.is_stationary() {
-            return (0..self.blocks.n).fold(zero, |sum, block| sum + self.recorded_block(block));
+            return paced(0..self.blocks.n).fold(zero, |sum, block| sum + self.recorded_block(block));
         }
         let (law, gauge) = (self.law(0), self.gauge);
         let cells = self.ascending().chunk_by(|a, b| a == b || *b < gauge.limit);
-        cells.fold(zero, |sum, cell| sum + law.recorded(cell[0], &gauge) * cell.len() as f64)
+        paced(cells).fold(zero, |sum, cell| sum + law.recorded(cell[0], &gauge) * cell.len() as f64)
     }
 
-    /// The log-likelihood at `points`, or −∞.
-    pub fn log_likelihood(&mut self) -> f64 {
-        let value = if self.takes_values_as_exact() {
+    /// The row of the design, the scale and the contribution of each observation beyond the blocks.
+    /// Without covariates, a run of equal ones comes as one.
+    fn observed(&self, beta: &[f64]) -> impl Iterator<Item = (usize, f64, Jet<f64>)> {
+        let is_stationary = self.design.is_stationary();
+        let runs = self.observations.chunk_by(move |a, b| is_stationary && a == b);
+        paced(runs).zip(self.blocks.n..).map(move |(run, row)| {
+            let point = if is_stationary { self.points.get(0) } else { self.design.point(row, beta) };
+            (row, point.scale, Law::new(self.family, point).observed(run[0]) * run.len() as f64)
+        })
+    }
+
+    /// The log-likelihood at `beta`, where `points` must be already, or −∞.
+    pub fn log_likelihood(&mut self, beta: &[f64]) -> f64 {
+        checkpoint();
+        let of_blocks = if self.takes_values_as_exact() {
             exact::value(self.family, &self.blocks, &self.points)
         } else {
             self.recorded_total().value
         };
+        let value = of_blocks + self.observed(beta).map(|(_, _, jet)| jet.value).sum::<f64>();
         if value.is_nan() { f64::NEG_INFINITY } else { value }
     }
 
     /// What the log-likelihood gains in the user's units: each density is divided by the spread.
     pub fn log_jacobian(&self) -> f64 {
-        let is_density =
-            |x: f64| self.takes_values_as_exact() || (self.gauge.half == 0.0 && x >= self.gauge.limit);
+        let is_density = |x: f64| self.takes_values_as_exact() || self.gauge.observation(x).is_exact();
         let count = match self.estimator {
             Estimator::Marginal(m) => {
                 self.runs.chunks(m).flat_map(|run| &run[..m - 1]).filter(|&&x| is_density(x)).count()
             }
             _ => self.blocks.all().filter(|&x| is_density(x)).count(),
         };
-        -(count as f64) * self.units.spread.ln()
+        let others = self.observations.iter().filter(|item| item.is_exact()).count();
+        -((count + others) as f64) * self.units.spread.ln()
     }
 
     /// The log-likelihood plus the log prior at `beta`, or −∞.
     pub fn log_posterior(&mut self, beta: &[f64]) -> f64 {
         let prior = self.penalty.value(beta);
         if prior.is_finite() && self.locate(beta) > -1.0 {
-            prior + self.log_likelihood()
+            prior + self.log_likelihood(beta)
         } else {
             f64::NEG_INFINITY
         }
@@ -186,6 +205,7 @@ impl Model {
 
 impl Objective for Model {
     fn expand(&mut self, beta: &[f64], out: &mut Quadratic) -> bool {
+        checkpoint();
         if self.locate(beta) <= self.lowest_shape() {
             return false;
         }
@@ -205,10 +225,13 @@ impl Objective for Model {
             if exact {
                 exact::each(self.family, &self.blocks, &self.points, &mut self.jets);
             }
-            for block in 0..self.blocks.n {
+            for block in paced(0..self.blocks.n) {
                 let jet = if exact { self.jets[block] } else { self.recorded_block(block) };
                 self.design.accumulate(block, self.points.get(block).scale, jet, out);
             }
+        }
+        for (row, scale, jet) in self.observed(beta) {
+            self.design.accumulate(row, scale, jet, out);
         }
         self.penalty.add_to(beta, out);
         out.value.is_finite()

@@ -1,6 +1,7 @@
 //! The likelihood of all but the largest value of each row (Belzile and Davison, 2026, §S.3).
 
 use super::censored::Law;
+use crate::interrupt::paced;
 use crate::numeric::jet::{Jet, SHAPE};
 use crate::sample::recording::Gauge;
 
@@ -12,7 +13,7 @@ const BARRIER_REACH: f64 = 1e-3;
 /// The log-likelihood of `values`, which are rows of `m`, each in ascending order.
 pub fn log_likelihood(law: Law, values: &[f64], m: usize, gauge: &Gauge) -> Jet<f64> {
     let mut total = Jet::constant(0.0);
-    for row in values.chunks_exact(m) {
+    for row in paced(values.chunks_exact(m)) {
         let (lower, next) = (&row[..m - 1], row[m - 2]);
         total = lower.iter().fold(total, |sum, &x| sum + law.recorded(x, gauge));
         let censored = next < gauge.limit;

@@ -1,7 +1,8 @@
 //! A sample joined to a specification: designs, likelihoods and priors. Nothing is estimated here.
 
+pub(crate) mod basis;
 pub(crate) mod censored;
-mod checks;
+pub(crate) mod checks;
 pub(crate) mod design;
 pub(crate) mod exact;
 pub(crate) mod likelihood;

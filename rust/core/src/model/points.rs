@@ -1,5 +1,6 @@
 //! Every block's parameters, ready to load into vectors.
 
+use crate::interrupt::paced;
 use crate::numeric::kernel::Point;
 use crate::numeric::lanes::{MAX_LANES, Real};
 
@@ -23,7 +24,7 @@ impl Points {
     pub fn fill(&mut self, blocks: usize, point: impl Fn(usize) -> Point<f64>) -> f64 {
         let (count, width) = if self.mask == 0 { (1, MAX_LANES) } else { (blocks, 1) };
         let mut lowest = f64::INFINITY;
-        for block in 0..count {
+        for block in paced(0..count) {
             let (from, to) = (point(block), &mut self.groups[block / MAX_LANES]);
             for lane in block % MAX_LANES..block % MAX_LANES + width {
                 (to.loc[lane], to.scale[lane], to.shape[lane]) = (from.loc, from.scale, from.shape);

@@ -94,14 +94,13 @@ pub(crate) struct Penalty {
 
 impl Penalty {
     pub fn new(prior: &Prior, design: &Design) -> Result<Self> {
-        let changes: Vec<(f64, f64)> = design.unit_changes().collect();
         let mut factors = Vec::new();
         for which in [LOC, SCALE, SHAPE] {
             let term = &design.terms[which];
             let Some(density) = prior[which].filter(|_| !term.span.is_empty()) else { continue };
             require(term.intercept, "a parameter with a prior needs an intercept in its formula")?;
             let (index, logged) = (term.span.start, which == SCALE && design.link == ScaleLink::Log);
-            let (shift, factor) = if logged { (0.0, changes[index].0.exp()) } else { changes[index] };
+            let (shift, factor) = if logged { (0.0, term.shift.exp()) } else { (term.shift, term.factor) };
             let density =
                 Density { loc: (density.loc - shift) / factor, scale: density.scale / factor, ..density };
             let lowest = [f64::NEG_INFINITY, 0.0, -1.0][which];

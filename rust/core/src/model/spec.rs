@@ -2,6 +2,7 @@
 
 use super::prior::Prior;
 use crate::distribution::Family;
+use crate::sample::observation::Observation;
 use crate::sample::recording::Recording;
 
 /// How one of location, scale and shape is modelled.
@@ -14,8 +15,7 @@ pub enum Parameter {
     Fixed(f64),
     /// Linear in covariates: a matrix with one row a block, stored row by row.
     ///
-    /// Its columns must be orthogonal with mean square 1 and, if they span a constant,
-    /// the first must be that constant.
+    /// Rows for [`Spec::observations`] follow those of the blocks. The row of an empty block is not read.
     Linear(Vec<f64>),
 }
 
@@ -62,6 +62,8 @@ pub struct Spec {
     pub recording: Recording,
     /// With a prior, a likelihood estimate is the posterior mode.
     pub prior: Prior,
+    /// Evidence beyond the sample itself. It needs the likelihood.
+    pub observations: Vec<Observation>,
 }
 
 impl Spec {
@@ -75,6 +77,7 @@ impl Spec {
             estimator: Estimator::Likelihood,
             recording: Recording::default(),
             prior: [None; 3],
+            observations: Vec::new(),
         }
     }
 }

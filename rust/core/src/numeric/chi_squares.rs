@@ -32,18 +32,18 @@ pub fn upper_tail(weights: &[f64], x: f64) -> f64 {
         let log = |z: Complex<f64>| Complex::new(0.5 * z.norm_sqr().ln(), z.im.atan2(z.re));
         -0.5 * weights.iter().map(|weight| log(1.0 - 2.0 * weight * s)).sum::<Complex<f64>>() - s * x - log(s)
     };
-    let summit = phi(saddle.into()).re;
+    let at_saddle = phi(saddle.into()).re;
     let mut sum = 0.5;
     for k in 1..400 {
         let (sinh, cosh) = ((STEP * f64::from(k)).sinh(), (STEP * f64::from(k)).cosh());
         let s = Complex::new(saddle + 0.5 * width * (cosh - 1.0), width * sinh);
-        let term = ComplexField::exp(phi(s) - summit) * Complex::new(0.5 * sinh, cosh);
+        let term = ComplexField::exp(phi(s) - at_saddle) * Complex::new(0.5 * sinh, cosh);
         sum += term.im;
         if term.norm_sqr() < 1e-22 {
             break;
         }
     }
-    (summit.exp() * sum * width * STEP / PI).clamp(0.0, 1.0)
+    (at_saddle.exp() * sum * width * STEP / PI).clamp(0.0, 1.0)
 }
 
 #[cfg(test)]

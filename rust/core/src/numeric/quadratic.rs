@@ -39,6 +39,18 @@ impl Quadratic {
         self.columns.fill(0.0);
     }
 
+    /// Turns a dense expansion into that of `f(self)`, given `f` and its first two derivatives at `self.value`.
+    pub fn compose(&mut self, value: f64, slope: f64, curvature: f64) {
+        for i in 0..self.size() {
+            for j in i..self.size() {
+                *self.second_mut(i, j) =
+                    slope * self.second(i, j) + curvature * self.gradient[i] * self.gradient[j];
+            }
+        }
+        self.gradient.iter_mut().for_each(|part| *part *= slope);
+        self.value = value;
+    }
+
     pub fn is_finite(&self) -> bool {
         let entries = self.gradient.iter().chain(&self.diagonal).chain(&self.columns);
         (self.value + entries.sum::<f64>()).is_finite()

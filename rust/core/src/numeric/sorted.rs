@@ -1,7 +1,29 @@
 //! Order statistics.
 
+use std::cmp::Ordering;
+
+use crate::interrupt::checkpoint;
+
+/// Sorting this many items takes a few tens of milliseconds.
+const LONGEST_UNBROKEN_SORT: usize = 1 << 19;
+
+/// An unstable sort that can be interrupted.
+pub fn sort_by<T>(items: &mut [T], compare: impl Fn(&T, &T) -> Ordering + Copy) {
+    if items.len() <= LONGEST_UNBROKEN_SORT {
+        return items.sort_unstable_by(compare);
+    }
+    if items.is_sorted_by(|a, b| compare(a, b).is_le()) {
+        return;
+    }
+    let (lower, _, upper) = items.select_nth_unstable_by(items.len() / 2, compare);
+    for half in [lower, upper] {
+        checkpoint();
+        sort_by(half, compare);
+    }
+}
+
 pub fn sort(values: &mut [f64]) {
-    values.sort_unstable_by(f64::total_cmp);
+    sort_by(values, f64::total_cmp);
 }
 
 /// The values that are not NaN, in ascending order.

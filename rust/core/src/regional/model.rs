@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::distribution::Family;
 use crate::error::{Result, require};
+use crate::interrupt::checkpoint;
 use crate::model::exact;
 use crate::model::points::Points;
 use crate::numeric::jet::{Jet, LOC, SCALE, SHAPE};
@@ -174,6 +175,7 @@ pub(crate) fn add_site(jet: Jet<f64>, site: usize, sites: usize, out: &mut Quadr
 
 impl Objective for Region {
     fn expand(&mut self, beta: &[f64], out: &mut Quadratic) -> bool {
+        checkpoint();
         if self.locate(beta) <= -1.0 {
             return false;
         }

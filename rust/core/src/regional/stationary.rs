@@ -5,6 +5,7 @@ use crate::distribution::Family;
 use crate::distribution::information::gev_mean;
 use crate::error::Failure;
 use crate::estimate::lmoments::{self, gev_l_scale, gev_shape, sample_lmoments};
+use crate::interrupt::checkpoint;
 use crate::model::censored::Law;
 use crate::numeric::newton::Objective;
 use crate::numeric::quadratic::Quadratic;
@@ -89,6 +90,7 @@ fn pooled_shape([mean, l_scale, third, _]: [f64; 4]) -> f64 {
 impl Objective for Stationary {
     fn expand(&mut self, beta: &[f64], out: &mut Quadratic) -> bool {
         let sites = self.sites.len();
+        checkpoint();
         out.clear();
         for (site, values) in self.sites.iter().enumerate() {
             let law = Law::new(Family::Gev, index_point(beta[site], beta[sites], beta[sites + 1]));

@@ -3,7 +3,9 @@
 use std::cmp::Ordering;
 
 use crate::error::{Result, require};
+use crate::interrupt::paced;
 use crate::numeric::lanes::MAX_LANES;
+use crate::numeric::sorted::sort_by;
 
 /// `r` rows of `stride` values, padded with NaN, so that a vector holds one rank of several blocks.
 ///
@@ -37,15 +39,23 @@ impl Blocks {
         let descends = |row: &[f64]| row.windows(2).all(|pair| pair[0] >= pair[1] || pair[1].is_nan());
         require(rows.chunks(r).all(descends), "each row must descend, with missing values last")?;
 
-        let mut order: Vec<usize> = (0..rows.len() / r).filter(|&index| !rows[index * r].is_nan()).collect();
+        // The largest value is kept beside each index, since it settles nearly every comparison.
+        let mut keyed: Vec<(f64, usize)> =
+            rows.iter().step_by(r).copied().zip(0..).filter(|(x, _)| !x.is_nan()).collect();
         if sort {
             let key = |x: &f64| if x.is_nan() { f64::NEG_INFINITY } else { *x };
-            let compare = |a, b| row(a).iter().map(key).partial_cmp(row(b).iter().map(key));
-            order.sort_by(|&a, &b| compare(a, b).unwrap_or(Ordering::Equal));
+            let rest = |index: usize| row(index)[1..].iter().map(key);
+            sort_by(&mut keyed, |a, b| match a.0.partial_cmp(&b.0) {
+                Some(Ordering::Equal) | None => {
+                    rest(a.1).partial_cmp(rest(b.1)).unwrap_or(Ordering::Equal).then(a.1.cmp(&b.1))
+                }
+                Some(unequal) => unequal,
+            });
         }
+        let order: Vec<usize> = keyed.into_iter().map(|(_, index)| index).collect();
         let (n, stride) = (order.len(), order.len().next_multiple_of(MAX_LANES));
         let (mut values, mut depths) = (vec![f64::NAN; r * stride], vec![0.0; stride]);
-        for (block, &index) in order.iter().enumerate() {
+        for (block, &index) in paced(&order).enumerate() {
             for (rank, &x) in row(index).iter().enumerate().take_while(|(_, x)| !x.is_nan()) {
                 values[rank * stride + block] = x;
                 depths[block] += 1.0;

@@ -1,7 +1,10 @@
 //! The excesses over a threshold, of exact or of rounded values.
 
-use super::recording::Grid;
+use super::recording::{Grid, ON_GRID};
 use crate::error::{Result, require};
+
+/// The threshold's own cell may be stored a little farther off its middle than any that was seen.
+const SLACK_MARGIN: f64 = 1.25;
 
 /// What a generalised Pareto law is fitted to.
 #[derive(Clone, Debug, PartialEq)]
@@ -47,8 +50,9 @@ impl Excesses {
         // After a change of unit a cell's stored value is off its middle, and may be the threshold itself.
         let slack =
             above.clone().map(|x| (x - grid.value(grid.index(x))).abs()).fold(0.0, f64::max) / rounding;
-        let clear_of =
-            |level: f64| ((level - grid.origin) / rounding + (1.25 * slack + 1e-4).min(0.5)).floor() + 1.0;
+        let clear_of = |level: f64| {
+            ((level - grid.origin) / rounding + (SLACK_MARGIN * slack + ON_GRID).min(0.5)).floor() + 1.0
+        };
         let firsts: Vec<f64> = if shared {
             let first = clear_of(thresholds[0]).min(grid.index(above.fold(f64::INFINITY, f64::min)));
             indices = (0..values.len()).filter(|&index| grid.index(values[index]) >= first).collect();

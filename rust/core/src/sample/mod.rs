@@ -2,6 +2,7 @@
 
 pub(crate) mod blocks;
 pub(crate) mod excesses;
+pub(crate) mod observation;
 pub(crate) mod recording;
 pub(crate) mod step;
 pub(crate) mod units;

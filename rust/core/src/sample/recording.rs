@@ -2,8 +2,13 @@
 
 use std::f64::consts::TAU;
 
+use super::observation::Observation;
 use super::units::Units;
 use crate::error::{Result, require};
+use crate::interrupt::paced;
+
+/// A level within this share of a step of a recordable value is that value, up to floating-point noise.
+pub(crate) const ON_GRID: f64 = 1e-4;
 
 /// How a gauge turned true values into recorded ones.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -26,7 +31,7 @@ impl Grid {
     pub fn through(values: impl Iterator<Item = f64> + Clone, step: f64) -> Self {
         let lowest = values.clone().fold(f64::INFINITY, f64::min);
         let (mut sine, mut cosine, mut previous, mut phase) = (0.0, 0.0, f64::NAN, (0.0, 0.0));
-        for x in values.filter(|x| !x.is_nan()) {
+        for x in paced(values).filter(|x| !x.is_nan()) {
             if x != previous {
                 (previous, phase) = (x, (TAU * ((x - lowest) / step).fract()).sin_cos());
             }
@@ -66,13 +71,26 @@ impl Gauge {
         let level = recording.censor_below.map_or(f64::NEG_INFINITY, |level| units.standardize(level));
         require(level < f64::INFINITY, "censor_below must be a finite number")?;
         let grid = (step > 0.0).then(|| Grid::through(standardized, step));
-        // A level that is itself on the grid, to within floating-point noise, is kept.
-        let limit = grid.map_or(level, |grid| grid.value(((level - grid.origin) / step - 1e-4).ceil() - 0.5));
+        // A level that is itself on the grid is kept.
+        let limit =
+            grid.map_or(level, |grid| grid.value(((level - grid.origin) / step - ON_GRID).ceil() - 0.5));
         Ok(Self { grid, half: step / 2.0, limit })
     }
 
     pub fn is_exact(&self) -> bool {
         self.grid.is_none() && self.limit == f64::NEG_INFINITY
+    }
+
+    /// What the recorded value `x` says of the true one.
+    #[inline]
+    pub fn observation(&self, x: f64) -> Observation {
+        if x < self.limit {
+            Observation::Below(self.limit)
+        } else if self.half > 0.0 {
+            Observation::Between(x - self.half, x + self.half)
+        } else {
+            Observation::Exact(x)
+        }
     }
 
     /// Rounds simulated values as the data were rounded.

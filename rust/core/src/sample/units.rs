@@ -1,5 +1,8 @@
 //! The change of units that makes every fit independent of the user's.
 
+use crate::distribution::Params;
+use crate::numeric::kernel::Point;
+
 /// Standardised values are `(x − center) / spread`.
 #[derive(Clone, Copy, Debug)]
 pub struct Units {
@@ -23,5 +26,9 @@ impl Units {
 
     pub fn restore(&self, z: f64) -> f64 {
         self.center + self.spread * z
+    }
+
+    pub fn params(&self, point: &Point<f64>) -> Params {
+        Params { loc: self.restore(point.loc), scale: self.spread * point.scale, shape: point.shape }
     }
 }

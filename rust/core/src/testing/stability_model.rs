@@ -6,6 +6,7 @@
 //! leaves the others alone, and the ridge on which ξ runs to infinity is a straight line.
 
 use crate::distribution::Family;
+use crate::interrupt::{checkpoint, paced};
 use crate::model::censored::Law;
 use crate::numeric::jet::{Jet, PAIRS, SHAPE};
 use crate::numeric::kernel::Point;
@@ -88,8 +89,7 @@ impl Rows<'_> {
 }
 
 fn sum_over(ascending: &[f64], term: impl Fn(f64) -> Jet<f64>) -> Jet<f64> {
-    ascending
-        .chunk_by(|a, b| a == b)
+    paced(ascending.chunk_by(|a, b| a == b))
         .fold(Jet::constant(0.0), |sum, tied| sum + term(tied[0]) * tied.len() as f64)
 }
 
@@ -107,6 +107,7 @@ fn accumulate(jet: Jet<f64>, law: &Law, places: [usize; 3], out: &mut Quadratic)
 impl Objective for Rows<'_> {
     fn expand(&mut self, x: &[f64], out: &mut Quadratic) -> bool {
         let (lower, upper) = (self.law([x[0], x[1], x[2]]), self.law(self.of_maxima(x)));
+        checkpoint();
         out.clear();
         let given_maxima = sum_over(self.lower, |x| self.value(&lower, x))
             - sum_over(self.maxima, |y| self.truncation(&lower, y));

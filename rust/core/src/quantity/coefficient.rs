@@ -1,0 +1,48 @@
+//! A weighted sum of the coefficients.
+
+use super::Quantity;
+use crate::error::{Result, require};
+use crate::model::likelihood::Model;
+use crate::numeric::jet::SHAPE;
+use crate::numeric::quadratic::{Quadratic, dot};
+
+pub struct Coefficient {
+    /// On the standardised coefficients, with the largest of size 1.
+    weights: Vec<f64>,
+    shift: f64,
+    factor: f64,
+    is_shape: bool,
+}
+
+impl Coefficient {
+    pub fn new(model: &Model, weights: &[f64]) -> Result<Self> {
+        let design = &model.design;
+        require(weights.len() == design.size(), "there must be one weight for each coefficient")?;
+        let origin: Vec<f64> = design.restore(&vec![0.0; design.size()]).collect();
+        let slopes: Vec<f64> =
+            design.jacobian().column_iter().map(|column| dot(column.as_slice(), weights)).collect();
+        let factor = slopes.iter().map(|slope| slope.abs()).fold(f64::MIN_POSITIVE, f64::max);
+        Ok(Self {
+            weights: slopes.iter().map(|slope| slope / factor).collect(),
+            shift: dot(weights, &origin),
+            factor,
+            is_shape: weights[..design.terms[SHAPE].span.start].iter().all(|&weight| weight == 0.0),
+        })
+    }
+}
+
+impl Quantity for Coefficient {
+    fn expand(&self, beta: &[f64], _: f64, out: &mut Quadratic) {
+        out.clear();
+        out.value = dot(&self.weights, beta);
+        out.gradient.copy_from_slice(&self.weights);
+    }
+
+    fn report(&self, working: f64) -> f64 {
+        self.shift + self.factor * working
+    }
+
+    fn is_shape(&self) -> bool {
+        self.is_shape
+    }
+}

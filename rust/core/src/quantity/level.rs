@@ -1,0 +1,97 @@
+//! The level that is passed at a given rate.
+
+use std::borrow::Borrow;
+
+use super::Quantity;
+use super::conditions::Conditions;
+use crate::numeric::jet::{Jet, LOC};
+use crate::numeric::kernel::Point;
+use crate::numeric::quadratic::Quadratic;
+
+/// Enough for bisection alone to reach the precision of a float.
+const MOST_STEPS: usize = 100;
+const TOLERANCE: f64 = 1e-14;
+
+pub struct Level<C> {
+    conditions: C,
+    reduced: f64,
+}
+
+impl<C: Borrow<Conditions>> Level<C> {
+    pub fn new(conditions: C, reduced: f64) -> Self {
+        Self { conditions, reduced }
+    }
+}
+
+impl<C: Borrow<Conditions>> Quantity for Level<C> {
+    fn expand(&self, beta: &[f64], log_rate: f64, out: &mut Quadratic) {
+        let conditions = self.conditions.borrow();
+        let reduced = self.reduced + log_rate;
+        out.clear();
+        if conditions.rows() == 1 {
+            let point = conditions.point(0, beta);
+            conditions.accumulate(0, &point, point.level_jet(reduced), out);
+        } else {
+            expand_joint_level(conditions, reduced, beta, out);
+        }
+    }
+
+    fn report(&self, working: f64) -> f64 {
+        self.conditions.borrow().units.restore(working)
+    }
+}
+
+/// One row's expected exceedances of `x`, as a share of the number wanted.
+fn share(point: &Point<f64>, x: f64, reduced: f64) -> Jet<f64> {
+    (Jet::constant(reduced) - point.reduced_jet(x)).exp()
+}
+
+/// The `x` at which the rows' shares add up to 1.
+fn joint_level(points: &[Point<f64>], reduced: f64) -> f64 {
+    let highest = |y: f64| points.iter().map(|point| point.level(y)).fold(f64::NEG_INFINITY, f64::max);
+    // The level lies between the highest that one row reaches alone and with an equal share.
+    let mut low = highest(reduced);
+    let mut high = highest(reduced + (points.len() as f64).ln());
+    let mut x = high;
+    for _ in 0..MOST_STEPS {
+        let total = points.iter().fold(Jet::constant(0.0), |sum, point| sum + share(point, x, reduced));
+        if total.value > 1.0 {
+            low = x
+        } else {
+            high = x
+        }
+        // Raising x is lowering every location.
+        let step = total.value.ln() * total.value / total.gradient[LOC];
+        if step.abs() < TOLERANCE * (1.0 + x.abs()) {
+            break;
+        }
+        x = if (low..=high).contains(&(x + step)) { x + step } else { (low + high) / 2.0 };
+    }
+    x
+}
+
+/// Differentiates the joint level implicitly.
+fn expand_joint_level(conditions: &Conditions, reduced: f64, beta: &[f64], out: &mut Quadratic) {
+    let points: Vec<Point<f64>> = (0..conditions.rows()).map(|row| conditions.point(row, beta)).collect();
+    let x = joint_level(&points, reduced);
+    let mut by_x = 0.0;
+    let mut by_x_twice = 0.0;
+    let mut mixed = Quadratic::dense(beta.len());
+    for (row, point) in points.iter().enumerate() {
+        let jet = share(point, x, reduced);
+        conditions.accumulate(row, point, jet, out);
+        let gradient = [0, 1, 2].map(|k| -jet.second(LOC, k));
+        conditions.accumulate(row, point, Jet { gradient, ..Jet::constant(0.0) }, &mut mixed);
+        by_x -= jet.gradient[LOC];
+        by_x_twice += jet.second(LOC, LOC);
+    }
+    out.value = if points.iter().all(|point| point.scale > 0.0) { x } else { f64::NAN };
+    out.gradient.iter_mut().for_each(|slope| *slope /= -by_x);
+    for i in 0..beta.len() {
+        for j in i..beta.len() {
+            let (a, b) = (out.gradient[i], out.gradient[j]);
+            let chain = mixed.gradient[i] * b + mixed.gradient[j] * a + by_x_twice * a * b;
+            *out.second_mut(i, j) = -(out.second(i, j) + chain) / by_x;
+        }
+    }
+}
