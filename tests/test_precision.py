@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 import extremal as ex
 from extremal import _core
-from extremal._fit.problem import Problem, Solution
+from extremal._wire import Problem, Solution, Spec
 
 SIZES = [1e-300, 1e-100, 1e-17, 1e-9, 1e-5, 1e-2, 0.1, 0.149, 0.151, 0.4, 1]
 SHAPES = [0.0, *SIZES, *(-size for size in SIZES)]
@@ -81,7 +81,8 @@ def test_gradient_and_hessian(shape):
         return sum(-mp.exp(-row[-1]) - sum(log_scale + (1 + xi) * y for y in row) for row in reduced)
 
     at, units = [0.1, float(np.log(1.1)), shape], np.eye(3, dtype=int)
-    gradient, hessian = _core.derivatives(Solution(Problem("gev", rows, 3, (None,) * 3), np.array(at)))
+    found = _core.likelihood(Solution(Problem(rows, 3, Spec("gev")), np.array(at)))
+    gradient, hessian = found["gradient"], found["hessian"]
     assert_allclose(gradient, [float(mp.diff(loglik, at, unit.tolist())) for unit in units], rtol=1e-8)
     assert_allclose(
         hessian, [float(mp.diff(loglik, at, (a + b).tolist())) for a in units for b in units], rtol=1e-8

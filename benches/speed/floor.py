@@ -22,10 +22,10 @@ def newton_passes() -> float:
             fit._solution._replace(problem=fit._solution.problem._replace(rows=sample)),
             np.inf,
         )
-        while decrement > _CONVERGED and (found := _core.derivatives(solution)) is not None:
-            step = -np.linalg.solve(np.reshape(found[1], (3, 3)), found[0])
+        while decrement > _CONVERGED and (found := _core.likelihood(solution)) is not None:
+            step = -np.linalg.solve(np.reshape(found["hessian"], (3, 3)), found["gradient"])
             solution = solution._replace(coefficients=solution.coefficients + step)
-            decrement, passes = abs(step @ found[0]), passes + 1
+            decrement, passes = abs(step @ found["gradient"]), passes + 1
     return passes / len(samples)
 
 

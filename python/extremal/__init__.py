@@ -20,11 +20,12 @@ from ._distributions.gevr import GEVr
 from ._distributions.gpd import GPD
 from ._fit.bands import Bands
 from ._fit.efficiency import Efficiency, block_efficiency
+from ._fit.fit import Fit
 from ._fit.gev import fit_gev, fit_gev_marginal
 from ._fit.gpd import fit_gpd
+from ._fit.likelihood import Likelihood
 from ._fit.pickands import Pickands, pickands
-from ._fit.prior import Prior
-from ._fit.result import Fit
+from ._model.prior import Prior
 from ._plots.threshold import plot_hill, plot_mean_residual_life, plot_parameter_stability
 from ._regional.fit import fit_regional
 from ._regional.homogeneity import Homogeneity, regional_homogeneity
@@ -58,6 +59,7 @@ __all__ = [
     "FitError",
     "GEVr",
     "Homogeneity",
+    "Likelihood",
     "Peaks",
     "Pickands",
     "Posterior",

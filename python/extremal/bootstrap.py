@@ -11,12 +11,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
+from ._base.arrays import as_floats, finite
 from ._base.errors import DataError
-from ._base.inputs import Floats, as_floats, finite
-from ._base.options import one_of, require_memory, whole
+from ._base.memory import require_memory
+from ._base.options import one_of, require_int
 from ._base.replicates import Replicates
-from ._base.running import Progress, Rng, Run, plan, reporting, shards, warn_of_failures
-from ._fit.result import Fit
+from ._base.running import reporting, resampling, shards, warn_of_failures
+from ._base.types import Floats, Progress, Rng
+from ._fit.fit import Fit
+from ._wire import Run
 
 __all__ = ["Replicates", "multiplier", "parametric"]
 
@@ -25,9 +28,9 @@ _Weights = Literal["normal", "rademacher", "mammen"]
 
 
 def _core_name(name: str, fit: Fit) -> str:
-    problem, is_stationary = fit._setup.problem, not any(term.design for term in fit._setup.terms)
+    is_stationary = not fit._inputs.has_covariates
     names = []
-    if problem.censor_below is None:
+    if fit.censor_below is None:
         names += (
             ["ad", "cvm"]
             if fit.r == 1 and (not fit.rounding or (fit.family == "gpd" and is_stationary))
@@ -42,9 +45,9 @@ def _core_name(name: str, fit: Fit) -> str:
 
 def _as_data(values: Floats, fit: Fit) -> Floats:
     """Samples from the core, in the user's sign and level."""
-    setup = fit._setup
+    inputs = fit._inputs
     samples = values.reshape(len(values), fit.n, *([fit.r] if fit.r > 1 else []))
-    return np.asarray(setup.sign * (samples + setup.threshold))
+    return np.asarray(inputs.sign * (samples + inputs.threshold))
 
 
 def _built_in(fit: Fit, names: list[str], run: Run) -> tuple[Callable[[Floats, Floats], Any], list[str], Any]:
@@ -114,12 +117,12 @@ def parametric(
             f"fit must come from fit_gev or fit_gpd; got {type(fit).__name__}. "
             "A regional fit has its own bootstrap()"
         )
-    setup, run = fit._setup, plan(n_resamples, rng, workers, first=first, site=site)
-    if statistic == "sample":
+    inputs, run = fit._inputs, resampling(n_resamples, rng, workers, first=first, site=site)
+    if isinstance(statistic, str) and statistic == "sample":
         statistic = lambda samples, _: samples  # noqa: E731
     if callable(statistic):
         compute, core = _from_function(statistic, fit), ["sample"]
-        observed = compute(setup.problem.rows[None], fit._values[None])[0]
+        observed = compute(inputs.problem.rows[None], fit._values[None])[0]
     else:
         names: list[Any] = (
             []
@@ -128,34 +131,36 @@ def parametric(
             if isinstance(statistic, (list, tuple))
             else [statistic]
         )
-        if "sample" in names:
+        if any(isinstance(name, str) and name == "sample" for name in names):
             raise DataError("statistic='sample' cannot be combined with other names")
         compute, core, observed = _built_in(fit, names, run)
-    require_memory(f"n_resamples={run.count}", run.count * (len(setup.layout.names) + observed.size))
+    require_memory(f"n_resamples={run.size}", 2 * run.size * (len(inputs.layout.names) + observed.size))
     params, statistics = (
-        np.full((run.count, len(setup.layout.names)), np.nan),
-        np.full((run.count, *observed.shape), np.nan),
+        np.full((run.size, len(inputs.layout.names)), np.nan),
+        np.full((run.size, *observed.shape), np.nan),
     )
-    width = setup.problem.rows.size if callable(statistic) else 8 * (setup.size + len(core) + 1)
+    width = inputs.problem.rows.size if callable(statistic) else 8 * (inputs.layout.size + len(core) + 1)
     with reporting(run, progress) as reported:
-        for shard in shards(reported, width, None if batch_size is None else whole("batch_size", batch_size)):
-            rows = _core.parametric(fit._solution, core, shard).reshape(shard.count, -1)
-            found = np.flatnonzero(~np.isnan(rows[:, : setup.size]).any(axis=1))
+        for shard in shards(
+            reported, width, None if batch_size is None else require_int("batch_size", batch_size)
+        ):
+            rows = _core.parametric(fit._solution, core, shard).reshape(shard.size, -1)
+            found = np.flatnonzero(~np.isnan(rows[:, : inputs.layout.size]).any(axis=1))
             if len(found):
                 places = shard.first - run.first + found
-                params[places] = setup.layout.parameters(rows[found, : setup.size])
-                statistics[places] = compute(rows[found, setup.size :], params[places])
+                params[places] = inputs.layout.parameters(rows[found, : inputs.layout.size])
+                statistics[places] = compute(rows[found, inputs.layout.size :], params[places])
     if isinstance(statistic, str):
         statistics, observed = statistics[:, 0], observed[0]
     result = Replicates(
         params,
         statistics if core else None,
         ~np.isnan(params[:, 0]),
-        tuple(setup.layout.names),
+        tuple(inputs.layout.names),
         observed if core else None,
         run.first,
     )
-    warn_of_failures(result.n_failed, run.count)
+    warn_of_failures(result.n_failed, run.size)
     return result
 
 
@@ -184,13 +189,13 @@ def multiplier(
     one_of("weights", weights, _Weights)
     values, run = (
         finite(contributions, "contributions"),
-        plan(n_resamples, rng, workers, first=first, site=site),
+        resampling(n_resamples, rng, workers, first=first, site=site),
     )
     if values.ndim not in (1, 2) or not values.size:
         raise DataError(
             f"contributions must be a matrix with one row for each observation; got shape {values.shape}"
         )
     width = values.size // len(values)
-    require_memory(f"n_resamples={run.count}", run.count * width)
+    require_memory(f"n_resamples={run.size}", run.size * width)
     with reporting(run, progress) as reported:
-        return _core.multiplier(values, width, weights, reported).reshape(run.count, width)
+        return _core.multiplier(values, width, weights, reported).reshape(run.size, width)

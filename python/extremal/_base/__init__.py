@@ -1,1 +1,1 @@
-"""What every step shares: errors, the input gate, options, results and parallel runs."""
+"""What every step shares: errors, notes, options, results and parallel runs."""

@@ -14,7 +14,7 @@ _EXTRAS = {
 }
 
 
-def need(module: str) -> Any:
+def import_extra(module: str) -> Any:
     """Import an optional module, or say how to install it."""
     package = module.partition(".")[0]
     try:

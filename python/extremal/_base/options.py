@@ -1,24 +1,29 @@
 """Checks on scalar options."""
 
+import contextlib
+import itertools
 import math
 import numbers
-import os
-from typing import Any, Literal, get_args
+from collections.abc import Iterable
+from typing import cast, get_args
+
+import numpy as np
 
 from .errors import DataError
+from .types import Tail
 
-Tail = Literal["upper", "lower"]
+_LARGEST_INT = 2**63 - 1
+# Far more months, lengths or ranks than any analysis has, and few enough to hold.
+_LONGEST_LIST = 10**6
+# A 32-bit float that equals a decimal of this many digits was almost surely typed as that decimal.
+_TYPED_DIGITS = 5
 
 
-class TooLargeError(DataError, MemoryError):
-    """A requested size cannot fit in memory."""
-
-
-def one_of(name: str, value: object, allowed: Any) -> None:
+def one_of(name: str, value: object, allowed: object) -> None:
     """Check a string against a tuple or a Literal type."""
     choices = allowed if isinstance(allowed, tuple) else get_args(allowed)
     if not isinstance(value, str) or value not in choices:
-        raise DataError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}")
+        raise DataError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r:.80}")
 
 
 def sign_of(tail: Tail) -> float:
@@ -27,33 +32,24 @@ def sign_of(tail: Tail) -> float:
     return 1.0 if tail == "upper" else -1.0
 
 
-def tail_with(sign: float) -> Tail:
-    """The inverse of sign_of."""
-    return "upper" if sign > 0 else "lower"
-
-
-def censoring_level(censor_below: float | None, sign: float) -> float | None:
-    """After any change of sign."""
-    return None if censor_below is None else sign * number("censor_below", censor_below)
-
-
-def whole(name: str, value: object, least: int = 1, most: int = 2**63 - 1) -> int:
+def require_int(name: str, value: object, least: int = 1, most: int = _LARGEST_INT) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
-        limit = f"of at least {least}" if most == 2**63 - 1 else f"from {least} to {most}"
-        raise DataError(f"{name} must be a whole number {limit}; got {value!r}")
+        limit = f"of at least {least}" if most == _LARGEST_INT else f"from {least} to {most}"
+        raise DataError(f"{name} must be a whole number {limit}; got {value!r:.80}")
     return int(value)
 
 
-def number(name: str, value: Any) -> float:
-    if type(value) is not float and getattr(value, "shape", None) == () and hasattr(value, "item"):
-        value = value.item()
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, (float, int, numbers.Real))
-        or not math.isfinite(value)
-    ):
-        raise DataError(f"{name} must be a finite number; got {value!r}")
-    return float(value)
+def number(name: str, value: object) -> float:
+    if isinstance(value, np.float32):
+        decimal = float(f"{value:.{_TYPED_DIGITS}g}")
+        value = decimal if np.float32(decimal) == value else float(value)
+    elif type(value) is not float and getattr(value, "shape", None) == ():
+        value = np.asarray(value).item()
+    is_real = isinstance(value, (float, int, numbers.Real)) and not isinstance(value, bool)
+    with contextlib.suppress(OverflowError):
+        if is_real and math.isfinite(checked := float(cast(float, value))):
+            return checked
+    raise DataError(f"{name} must be a finite number; got {value!r:.80}")
 
 
 def positive(name: str, value: object, *, or_zero: bool = False) -> float:
@@ -70,20 +66,13 @@ def fraction(name: str, value: object) -> float:
     return checked
 
 
-def _physical_memory() -> int:
-    try:
-        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    except (AttributeError, ValueError, OSError):
-        # Windows has no sysconf, but it does not overcommit either: allocations fail cleanly.
-        return 2**46
-
-
-_MEMORY = _physical_memory()
-
-
-def require_memory(what: str, floats: int) -> None:
-    if 8 * floats > _MEMORY:
-        raise TooLargeError(
-            f"{what} would need {8 * floats / 2**30:,.0f} GiB of memory, "
-            f"and this machine has {_MEMORY / 2**30:,.0f} GiB; ask for less, or work in pieces"
+def listed(name: str, value: object) -> list[object]:
+    """The entries of a list of any kind. One value alone is a list of one."""
+    if isinstance(value, (str, bytes)) or not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0:
+        return [value]
+    entries = list(itertools.islice(value, _LONGEST_LIST + 1))
+    if not 0 < len(entries) <= _LONGEST_LIST:
+        raise DataError(
+            f"{name} is empty" if not entries else f"{name} has more than {_LONGEST_LIST:,} entries"
         )
+    return entries

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .inputs import Floats
 from .results import Result, frame, table
+from .types import Floats, Frame
 
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
@@ -44,7 +44,7 @@ class Replicates(Result):
             },
         }
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> Frame:
         """A pandas DataFrame indexed by the number of the replicate."""
         return frame(
             {"replicate": self.first + np.arange(len(self.ok)), **self._columns(), "ok": self.ok}, "replicate"

@@ -7,8 +7,10 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
-from .extras import need
-from .inputs import Floats, finite
+from .. import _core
+from .arrays import finite
+from .extras import import_extra
+from .types import Data, FloatOrArray, Floats, Frame
 
 SHAPE_NOTE = "shape is xi: positive means a heavy tail (SciPy's genextreme uses c = -shape)"
 _MAX_PRINTED_ROWS = 60
@@ -40,10 +42,10 @@ class Result:
         """The result in plain JSON types. NaN becomes None, and infinities "inf" and "-inf"."""
         fields: Any = self
         names = [field.name for field in dataclasses.fields(fields) if field.repr and field.name[0] != "_"]
-        return {name: plain(getattr(self, name)) for name in (*names, *self._exported)}
+        return {name: json_types(getattr(self, name)) for name in (*names, *self._exported)}
 
 
-def plain(value: Any) -> Any:
+def json_types(value: Any) -> Any:
     if isinstance(value, Result):
         return value.to_dict()
     if isinstance(value, (np.ndarray, np.generic)):
@@ -51,9 +53,9 @@ def plain(value: Any) -> Any:
             return np.asarray(value).astype(str).tolist()
         value = value.tolist()
     if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
+        return {str(key): json_types(item) for key, item in value.items()}
     if isinstance(value, (list, tuple)):
-        return [plain(item) for item in value]
+        return [json_types(item) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else str(value)
     return value if value is None or isinstance(value, (str, int, float)) else str(value)
@@ -79,16 +81,21 @@ def table(columns: Mapping[str, Iterable[Any]]) -> str:
     return "\n".join("  ".join(row).rstrip() for row in zip(*body, strict=True))
 
 
-def frame(columns: Mapping[str, Any], index: str | None = None) -> Any:
-    result = need("pandas").DataFrame(dict(columns))
+def frame(columns: Mapping[str, Any], index: str | None = None) -> Frame:
+    result = import_extra("pandas").DataFrame(dict(columns))
     return result if index is None else result.set_index(index)
 
 
-def scalar_or_array(values: Floats) -> Any:
+def equal_tailed(draws: Floats, confidence_level: float) -> Floats:
+    """The two limits of draws along a last axis, which they replace."""
+    return _core.equal_tailed(draws, draws.shape[-1], confidence_level).reshape(*draws.shape[:-1], 2)
+
+
+def scalar_or_array(values: Floats) -> FloatOrArray:
     return float(values) if values.ndim == 0 else values
 
 
-def echo(argument: Any, name: str) -> Any:
+def argument_copy(argument: Data, name: str) -> FloatOrArray:
     """A private copy of an argument, for a result to say what it was computed at."""
     return scalar_or_array(finite(argument, name).copy())
 
@@ -120,12 +127,12 @@ class Estimate(Result, Generic[Value]):
         interval = f"{100 * self.confidence_level:g}% {self.method} interval"
         return f"{self.name}, with its {interval}\n{table(self._columns())}"
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> Frame:
         """A pandas DataFrame with one row for each estimate."""
         return frame(self._columns())
 
 
-def estimate_of(values: Floats, confidence_level: float, method: str, name: str, **at: Any) -> Estimate[Any]:
+def estimate_of(values: Floats, confidence_level: float, method: str, name: str, **at: Data) -> Estimate[Any]:
     """From an array whose last axis holds the estimate and its two limits, in either order."""
     low, high = np.minimum(values[..., 1], values[..., 2]), np.maximum(values[..., 1], values[..., 2])
     estimate, low, high = (scalar_or_array(np.array(part)) for part in (values[..., 0], low, high))

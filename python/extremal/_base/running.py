@@ -1,34 +1,24 @@
 """Seeds, threads and progress for the core's parallel driver."""
 
 import contextlib
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple, TypeAlias
+import os
+from collections.abc import Iterator
 
 import numpy as np
 
-from .errors import DataError, warn
-from .extras import need
-from .options import require_memory, whole
+from .. import _core
+from .._wire import Run
+from .errors import DataError
+from .extras import import_extra
+from .memory import affordable_threads, require_memory
+from .notes import announce, worded
+from .options import require_int
+from .types import Progress, Rng
 
-Rng: TypeAlias = Any
-"""Anything that numpy.random.default_rng takes."""
-Progress: TypeAlias = bool | Callable[[int, int], object]
-"""True for a tqdm bar, or a function that is called with the work done and the total."""
-
-_FAILURES_WORTH_A_WARNING = 0.05
 _FLOATS_PER_SHARD = 2**21
-
-
-class Run(NamedTuple):
-    """Which replicates to compute, and on how many threads."""
-
-    entropy: int
-    count: int  # type: ignore[assignment]
-    workers: int | None = None
-    first: int = 0
-    site: int = 0
-    candidate: int = 0
-    advance: Callable[[int], object] | None = None
+# A replicate's row in the core, the copies that are made of it, and its share of a sort.
+_FLOATS_PER_REPLICATE = 24
+_SEED_BYTES = 16
 
 
 def generator(rng: Rng) -> np.random.Generator:
@@ -36,26 +26,43 @@ def generator(rng: Rng) -> np.random.Generator:
         return np.random.default_rng(rng)
     except (TypeError, ValueError) as error:
         raise DataError(
-            f"rng must be None, a non-negative integer or a NumPy Generator; got {rng!r}"
+            f"rng must be None, a non-negative integer or a NumPy Generator; got {rng!r:.80}"
         ) from error
 
 
-def plan(n_resamples: int, rng: Rng, workers: int | None, *, first: int = 0, site: int = 0) -> Run:
-    count = whole("n_resamples", n_resamples)
-    require_memory(f"n_resamples={count}", 8 * count)
+def threads(workers: int | None) -> int | None:
+    """None leaves the number to the core, which knows the share of the processors that it may use."""
+    wanted = (os.cpu_count() or 1) if workers is None else require_int("workers", workers)
+    affordable = affordable_threads(wanted)
+    return None if workers is None and affordable == wanted else affordable
+
+
+def resampling(
+    n_resamples: int,
+    rng: Rng,
+    workers: int | None,
+    *,
+    first: int = 0,
+    site: int = 0,
+    name: str = "n_resamples",
+) -> Run:
+    size = require_int(name, n_resamples)
+    require_memory(f"{name}={size}", _FLOATS_PER_REPLICATE * size)
     return Run(
-        entropy=int.from_bytes(generator(rng).bytes(16), "little"),
-        count=count,
-        workers=None if workers is None else whole("workers", workers),
-        first=whole("first", first, 0),
-        site=whole("site", site, 0),
+        entropy=int.from_bytes(generator(rng).bytes(_SEED_BYTES), "little"),
+        size=size,
+        workers=threads(workers),
+        first=require_int("first", first, 0),
+        site=require_int("site", site, 0),
     )
 
 
 @contextlib.contextmanager
 def reporting(run: Run, progress: Progress, total: int | None = None) -> Iterator[Run]:
     """The run, wired to report its progress toward total."""
-    goal = run.count if total is None else total
+    goal = run.size if total is None else total
+    if not callable(progress) and not isinstance(progress, (bool, np.bool_, int, type(None))):
+        raise DataError(f"progress must be True, False or a function of (done, total); got {progress!r:.80}")
     if callable(progress):
         done = 0
 
@@ -69,23 +76,19 @@ def reporting(run: Run, progress: Progress, total: int | None = None) -> Iterato
         if done < goal:
             advance(goal)
     elif progress:
-        with need("tqdm.auto").tqdm(total=goal) as bar:
+        with import_extra("tqdm.auto").tqdm(total=goal) as bar:
             yield run._replace(advance=bar.update)
             bar.update(goal - bar.n)
     else:
         yield run
 
 
-def warn_of_failures(failed: int, total: int, where: str = "") -> None:
-    if failed > _FAILURES_WORTH_A_WARNING * total:
-        warn(
-            f"{failed} of {total} bootstrap replicates{where} had no estimate and were left out, "
-            "so the result may be biased; the sample is small or its tail very short"
-        )
+def warn_of_failures(failed: int, total: int) -> None:
+    announce(map(worded, _core.failed_replicates(failed, total)))
 
 
 def shards(run: Run, floats_each: int, most: int | None = None) -> Iterator[Run]:
     """The run in pieces whose samples fit in a few tens of megabytes."""
     size = most or max(_FLOATS_PER_SHARD // floats_each, 1)
-    for start in range(0, run.count, size):
-        yield run._replace(first=run.first + start, count=min(size, run.count - start))
+    for start in range(0, run.size, size):
+        yield run._replace(first=run.first + start, size=min(size, run.size - start))

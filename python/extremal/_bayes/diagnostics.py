@@ -8,7 +8,7 @@ import functools
 import numpy as np
 from scipy import fft, special
 
-from .._base.inputs import Floats
+from .._base.types import Floats
 
 
 def _split(draws: Floats) -> Floats:

@@ -2,65 +2,92 @@
 
 import dataclasses
 import functools
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
+from .._analysis.inputs import FitInputs
+from .._analysis.requests import Request
+from .._analysis.site import explain
+from .._base.drawing import draw
 from .._base.errors import DataError, FitError, warn
-from .._base.inputs import Floats
-from .._base.options import fraction, require_memory
-from .._base.results import SHAPE_NOTE, Estimate, echo, estimate_of, frame, scalar_or_array, table
-from .._base.running import Run
+from .._base.memory import require_memory
+from .._base.notes import announce, worded
+from .._base.options import fraction
+from .._base.results import (
+    SHAPE_NOTE,
+    Estimate,
+    equal_tailed,
+    estimate_of,
+    frame,
+    scalar_or_array,
+    table,
+)
+from .._base.types import Axes, Data, FloatOrArray, Floats, Frame
 from .._distributions.base import evaluate
-from .._fit.described import Described
-from .._fit.intervals import by_row
-from .._fit.prior import Prior
-from .._fit.setup import Setup
+from .._fit.fitted_model import FittedModel
+from .._fit.intervals import EXPECTED_OF_CURVES
+from .._fit.quantities import Asked, return_levels
+from .._model.prior import Prior
+from .._wire import Run
 from .diagnostics import diagnose
 
-_WORST_RHAT, _LEAST_EFFECTIVE = 1.01, 400
+# The limits that Vehtari and others (2021) recommend.
+_WORST_RHAT = 1.01
+_LEAST_EFFECTIVE = 400
+# No proper posterior spreads the scale over eleven orders of magnitude.
+_WIDEST_LOG_SCALE = 25
+# The draws stand in the core, here, as parameters, and in the sorts of the diagnostics.
+_COPIES_OF_SAMPLE = 12
+# Enough to reach the precision of the draws from any range.
+_BISECTIONS = 45
 
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
-class Posterior(Described):
+class Posterior(FittedModel):
     """A sample from the posterior, from bayes_gev or bayes_gpd.
 
     Estimates are posterior means, and intervals are equal-tailed. The covariates and threshold
     options are those of Fit.
     """
 
-    _setup: Setup
+    _inputs: FitInputs
     _draws: Floats
     """Coefficients, in shape (chains, draws, size)."""
     _log_rates: Floats
     """What each draw of the rate of exceedance adds to the logarithm of its estimate."""
 
-    _exported = ("params", "stderr", "rhat", "ess", "ess_tail", "prior", *Described._described)
+    _exported = ("params", "stderr", "rhat", "ess", "ess_tail", "prior", *FittedModel._described)
 
     @classmethod
-    def _of(cls, setup: Setup, draws: int, chains: Run) -> "Posterior":
-        require_memory(f"draws={draws}", 8 * draws * chains.count * setup.size)
-        table = _core.sample_posterior(setup.problem, draws, chains).reshape(chains.count, draws, -1)
-        log_rates = np.zeros(chains.count * draws)
-        if setup.counts is not None:
-            events, trials = setup.counts
+    def _of(cls, request: Request, inputs: FitInputs, draws: int, chains: Run) -> "Posterior":
+        require_memory(
+            f"draws={draws} with chains={chains.size}",
+            _COPIES_OF_SAMPLE * draws * chains.size * inputs.layout.size,
+        )
+        outcome = _core.sample_posterior(inputs.problem, draws, chains)
+        if outcome["failure"] is not None:
+            raise explain(outcome["failure"], request, inputs.terms)
+        sample = cast(Floats, outcome["result"]).reshape(chains.size, draws, -1)
+        log_rates = np.zeros(chains.size * draws)
+        events = inputs.context.events
+        trials = inputs.context.trials
+        if events is not None:
             # Jeffreys' prior; the rate is independent of the excesses.
             rates = np.random.default_rng(chains.entropy).beta(
                 events + 0.5, trials - events + 0.5, len(log_rates)
             )
             log_rates = np.log(rates * trials / events)
-        posterior = cls(setup, table, log_rates)
-        if (
-            setup.layout.logged is not None
-            and np.ptp(np.log(posterior._values[..., setup.layout.logged] + 1e-300)) > 25
-        ):
+        logged = inputs.layout.logged
+        if logged is not None and np.ptp(sample @ inputs.layout.weights[logged]) > _WIDEST_LOG_SCALE:
             raise FitError(
-                "the posterior is improper: it piles up at a scale of zero, as it can when many values tie "
-                "at the minimum. Pass rounding=, or a prior that bounds the shape"
+                "the posterior is improper: it piles up at a scale of zero, as it can when many values tie at the "
+                "minimum. Pass a prior that bounds the shape, such as Prior(shape=scipy.stats.beta(9, 6, loc=-0.5))"
             )
-        return posterior
+        return cls(inputs, sample, log_rates)
 
     def _checked(self) -> "Posterior":
         rhat, effective = max(self.rhat.values()), min(*self.ess.values(), *self.ess_tail.values())
@@ -74,23 +101,23 @@ class Posterior(Described):
 
     @functools.cached_property
     def _values(self) -> Floats:
-        values = self._setup.layout.parameters(self._draws)
+        values = self._inputs.layout.parameters(self._draws)
         values.flags.writeable = False
         return values
 
     @property
     def prior(self) -> Prior | None:
         """The prior."""
-        return self._setup.prior
+        return self._inputs.prior
 
     @property
     def samples(self) -> dict[str, Floats]:
         """The draws of each estimated parameter, in shape (chains, draws), as arviz.from_dict takes them."""
-        setup = self._setup
+        inputs = self._inputs
         return {
             name: self._values[..., k]
-            for k, name in enumerate(setup.layout.names)
-            if setup.layout.weights[k].any()
+            for k, name in enumerate(inputs.layout.names)
+            if inputs.layout.weights[k].any()
         }
 
     @property
@@ -99,7 +126,7 @@ class Posterior(Described):
         first = self._values[0, 0]
         return dict(
             zip(
-                self._setup.layout.names,
+                self._inputs.layout.names,
                 (first + (self._values - first).mean(axis=(0, 1))).tolist(),
                 strict=True,
             )
@@ -110,7 +137,7 @@ class Posterior(Described):
         """The posterior standard deviations."""
         return dict(
             zip(
-                self._setup.layout.names,
+                self._inputs.layout.names,
                 (self._values - self._values[0, 0]).std(axis=(0, 1), ddof=1).tolist(),
                 strict=True,
             )
@@ -139,13 +166,15 @@ class Posterior(Described):
         """A credible interval for each of params."""
         return {
             name: _summarise(self._values[..., k].ravel(), confidence_level, name)
-            for k, name in enumerate(self._setup.layout.names)
+            for k, name in enumerate(self._inputs.layout.names)
         }
 
-    def _points(self, covariates: Any, threshold: Any) -> tuple[Floats, ...]:
+    def _points(self, covariates: Data, threshold: Data) -> tuple[Floats, ...]:
         """Loc, scale and shape, in shape (rows, draws)."""
-        setup = self._setup
-        points = setup.points(self._draws.reshape(-1, setup.size), setup.scenario(covariates, threshold))
+        inputs = self._inputs
+        points = inputs.points(
+            self._draws.reshape(-1, inputs.layout.size), inputs.scenario(covariates, threshold)
+        )
         if np.isnan(points[1]).any():
             raise DataError(
                 "some draws of the scale are not positive at these covariate values; "
@@ -153,51 +182,70 @@ class Posterior(Described):
             )
         return tuple(part.T for part in points)
 
-    def _levels(self, period: ArrayLike, covariates: Any, threshold: Any) -> Floats:
-        """After any change of sign, in shape (*period, rows, draws)."""
-        reduced = self._setup.reduced_for_period(period)[..., None, None] + self._log_rates
-        return evaluate("gev", "level", reduced, *self._points(covariates, threshold))
+    def _answers(self, asked: Asked, unsaid: Iterable[str] = ()) -> Floats:
+        """In shape (*asked.shape, draws)."""
+        inputs = self._inputs
+        require_memory(
+            f"so many values of {' and '.join(asked.at)}",
+            _COPIES_OF_SAMPLE * len(asked.questions) * len(self._log_rates),
+        )
+        answers = _core.answer_draws(
+            inputs.problem, inputs.context, asked.questions, self._draws, self._log_rates
+        )
+        announce(worded(note) for note in answers["notes"] if note["flag"] not in unsaid)
+        return answers["values"].reshape(*asked.shape, len(self._log_rates))
+
+    def _return_levels(self, period: ArrayLike, covariates: Data, threshold: Data) -> Asked:
+        if self._inputs.spec.scale_link == "identity":
+            self._points(covariates, threshold)
+        return return_levels(self._inputs, period, self._inputs.scenario(covariates, threshold))
 
     def return_level_samples(
-        self, period: ArrayLike, *, covariates: Any = None, threshold: ArrayLike | None = None
+        self, period: ArrayLike, *, covariates: Data = None, threshold: ArrayLike | None = None
     ) -> Floats:
         """The draws of a return level, with last axes (chains, draws)."""
-        levels = self._setup.sign * by_row(self._levels(period, covariates, threshold), {})[0]
-        return levels.reshape(*levels.shape[:-1], *self._draws.shape[:2])
+        asked = self._return_levels(period, covariates, threshold)
+        return self._answers(asked).reshape(*asked.shape, *self._draws.shape[:2])
 
     def return_level(
         self,
         period: ArrayLike,
         *,
         confidence_level: float = 0.95,
-        covariates: Any = None,
+        covariates: Data = None,
         threshold: ArrayLike | None = None,
     ) -> Estimate[Any]:
         """The posterior mean of the return level, with its credible interval."""
-        levels = self._setup.sign * self._levels(period, covariates, threshold)
-        draws, at = by_row(levels, {"period": echo(period, "period")})
-        return _summarise(
-            draws, confidence_level, f"Return level (period in {self._setup.period_unit})", **at
-        )
+        asked = self._return_levels(period, covariates, threshold)
+        return _summarise(self._answers(asked), confidence_level, asked.name, **asked.at)
+
+    def return_level_curve(
+        self, *, covariates: Data = None, threshold: float | None = None
+    ) -> Estimate[Floats]:
+        """Return levels with 95% intervals, from the shortest period to far beyond the record; see at["period"]."""
+        asked = self._return_levels(self._curve_periods(), covariates, threshold)
+        return _summarise(self._answers(asked, EXPECTED_OF_CURVES), 0.95, asked.name, **asked.at)
 
     def predictive_return_level(
-        self, period: ArrayLike, *, covariates: Any = None, threshold: ArrayLike | None = None
-    ) -> Any:
+        self, period: ArrayLike, *, covariates: Data = None, threshold: ArrayLike | None = None
+    ) -> FloatOrArray:
         """The level whose chance of being passed, averaged over the posterior, is that of the period.
 
         It is one number that already allows for the uncertainty of the parameters.
         """
-        setup, points = self._setup, self._points(covariates, threshold)
-        levels, reduced = (
-            self._levels(period, covariates, threshold),
-            setup.reduced_for_period(period)[..., None, None],
+        inputs = self._inputs
+        points = self._points(covariates, threshold)
+        asked = self._return_levels(period, covariates, threshold)
+        reduced = np.log(inputs.rate / inputs.frequencies(period))[..., None, None]
+        levels = inputs.sign * self._answers(asked, EXPECTED_OF_CURVES).reshape(
+            *reduced.shape[:-2], *points[0].shape
         )
 
         def yearly(y: Floats) -> Floats:
             """A year's expected exceedances or, for maxima, its chance of one."""
             with np.errstate(over="ignore"):
-                expected = setup.rate * np.exp(self._log_rates - (np.maximum(y, 0) if setup.is_gpd else y))
-            return np.asarray(expected if setup.is_gpd else -np.expm1(-expected))
+                expected = inputs.rate * np.exp(self._log_rates - (np.maximum(y, 0) if inputs.is_gpd else y))
+            return np.asarray(expected if inputs.is_gpd else -np.expm1(-expected))
 
         # The answer lies among the draws' own levels, whose range can be vast: so bisect on asinh.
         middle, unit = np.median(levels, axis=-1, keepdims=True), np.median(points[1])
@@ -205,14 +253,14 @@ class Posterior(Described):
             np.arcsinh((end(levels, axis=-1, keepdims=True) - middle) / unit) for end in (np.min, np.max)
         )
         wanted = yearly(reduced + self._log_rates).mean(axis=-1, keepdims=True)
-        for _ in range(45):
+        for _ in range(_BISECTIONS):
             level = middle + unit * np.sinh((low + high) / 2)
             too_low = yearly(evaluate("gev", "reduced", level, *points)).mean(axis=-1, keepdims=True) > wanted
             low, high = np.where(too_low, (low + high) / 2, low), np.where(too_low, high, (low + high) / 2)
-        return scalar_or_array(np.array(setup.sign * by_row(level, {})[0][..., 0]))
+        return scalar_or_array(np.array(inputs.sign * level.reshape(asked.shape)))
 
     def endpoint(
-        self, *, confidence_level: float = 0.95, covariates: Any = None, threshold: ArrayLike | None = None
+        self, *, confidence_level: float = 0.95, covariates: Data = None, threshold: ArrayLike | None = None
     ) -> Estimate[Any]:
         """The posterior median of the tail's endpoint, given that the shape is negative and so there is one.
 
@@ -224,11 +272,12 @@ class Posterior(Described):
             raise DataError("no draw has a negative shape, so the posterior gives the tail no endpoint")
         alpha = 1 - fraction("confidence_level", confidence_level)
         limits = np.nanquantile(
-            np.where(np.isfinite(ends), self._setup.sign * ends, np.nan),
+            np.where(np.isfinite(ends), self._inputs.sign * ends, np.nan),
             [0.5, alpha / 2, 1 - alpha / 2],
             axis=-1,
         )
-        values, at = by_row(limits.T, {})
+        values = limits.T if len(chance) > 1 else limits[:, 0]
+        at = {"row": np.arange(len(chance))} if len(chance) > 1 else {}
         name = f"Median {self.tail} endpoint, if there is one"
         return estimate_of(
             values,
@@ -239,28 +288,22 @@ class Posterior(Described):
             chance_bounded=scalar_or_array(chance.reshape(values.shape[:-1])),
         )
 
-    def plot(self, *, ax: Any = None) -> Any:
+    def plot(self, *, ax: Axes = None) -> Axes:
         """The trace and the density of each parameter by chain, on two axes each."""
-        from .._plots.posterior import plot_trace
+        return draw("trace", self, ax=ax)
 
-        return plot_trace(self, ax)
-
-    def plot_pairs(self, *, ax: Any = None) -> Any:
+    def plot_pairs(self, *, ax: Axes = None) -> Axes:
         """The draws of each pair of parameters, on a square of axes."""
-        from .._plots.posterior import plot_pairs
-
-        return plot_pairs(self, ax)
+        return draw("pairs", self, ax=ax)
 
     def plot_return_levels(
-        self, *, ax: Any = None, covariates: Any = None, threshold: float | None = None
-    ) -> Any:
+        self, *, ax: Axes = None, covariates: Data = None, threshold: float | None = None
+    ) -> Axes:
         """Return level against period, with a 95% credible band, the predictive level and the data."""
-        from .._plots.posterior import plot_return_levels
-
-        return plot_return_levels(self, ax, covariates=covariates, threshold=threshold)
+        return draw("posterior_levels", self, ax=ax, covariates=covariates, threshold=threshold)
 
     def _columns(self) -> dict[str, Any]:
-        names, limits = self._setup.layout.names, self.confint()
+        names, limits = self._inputs.layout.names, self.confint()
         columns = {"parameter": names, "mean": list(self.params.values()), "sd": list(self.stderr.values())}
         found = {"rhat": self.rhat, "ess": self.ess, "ess_tail": self.ess_tail}
         ends = {"2.5%": [limits[name].low for name in names], "97.5%": [limits[name].high for name in names]}
@@ -270,7 +313,7 @@ class Posterior(Described):
             **{key: [values.get(name, np.nan) for name in names] for key, values in found.items()},
         }
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> Frame:
         """A pandas DataFrame with one row for each parameter."""
         return frame(self._columns(), "parameter")
 
@@ -281,11 +324,9 @@ class Posterior(Described):
 
 
 def _summarise(draws: Floats, confidence_level: float, name: str, **at: Any) -> Estimate[Any]:
-    alpha = 1 - fraction("confidence_level", confidence_level)
-    values = np.stack(
-        [draws.mean(axis=-1), *np.quantile(draws, [alpha / 2, 1 - alpha / 2], axis=-1)], axis=-1
-    )
-    outer = np.quantile(draws, [0.025, 0.975], axis=-1)
+    limits = equal_tailed(draws, fraction("confidence_level", confidence_level))
+    values = np.concatenate([draws.mean(axis=-1, keepdims=True), limits], axis=-1)
+    outer = np.moveaxis(equal_tailed(draws, 0.95), -1, 0)
     if (
         np.abs(values[..., 0] - outer.mean(axis=0)) > 0.5 * (outer[1] - outer[0]) + 1e-9 * np.abs(outer[0])
     ).any():

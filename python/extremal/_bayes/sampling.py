@@ -1,28 +1,31 @@
 """Sampling the posteriors of the GEV and the GPD."""
 
-from typing import Any
-
-from .._base.options import Tail, whole
-from .._base.running import Progress, Rng, plan, reporting
-from .._fit.gpd import MIN_EXCEEDANCES
-from .._fit.model import Links, Model, Parameter, gev_setup, gpd_setup
-from .._fit.prior import Prior
-from .._fit.setup import Setup
-from .._sample.maxima import maxima
-from .._sample.record import record
-from .._sample.rounding import Rounding
+from .._analysis.requests import Request, for_blocks, for_peaks, one_threshold, series_for_peaks
+from .._analysis.site import only_candidate
+from .._base.options import require_int
+from .._base.running import reporting, resampling
+from .._base.types import Data, Duration, Progress, Rng, Rounding, Tail
+from .._gate.record import read_site
+from .._model.args import Links, ModelArgs, Parameter
+from .._model.prior import Prior
 from .posterior import Posterior
+
+# The diagnostics split each chain in two, and need a few draws in each half.
+_LEAST_DRAWS = 8
 
 
 def _sample(
-    setup: Setup, draws: int, chains: int, rng: Rng, workers: int | None, progress: Progress
+    request: Request, draws: int, chains: int, rng: Rng, workers: int | None, progress: Progress
 ) -> Posterior:
-    with reporting(plan(whole("chains", chains), rng, workers), progress) as run:
-        return Posterior._of(setup, whole("draws", draws, 8), run)._checked()
+    length = require_int("draws", draws, _LEAST_DRAWS)
+    run = resampling(chains, rng, workers, name="chains")
+    inputs, _ = only_candidate(request, None)
+    with reporting(run, progress) as reported:
+        return Posterior._of(request, inputs, length, reported)._checked()
 
 
 def bayes_gev(
-    data: Any,
+    data: Data,
     *,
     prior: Prior | None = None,
     draws: int = 2000,
@@ -31,7 +34,7 @@ def bayes_gev(
     loc: Parameter = None,
     scale: Parameter = None,
     shape: Parameter = None,
-    covariates: Any = None,
+    covariates: Data = None,
     links: Links = None,
     rounding: Rounding = 0,
     censor_below: float | None = None,
@@ -62,24 +65,35 @@ def bayes_gev(
     >>> posterior.samples["shape"].shape
     (4, 2000)
     """
-    model = Model(loc, scale, shape, covariates, links, Prior() if prior is None else prior)
-    setup = gev_setup(maxima(data, r, tail, blocks_per_year).top(r), model, rounding, censor_below)
-    return _sample(setup, draws, chains, rng, workers, progress)
+    args = ModelArgs(
+        "gev",
+        loc,
+        scale,
+        shape,
+        covariates,
+        links,
+        Prior() if prior is None else prior,
+        "mle",
+        rounding,
+        censor_below,
+    )
+    request = for_blocks(read_site(data, ranks=True), args, r, tail, blocks_per_year)
+    return _sample(request, draws, chains, rng, workers, progress)
 
 
 def bayes_gpd(
-    data: Any,
-    threshold: Any = None,
+    data: Data,
+    threshold: Data = None,
     *,
     prior: Prior | None = None,
     draws: int = 2000,
     chains: int = 4,
     scale: Parameter = None,
     shape: Parameter = None,
-    covariates: Any = None,
+    covariates: Data = None,
     links: Links = None,
     rounding: Rounding = 0,
-    run_length: Any = None,
+    run_length: Duration = None,
     obs_per_year: float | None = None,
     tail: Tail | None = None,
     rng: Rng = None,
@@ -96,8 +110,9 @@ def bayes_gpd(
     >>> list(ex.bayes_gpd(ex.GPD(0, 5, 0.1).rvs(3650, rng=0), 15, obs_per_year=365, rng=0).params)
     ['scale', 'shape']
     """
-    values = record(data, tail, obs_per_year, run_length)
-    level = values.level(threshold)
-    sample = values.exceedances(level, values.rounding(rounding, level), MIN_EXCEEDANCES)
-    model = Model(None, scale, shape, covariates, links, Prior() if prior is None else prior)
-    return _sample(gpd_setup(values, sample, model), draws, chains, rng, workers, progress)
+    args = ModelArgs(
+        "gpd", None, scale, shape, covariates, links, Prior() if prior is None else prior, "mle", rounding
+    )
+    reading = series_for_peaks(read_site(data), tail, obs_per_year)
+    request = for_peaks(reading, args, one_threshold(threshold, reading), run_length)
+    return _sample(request, draws, chains, rng, workers, progress)

@@ -2,26 +2,27 @@
 
 import dataclasses
 import math
-from typing import Any, ClassVar, Literal, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
+from .._base.arrays import as_floats, finite, require_all
 from .._base.errors import DataError
-from .._base.inputs import Floats, as_floats, finite, require_all
-from .._base.options import Tail, require_memory, sign_of, whole
+from .._base.memory import require_memory
+from .._base.options import require_int, sign_of
 from .._base.results import scalar_or_array
-from .._base.running import Rng, generator
+from .._base.running import generator
+from .._base.types import Data, Family, FloatOrArray, Floats, Rng, Tail
 
-Family = Literal["gev", "gpd"]
 Size = int | tuple[int, ...] | None
 _Self = TypeVar("_Self", bound="Distribution")
 
 _MIRRORED = {"cdf": "sf", "sf": "cdf", "logcdf": "logsf", "logsf": "logcdf", "ppf": "isf", "isf": "ppf"}
 
 
-def evaluate(family: Family, function: str, *arguments: Any) -> Floats:
+def evaluate(family: Family, function: str, *arguments: ArrayLike) -> Floats:
     """One of the core's functions of (x, loc, scale, shape), broadcast."""
     arrays = [np.asarray(argument, dtype=np.float64) for argument in arguments]
     shape = common_shape(*arrays)
@@ -37,7 +38,7 @@ def evaluate(family: Family, function: str, *arguments: Any) -> Floats:
     return out
 
 
-def common_shape(*arrays: Any) -> tuple[int, ...]:
+def common_shape(*arrays: ArrayLike) -> tuple[int, ...]:
     shapes = [np.shape(array) for array in arrays]
     try:
         return np.broadcast_shapes(*shapes)
@@ -45,7 +46,7 @@ def common_shape(*arrays: Any) -> tuple[int, ...]:
         raise DataError(f"shapes {', '.join(map(str, shapes))} do not broadcast together") from error
 
 
-def checked_parameters(loc: Any, scale: Any, shape: Any) -> dict[str, Any]:
+def checked_parameters(loc: ArrayLike, scale: ArrayLike, shape: ArrayLike) -> dict[str, Any]:
     """Private, read-only copies."""
     arrays = {
         name: finite(value, name).copy() for name, value in (("loc", loc), ("scale", scale), ("shape", shape))
@@ -57,7 +58,7 @@ def checked_parameters(loc: Any, scale: Any, shape: Any) -> dict[str, Any]:
     return {name: scalar_or_array(array) for name, array in arrays.items()}
 
 
-def frozen_arguments(frozen: Any, shapes: tuple[str, ...]) -> dict[str, Any]:
+def frozen_arguments(frozen: Data, shapes: tuple[str, ...]) -> dict[str, Any]:
     """Those of a frozen scipy.stats distribution by name, however they were passed."""
     positional = dict(zip((*shapes, "loc", "scale"), frozen.args, strict=False))
     return {"loc": 0.0, "scale": 1.0, **positional, **frozen.kwds}
@@ -68,7 +69,8 @@ def exponentials(size: Size, parameters: tuple[Any, ...], rng: Rng, trailing: tu
     shape = common_shape(*parameters)
     if size is not None:
         requested = tuple(
-            whole("size", length, 0) for length in (size if isinstance(size, (tuple, list)) else (size,))
+            require_int("size", length, 0)
+            for length in (size if isinstance(size, (tuple, list)) else (size,))
         )
         require_memory(f"size={size}", 3 * math.prod(requested + trailing))
         if common_shape(np.broadcast_to(0, requested), *parameters) != requested:
@@ -81,9 +83,9 @@ def exponentials(size: Size, parameters: tuple[Any, ...], rng: Rng, trailing: tu
 class Distribution:
     """A frozen distribution whose parameters and arguments broadcast."""
 
-    loc: Any = 0.0
-    scale: Any = 1.0
-    shape: Any = 0.0
+    loc: FloatOrArray = 0.0
+    scale: FloatOrArray = 1.0
+    shape: FloatOrArray = 0.0
     tail: Tail = dataclasses.field(default="upper", kw_only=True)
 
     _family: ClassVar[Family]
@@ -98,17 +100,17 @@ class Distribution:
     def _sign(self) -> float:
         return sign_of(self.tail)
 
-    def _upper(self, function: str, x: Any) -> Floats:
+    def _upper(self, function: str, x: ArrayLike) -> Floats:
         """A function of the law of sign × X, whose extremes are its large values."""
         return evaluate(self._family, function, x, self._sign * self.loc, self.scale, self.shape)
 
-    def _at_value(self, function: str, x: ArrayLike) -> Any:
+    def _at_value(self, function: str, x: ArrayLike) -> FloatOrArray:
         values = as_floats(x, "x")
         if self.tail == "lower":
             function, values = _MIRRORED.get(function, function), -values
         return scalar_or_array(self._upper(function, values))
 
-    def _at_probability(self, function: str, q: ArrayLike) -> Any:
+    def _at_probability(self, function: str, q: ArrayLike) -> FloatOrArray:
         values = as_floats(q, "q")
         if values.size and (np.fmin.reduce(values, None) < 0 or np.fmax.reduce(values, None) > 1):
             require_all(values, ~((values < 0) | (values > 1)), "q", "a probability between 0 and 1")
@@ -116,43 +118,43 @@ class Distribution:
             return -scalar_or_array(self._upper(_MIRRORED[function], values))
         return scalar_or_array(self._upper(function, values))
 
-    def pdf(self, x: ArrayLike) -> Any:
+    def pdf(self, x: ArrayLike) -> FloatOrArray:
         """The density."""
         return self._at_value("pdf", x)
 
-    def logpdf(self, x: ArrayLike) -> Any:
+    def logpdf(self, x: ArrayLike) -> FloatOrArray:
         """The log density."""
         return self._at_value("logpdf", x)
 
-    def cdf(self, x: ArrayLike) -> Any:
+    def cdf(self, x: ArrayLike) -> FloatOrArray:
         """P(X <= x)."""
         return self._at_value("cdf", x)
 
-    def logcdf(self, x: ArrayLike) -> Any:
+    def logcdf(self, x: ArrayLike) -> FloatOrArray:
         """log P(X <= x)."""
         return self._at_value("logcdf", x)
 
-    def sf(self, x: ArrayLike) -> Any:
+    def sf(self, x: ArrayLike) -> FloatOrArray:
         """P(X > x), accurate where the CDF rounds to 1."""
         return self._at_value("sf", x)
 
-    def logsf(self, x: ArrayLike) -> Any:
+    def logsf(self, x: ArrayLike) -> FloatOrArray:
         """log P(X > x)."""
         return self._at_value("logsf", x)
 
-    def ppf(self, q: ArrayLike) -> Any:
+    def ppf(self, q: ArrayLike) -> FloatOrArray:
         """The inverse of cdf."""
         return self._at_probability("ppf", q)
 
-    def isf(self, q: ArrayLike) -> Any:
+    def isf(self, q: ArrayLike) -> FloatOrArray:
         """The inverse of sf."""
         return self._at_probability("isf", q)
 
-    def support(self) -> tuple[Any, Any]:
+    def support(self) -> tuple[FloatOrArray, FloatOrArray]:
         """The lower and upper endpoints, which may be infinite."""
         return self.ppf(0.0), self.ppf(1.0)
 
-    def rvs(self, size: Size = None, *, rng: Rng = None) -> Any:
+    def rvs(self, size: Size = None, *, rng: Rng = None) -> FloatOrArray:
         """Random draws."""
         draws = exponentials(size, (self.loc, self.scale, self.shape), rng)
         reduced = -np.log(draws) if self._family == "gev" else draws
@@ -161,15 +163,15 @@ class Distribution:
     def _standard_moments(self) -> tuple[Floats, Floats]:
         raise NotImplementedError
 
-    def mean(self) -> Any:
+    def mean(self) -> FloatOrArray:
         """The mean: infinite for shape >= 1."""
         return scalar_or_array(np.asarray(self.loc + self._sign * self.scale * self._standard_moments()[0]))
 
-    def var(self) -> Any:
+    def var(self) -> FloatOrArray:
         """The variance: infinite for shape >= 1/2."""
         return scalar_or_array(np.asarray(0 * self.loc + np.square(self.scale) * self._standard_moments()[1]))
 
-    def to_scipy(self) -> Any:
+    def to_scipy(self) -> Data:
         """The same law as a frozen scipy.stats distribution."""
         from scipy import stats
 
@@ -180,7 +182,7 @@ class Distribution:
         return getattr(stats, self._scipy_name)(self._scipy_sign * self.shape, loc=self.loc, scale=self.scale)
 
     @classmethod
-    def from_scipy(cls: type[_Self], frozen: Any) -> _Self:
+    def from_scipy(cls: type[_Self], frozen: Data) -> _Self:
         """From a frozen scipy.stats.genextreme (for the GEV) or genpareto (for the GPD)."""
         name = getattr(getattr(frozen, "dist", None), "name", None)
         if name != cls._scipy_name:

@@ -1,13 +1,12 @@
 """The generalised extreme value distribution."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._base.inputs import Floats, as_floats, finite, require_all
+from .._base.arrays import as_floats, finite, require_all
 from .._base.results import scalar_or_array
+from .._base.types import FloatOrArray, Floats
 from .base import Distribution
 
 
@@ -30,16 +29,19 @@ class GEV(Distribution):
     _scipy_sign = -1.0
 
     def _standard_moments(self) -> tuple[Floats, Floats]:
-        mean, variance = np.vectorize(_core.gev_moments, otypes=[float, float])(self.shape)
+        mean, variance = (
+            np.vectorize(moment, otypes=[float])(self.shape)
+            for moment in (_core.gev_mean, _core.gev_variance)
+        )
         return mean, variance
 
-    def return_level(self, period: ArrayLike) -> Any:
+    def return_level(self, period: ArrayLike) -> FloatOrArray:
         """The level that one block in period passes, on average."""
         periods = as_floats(period, "period")
         require_all(periods, periods > 1, "period", "greater than 1")
         return self._sign * scalar_or_array(self._upper("isf", 1 / periods))
 
-    def return_period(self, x: ArrayLike) -> Any:
+    def return_period(self, x: ArrayLike) -> FloatOrArray:
         """The mean number of blocks until one passes x."""
         with np.errstate(divide="ignore", over="ignore"):
             return scalar_or_array(np.asarray(1 / self._upper("sf", self._sign * as_floats(x, "x"))))

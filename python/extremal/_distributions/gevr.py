@@ -1,19 +1,20 @@
 """The joint law of the r largest values of a block."""
 
 import dataclasses
-from typing import Any
+import math
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from .. import _core
+from .._base.arrays import as_floats
 from .._base.errors import DataError
-from .._base.inputs import Floats, as_floats
-from .._base.options import whole
+from .._base.memory import require_memory
+from .._base.options import require_int
 from .._base.results import scalar_or_array
-from .._base.running import Rng
-from .base import Size, checked_parameters, evaluate, exponentials
+from .._base.types import FloatOrArray, Floats, Rng
+from .base import Size, checked_parameters, common_shape, evaluate, exponentials
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -31,19 +32,19 @@ class GEVr:
     """
 
     r: int
-    loc: Any = 0.0
-    scale: Any = 1.0
-    shape: Any = 0.0
+    loc: FloatOrArray = 0.0
+    scale: FloatOrArray = 1.0
+    shape: FloatOrArray = 0.0
 
     def __post_init__(self) -> None:
-        vars(self).update(checked_parameters(self.loc, self.scale, self.shape), r=whole("r", self.r))
+        vars(self).update(checked_parameters(self.loc, self.scale, self.shape), r=require_int("r", self.r))
 
     def _over_ranks(self, function: str, x: Floats) -> Floats:
         return evaluate(
             "gev", function, x, *(np.expand_dims(p, -1) for p in (self.loc, self.scale, self.shape))
         )
 
-    def logpdf(self, x: ArrayLike) -> Any:
+    def logpdf(self, x: ArrayLike) -> FloatOrArray:
         """The log density of blocks that lie along the last axis of x.
 
         It is -inf unless a block descends. NaN at the end of a block makes it a short block.
@@ -53,14 +54,15 @@ class GEVr:
             values = values[..., None]
         if values.shape[-1:] != (self.r,):
             raise DataError(f"the last axis of x must have length r = {self.r}; got shape {values.shape}")
-        missing = np.isnan(values)
-        intensity = np.where(missing, 0, self._over_ranks("log_intensity", values)).sum(-1)
-        # The log CDF is lowest at a block's last value.
-        density = intensity + np.fmin.reduce(self._over_ranks("logcdf", values), -1)
-        density = np.where((values[..., 1:] > values[..., :-1]).any(-1), -np.inf, density)
-        return scalar_or_array(np.where((missing[..., :-1] & ~missing[..., 1:]).any(-1), np.nan, density))
+        shape = common_shape(values[..., 0], self.loc, self.scale, self.shape)
+        require_memory("the result", 2 * (self.r + 4) * math.prod(shape))
+        params = np.stack(
+            [np.broadcast_to(part, shape) for part in (self.loc, self.scale, self.shape)], axis=-1
+        )
+        density = _core.gevr_log_density(np.broadcast_to(values, (*shape, self.r)), self.r, params)
+        return scalar_or_array(density.reshape(shape))
 
-    def pdf(self, x: ArrayLike) -> Any:
+    def pdf(self, x: ArrayLike) -> FloatOrArray:
         """The density; see logpdf."""
         return scalar_or_array(np.asarray(np.exp(self.logpdf(x))))
 
@@ -69,9 +71,9 @@ class GEVr:
         gaps = exponentials(size, (self.loc, self.scale, self.shape), rng, (self.r,))
         return self._over_ranks("level", -np.log(np.cumsum(gaps, axis=-1)))
 
-    def marginal_cdf(self, x: ArrayLike, k: int) -> Any:
+    def marginal_cdf(self, x: ArrayLike, k: int) -> FloatOrArray:
         """The chance that the k-th largest value is at most x."""
-        rank = whole("k", k, 1, self.r)
+        rank = require_int("k", k, 1, self.r)
         expected_above = -evaluate("gev", "logcdf", as_floats(x, "x"), self.loc, self.scale, self.shape)
         return scalar_or_array(np.asarray(special.gammaincc(rank, expected_above)))
 

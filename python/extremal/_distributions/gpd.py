@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._base.inputs import Floats
+from .._base.types import Floats
 from .base import Distribution
 
 

@@ -12,17 +12,22 @@ from numpy.typing import NDArray
 from scipy import special
 
 from .. import _core
+from .._analysis.inputs import FitInputs
+from .._base.drawing import draw
 from .._base.errors import DataError, FitError
-from .._base.inputs import Floats
-from .._base.options import fraction, one_of, whole
+from .._base.memory import require_memory
+from .._base.options import fraction, one_of, require_int
 from .._base.results import Result, frame, table
-from .._base.running import Progress, Run, reporting, shards, warn_of_failures
+from .._base.running import reporting, shards, warn_of_failures
+from .._base.types import Axes, Floats, Frame, Progress
 from .._distributions.base import evaluate
-from .problem import Solution
-from .setup import Setup
+from .._wire import Run, Solution
 
-Kind = Literal["probability", "quantile"]
+BandKind = Literal["probability", "quantile"]
+# More points than this crowd a plot. Those at either end are never thinned out.
 _MOST_POINTS = 300
+_LOWEST_KEPT = 20
+_HIGHEST_KEPT = 40
 
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
@@ -42,7 +47,8 @@ class Bands(Result):
     confidence_level: float
     description: str
     _levels: Floats
-    _unit: str
+    quantity: str = dataclasses.field(repr=False)
+    """What the quantile plot shows: "level" or, for a model with covariates, "residual"."""
 
     _exported = ("outside",)
 
@@ -51,8 +57,9 @@ class Bands(Result):
         """Which points lie outside the simultaneous band."""
         return np.asarray((self.observed < self.simultaneous[0]) | (self.observed > self.simultaneous[1]))
 
-    def _columns(self, kind: Kind) -> dict[str, Any]:
-        one_of("kind", kind, Kind)
+    def columns(self, kind: BandKind = "probability") -> dict[str, NDArray[Any]]:
+        """The columns of to_frame, as arrays."""
+        one_of("kind", kind, BandKind)
         rows = (
             self._levels
             if kind == "quantile"
@@ -68,39 +75,38 @@ class Bands(Result):
         ]
         return {**dict(zip(names, rows, strict=True)), "outside": self.outside}
 
-    def to_frame(self, kind: Kind = "probability") -> Any:
+    def to_frame(self, kind: BandKind = "probability") -> Frame:
         """A pandas DataFrame on the uniform scale or, for "quantile", on that of the data."""
-        return frame(self._columns(kind))
+        return frame(self.columns(kind))
 
     def summary(self) -> str:
         count = (
             f"{self.outside.sum()} of {len(self.observed)} points outside the "
             f"{100 * self.confidence_level:g}% simultaneous band"
         )
-        return f"Bands for {self.description}: {count}\n{table(self._columns('probability'))}"
+        return f"Bands for {self.description}: {count}\n{table(self.columns('probability'))}"
 
-    def plot(self, *, kind: Kind = "probability", ax: Any = None) -> Any:
+    def plot(self, *, kind: BandKind = "probability", ax: Axes = None) -> Axes:
         """The probability or the quantile plot, with points outside the band marked."""
-        from .._plots.bands import plot_bands
-
-        return plot_bands(self, kind, ax)
+        return draw("bands", self, kind=kind, ax=ax)
 
 
 def _ranks_shown(n: int) -> NDArray[np.int64]:
     if n <= _MOST_POINTS:
         return np.arange(1, n + 1)
-    spaced = (1 - np.cos(np.linspace(0, np.pi, _MOST_POINTS - 40))) / 2
-    return np.unique(
-        np.concatenate([np.arange(1, 21), np.rint(1 + (n - 1) * spaced), np.arange(n - 39, n + 1)]).astype(
-            np.int64
-        )
-    )
+    spaced = (1 - np.cos(np.linspace(0, np.pi, _MOST_POINTS - _HIGHEST_KEPT))) / 2
+    ranks = [
+        np.arange(1, _LOWEST_KEPT + 1),
+        np.rint(1 + (n - 1) * spaced),
+        np.arange(n - _HIGHEST_KEPT, n) + 1,
+    ]
+    return np.unique(np.concatenate(ranks).astype(np.int64))
 
 
 def _beta_scores(pivots: Floats, ranks: NDArray[np.int64], n: int) -> Floats:
     """Where each replicate's order statistics lie in their laws. Censoring varies a replicate's size."""
     pivots = np.sort(pivots, axis=1)
-    sizes = np.count_nonzero(pivots == pivots, axis=1)[:, None]
+    sizes = np.count_nonzero(~np.isnan(pivots), axis=1)[:, None]
     pivots, sizes = pivots[sizes[:, 0] > 0], sizes[sizes[:, 0] > 0]
     own = 1 + np.rint((ranks - 1) * (sizes - 1) / max(n - 1, 1)).astype(np.int64)
     return np.asarray(
@@ -109,29 +115,32 @@ def _beta_scores(pivots: Floats, ranks: NDArray[np.int64], n: int) -> Floats:
 
 
 def _to_levels(
-    uniform: Floats, setup: Setup, solution: Solution, rank: int, group: int
+    uniform: Floats, inputs: FitInputs, solution: Solution, rank: int, group: int
 ) -> tuple[Floats, str]:
-    family, limit = setup.problem.family, setup.problem.censor_below
-    point: Any = (
-        setup.points(solution.coefficients, setup.scenario()) if setup.is_stationary else (0.0, 1.0, 0.0)
+    family = inputs.spec.family
+    point = (
+        inputs.points(solution.coefficients, inputs.scenario()) if inputs.is_stationary else (0.0, 1.0, 0.0)
     )
-    if limit is not None and setup.is_stationary:
-        step, lowest = setup.problem.rounding, np.nanmin(setup.problem.rows)
-        edge = lowest + step * (np.ceil((limit - lowest) / step - 1e-4) - 0.5) if step else limit
+    if inputs.spec.censor_below is not None and inputs.is_stationary:
+        edge = _core.censoring_edge(solution)
         censored = special.gammaincc(rank, -evaluate(family, "logcdf", edge, *point)) ** group
         uniform = censored + uniform * (1 - censored)
     with np.errstate(divide="ignore"):
         reduced = (
-            -np.log1p(-uniform) if setup.is_gpd else -np.log(special.gammainccinv(rank, uniform) / group)
+            -np.log1p(-uniform) if inputs.is_gpd else -np.log(special.gammainccinv(rank, uniform) / group)
         )
-    if not setup.is_stationary:
+    if not inputs.is_stationary:
         return reduced, "residual"
-    levels = setup.sign * evaluate(family, "level", reduced, *point)
-    return levels if setup.sign > 0 else levels[[0, 1, 3, 2, 5, 4]], "level"
+    levels = inputs.sign * evaluate(family, "level", reduced, *point)
+    if inputs.sign < 0:
+        # The mirror turns each band's lower limit into its upper one.
+        expected, observed, *limits = levels
+        levels = np.array([expected, observed, limits[1], limits[0], limits[3], limits[2]])
+    return levels, "level"
 
 
 def bands(
-    setup: Setup,
+    inputs: FitInputs,
     solution: Solution,
     rank: int,
     group: int,
@@ -139,39 +148,36 @@ def bands(
     run: Run,
     progress: Progress,
 ) -> Bands:
-    rank, group = whole("rank", rank, 1, setup.problem.r), whole("group", group)
+    rank, group = require_int("rank", rank, 1, inputs.problem.r), require_int("group", group)
     alpha = 1 - fraction("confidence_level", confidence_level)
-    if group > 1 and setup.is_gpd:
+    if group > 1 and inputs.is_gpd:
         raise DataError("group applies to block maxima, not to exceedances")
+    require_memory(f"n_resamples={run.size}", 4 * run.size * min(len(inputs.problem.rows), 2 * _MOST_POINTS))
     scores = []
     with reporting(run, progress) as reported:
-        for shard in shards(reported, len(setup.problem.rows)):
-            data, flat = _core.pivots(solution, rank, group, shard)
-            observed = np.sort(data[data == data])
+        for shard in shards(reported, len(inputs.problem.rows)):
+            pivots = _core.pivots(solution, rank, group, shard)
+            observed = np.sort(pivots["observed"][~np.isnan(pivots["observed"])])
             if len(observed) < 2:
                 raise DataError(
                     f"too few values: {len(observed)} of rank {rank} are present and not censored"
                 )
             n, ranks = len(observed), _ranks_shown(len(observed))
-            scores.append(_beta_scores(flat.reshape(shard.count, -1)[:, setup.size :], ranks, n))
+            scores.append(
+                _beta_scores(pivots["replicates"].reshape(shard.size, -1)[:, inputs.layout.size :], ranks, n)
+            )
     score = np.concatenate(scores)
     if not len(score):
         raise FitError("no bootstrap replicate could be fitted")
-    warn_of_failures(run.count - len(score), run.count)
+    warn_of_failures(run.size - len(score), run.size)
 
     tail = np.quantile(np.minimum(score, 1 - score).min(axis=1), alpha)
     pointwise = np.quantile(score, [alpha / 2, 1 - alpha / 2], axis=0)
     simultaneous = [np.minimum(tail, pointwise[0]), np.maximum(1 - tail, pointwise[1])]
     limits = special.betaincinv(ranks, n + 1 - ranks, np.vstack([pointwise, simultaneous]))
     uniform = np.vstack([ranks / (n + 1), observed[ranks - 1], limits])
-    what = (
-        f"maxima of {group} blocks"
-        if group > 1
-        else f"values of rank {rank}"
-        if setup.problem.r > 1
-        else "exceedances"
-        if setup.is_gpd
-        else "block extremes"
-    )
-    levels, unit = _to_levels(uniform, setup, solution, rank, group)
+    what = "exceedances" if inputs.is_gpd else "block extremes"
+    if group > 1 or inputs.problem.r > 1:
+        what = f"maxima of {group} blocks" if group > 1 else f"values of rank {rank}"
+    levels, unit = _to_levels(uniform, inputs, solution, rank, group)
     return Bands(uniform[0], uniform[1], limits[:2], limits[2:], confidence_level, what, levels, unit)

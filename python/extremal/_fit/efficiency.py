@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.inputs import finite, require_all
+from .._base.arrays import finite, require_all
 from .._base.options import number
 from .._base.results import Result, frame, scalar_or_array, table
+from .._base.types import FloatOrArray, Frame
 from .._distributions.gev import GEV
 from .._distributions.gevr import GEVr
 
@@ -21,12 +22,12 @@ class Efficiency(Result):
     ratios of the lengths of confidence intervals: all blocks over their maxima.
     """
 
-    m: Any
-    overall: Any
-    loc: Any
-    scale: Any
-    shape: Any
-    return_level: Any
+    m: FloatOrArray
+    overall: FloatOrArray
+    loc: FloatOrArray
+    scale: FloatOrArray
+    shape: FloatOrArray
+    return_level: FloatOrArray
 
     def _columns(self) -> dict[str, Any]:
         return {field.name: np.ravel(getattr(self, field.name)) for field in dataclasses.fields(self)}
@@ -37,7 +38,7 @@ class Efficiency(Result):
             f"{table(self._columns())}"
         )
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> Frame:
         """A pandas DataFrame indexed by m."""
         return frame(self._columns(), "m")
 
@@ -57,12 +58,12 @@ def block_efficiency(m: ArrayLike, *, shape: float = 0.0, period: float = 20) ->
     require_all(ratios, ratios >= 1, "m", "at least 1")
     covariance = np.linalg.inv(GEVr(1, shape=xi).information())
 
-    def quantities(parameters: Any, count: Any) -> Any:
+    def quantities(parameters: Any, count: Any) -> FloatOrArray:
         """Those of the short blocks, from the parameters of the maximum of count of them."""
         short = GEV(*parameters).max_of(1 / count)
         return np.stack(np.broadcast_arrays(short.loc, short.scale, short.shape, short.return_level(blocks)))
 
-    def errors(count: Any) -> Any:
+    def errors(count: Any) -> FloatOrArray:
         center, steps = np.array([0, 1, xi]), 1e-5 * np.eye(3)
         slopes = (
             np.stack([quantities(center + step, count) - quantities(center - step, count) for step in steps])

@@ -1,31 +1,30 @@
 """Fitting the GEV."""
 
-import dataclasses
-from typing import Any, Literal
-
 import numpy as np
 
+from .._analysis.requests import for_blocks
 from .._base.errors import warn
-from .._base.options import Tail, one_of
-from .._sample.maxima import maxima
-from .._sample.rounding import Rounding
-from .._sample.rows import rows_of_maxima
-from .model import Links, Model, Parameter, gev_setup
-from .prior import Prior
-from .result import Fit
+from .._base.options import one_of
+from .._base.types import Data, Rounding, Tail
+from .._gate.record import read_site
+from .._gate.runs import read_runs
+from .._model.args import Estimator, Links, ModelArgs, Parameter
+from .._model.prior import Prior
+from .fit import Fit, fit_request
 
-Estimator = Literal["mle", "mps", "lmoments"]
+# With less room than this between the most extreme value and the endpoint, the core's barrier moves the estimate.
+_BARRIER_ROOM = 0.005
 
 
 def fit_gev(
-    data: Any,
+    data: Data,
     *,
     r: int | None = None,
     method: Estimator = "mle",
     loc: Parameter = None,
     scale: Parameter = None,
     shape: Parameter = None,
-    covariates: Any = None,
+    covariates: Data = None,
     links: Links = None,
     rounding: Rounding = 0,
     censor_below: float | None = None,
@@ -38,7 +37,7 @@ def fit_gev(
     Parameters
     ----------
     data
-        Maxima; a matrix with one block a row; or Blocks. A dated series finer than monthly is
+        Maxima; a matrix with one block a row; or Blocks. A dated series or list of events is
         first reduced to its r largest values of each calendar year. NaN is missing.
     r
         How many values of each block to use. By default, all.
@@ -48,7 +47,7 @@ def fit_gev(
         None estimates a constant, and a number fixes it: shape=0 is the Gumbel model. A formula
         such as "~ year + soi", or a matrix with one row a block, makes it linear in covariates.
     covariates
-        A DataFrame or dict for the formulas, matched by index where it and the data have one.
+        A DataFrame or dict for the formulas, matched by dates or labels where it and the data have them.
     links
         {"scale": "identity"} makes the scale linear in its covariates, in place of its logarithm.
     rounding
@@ -76,13 +75,12 @@ def fit_gev(
     True
     """
     one_of("method", method, Estimator)
-    sample = maxima(data, r, tail, blocks_per_year).top(r)
-    model = Model(loc, scale, shape, covariates, links, prior, method)
-    return Fit._of(gev_setup(sample, model, rounding, censor_below))._checked()
+    args = ModelArgs("gev", loc, scale, shape, covariates, links, prior, method, rounding, censor_below)
+    return fit_request(for_blocks(read_site(data, ranks=True), args, r, tail, blocks_per_year))
 
 
 def fit_gev_marginal(
-    rows: Any,
+    rows: Data,
     *,
     rounding: Rounding = 0,
     censor_below: float | None = None,
@@ -100,10 +98,10 @@ def fit_gev_marginal(
     >>> round(ex.fit_gev_marginal(ex.GEV(10, 2, 0.1).rvs((500, 4), rng=0)).params["loc"])
     10
     """
-    sample, m = rows_of_maxima(rows, tail, blocks_per_year)
-    setup = gev_setup(sample, Model(), rounding, censor_below)
-    fit = Fit._of(dataclasses.replace(setup, problem=setup.problem._replace(marginal=m)))._checked()
-    if fit.params["shape"] < 0 and np.exp(fit.params["shape"] * fit.residuals.max()) < 0.005:
+    record, m = read_runs(rows)
+    args = ModelArgs("gev", rounding=rounding, censor_below=censor_below, marginal=m)
+    fit = fit_request(for_blocks(record, args, None, tail, blocks_per_year))
+    if fit.params["shape"] < 0 and np.exp(fit.params["shape"] * fit.residuals.max()) < _BARRIER_ROOM:
         warn(
             "the estimate is held back by the most extreme value, which must stay inside the support; "
             "its intervals are not reliable"

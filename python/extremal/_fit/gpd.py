@@ -1,29 +1,25 @@
 """Fitting the generalised Pareto distribution."""
 
-from typing import Any
-
-from .._base.options import Tail, one_of
-from .._sample.record import record
-from .._sample.rounding import Rounding
-from .gev import Estimator
-from .model import Links, Model, Parameter, gpd_setup
-from .prior import Prior
-from .result import Fit
-
-MIN_EXCEEDANCES = 5
+from .._analysis.requests import for_peaks, one_threshold, series_for_peaks
+from .._base.options import one_of
+from .._base.types import Data, Duration, Rounding, Tail
+from .._gate.record import read_site
+from .._model.args import Estimator, Links, ModelArgs, Parameter
+from .._model.prior import Prior
+from .fit import Fit, fit_request
 
 
 def fit_gpd(
-    data: Any,
-    threshold: Any = None,
+    data: Data,
+    threshold: Data = None,
     *,
     method: Estimator = "mle",
     scale: Parameter = None,
     shape: Parameter = None,
-    covariates: Any = None,
+    covariates: Data = None,
     links: Links = None,
     rounding: Rounding = 0,
-    run_length: Any = None,
+    run_length: Duration = None,
     obs_per_year: float | None = None,
     prior: Prior | None = None,
     tail: Tail | None = None,
@@ -56,9 +52,6 @@ def fit_gpd(
     True
     """
     one_of("method", method, Estimator)
-    values = record(data, tail, obs_per_year, run_length)
-    level = values.level(threshold)
-    sample = values.exceedances(level, values.rounding(rounding, level), MIN_EXCEEDANCES)
-    return Fit._of(
-        gpd_setup(values, sample, Model(None, scale, shape, covariates, links, prior, method))
-    )._checked()
+    args = ModelArgs("gpd", None, scale, shape, covariates, links, prior, method, rounding)
+    reading = series_for_peaks(read_site(data), tail, obs_per_year)
+    return fit_request(for_peaks(reading, args, one_threshold(threshold, reading), run_length))

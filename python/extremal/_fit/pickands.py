@@ -1,17 +1,20 @@
 """The tail estimator of Pickands (1975)."""
 
 import dataclasses
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._base.inputs import Floats, as_floats, require_all
-from .._base.options import Tail, sign_of, tail_with, whole
+from .._analysis.requests import series_for_peaks
+from .._base.arrays import as_floats, require_all
+from .._base.options import require_int, sign_of
 from .._base.results import SHAPE_NOTE, Result, scalar_or_array, table
+from .._base.types import Data, FloatOrArray, Floats, Tail
 from .._distributions.base import evaluate
-from .._sample.record import record
+from .._gate.findings import screened
+from .._gate.record import read_site
+from .._series.peaks import Peaks
 
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
@@ -32,7 +35,7 @@ class Pickands(Result):
     def _evaluate(self, function: str, x: Floats) -> Floats:
         return evaluate("gpd", function, x, sign_of(self.tail) * self.threshold, self.scale, self.shape)
 
-    def sf(self, x: ArrayLike) -> Any:
+    def sf(self, x: ArrayLike) -> FloatOrArray:
         """The chance that one observation lies beyond x, which must be at or beyond the threshold."""
         values, sign = as_floats(x, "x"), sign_of(self.tail)
         require_all(
@@ -43,7 +46,7 @@ class Pickands(Result):
         )
         return scalar_or_array(np.asarray(4 * self.m / self.n * self._evaluate("sf", sign * values)))
 
-    def isf(self, p: ArrayLike) -> Any:
+    def isf(self, p: ArrayLike) -> FloatOrArray:
         """The level that one observation passes with chance p, which must be at most 4m / n."""
         chances, share = as_floats(p, "p"), 4 * self.m / self.n
         require_all(
@@ -61,7 +64,7 @@ class Pickands(Result):
         )
 
 
-def pickands(data: Any, *, m: int | None = None, tail: Tail | None = None) -> Pickands:
+def pickands(data: Data, *, m: int | None = None, tail: Tail | None = None) -> Pickands:
     """Estimate a tail from three order statistics, with Pickands' own choice of how many to use.
 
     By default m is the smallest that brings the fitted tail closest to the empirical one. Any m
@@ -73,11 +76,19 @@ def pickands(data: Any, *, m: int | None = None, tail: Tail | None = None) -> Pi
     >>> round(ex.pickands(ex.GPD(0, 1, 0.5).rvs(100_000, rng=0)).shape, 1)
     0.5
     """
-    values = record(data, tail)
-    chosen, threshold, scale, shape, distance = _core.pickands(
-        values.values, None if m is None else whole("m", m)
-    )
-    side = tail_with(values.sign)
+    reading = series_for_peaks(read_site(data), tail)
+    values = screened(reading)
+    found = _core.pickands(values, None if m is None else require_int("m", m))
+    source = reading.record.source
+    n = source.n_observed if isinstance(source, Peaks) else len(values)
+    missing = source.n_missing if isinstance(source, Peaks) else reading.timeline.length - n
     return Pickands(
-        chosen, values.sign * threshold, scale, shape, distance, values.n_observed, values.n_missing, side
+        found["m"],
+        reading.sign * found["threshold"],
+        found["scale"],
+        found["shape"],
+        found["distance"],
+        n,
+        missing,
+        reading.tail,
     )

@@ -1,1 +1,5 @@
-"""Plots. Results import these on first use, so that Matplotlib stays optional."""
+"""Plots of results. Each registers itself with _base.drawing; Matplotlib is imported on first use."""
+
+from . import bands, fit, posterior, regional, selection, series
+
+__all__ = ["bands", "fit", "posterior", "regional", "selection", "series"]

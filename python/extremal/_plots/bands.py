@@ -1,13 +1,14 @@
 """Probability and quantile plots."""
 
-from typing import Any
+from .._base.drawing import draws
+from .._base.types import Axes
+from .._fit.bands import BandKind, Bands
+from .canvas import ALERT, BAND, MODEL, POINTS, get_axes, legend, limit_to
 
-from .._fit.bands import Bands, Kind
-from .canvas import ALERT, BAND, MODEL, POINTS, legend, limit_to, one
 
-
-def plot_bands(bands: Bands, kind: Kind, ax: Any, *, with_legend: bool = True) -> Any:
-    columns, ax = bands._columns(kind), one(ax)
+@draws("bands")
+def plot_bands(bands: Bands, kind: BandKind, ax: Axes, *, with_legend: bool = True) -> Axes:
+    columns, ax = bands.columns(kind), get_axes(ax)
     expected, observed, outside = columns["expected"], columns["observed"], columns["outside"]
     for name in ("simultaneous", "pointwise"):
         style = {**BAND, "alpha": 0.15 if name == "simultaneous" else 0.25}
@@ -27,7 +28,7 @@ def plot_bands(bands: Bands, kind: Kind, ax: Any, *, with_legend: bool = True) -
             label="outside",
             **{**POINTS, "color": ALERT, "markersize": 4},
         )
-    unit = "probability" if kind == "probability" else bands._unit
+    unit = "probability" if kind == "probability" else bands.quantity
     limit_to(ax, [expected, observed], [columns["simultaneous_low"], columns["simultaneous_high"]], 0.5)
     ax.set(
         xlabel=f"Model {unit}",

@@ -1,22 +1,23 @@
 """Plots of a posterior."""
 
-from typing import Any
-
 import numpy as np
 
+from .._base.drawing import draws
+from .._base.types import Axes, Data
 from .._bayes.posterior import Posterior
-from .canvas import ALERT, MODEL, legend, one, several
-from .levels import draw_curve, empirical_levels, period_grid
+from .canvas import ALERT, MODEL, get_axes, get_panels, legend
+from .levels import draw_curve
 
 
-def plot_trace(posterior: Posterior, ax: Any) -> Any:
+@draws("trace")
+def plot_trace(posterior: Posterior, ax: Axes) -> Axes:
     samples = posterior.samples
-    axes = several(ax, 2 * len(samples), 2, (4.4, 2.0)).reshape(-1, 2)
-    for (name, draws), (trace, density) in zip(samples.items(), axes, strict=True):
-        trace.plot(draws.T, linewidth=0.4, alpha=0.6)
+    axes = get_panels(ax, 2 * len(samples), 2, (4.4, 2.0)).reshape(-1, 2)
+    for (name, chains), (trace, density) in zip(samples.items(), axes, strict=True):
+        trace.plot(chains.T, linewidth=0.4, alpha=0.6)
         trace.set(xlabel="Draw", ylabel=name)
-        edges = np.linspace(np.quantile(draws, 0.001), np.quantile(draws, 0.999), 35)
-        for chain in draws:
+        edges = np.linspace(np.quantile(chains, 0.001), np.quantile(chains, 0.999), 35)
+        for chain in chains:
             density.hist(chain, bins=edges, density=True, histtype="step")
         density.set(xlabel=name, yticks=[])
         density.set_title(
@@ -25,9 +26,10 @@ def plot_trace(posterior: Posterior, ax: Any) -> Any:
     return axes
 
 
-def plot_pairs(posterior: Posterior, ax: Any) -> Any:
-    samples = {name: draws.ravel() for name, draws in posterior.samples.items()}
-    axes = several(ax, len(samples) ** 2, len(samples), (2.4, 2.2)).reshape(len(samples), -1)
+@draws("pairs")
+def plot_pairs(posterior: Posterior, ax: Axes) -> Axes:
+    samples = {name: chains.ravel() for name, chains in posterior.samples.items()}
+    axes = get_panels(ax, len(samples) ** 2, len(samples), (2.4, 2.2)).reshape(len(samples), -1)
     for i, (row, y) in enumerate(samples.items()):
         for j, (column, x) in enumerate(samples.items()):
             if i == j:
@@ -40,21 +42,13 @@ def plot_pairs(posterior: Posterior, ax: Any) -> Any:
     return axes
 
 
-def plot_return_levels(posterior: Posterior, ax: Any, **options: Any) -> Any:
-    setup = posterior._setup
-    periods = period_grid(setup)
-    curve, predictive = (
-        posterior.return_level(periods, **options),
-        posterior.predictive_return_level(periods, **options),
-    )
-    ax = draw_curve(
-        one(ax),
-        periods,
-        curve,
-        empirical_levels(setup) if setup.is_stationary else None,
-        setup.period_unit,
-        "posterior mean",
-    )
+@draws("posterior_levels")
+def plot_return_levels(posterior: Posterior, ax: Axes, covariates: Data, threshold: float | None) -> Axes:
+    curve = posterior.return_level_curve(covariates=covariates, threshold=threshold)
+    points = posterior.plotting_positions() if posterior.is_stationary else None
+    ax = draw_curve(get_axes(ax), curve, points, posterior.period_unit, "posterior mean")
+    periods = curve.at["period"]
+    predictive = posterior.predictive_return_level(periods, covariates=covariates, threshold=threshold)
     ax.plot(periods, predictive, color=ALERT, linestyle="--", label="predictive")
     legend(ax)
     return ax

@@ -4,24 +4,27 @@ import warnings
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from .._base.arrays import finite
+from .._base.drawing import draws
 from .._base.errors import DataError, ExtremalWarning
-from .._base.extras import need
-from .._base.inputs import Floats
-from .._base.running import Rng
+from .._base.extras import import_extra
+from .._base.types import Axes, Data, Floats, Rng
+from .._fit.fit import Fit
 from .._fit.intervals import Method
-from .._fit.result import Fit
+from .._selection.diagnostics import modified_scale
 from .._selection.result import Selection
 from .._selection.stopping import RULES
-from .canvas import ALERT, DATA, MODEL, legend, one, plain_log_axis, several
-from .threshold import draw_series, modified_scale
+from .canvas import ALERT, DATA, MODEL, get_axes, get_panels, legend, plain_log_axis
+from .threshold import draw_series
 
 _STYLES = {"unadjusted": (DATA, "o"), "forward": (MODEL, "s"), "strong": ("#2e8b57", "^")}
 _LABELS = {"r": "r", "threshold": "Threshold", "length": "Block length (steps)"}
 _LOWEST_SHOWN = 1e-6
 
 
-def _mark_choice(choice: Selection, ax: Any) -> None:
+def _mark_choice(choice: Selection[Any], ax: Axes) -> None:
     if choice.selected is not None:
         ax.axvline(
             choice.selected, color=ALERT, linewidth=1.2, label=f"selected: {choice.selected:.4g}", zorder=0
@@ -32,11 +35,12 @@ def _mark_choice(choice: Selection, ax: Any) -> None:
         ax.set_xticks(choice.candidates, choice.candidates.astype(str))
         ax.minorticks_off()
     elif choice.name == "r":
-        ax.xaxis.set_major_locator(need("matplotlib.ticker").MaxNLocator(integer=True))
+        ax.xaxis.set_major_locator(import_extra("matplotlib.ticker").MaxNLocator(integer=True))
 
 
-def plot_pvalues(choice: Selection, ax: Any) -> Any:
-    ax = one(ax)
+@draws("pvalues")
+def plot_pvalues(choice: Selection[Any], ax: Axes) -> Axes:
+    ax = get_axes(ax)
     for rule, (color, marker) in _STYLES.items():
         ax.plot(
             choice.candidates,
@@ -62,7 +66,7 @@ def plot_pvalues(choice: Selection, ax: Any) -> Any:
 
 
 def _estimates(
-    choice: Selection, fit: Any, periods: list[float], options: dict[str, Any], covariates: Any
+    choice: Selection[Any], fit: Any, periods: list[float], options: dict[str, Any], covariates: Data
 ) -> dict[str, Floats]:
     options = options if isinstance(fit, Fit) else {}
     found = {
@@ -74,19 +78,23 @@ def _estimates(
     elif choice.name == "length":
         found = {"shape": found["shape"]}
     unit = "year" if fit.rate else "block"
-    has_levels = (fit.rate or choice.name == "r") and (fit._setup.is_stationary or covariates is not None)
+    has_levels = (fit.rate or choice.name == "r") and (fit.is_stationary or covariates is not None)
     for period in periods if has_levels else []:
         found[f"{period:g}-{unit} level"] = np.full(3, np.nan)
-        if not fit._setup.is_gpd or period * fit.rate >= 1:
+        if fit.family == "gev" or period * fit.rate >= 1:
             level = fit.return_level(period, covariates=covariates, **options)
             found[f"{period:g}-{unit} level"] = np.array([level.estimate, level.low, level.high])
     return found
 
 
+@draws("stability")
 def plot_stability(
-    choice: Selection, ax: Any, period: Any, method: Method | None, covariates: Any, rng: Rng
-) -> Any:
-    tested, periods = [k for k, fit in enumerate(choice.fits) if fit is not None], np.ravel(period).tolist()
+    choice: Selection[Any], ax: Axes, period: ArrayLike, method: Method | None, covariates: Data, rng: Rng
+) -> Axes:
+    tested, periods = (
+        [k for k, fit in enumerate(choice.fits) if fit is not None],
+        finite(period, "period").ravel().tolist(),
+    )
     with warnings.catch_warnings():
         # An interval that runs off its panel says as much.
         warnings.simplefilter("ignore", ExtremalWarning)
@@ -94,7 +102,7 @@ def plot_stability(
             _estimates(choice, choice.fits[k], periods, {"method": method, "rng": rng}, covariates)
             for k in tested
         ]
-    axes = several(ax, len(rows[0]), 3 if len(rows[0]) % 3 == 0 else 2)
+    axes = get_panels(ax, len(rows[0]), 3 if len(rows[0]) % 3 == 0 else 2)
     for name, panel in zip(rows[0], axes, strict=True):
         draw_series(
             panel,
@@ -108,13 +116,14 @@ def plot_stability(
     return axes
 
 
-def plot_gumbel(choice: Selection, ax: Any) -> Any:
+@draws("gumbel")
+def plot_gumbel(choice: Selection[Any], ax: Axes) -> Axes:
     if choice.name != "length":
         raise DataError("the Gumbel plot compares block lengths; it needs the result of select_block_length")
-    ax, colors = one(ax), need("matplotlib").colormaps["viridis"]
+    ax, colors = get_axes(ax), import_extra("matplotlib").colormaps["viridis"]
     for k, (length, fit) in enumerate(zip(choice.candidates, choice.fits, strict=True)):
         if fit is not None:
-            ordered = fit._setup.sign * np.sort(fit._setup.problem.rows[:, 0])
+            ordered = np.sort(fit.extremes)[:: 1 if fit.tail == "upper" else -1]
             positions = -np.log(-np.log(np.arange(1, fit.n + 1) / (fit.n + 1)))
             label = f"{length} step{'s' * int(length > 1)}" + " (selected)" * int(length == choice.selected)
             ax.plot(

@@ -1,26 +1,27 @@
 """Fitting the flood-index model."""
 
 import math
-from typing import Any, Literal
+from typing import Literal
 
 from .. import _core
 from .._base.errors import FitError, warn
 from .._base.options import one_of
-from .._fit.model import Parameter
+from .._base.types import Data
+from .._model.args import Parameter
 from .result import RegionalFit
 from .setup import regional_setup
 
-Method = Literal["mle", "mps", "hybrid", "lmoments"]
+RegionalMethod = Literal["mle", "mps", "hybrid", "lmoments"]
 
 
 def fit_regional(
-    data: Any,
+    data: Data,
     *,
-    method: Method = "mle",
+    method: RegionalMethod = "mle",
     loc: Parameter = None,
     dispersion: Parameter = None,
     shape: Parameter = None,
-    covariates: Any = None,
+    covariates: Data = None,
 ) -> RegionalFit:
     """Fit the flood-index model: each site is GEV(μ, γμ, ξ), with its own mean of μ and the rest shared.
 
@@ -44,15 +45,15 @@ def fit_regional(
     >>> list(ex.fit_regional(maxima).params)
     ['loc[0]', 'loc[1]', 'loc[2]', 'log_dispersion', 'shape']
     """
-    one_of("method", method, Method)
+    one_of("method", method, RegionalMethod)
     setup = regional_setup(data, method, {"loc": loc, "dispersion": dispersion, "shape": shape}, covariates)
     try:
-        coefficients, loglik = _core.fit_regional(setup.problem)
+        found = _core.fit_regional(setup.problem)
     except FitError as error:
         raise FitError(
             f"{error}. Try another method, such as {'mle' if method == 'hybrid' else 'hybrid'!r}, "
             "or fewer covariates"
         ) from None
-    if loglik == -math.inf and method in ("hybrid", "lmoments"):
+    if found["loglik"] == -math.inf and method in ("hybrid", "lmoments"):
         warn("the L-moment estimate leaves some of the data outside its support; try method='mle' or 'mps'")
-    return RegionalFit(loglik, setup, coefficients)
+    return RegionalFit(found["loglik"], setup, found["coefficients"])

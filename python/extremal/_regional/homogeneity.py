@@ -9,12 +9,13 @@ from scipy import special
 
 from .. import _core
 from .._base.errors import DataError
-from .._base.inputs import Floats
-from .._base.options import require_memory, whole
+from .._base.memory import require_memory
+from .._base.options import require_int
 from .._base.results import Result, frame, table
-from .._base.running import Rng, generator
+from .._base.running import generator
+from .._base.types import Data, Floats, Frame, Rng
 from .kappa import fit_kappa
-from .setup import Table, read_table
+from .table import Table, read_table
 
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
@@ -46,7 +47,7 @@ class Homogeneity(Result):
         ratios = dict(zip(("l_cv", "l_skewness", "l_kurtosis"), self.ratios.T, strict=True))
         return {"site": list(self.sites), "n": self.sizes, **ratios, "discordancy": self.discordancy}
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> Frame:
         """A pandas DataFrame with one row for each site."""
         return frame(self._columns(), "site")
 
@@ -90,8 +91,8 @@ def _discordancy(ratios: Floats) -> tuple[Floats, float]:
 
 
 def homogeneity(data: Table, n_resamples: int, rng: Rng) -> Homogeneity:
-    records = [column[column == column] for column in data.values.T]
-    sizes, count = np.array([len(record) for record in records]), whole("n_resamples", n_resamples, 2)
+    records = [column[~np.isnan(column)] for column in data.values.T]
+    sizes, count = np.array([len(record) for record in records]), require_int("n_resamples", n_resamples, 2)
     if sizes.min() < 4:
         raise DataError(
             f"too few values: site {data.sites[sizes.argmin()]!r} has {sizes.min()}, and L-kurtosis needs 4"
@@ -114,7 +115,7 @@ def homogeneity(data: Table, n_resamples: int, rng: Rng) -> Homogeneity:
     return Homogeneity(data.sites, sizes, ratios, *_discordancy(ratios), measures)
 
 
-def regional_homogeneity(data: Any, *, n_resamples: int = 500, rng: Rng = None) -> Homogeneity:
+def regional_homogeneity(data: Data, *, n_resamples: int = 500, rng: Rng = None) -> Homogeneity:
     """Check that the sites of a table in shape (years, sites) can be pooled.
 
     Heterogeneity compares the spread of the sites' L-moment ratios with that in simulated regions

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from .._base.errors import FitError
-from .._base.inputs import Floats
+from .._base.types import Floats
 
 
 class Kappa(NamedTuple):

@@ -2,20 +2,36 @@
 
 import dataclasses
 import functools
+from collections.abc import Hashable
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
+from .._analysis.inputs import frequencies
+from .._base.arrays import finite
+from .._base.drawing import draw
 from .._base.errors import DataError, FitError
-from .._base.inputs import Floats, finite
-from .._base.options import fraction, one_of, require_memory
+from .._base.memory import require_memory
+from .._base.options import fraction, one_of
 from .._base.replicates import Replicates
-from .._base.results import SHAPE_NOTE, Estimate, Result, echo, estimate_of, frame, scalar_or_array, table
-from .._base.running import Progress, Rng, Run, plan, reporting, warn_of_failures
+from .._base.results import (
+    SHAPE_NOTE,
+    Estimate,
+    Result,
+    argument_copy,
+    equal_tailed,
+    estimate_of,
+    frame,
+    scalar_or_array,
+    table,
+)
+from .._base.running import reporting, resampling, warn_of_failures
+from .._base.types import Axes, Data, Floats, Frame, Progress, Rng
 from .._distributions.base import evaluate
-from .._fit.setup import frequencies
+from .._fit.fitted_model import PlottingPositions
+from .._wire import Run
 from .homogeneity import Homogeneity, homogeneity
 from .setup import RegionalSetup
 
@@ -70,12 +86,12 @@ class RegionalFit(Result):
         return dict(zip(self._setup.names, self._setup.parameters(self._coefficients).tolist(), strict=True))
 
     def _refit(self, run: Run, progress: Progress = False) -> Floats:
-        require_memory(f"n_resamples={run.count}", 4 * run.count * len(self._coefficients))
+        require_memory(f"n_resamples={run.size}", 4 * run.size * len(self._coefficients))
         with reporting(run, progress) as reported:
             refits = _core.bootstrap_regional(self._setup.problem, self._coefficients, reported).reshape(
-                run.count, -1
+                run.size, -1
             )
-        warn_of_failures(int(np.isnan(refits[:, 0]).sum()), run.count)
+        warn_of_failures(int(np.isnan(refits[:, 0]).sum()), run.size)
         return refits
 
     def _successes(
@@ -88,7 +104,7 @@ class RegionalFit(Result):
         is_default = n_resamples is None and rng is None
         refits = vars(self).get("_default_refits") if is_default else None
         if refits is None:
-            run = plan(
+            run = resampling(
                 _DEFAULT_RESAMPLES if n_resamples is None else n_resamples, 0 if is_default else rng, workers
             )
             refits = self._refit(run, progress)
@@ -99,10 +115,8 @@ class RegionalFit(Result):
         return np.asarray(refits[~np.isnan(refits[:, 0])])
 
     def _plausible(self, refits: Floats) -> Floats:
-        """Each replicate's error, taken back off the estimate: as a ratio for the site means."""
-        draws, sites = 2 * self._coefficients - refits, len(self.sites)
-        draws[:, :sites] = self._coefficients[:sites] ** 2 / refits[:, :sites]
-        return draws
+        """Each replicate's error, taken back off the estimate."""
+        return _core.reflect_regional(self._setup.problem, self._coefficients, refits).reshape(refits.shape)
 
     def bootstrap(
         self,
@@ -114,7 +128,9 @@ class RegionalFit(Result):
         progress: Progress = False,
     ) -> Replicates:
         """Refits to whole years resampled by their ranks. The options are those of bootstrap.parametric."""
-        params = self._setup.parameters(self._refit(plan(n_resamples, rng, workers, first=first), progress))
+        params = self._setup.parameters(
+            self._refit(resampling(n_resamples, rng, workers, first=first), progress)
+        )
         return Replicates(params, None, ~np.isnan(params[:, 0]), tuple(self._setup.names), None, first)
 
     @functools.cached_property
@@ -167,8 +183,8 @@ class RegionalFit(Result):
         self,
         period: ArrayLike,
         *,
-        site: Any = None,
-        covariates: Any = None,
+        site: Hashable = None,
+        covariates: Data = None,
         method: Literal["bootstrap"] = "bootstrap",
         confidence_level: float = 0.95,
         n_resamples: int | None = None,
@@ -181,7 +197,7 @@ class RegionalFit(Result):
         covariates has one row for all sites, or one for each.
         """
         one_of("method", method, ("bootstrap",))
-        if site is not None and site not in self.sites:
+        if site is not None and (not isinstance(site, Hashable) or site not in self.sites):
             raise DataError(f"there is no site {site!r}; the first is {self.sites[0]!r}")
         level, rows = fraction("confidence_level", confidence_level), self._setup.rows_at(covariates)
         if (self._setup.points(self._coefficients, rows)[0] <= 0).any():
@@ -218,7 +234,7 @@ class RegionalFit(Result):
         self,
         period: ArrayLike,
         *,
-        covariates: Any = None,
+        covariates: Data = None,
         confidence_level: float = 0.95,
         n_resamples: int | None = None,
         rng: Rng = None,
@@ -245,7 +261,22 @@ class RegionalFit(Result):
             level,
             "bootstrap",
             "Growth factor (period in years)",
-            period=echo(period, "period"),
+            period=argument_copy(period, "period"),
+        )
+
+    def locations(self) -> Estimate[Floats]:
+        """Each site's location at the mean of its covariates, with a 95% interval."""
+        sites = len(self.sites)
+        limits = _limits(self._coefficients[:sites], self._plausible(self._successes())[:, :sites], 0.95)
+        return estimate_of(limits, 0.95, "bootstrap", "Location", site=np.fromiter(self.sites, object))
+
+    def plotting_positions(self) -> PlottingPositions:
+        """The periods of all the values by their pooled ranks, and the values on the scale of growth_curve."""
+        log_dispersion, shape = self._coefficients[len(self.sites) :][:2]
+        residuals = np.sort(self.residuals[np.isfinite(self.residuals)])
+        periods = (len(residuals) + 1) / np.arange(len(residuals), 0, -1)
+        return PlottingPositions(
+            periods, evaluate("gev", "level", residuals, 1.0, np.exp(log_dispersion), shape)
         )
 
     @property
@@ -262,13 +293,11 @@ class RegionalFit(Result):
         """Hosking and Wallis's checks that the region is one; see regional_homogeneity."""
         return homogeneity(self._setup.table, n_resamples, rng)
 
-    def plot(self, *, ax: Any = None) -> Any:
+    def plot(self, *, ax: Axes = None) -> Axes:
         """The growth curve and the sites' locations, at the mean covariates, on two axes."""
-        from .._plots.regional import plot_region
+        return draw("region", self, ax=ax)
 
-        return plot_region(self, ax)
-
-    def to_frame(self) -> Any:
+    def to_frame(self) -> Frame:
         """A pandas DataFrame of the estimates and their standard errors."""
         return frame(
             {
@@ -284,7 +313,7 @@ class RegionalFit(Result):
         known = "_default_refits" in vars(self)
         missing = f", {self.n_missing} missing" if self.n_missing else ""
         lines = [
-            f"Flood-index fit by {_TITLES[self.method]} to {len(self.sites)} sites, {self.n} values{missing}",
+            f"Flood-index fit by {_TITLES[self.method]} to {len(self.sites)} sites, {self.n} annual maxima{missing}",
             table({**columns, "stderr": self.stderr.values()} if known else columns),
             *([] if known else ["Standard errors need the bootstrap: see stderr"]),
             SHAPE_NOTE,
@@ -293,6 +322,4 @@ class RegionalFit(Result):
 
 
 def _limits(estimate: Floats, draws: Floats, level: float) -> Floats:
-    return np.stack(
-        [estimate, *np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], axis=0, method="weibull")], axis=-1
-    )
+    return np.concatenate([estimate[..., None], equal_tailed(np.moveaxis(draws, 0, -1), level)], axis=-1)

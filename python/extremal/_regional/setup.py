@@ -2,83 +2,26 @@
 
 import dataclasses
 from collections.abc import Mapping
-from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._base.arrays import as_floats, is_sequence
 from .._base.errors import DataError
-from .._base.extras import is_instance, need
-from .._base.inputs import Floats, as_floats, measurements
-from .._fit.covariates import Rows, columns_of, keyed
-from .._fit.designs import Design, from_formula, from_matrix, variables_of
-from .._fit.model import Parameter
-from .._fit.terms import whitening
-from .._sample.largest import refuse_index_columns
-from .._sample.maxima import rate_of_dated_maxima
-from .._series.timeline import is_dated
+from .._base.extras import import_extra, is_instance
+from .._base.types import Data, Floats, Integers, Labels
+from .._gate.labels import RowAlignment
+from .._model.args import Parameter
+from .._model.covariates import CovariateTable
+from .._model.designs import Design, from_formula, from_matrix, orthonormal_map
+from .._model.formulas import variables_of
+from .._wire import RegionalProblem
+from .table import Table, read_table
 
 _PREFIXES = ("loc", "log_dispersion", "shape")
-_MIN_YEARS = 3
+_ROUNDING_ERROR = 1e-12
 
 
-class RegionalProblem(NamedTuple):
-    """In the form that the core reads. A cell is one site in one year; cells run site by site."""
-
-    values: Floats
-    years: int
-    covariates: Floats
-    widths: tuple[int, ...]
-    method: str
-
-
-class Table(NamedTuple):
-    """The data in shape (years, sites), with their labels."""
-
-    values: Floats
-    sites: tuple[Any, ...]
-    years: Any
-
-    def rows(self) -> Rows:
-        return Rows(len(self.values), np.arange(len(self.values)), self.years)
-
-
-def read_table(data: Any) -> Table:
-    if is_instance(data, "xarray", "DataArray") and data.ndim == 2:
-        data = (data.T if data.dims[1] in ("time", "year", "block") else data).to_pandas()
-    if isinstance(data, Mapping):
-        data = need("pandas").DataFrame(data)
-    rate = (
-        rate_of_dated_maxima(data.index)
-        if is_dated(data)
-        else getattr(data, "attrs", {}).get("blocks_per_year", 1)
-    )
-    if rate != 1:
-        raise DataError(
-            "data must be annual maxima, and these are not one a year; "
-            "extremal.batch.block_maxima extracts them"
-        )
-    values, columns = measurements(data, max_dims=2), getattr(data, "columns", None)
-    if values.ndim != 2 or values.shape[1] < 2:
-        raise DataError(f"data must be a table of years by at least two sites; got shape {values.shape}")
-    refuse_index_columns(values, columns)
-    sites = tuple(range(values.shape[1]) if columns is None else columns)
-    if len(set(map(str, sites))) < len(sites):
-        raise DataError("two sites have the same name")
-    for k in np.flatnonzero(np.count_nonzero(values == values, axis=0) < _MIN_YEARS)[:1]:
-        raise DataError(f"too few values: site {sites[k]!r} has fewer than {_MIN_YEARS}; drop it")
-    for k in np.flatnonzero(np.nanmin(values, axis=0) == np.nanmax(values, axis=0))[:1]:
-        raise DataError(
-            f"site {sites[k]!r} is constant (every value is {np.nanmax(values[:, k]):g}); drop it"
-        )
-    for k in np.flatnonzero(np.nanmedian(values, axis=0) <= 0)[:1]:
-        raise DataError(
-            "the flood-index model scales each site by its location, which must be positive, "
-            f"but site {sites[k]!r} has median {np.nanmedian(values[:, k]):g}"
-        )
-    return Table(values.copy(), sites, data.index if is_instance(data, "pandas", "DataFrame") else None)
-
-
-def _by_cell(given: Any, table: Table, name: str) -> Any:
+def _by_cell(given: Data, table: Table, name: str, key: Labels = None) -> Data:
     """A covariate by year, or by year and site, with one entry for each cell."""
     years, sites = table.values.shape
     given = given.to_pandas() if is_instance(given, "xarray", "DataArray") and given.ndim < 3 else given
@@ -86,13 +29,13 @@ def _by_cell(given: Any, table: Table, name: str) -> Any:
         given = given[list(table.sites)]
     if np.ndim(given) not in (1, 2) or np.shape(given)[1:] not in ((), (sites,)):
         raise DataError(f"{name} must have shape ({years},) or ({years}, {sites}); got {np.shape(given)}")
-    taken = table.rows().take(given, name)
+    taken = table.rows().take(given, name, key)
     if taken.ndim == 2:
         return np.asarray(taken).T.ravel()
     return taken.array[np.tile(np.arange(years), sites)] if hasattr(taken, "array") else np.tile(taken, sites)
 
 
-class _Cells(Rows):
+class _Cells(RowAlignment):
     """Rows that are cells, described by their year and site."""
 
     def describe(self, row: int) -> str:
@@ -100,34 +43,38 @@ class _Cells(Rows):
         site, year = divmod(int(self.used[row]), len(table.values))
         return f"{f'row {year}' if table.years is None else table.years[year]}, site {table.sites[site]!r}"
 
-    def take(self, table: Any, name: str) -> Any:
+    def take(self, table: Data, name: str, key: Labels = None) -> Data:
         return table.iloc[self.used] if hasattr(table, "iloc") else table[self.used]
 
 
-def _design(name: str, given: Parameter, covariates: Any, table: Table) -> tuple[Design, Any]:
+def _design(name: str, given: Parameter, covariates: Data, table: Table) -> tuple[Design, Integers]:
     """The design over the cells whose covariates are known, and those cells."""
     years, sites = table.values.shape
     observed = ~np.isnan(table.values.T.ravel())
     if isinstance(given, str):
-        rows = table.rows()
-        known = {**rows.implied_columns(), **columns_of(keyed(covariates, rows))}
+        known = CovariateTable.of(covariates, table.rows())
         columns = {
-            key: _by_cell(known[key], table, f"the covariate {key!r}")
-            for key in variables_of(name, given, known)
-            if key in known
+            key: _by_cell(
+                known.columns[key],
+                table,
+                f"the covariate {key!r}",
+                None if key in known.implied else known.key,
+            )
+            for key in variables_of(name, given, known.columns)
+            if key in known.columns
         }
         usable = np.logical_and.reduce(
-            [np.asarray(column == column, dtype=bool) for column in columns.values()] or [observed]
+            [~np.asarray(import_extra("pandas").isna(column)) for column in columns.values()] or [observed]
         )
         cells = _Cells(years * sites, np.flatnonzero(observed | usable), table)
-        return from_formula(name, given, {**known, **columns}, cells), cells.used
-    if np.ndim(given) == 0:
+        return from_formula(name, given, CovariateTable({**known.columns, **columns}, cells)), cells.used
+    if not is_sequence(given):
         raise DataError(
             f"{name} must be None, a formula or a matrix of covariates; a regional model cannot fix it"
         )
     matrix = as_floats(given, name)
     if matrix.ndim == 3:
-        stacked: Any = np.column_stack(
+        stacked: Data = np.column_stack(
             [_by_cell(layer, table, f"each layer of {name}") for layer in np.moveaxis(matrix, 2, 0)]
         )
     else:
@@ -179,7 +126,7 @@ class RegionalSetup:
     def parameters(self, coefficients: Floats) -> Floats:
         return np.concatenate([piece for part in self.parts(coefficients) for piece in part], axis=-1)
 
-    def rows_at(self, covariates: Any) -> list[Floats]:
+    def rows_at(self, covariates: Data) -> list[Floats]:
         """Each parameter's covariates for a prediction: one row for all sites, or one for each."""
         if (covariates is None) == any(self.designs):
             raise DataError(
@@ -210,7 +157,16 @@ class RegionalSetup:
         return loc, np.exp(log_dispersion), shape
 
 
-def regional_setup(data: Any, method: str, given: Mapping[str, Parameter], covariates: Any) -> RegionalSetup:
+def _whitener(centred: Floats, sizes: Floats, columns: list[str], name: str) -> Floats:
+    """sizes are those of the columns before centring, which leaves a constant one only rounding error."""
+    return orthonormal_map(
+        np.where(np.abs(centred).max(axis=0) > _ROUNDING_ERROR * sizes, centred, 0), columns, name
+    )
+
+
+def regional_setup(
+    data: Data, method: str, given: Mapping[str, Parameter], covariates: Data
+) -> RegionalSetup:
     table = read_table(data)
     if covariates is not None and not any(isinstance(value, str) for value in given.values()):
         raise DataError(
@@ -233,7 +189,7 @@ def regional_setup(data: Any, method: str, given: Mapping[str, Parameter], covar
         # Site means absorb what is constant within a site.
         mean = raw.mean(axis=1 if name == "loc" else (0, 1), where=observed[..., None], keepdims=True)
         whiteners.append(
-            whitening((raw - mean)[observed], np.abs(raw[observed]).max(axis=0), columns, name)
+            _whitener((raw - mean)[observed], np.abs(raw[observed]).max(axis=0), columns, name)
             if columns
             else np.empty((0, 0))
         )

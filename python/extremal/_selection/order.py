@@ -1,32 +1,90 @@
 """Choosing r."""
 
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, overload
 
-import numpy as np
-
-from .._base.errors import DataError
-from .._base.options import Tail, one_of, whole
-from .._base.running import Progress, Rng, Run, plan
+from .._analysis.requests import Request, for_blocks
+from .._base.options import one_of
+from .._base.running import resampling
+from .._base.types import Data, Duration, Progress, Rng, Rounding, Tail
 from .._bayes.posterior import Posterior
-from .._fit.model import Links, Model, Parameter, gev_setup
-from .._fit.prior import Prior
-from .._fit.result import Fit
-from .._sample.maxima import maxima
-from .._sample.rounding import Rounding
-from .._testing.order import TITLES, Calibration, OrderTest, core_name, verdict_at
+from .._fit.fit import Fit
+from .._gate.record import Record, read_site
+from .._model.args import Links, ModelArgs, Parameter
+from .._model.prior import Prior
+from .._testing.order import ORDER_TITLES, OrderCalibration, OrderStatistic, order_test
 from .result import Selection
-from .scan import Scan, Trial
-from .stopping import Rule
+from .select import select
+from .stopping import Rule, sequence
 
-SERIES_MAX_R = 10
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+# Published studies of sea level and rain use up to about this many storms a year.
+_SERIES_MAX_R = 10
+
+
+class _Keywords(TypedDict, total=False):
+    """The options of select_r, for a type checker."""
+
+    max_r: int | None
+    test: OrderStatistic
+    calibration: OrderCalibration
+    rule: Rule
+    alpha: float
+    n_resamples: int
+    rounding: Rounding
+    loc: Parameter
+    scale: Parameter
+    shape: Parameter
+    covariates: Data
+    links: Links
+    prior: Prior | None
+    blocks_per_year: float | None
+    storm_length: Duration
+    tail: Tail | None
+    rng: Rng
+    workers: int | None
+    progress: Progress
+    site: int
+
+
+def order_request(
+    record: Record,
+    args: ModelArgs,
+    max_r: int | None,
+    test: OrderStatistic,
+    calibration: OrderCalibration,
+    rule: Rule,
+    alpha: float,
+    blocks_per_year: float | None,
+    storm_length: Duration,
+    tail: Tail | None,
+) -> Request:
+    selector = sequence(order_test(test, calibration, args), rule, alpha)
+    request = for_blocks(
+        record, args, max_r, tail, blocks_per_year, storm_length, of_series=_SERIES_MAX_R, name="max_r"
+    )
+    return request._replace(selector=selector)
+
+
+@overload
+def select_r(
+    data: Data, *, estimator: Literal["mle"] = "mle", **options: "Unpack[_Keywords]"
+) -> Selection[Fit]: ...
+
+
+@overload
+def select_r(
+    data: Data, *, estimator: Literal["bayes"], **options: "Unpack[_Keywords]"
+) -> Selection[Posterior]: ...
 
 
 def select_r(
-    data: Any,
+    data: Data,
     *,
     max_r: int | None = None,
-    test: OrderTest = "ed",
-    calibration: Calibration = "parametric",
+    test: OrderStatistic = "ed",
+    calibration: OrderCalibration = "parametric",
     rule: Rule = "forward",
     alpha: float = 0.05,
     estimator: Literal["mle", "bayes"] = "mle",
@@ -35,17 +93,17 @@ def select_r(
     loc: Parameter = None,
     scale: Parameter = None,
     shape: Parameter = None,
-    covariates: Any = None,
+    covariates: Data = None,
     links: Links = None,
     prior: Prior | None = None,
     blocks_per_year: float | None = None,
-    storm_length: Any = None,
+    storm_length: Duration = None,
     tail: Tail | None = None,
     rng: Rng = None,
     workers: int | None = None,
     progress: Progress = False,
     site: int = 0,
-) -> Selection:
+) -> Selection[Any]:
     """Choose how many of the largest values of each block to use, and fit the GEV to them.
 
     Each r from 1 to max_r is tested, and the rule rejects from max_r down.
@@ -78,28 +136,18 @@ def select_r(
     one_of("estimator", estimator, ("mle", "bayes"))
     if estimator == "bayes" and prior is None:
         prior = Prior()
-    sample = maxima(
-        data, SERIES_MAX_R if max_r is None else whole("max_r", max_r), tail, blocks_per_year, storm_length
-    ).top(max_r, "max_r")
-    model = Model(loc, scale, shape, covariates, links, prior)
-    name, full = core_name(test, calibration, model), gev_setup(sample, model, rounding)
-    if full.size > 8 and estimator == "bayes":
-        raise DataError(f"estimator='bayes' takes at most 8 coefficients, and this model has {full.size}")
-
-    def attempt(index: int, run: Run) -> Trial:
-        top = sample.largest.top(index + 1)
-        setup = full.with_rows(top.rows, top.n_missing)
-        fit = (
-            Fit._of(setup)
-            if estimator == "mle"
-            else Posterior._of(setup, 2000, run._replace(count=4, candidate=0, advance=None))
-        )
-        used = "score parametric" if index == 0 and test == "ed" else name
-        return Trial(
-            fit, verdict_at(setup, used, run, estimator), int(np.count_nonzero(~np.isnan(top.rows[:, -1])))
-        )
-
-    scan = Scan("r", "downward", TITLES[test], calibration, rule, alpha, full.problem.rounding)
-    return scan.run(
-        np.arange(1, full.problem.r + 1), attempt, plan(n_resamples, rng, workers, site=site), progress
+    args = ModelArgs("gev", loc, scale, shape, covariates, links, prior, estimator, rounding)
+    request = order_request(
+        read_site(data, ranks=True),
+        args,
+        max_r,
+        test,
+        calibration,
+        rule,
+        alpha,
+        blocks_per_year,
+        storm_length,
+        tail,
     )
+    run = resampling(n_resamples, rng, workers, site=site)
+    return select(request, "r", ORDER_TITLES[test], calibration, run, progress)

@@ -1,39 +1,44 @@
 """The result of a scan."""
 
 import dataclasses
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._base.inputs import Floats
+from .._base.drawing import draw
 from .._base.results import Result, frame, table
-from .._base.running import Rng
+from .._base.types import Axes, Data, Floats, Frame, Rng
+from .._bayes.posterior import Posterior
+from .._fit.fit import Fit
 from .._fit.intervals import Method
 from .stopping import RULES, Rule
 
+_Fitted = TypeVar("_Fitted", Fit, Posterior)
+_MOST_SKIPPED_SHOWN = 3
+
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
-class Selection(Result):
+class Selection(Result, Generic[_Fitted]):
     """A choice of r, threshold or block length, with the evidence for it."""
 
-    selected: Any
+    selected: float | None
     """The chosen candidate, or None if all are rejected."""
-    fit: Any
-    """The Fit there (the Posterior, for a Bayesian scan), or None."""
+    fit: _Fitted
+    """The Fit there (the Posterior, for a Bayesian scan). It is None when selected is, though its type does not say so."""
     candidates: NDArray[Any]
     statistics: Floats
     pvalues: Floats
     """NaN for a candidate that was skipped."""
     adjusted: dict[str, Floats]
     """What each rule compares with alpha."""
-    choices: dict[str, Any]
+    choices: dict[str, float | None]
     """What each rule would pick."""
     sizes: NDArray[np.int64]
     """The blocks, exceedances or rows behind each test."""
     n_failed: NDArray[np.int64]
     """The bootstrap replicates of each test that had no estimate."""
-    skipped: dict[Any, str]
+    skipped: dict[float, str]
     """Why each candidate that was left out of the sequence could not be tested."""
     leftovers: NDArray[np.int64] | None
     """For block lengths: how many values each test could not use."""
@@ -44,7 +49,11 @@ class Selection(Result):
     rule: Rule
     alpha: float
     rounding: float
-    fits: tuple[Any, ...] = dataclasses.field(repr=False)
+    reading: str
+    """How the data were taken."""
+    notes: dict[str, str]
+    """The warnings that came with the choice, by the flags that extremal.batch gives them."""
+    fits: tuple[_Fitted | None, ...] = dataclasses.field(repr=False)
     """The fit at each candidate, or None."""
 
     def _columns(self) -> dict[str, Any]:
@@ -59,12 +68,12 @@ class Selection(Result):
             **adjusted,
         }
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> Frame:
         """A pandas DataFrame with one row for each candidate."""
         return frame(self._columns(), self.name)
 
     def summary(self) -> str:
-        def text(choice: Any) -> str:
+        def text(choice: float | None) -> str:
             return "none" if choice is None else f"{choice:.6g}"
 
         verdict = (
@@ -75,44 +84,40 @@ class Selection(Result):
         rounded = f", values rounded to {self.rounding:.4g}" if self.rounding else ""
         lines = [
             f"{verdict} ({RULES[self.rule]}, alpha = {self.alpha:g})",
+            f"Data: {self.reading}",
             f"{self.test}, {self.calibration} calibration{rounded}",
             table(self._columns()),
             "Each rule's choice: "
             + ", ".join(f"{RULES[rule]} {text(choice)}" for rule, choice in self.choices.items()),
             *(
                 f"Skipped {self.name} = {text(candidate)}: {reason}"
-                for candidate, reason in list(self.skipped.items())[:3]
+                for candidate, reason in list(self.skipped.items())[:_MOST_SKIPPED_SHOWN]
             ),
-            *([f"... and {len(self.skipped) - 3} more; see skipped"] if len(self.skipped) > 3 else []),
         ]
+        if len(self.skipped) > _MOST_SKIPPED_SHOWN:
+            lines.append(f"... and {len(self.skipped) - _MOST_SKIPPED_SHOWN} more; see skipped")
         return "\n".join(lines)
 
-    def plot(self, *, ax: Any = None) -> Any:
+    def plot(self, *, ax: Axes = None) -> Axes:
         """The p-values by candidate under the three rules, with the choice marked."""
-        from .._plots.selection import plot_pvalues
-
-        return plot_pvalues(self, ax)
+        return draw("pvalues", self, ax=ax)
 
     def plot_stability(
         self,
         *,
-        ax: Any = None,
+        ax: Axes = None,
         period: ArrayLike = 100,
         method: Method | None = None,
-        covariates: Any = None,
+        covariates: Data = None,
         rng: Rng = 0,
-    ) -> Any:
+    ) -> Axes:
         """The estimates and return levels by candidate, with 95% intervals, on one axes each.
 
         Beyond a good choice they should stay level. Return levels are left out if there is no
         rate, or if the model has covariates and no values of them are given.
         """
-        from .._plots.selection import plot_stability
+        return draw("stability", self, ax=ax, period=period, method=method, covariates=covariates, rng=rng)
 
-        return plot_stability(self, ax, period, method, covariates, rng)
-
-    def plot_gumbel(self, *, ax: Any = None) -> Any:
+    def plot_gumbel(self, *, ax: Axes = None) -> Axes:
         """For block lengths: the maxima of each on Gumbel paper, where max-stability makes them parallel."""
-        from .._plots.selection import plot_gumbel
-
-        return plot_gumbel(self, ax)
+        return draw("gumbel", self, ax=ax)

@@ -1,16 +1,18 @@
 """Stopping rules for ordered hypotheses (G'Sell, Wager, Chouldechova and Tibshirani, 2016)."""
 
 import dataclasses
+from collections.abc import Iterator
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _core
+from .. import _core, _wire
+from .._base.arrays import as_floats, require_all
 from .._base.errors import DataError
-from .._base.inputs import Floats, as_floats, require_all
-from .._base.options import fraction
+from .._base.options import fraction, one_of
 from .._base.results import Result, frame, table
+from .._base.types import Floats, Frame
 
 Rule = Literal["forward", "strong", "unadjusted"]
 RULES = {"forward": "ForwardStop", "strong": "StrongStop", "unadjusted": "unadjusted"}
@@ -27,7 +29,7 @@ class Stopping(Result):
     rule: Rule
     alpha: float
 
-    def __iter__(self) -> Any:
+    def __iter__(self) -> Iterator[Any]:
         return iter((self.n_rejected, self.adjusted))
 
     def _columns(self) -> dict[str, Any]:
@@ -45,7 +47,7 @@ class Stopping(Result):
             f"{table(self._columns())}"
         )
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> Frame:
         """A pandas DataFrame with one row for each hypothesis."""
         return frame(self._columns(), "hypothesis")
 
@@ -55,7 +57,13 @@ def _stop(pvalues: ArrayLike, rule: Rule, alpha: float) -> Stopping:
     if values.ndim != 1:
         raise DataError(f"pvalues must have one dimension; got shape {values.shape}")
     require_all(values, (values >= 0) & (values <= 1), "pvalues", "between 0 and 1")
-    return Stopping(*_core.stop(values, rule, level), values, rule, level)
+    found = _core.stop(values, rule, level)
+    return Stopping(found["count"], found["adjusted"], values, rule, level)
+
+
+def sequence(test: _wire.Test, rule: Rule, alpha: float) -> _wire.TestSequence:
+    one_of("rule", rule, Rule)
+    return _wire.TestSequence(test, rule, fraction("alpha", alpha))
 
 
 def forward_stop(pvalues: ArrayLike, alpha: float = 0.05) -> Stopping:

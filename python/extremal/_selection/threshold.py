@@ -1,57 +1,48 @@
 """Choosing the threshold."""
 
-from typing import Any
-
-import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _core
-from .._base.errors import DataError
-from .._base.inputs import Floats, finite
-from .._base.options import Tail
-from .._base.running import Progress, Rng, Run, plan
-from .._fit.result import Fit
-from .._sample.record import Record, record
-from .._sample.rounding import Rounding
-from .._testing.threshold import TITLES, Calibration, ThresholdTest, check_options, setup_at, verdict_at
+from .._analysis.requests import Request, candidate_thresholds, for_peaks, series_for_peaks
+from .._base.running import resampling
+from .._base.types import Data, Duration, Progress, Rng, Rounding, Tail
+from .._fit.fit import Fit
+from .._gate.record import Record, read_site
+from .._testing.threshold import THRESHOLD_TITLES, Calibration, ThresholdStatistic, threshold_test
 from .result import Selection
-from .scan import Scan, Trial
-from .stopping import Rule
+from .select import select
+from .stopping import Rule, sequence
 
 
-def given_levels(thresholds: ArrayLike, sign: float) -> Floats:
-    """Distinct and ascending, after any change of sign."""
-    values = finite(thresholds, "thresholds")
-    if values.ndim > 1 or not values.size:
-        raise DataError(f"thresholds must be a list of at least one number; got shape {values.shape}")
-    return np.unique(sign * values)
-
-
-def candidate_levels(values: Record, thresholds: ArrayLike | None) -> Floats:
-    if thresholds is not None:
-        levels = given_levels(thresholds, values.sign)
-        values.level(values.sign * levels[0])
-        return levels
-    defaults = _core.default_thresholds(values.values, values.source is not None)
-    if values.source is not None:
-        defaults = [values.level(None), *defaults[1:]]
-    if not defaults:
-        raise DataError(
-            f"too few distinct values to choose a threshold from: {values.n_observed} values were observed"
-        )
-    return np.array(defaults)
+def threshold_request(
+    record: Record,
+    thresholds: ArrayLike | None,
+    test: ThresholdStatistic,
+    calibration: Calibration,
+    rule: Rule,
+    alpha: float,
+    rounding: Rounding,
+    run_length: Duration,
+    obs_per_year: float | None,
+    tail: Tail | None,
+) -> Request:
+    wired, args = threshold_test(test, calibration, rounding)
+    reading = series_for_peaks(record, tail, obs_per_year)
+    request = for_peaks(
+        reading, args, candidate_thresholds(thresholds, reading.sign), run_length, is_tested=True
+    )
+    return request._replace(selector=sequence(wired, rule, alpha))
 
 
 def select_threshold(
-    data: Any,
+    data: Data,
     thresholds: ArrayLike | None = None,
     *,
-    test: ThresholdTest = "ad",
+    test: ThresholdStatistic = "ad",
     calibration: Calibration = "asymptotic",
     rule: Rule = "forward",
     alpha: float = 0.05,
     rounding: Rounding = "auto",
-    run_length: Any = None,
+    run_length: Duration = None,
     obs_per_year: float | None = None,
     tail: Tail | None = None,
     n_resamples: int = 999,
@@ -59,7 +50,7 @@ def select_threshold(
     workers: int | None = None,
     progress: Progress = False,
     site: int = 0,
-) -> Selection:
+) -> Selection[Fit]:
     """Choose the lowest threshold above which the GPD holds, and fit it there.
 
     Each candidate is tested, and the rule rejects from the least extreme on. If it rejects them
@@ -86,14 +77,8 @@ def select_threshold(
     >>> 4 < ex.select_threshold(values, [1, 2, 3, 4, 5, 6]).selected
     True
     """
-    check_options(test, calibration)
-    values = record(data, tail, obs_per_year, run_length)
-    levels = candidate_levels(values, thresholds)
-    step = values.rounding(rounding, levels[0])
-
-    def attempt(index: int, run: Run) -> Trial:
-        fit = Fit._of(setup_at(values, float(levels[index]), step, test))
-        return Trial(fit, verdict_at(fit._setup, test, calibration, run), fit.n)
-
-    scan = Scan("threshold", "upward", TITLES[test], calibration, rule, alpha, step)
-    return scan.run(values.sign * levels + 0.0, attempt, plan(n_resamples, rng, workers, site=site), progress)
+    request = threshold_request(
+        read_site(data), thresholds, test, calibration, rule, alpha, rounding, run_length, obs_per_year, tail
+    )
+    run = resampling(n_resamples, rng, workers, site=site)
+    return select(request, "threshold", THRESHOLD_TITLES[test], calibration, run, progress)

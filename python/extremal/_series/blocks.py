@@ -1,23 +1,33 @@
 """Block maxima, and the r largest storms of each block."""
 
 import dataclasses
+import functools
+import itertools
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _core
+from .. import _core, _wire
+from .._base.drawing import draw
 from .._base.errors import DataError
-from .._base.inputs import Floats
-from .._base.options import Tail, number, require_memory, sign_of, whole
-from .._base.results import Result, frame, table
-from .partition import Block, Partition, partition
-from .timeline import Timeline, read_season, read_series
+from .._base.notes import Note
+from .._base.results import frame, table
+from .._base.types import Axes, Data, Duration, Floats, Frame, Integers, Labels, Tail
+from .._gate.findings import result_of, site_notes
+from .._gate.reading import UPPER, Reading, as_series
+from .._gate.record import Extremes, Record, read_site
+from .._gate.timeline import Timeline
+from .block_rule import Block, block_labels, block_rule, describe_series, name_blocks, name_extremes
+from .trace import trace
+
+_MOST_DROPPED_SHOWN = 8
+_MOST_RANKS_SHOWN = 10
 
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
-class Blocks(Result):
+class Blocks(Extremes):
     """The most extreme values of each block of a series. It goes straight into fit_gev and select_r."""
 
     values: Floats
@@ -33,117 +43,119 @@ class Blocks(Result):
     dropped_coverage: Floats
     blocks_per_year: float | None
     tail: Tail
-    _series: tuple[Floats, Timeline]
-    _positions: NDArray[np.int64]
+    _kind: str
+    _series: Reading
+    _positions: Integers
+    _first_month: int | None
+    """For years, the month in which they begin."""
+    _notes: tuple[Note, ...]
+    """What matters only once the values are fitted."""
 
     def __len__(self) -> int:
         return len(self.values)
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
+    def __array__(self, dtype: Data = None, copy: bool | None = None) -> Floats:
         return np.array(self.values, dtype=dtype)
 
-    def _with_gaps(self) -> Floats:
+    @classmethod
+    def _of(
+        cls, series: Reading, rule: _wire.BlockRule, extraction: _wire.Extraction, notes: Iterable[Note] = ()
+    ) -> "Blocks":
+        labels = block_labels(rule, extraction["labels"])
+        positions = extraction["positions"].reshape(len(labels), rule.r)
+        kept = positions[:, 0] >= 0
+        if not kept.any():
+            raise DataError(
+                f"no block has the coverage asked for (min_coverage={rule.min_coverage:g}; the best has "
+                f"{extraction['coverage'].max():.2f}); lower min_coverage or, if the record keeps to a season, pass months="
+            )
+        positions = positions[kept]
+        values = series.record.values[:, 0]
+        return cls(
+            values=np.where(positions < 0, np.nan, values[positions]),
+            times=series.timeline.times_at(positions),
+            labels=labels[kept],
+            coverage=extraction["coverage"][kept],
+            dropped=labels[~kept],
+            dropped_coverage=extraction["coverage"][~kept],
+            blocks_per_year=extraction["per_year"],
+            tail=series.tail,
+            _kind=name_blocks(rule, extraction["first_month"]),
+            _series=series.detached(),
+            _positions=positions,
+            _first_month=extraction["first_month"] if isinstance(rule.block, _wire.Years) else None,
+            _notes=tuple(notes),
+        )
+
+    @functools.cached_property
+    def _origin(self) -> str:
+        return describe_series(self._series)
+
+    def _describe(self, r: int) -> str:
+        """Such as "40 calendar-year maxima from 14,610 daily values"."""
+        return f"{name_extremes(r, self.tail, f'{len(self):,}', self._kind)} from {self._origin}"
+
+    def _as_record(self) -> Record:
+        timeline = Timeline.of(self.labels if self.labels.dtype.kind == "M" else None, len(self))
+        series = self._series.record
+        return Record(
+            self.values,
+            timeline,
+            self.labels,
+            self.tail,
+            self.blocks_per_year,
+            series.name,
+            series.units,
+            self._notes,
+            self,
+        )
+
+    def _as_series(self) -> Record:
         """The most extreme of each block, with a NaN wherever two are not consecutive."""
         breaks = np.flatnonzero(np.diff(self.labels.astype(np.int64)) > 1) + 1
-        return np.insert(self.values[:, 0], breaks, np.nan)
+        values = np.insert(self.values[:, :1], breaks, np.nan, axis=0)
+        return dataclasses.replace(
+            self._as_record(),
+            values=values,
+            timeline=Timeline(len(values)),
+            labels=None,
+            notes=(),
+            source=None,
+        )
 
-    def _columns(self) -> dict[str, Any]:
+    def _columns(self) -> dict[str, NDArray[Any]]:
         ranks = {f"r{k + 1}": column for k, column in enumerate(self.values.T)}
         return {"block": self.labels, **ranks}
 
-    def _headline(self) -> str:
-        r, word = self.values.shape[1], "largest" if self.tail == "upper" else "smallest"
-        shown = ", ".join(map(str, self.dropped[:8])) + (", ..." if len(self.dropped) > 8 else "")
-        dropped = f"; {len(self.dropped)} dropped for low coverage ({shown})" if len(self.dropped) else ""
-        return f"The {word if r == 1 else f'{r} {word}'} of each of {len(self)} blocks{dropped}"
-
     def summary(self) -> str:
-        return f"{self._headline()}\n{table(dict(list(self._columns().items())[:11]))}"
+        shown = ", ".join(map(str, self.dropped[:_MOST_DROPPED_SHOWN])) + ", ..." * (
+            len(self.dropped) > _MOST_DROPPED_SHOWN
+        )
+        dropped = f"; {len(self.dropped)} dropped for low coverage ({shown})" if len(self.dropped) else ""
+        columns = dict(itertools.islice(self._columns().items(), 1 + _MOST_RANKS_SHOWN))
+        reading = self._describe(self.values.shape[1])
+        return f"{reading[0].upper()}{reading[1:]}{dropped}\n{table(columns)}"
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> Frame:
         """A pandas DataFrame with one row for each block and one column for each rank."""
         return frame(self._columns(), "block")
 
-    def plot(self, *, ax: Any = None) -> Any:
+    def plot(self, *, ax: Axes = None) -> Axes:
         """The series, with its extremes marked."""
-        from .._plots.series import plot_extremes
-
-        return plot_extremes(*self._series, self._positions[self._positions >= 0], None, ax)
-
-
-class Extraction(NamedTuple):
-    """A checked request, which can be applied to any series on one timeline."""
-
-    timeline: Timeline
-    blocks: Partition
-    in_season: NDArray[np.bool_] | None
-    r: int
-    storm_length: float
-    min_coverage: float
-    sign: float
-
-    def apply(self, series: Floats) -> tuple[NDArray[np.int64], Floats]:
-        """For (sites, time): positions (sites, blocks, r), with −1 for none, and coverage (sites, blocks)."""
-        ticks, bounds = self.timeline.ticks, self.blocks.bounds
-        sites, length = series.shape
-        require_memory(f"r={self.r}", 3 * sites * len(bounds) * self.r)
-        values = self.sign * series
-        if self.in_season is not None:
-            values[:, ~self.in_season] = np.nan
-        observed = np.zeros((sites, length + 1))
-        np.multiply(values == values, self.timeline.block_spans, out=observed[:, :-1])
-        sums = np.add.reduceat(observed, bounds.ravel(), axis=1)[:, ::2] * (bounds[:, 1] > bounds[:, 0])
-        coverage = np.minimum(sums / self.blocks.durations, 1)
-        for site, block in zip(
-            *np.nonzero((coverage < self.min_coverage - 1e-9) & (coverage > 0)), strict=True
-        ):
-            values[site, slice(*bounds[block])] = np.nan
-
-        # Laid end to end, a storm length apart, the sites are one series.
-        offsets = np.arange(sites, dtype=np.int64)[:, None, None]
-        times = (
-            ticks if sites == 1 else (ticks + offsets[:, 0] * 2 * (ticks[-1] + self.storm_length + 1)).ravel()
-        )
-        found = _core.largest_storms(
-            values.ravel(), times, (bounds + length * offsets).ravel(), self.r, self.storm_length
-        )
-        positions = found.reshape(sites, len(bounds), self.r)
-        return np.where(positions < 0, -1, positions - length * offsets), coverage
-
-
-def plan_extraction(
-    timeline: Timeline,
-    present: NDArray[np.bool_],
-    block: Block,
-    r: int,
-    storm_length: Any,
-    year_start: int,
-    months: Iterable[int] | None,
-    min_coverage: float,
-    tail: Tail,
-) -> Extraction:
-    if not 0 <= number("min_coverage", min_coverage) <= 1:
-        raise DataError(f"min_coverage must be between 0 and 1; got {min_coverage!r}")
-    season = read_season(months)
-    in_season = None if season is None else timeline.in_season(season)
-    blocks = partition(timeline, block, year_start, season, present)
-    if not len(blocks.labels):
-        raise DataError("no value falls in the given months")
-    length = timeline.duration("storm_length", storm_length)
-    return Extraction(timeline, blocks, in_season, whole("r", r), length, min_coverage, sign_of(tail))
+        return draw("series", trace(self._series, self._positions[self._positions >= 0]), ax=ax)
 
 
 def block_maxima(
-    series: Any,
+    series: Data,
     *,
-    times: Any = None,
+    times: Labels = None,
     block: Block = "year",
     r: int = 1,
-    storm_length: Any = None,
+    storm_length: Duration = None,
     year_start: int = 1,
     months: Iterable[int] | None = None,
     min_coverage: float = 0.8,
-    tail: Tail = "upper",
+    tail: Tail = UPPER,
 ) -> Blocks:
     """The r largest independent storms of each block of a series.
 
@@ -176,27 +188,9 @@ def block_maxima(
     >>> blocks.values.shape, blocks.dropped.tolist()
     ((30, 3), [2020])
     """
-    values, timeline = read_series(series, times)
-    request = plan_extraction(
-        timeline, values == values, block, r, storm_length, year_start, months, min_coverage, tail
-    )
-    positions, coverage = (part[0] for part in request.apply(values[None]))
-    kept, labels = positions[:, 0] >= 0, request.blocks.labels
-    if not kept.any():
-        raise DataError(
-            f"no block has the coverage asked for (min_coverage={min_coverage:g}; the best has "
-            f"{coverage.max():.2f}); lower min_coverage or, if the record keeps to a season, pass months="
-        )
-    positions = positions[kept]
-    return Blocks(
-        values=np.where(positions < 0, np.nan, values[positions]),
-        times=timeline.times_at(positions),
-        labels=labels[kept],
-        coverage=coverage[kept],
-        dropped=labels[~kept],
-        dropped_coverage=coverage[~kept],
-        blocks_per_year=request.blocks.per_year,
-        tail=tail,
-        _series=(values.copy(), timeline),
-        _positions=positions,
-    )
+    reading = as_series(read_site(series, times, "series"), tail, months)
+    rule = block_rule(reading, block, r, storm_length, year_start, min_coverage)
+    outcome = _core.extract(reading.sites(), rule)
+    deferred = [note for note in outcome["notes"] if note["flag"] == "same_storm"]
+    outcome["notes"] = [note for note in outcome["notes"] if note not in deferred]
+    return Blocks._of(reading, rule, result_of(outcome, reading), site_notes(deferred, reading))

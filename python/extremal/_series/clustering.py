@@ -1,18 +1,19 @@
 """The extremal index: one over the mean size of a cluster of extremes."""
 
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from scipy import special
 
 from .._base.errors import DataError
-from .._base.inputs import Floats
-from .._base.options import Tail, fraction, number, one_of, sign_of
+from .._base.options import fraction, number, one_of
 from .._base.results import Estimate, estimate_of
-from .peaks import require_exceedances
-from .timeline import read_series
+from .._base.types import Data, Floats, Labels, Tail
+from .._gate.findings import few_exceedances, screened
+from .._gate.reading import UPPER, as_series
+from .._gate.record import read_site
 
-Method = Literal["intervals", "suveges"]
+IndexMethod = Literal["intervals", "suveges"]
 _MIN_EXCEEDANCES = 5
 
 
@@ -47,13 +48,13 @@ def _suveges(waits: Floats, chance: float, critical: float) -> Floats:
 
 
 def extremal_index(
-    series: Any,
+    series: Data,
     threshold: float,
     *,
-    times: Any = None,
-    method: Method = "intervals",
+    times: Labels = None,
+    method: IndexMethod = "intervals",
     confidence_level: float = 0.95,
-    tail: Tail = "upper",
+    tail: Tail = UPPER,
 ) -> Estimate[float]:
     """The extremal index, from the waits between exceedances: 1 if extremes do not cluster.
 
@@ -73,13 +74,14 @@ def extremal_index(
     >>> round(ex.extremal_index(series, 4.0).estimate, 1)
     0.5
     """
-    one_of("method", method, Method)
-    sign, level = sign_of(tail), number("threshold", threshold)
+    one_of("method", method, IndexMethod)
+    level = number("threshold", threshold)
     critical = float(special.ndtri((1 + fraction("confidence_level", confidence_level)) / 2))
-    values = read_series(series, times)[0]
-    signed = sign * values[values == values]
-    positions = np.flatnonzero(signed > sign * level)
-    require_exceedances(len(positions), _MIN_EXCEEDANCES, level, signed, sign)
+    reading = as_series(read_site(series, times, "series"), tail)
+    signed = screened(reading)
+    positions = np.flatnonzero(signed > reading.sign * level)
+    if len(positions) < _MIN_EXCEEDANCES:
+        raise few_exceedances(len(positions), _MIN_EXCEEDANCES, level, reading)
     waits = np.diff(positions).astype(np.float64)
     if waits.max() == 1:
         raise DataError(

@@ -7,16 +7,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _core
+from .. import _core, _wire
+from .._base.arrays import is_sequence
+from .._base.drawing import draw
 from .._base.errors import DataError
-from .._base.inputs import Floats
-from .._base.options import Tail, number, sign_of
-from .._base.results import Result, frame, table
-from .timeline import Timeline, read_season, read_series
+from .._base.options import number
+from .._base.results import frame, table
+from .._base.types import Axes, Data, Duration, Floats, Frame, Integers, Labels, Tail
+from .._gate.durations import read_span
+from .._gate.findings import result_of
+from .._gate.reading import UPPER, Reading, as_series, with_rate
+from .._gate.record import Extremes, Record, read_site
+from .trace import trace
 
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
-class Peaks(Result):
+class Peaks(Extremes):
     """The peak of each cluster of exceedances. It goes straight into fit_gpd and select_threshold."""
 
     values: Floats
@@ -28,8 +34,8 @@ class Peaks(Result):
     n_observed: int
     n_missing: int
     tail: Tail
-    _series: tuple[Floats, Timeline]
-    _positions: NDArray[np.int64]
+    _series: Reading
+    _run_length: _wire.Span | None
 
     _exported = ("rate",)
 
@@ -41,58 +47,42 @@ class Peaks(Result):
     def __len__(self) -> int:
         return len(self.values)
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
+    def __array__(self, dtype: Data = None, copy: bool | None = None) -> Floats:
         return np.array(self.values, dtype=dtype)
 
+    def _as_record(self) -> Record:
+        return dataclasses.replace(self._series.record, tail=self.tail, source=self)
+
+    @property
+    def _positions(self) -> Integers:
+        assert self._series.taken is not None
+        return np.array(self._series.taken.positions)
+
     def summary(self) -> str:
-        span = (
-            f"{self.n_observed} values"
-            if self.years is None
-            else f"{self.years:.4g} observed years ({self.rate:.4g} a year)"
-        )
+        span = "" if self.years is None else f", in {self.years:.4g} observed years ({self.rate:.4g} a year)"
         side = "above" if self.tail == "upper" else "below"
         return (
-            f"{len(self)} peaks {side} {self.threshold:g} in {span}\n"
+            f"{len(self)} peaks {side} {self.threshold:g} from {self._series.describe_values(self.n_observed)}{span}\n"
             f"{table({'time': self.times, 'value': self.values})}"
         )
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> Frame:
         """A pandas DataFrame indexed by time."""
         return frame({"time": self.times, "value": self.values}, "time")
 
-    def plot(self, *, ax: Any = None) -> Any:
+    def plot(self, *, ax: Axes = None) -> Axes:
         """The series, with the threshold and the peaks marked."""
-        from .._plots.series import plot_extremes
-
-        return plot_extremes(*self._series, self._positions, self.threshold, ax)
-
-
-def observed_years(
-    timeline: Timeline, present: NDArray[np.bool_], season: NDArray[np.bool_] | None = None
-) -> float | None:
-    if timeline.calendar is None:
-        return None
-    return float(timeline.spans.sum(where=present)) / timeline.year_length(present, season)
-
-
-def require_exceedances(count: int, least: int, threshold: Any, signed: Floats, sign: float) -> None:
-    if count < least:
-        side, extreme = ("above", "maximum") if sign > 0 else ("below", "minimum")
-        level = f"the threshold {threshold:g}" if np.ndim(threshold) == 0 else "their thresholds"
-        raise DataError(
-            f"too few exceedances: {count} value(s) lie {side} {level}, and at least {least} must; "
-            f"the {extreme} is {sign * np.nanmax(signed):g}. Choose a less extreme threshold"
-        )
+        return draw("series", trace(self._series, self._positions), threshold=self.threshold, ax=ax)
 
 
 def peaks_over_threshold(
-    series: Any,
+    series: Data,
     threshold: float,
     *,
-    times: Any = None,
-    run_length: Any = None,
+    times: Labels = None,
+    run_length: Duration = None,
     months: Iterable[int] | None = None,
-    tail: Tail = "upper",
+    tail: Tail = UPPER,
 ) -> Peaks:
     """The values beyond a threshold, one for each cluster.
 
@@ -112,32 +102,23 @@ def peaks_over_threshold(
     >>> ex.peaks_over_threshold([0, 5, 7, 0, 6, 0, 0, 9], 4, run_length=2).values.tolist()
     [7.0, 9.0]
     """
-    if np.ndim(threshold):
+    if is_sequence(threshold):
         raise DataError(
             "threshold must be one number here; fit_gpd takes one that varies, and run_length too"
         )
-    values, timeline = read_series(series, times)
-    timeline.check_regular()
-    sign, level, season = sign_of(tail), number("threshold", threshold), read_season(months)
-    signed, considered = sign * values, len(values)
-    if season is not None:
-        inside = timeline.in_season(season)
-        signed[~inside], considered = np.nan, int(inside.sum())
-    present = signed == signed
-    if not present.any():
-        raise DataError("no value falls in the given months")
-    positions = _core.cluster_peaks(
-        signed, timeline.ticks, sign * level, timeline.duration("run_length", run_length)
-    )
-    require_exceedances(len(positions), 1, level, signed, sign)
+    level = number("threshold", threshold)
+    reading = with_rate(as_series(read_site(series, times, "series"), tail, months), None)
+    span = read_span("run_length", run_length, reading.timeline.is_dated)
+    found = result_of(_core.peaks(reading.sites(), level, span), reading, level)
+    positions = found["positions"]
     return Peaks(
-        values=values[positions],
-        times=timeline.times_at(positions),
+        values=reading.record.values[positions, 0],
+        times=reading.timeline.times_at(positions),
         threshold=level,
-        years=observed_years(timeline, present, season),
-        n_observed=int(present.sum()),
-        n_missing=considered - int(present.sum()),
-        tail=tail,
-        _series=(values.copy(), timeline),
-        _positions=positions,
+        years=found["years"],
+        n_observed=found["present"],
+        n_missing=found["missing"],
+        tail=reading.tail,
+        _series=dataclasses.replace(reading.detached(), taken=_wire.TakenPeaks(positions.tolist(), level)),
+        _run_length=span,
     )

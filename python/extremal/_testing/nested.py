@@ -4,18 +4,29 @@ import numpy as np
 from scipy import special
 
 from .._base.errors import DataError, FitError
-from .._fit.result import Fit
-from .._fit.terms import Term
+from .._fit.fit import Fit
+from .._model.designs import orthonormal_map
+from .._model.terms import Term
 from .result import TestResult
+
+# A difference below this share of a column, or of a log-likelihood unit, is rounding error.
+_NEGLIGIBLE = 1e-6
 
 
 def _nests(inner: Term, outer: Term, n: int) -> bool:
     if outer.fixed is not None:
         return inner.fixed == outer.fixed
-    spanned = np.ones((n, 1)) if inner.matrix is None else inner.matrix
-    basis = np.ones((n, 1)) if outer.matrix is None else outer.matrix
+    spanned, basis = (
+        np.ones((n, 1)) if term.design is None else term.design.matrix for term in (inner, outer)
+    )
+    basis = basis @ orthonormal_map(basis, [], outer.name)
+    left_over = np.abs(basis @ (basis.T @ spanned) / n - spanned).max(axis=0)
     is_zero = inner.fixed == 0 and inner.name != "scale"
-    return is_zero or bool(np.allclose(basis @ (basis.T @ spanned) / n, spanned, atol=1e-6))
+    return is_zero or bool(
+        (
+            left_over <= _NEGLIGIBLE * np.maximum(np.ptp(spanned, axis=0), np.abs(spanned[0]) * _NEGLIGIBLE)
+        ).all()
+    )
 
 
 def likelihood_ratio_test(smaller: Fit, larger: Fit) -> TestResult:
@@ -29,40 +40,41 @@ def likelihood_ratio_test(smaller: Fit, larger: Fit) -> TestResult:
     True
     """
     if not all(
-        isinstance(fit, Fit) and fit.method == "mle" and fit._setup.prior is None for fit in (smaller, larger)
+        isinstance(fit, Fit) and fit.method == "mle" and fit._inputs.prior is None
+        for fit in (smaller, larger)
     ):
         raise DataError("the likelihood ratio test needs two maximum-likelihood fits, without priors")
-    inner, outer = smaller._setup, larger._setup
+    inner, outer = smaller._inputs, larger._inputs
     same = ("family", "rounding", "censor_below", "marginal")
     if not np.array_equal(inner.problem.rows, outer.problem.rows, equal_nan=True) or any(
-        getattr(inner.problem, name) != getattr(outer.problem, name) for name in same
+        getattr(inner.spec, name) != getattr(outer.spec, name) for name in same
     ):
         raise DataError(
             "the two fits must be of the same data, with the same r or threshold, rounding and censoring"
         )
-    df = outer.size - inner.size
+    df = outer.layout.size - inner.layout.size
     if df <= 0:
         raise DataError(
             "the smaller model must come first, "
-            f"but it estimates {inner.size} parameters and the other {outer.size}"
+            f"but it estimates {inner.layout.size} parameters and the other {outer.layout.size}"
         )
     for one, other in zip(inner.terms, outer.terms, strict=True):
-        relinked = one.name == "scale" and one.design and inner.problem.scale_link != outer.problem.scale_link
+        relinked = one.name == "scale" and one.design and inner.spec.scale_link != outer.spec.scale_link
         if relinked or not _nests(one, other, smaller.n):
             raise DataError(
                 f"the models are not nested: the second cannot give the first one's {one.name}. "
                 "Compare their AIC"
             )
     ratio = 2 * (larger.loglik - smaller.loglik)
-    if ratio < -1e-6:
+    if ratio < -_NEGLIGIBLE:
         raise FitError(
             "the larger model has the lower likelihood, so its maximum is only a local one; "
             "the test does not apply"
         )
     return TestResult(
         name="Likelihood ratio test",
-        null=f"the model with {inner.size} estimated parameters holds",
-        alternative=f"the one with {outer.size} does",
+        null=f"the model with {inner.layout.size} estimated parameters holds",
+        alternative=f"the one with {outer.layout.size} does",
         statistic=max(ratio, 0.0),
         pvalue=float(special.chdtrc(df, max(ratio, 0.0))),
         calibration="asymptotic",

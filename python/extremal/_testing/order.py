@@ -1,56 +1,42 @@
 """Tests that the r largest values of each block follow the GEV_r law."""
 
-from typing import Any, Literal
+from typing import Literal
 
-from .. import _core
+from .. import _wire
+from .._analysis.requests import Request, for_blocks
 from .._base.errors import DataError
-from .._base.options import Tail, one_of
-from .._base.running import Progress, Rng, Run, plan, reporting
-from .._fit.model import Links, Model, Parameter, gev_setup
-from .._fit.result import Fit
-from .._fit.setup import Setup
-from .._sample.maxima import Maxima, maxima
-from .._sample.rounding import Rounding
-from .result import TestResult, Verdict
+from .._base.options import one_of
+from .._base.running import resampling
+from .._base.types import Data, Progress, Rng, Rounding, Tail
+from .._fit.fit import fit_request
+from .._gate.record import read_site
+from .._model.args import Links, ModelArgs, Parameter
+from .._wire import Run
+from .result import TestResult
 
-OrderTest = Literal["ed", "score"]
-Calibration = Literal["parametric", "normal", "multiplier"]
-TITLES = {"ed": "Entropy difference test", "score": "Score test"}
+OrderStatistic = Literal["ed", "score"]
+OrderCalibration = Literal["parametric", "normal", "multiplier"]
+ORDER_TITLES = {"ed": "Entropy difference test", "score": "Score test"}
 
 
-def core_name(test: OrderTest, calibration: Calibration, model: Model) -> str:
-    one_of("test", test, OrderTest)
+def order_test(test: OrderStatistic, calibration: OrderCalibration, args: ModelArgs) -> _wire.OrderTest:
+    one_of("test", test, OrderStatistic)
     one_of("calibration", calibration, ("parametric", "normal" if test == "ed" else "multiplier"))
-    if calibration == "multiplier" and not model.is_plain:
+    if calibration == "multiplier" and any(value is not None for value in args.given.values()):
         raise DataError(
             "the multiplier bootstrap needs three free, constant parameters; use calibration='parametric'"
         )
-    return f"{test} {calibration}"
-
-
-def verdict_at(setup: Setup, name: str, run: Run, estimator: str = "mle") -> Verdict:
-    """Each r has its own random streams, so that a scan agrees with a single test."""
-    return _core.test_order(
-        setup.problem._replace(estimator=estimator), name, run._replace(candidate=setup.problem.r)
-    )
+    return _wire.OrderTest(test, calibration)
 
 
 def _test(
-    test: OrderTest,
-    calibration: Calibration,
-    sample: Maxima,
-    model: Model,
-    rounding: Rounding,
-    run: Run,
-    progress: Progress,
+    test: OrderStatistic, calibration: OrderCalibration, request: Request, run: Run, progress: Progress
 ) -> TestResult:
-    name, setup = core_name(test, calibration, model), gev_setup(sample, model, rounding)
-    r = setup.problem.r
+    wired = order_test(test, calibration, request.args)
+    fit = fit_request(request)
+    r = fit.r
     if test == "ed" and r == 1:
         raise DataError("the entropy difference test needs r of at least 2; use score_test for r = 1")
-    fit = Fit._of(setup)._checked()
-    with reporting(run, progress) as reported:
-        verdict = verdict_at(setup, name, reported)
     null = (
         f"the {r} most extreme values of each block follow the GEV_r law"
         if r > 1
@@ -58,8 +44,12 @@ def _test(
     )
     alternative = f"value number {r}, given the others, does not" if r > 1 else "they depart from it smoothly"
     return TestResult._of(
-        verdict,
-        name=TITLES[test],
+        fit._inputs.problem,
+        wired,
+        # Each r has its own random streams, so that a scan agrees with a single test.
+        run._replace(candidate=r),
+        progress,
+        name=ORDER_TITLES[test],
         null=null,
         alternative=alternative,
         calibration=calibration,
@@ -69,7 +59,7 @@ def _test(
 
 
 def ed_test(
-    data: Any,
+    data: Data,
     *,
     r: int | None = None,
     calibration: Literal["parametric", "normal"] = "parametric",
@@ -78,7 +68,7 @@ def ed_test(
     loc: Parameter = None,
     scale: Parameter = None,
     shape: Parameter = None,
-    covariates: Any = None,
+    covariates: Data = None,
     links: Links = None,
     tail: Tail | None = None,
     rng: Rng = None,
@@ -108,14 +98,13 @@ def ed_test(
     >>> ex.ed_test(ex.simulate.rank_mixture(200, 5, keep=0.5, rng=0), rng=0).pvalue < 0.01
     True
     """
-    sample, model = maxima(data, r, tail, None).top(r), Model(loc, scale, shape, covariates, links)
-    return _test(
-        "ed", calibration, sample, model, rounding, plan(n_resamples, rng, workers, site=site), progress
-    )
+    args = ModelArgs("gev", loc, scale, shape, covariates, links, rounding=rounding)
+    request = for_blocks(read_site(data, ranks=True), args, r, tail, None)
+    return _test("ed", calibration, request, resampling(n_resamples, rng, workers, site=site), progress)
 
 
 def score_test(
-    data: Any,
+    data: Data,
     *,
     r: int | None = None,
     calibration: Literal["parametric", "multiplier"] = "parametric",
@@ -124,7 +113,7 @@ def score_test(
     loc: Parameter = None,
     scale: Parameter = None,
     shape: Parameter = None,
-    covariates: Any = None,
+    covariates: Data = None,
     links: Links = None,
     tail: Tail | None = None,
     rng: Rng = None,
@@ -143,7 +132,6 @@ def score_test(
     >>> ex.score_test(ex.simulate.rank_mixture(200, 5, keep=0.5, rng=0), rng=0).pvalue < 0.01
     True
     """
-    sample, model = maxima(data, r, tail, None).top(r), Model(loc, scale, shape, covariates, links)
-    return _test(
-        "score", calibration, sample, model, rounding, plan(n_resamples, rng, workers, site=site), progress
-    )
+    args = ModelArgs("gev", loc, scale, shape, covariates, links, rounding=rounding)
+    request = for_blocks(read_site(data, ranks=True), args, r, tail, None)
+    return _test("score", calibration, request, resampling(n_resamples, rng, workers, site=site), progress)

@@ -4,14 +4,14 @@ import dataclasses
 import math
 from typing import Any
 
+from .. import _core, _wire
+from .._base.drawing import draw
 from .._base.errors import DataError
-from .._base.inputs import Floats
 from .._base.results import Result
-from .._base.running import Rng, warn_of_failures
-from .._fit.result import Fit
-
-Verdict = tuple[float, float, Floats, int]
-"""From the core: the statistic, its p-value, its null distribution and the failed replicates."""
+from .._base.running import reporting, warn_of_failures
+from .._base.types import Axes, Floats, Progress, Rng
+from .._fit.fit import Fit
+from .._wire import Run
 
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
@@ -40,16 +40,21 @@ class TestResult(Result):
     _group: int = 1
 
     @classmethod
-    def _of(cls, verdict: Verdict, **fields: Any) -> "TestResult":
-        statistic, pvalue, null, failed = verdict
-        count = len(null) + failed
-        warn_of_failures(failed, count)
+    def _of(
+        cls, problem: _wire.Problem, test: _wire.Test, run: Run, progress: Progress, **fields: Any
+    ) -> "TestResult":
+        with reporting(run, progress) as reported:
+            verdict = _core.test(problem, test, reported)
+        count = len(verdict["null"]) + verdict["failed"]
+        warn_of_failures(verdict["failed"], count)
+        # A limit law that does not hold gives way to the bootstrap.
+        fields.setdefault("calibration", "parametric" if count else "asymptotic")
         return cls(
-            statistic=statistic,
-            pvalue=pvalue,
+            statistic=verdict["statistic"],
+            pvalue=verdict["pvalue"],
             n_resamples=count,
-            n_failed=failed,
-            null_distribution=null if count else None,
+            n_failed=verdict["failed"],
+            null_distribution=verdict["null"] if count else None,
             **fields,
         )
 
@@ -58,26 +63,23 @@ class TestResult(Result):
         detail = (
             f", {self.n_resamples} replicates{failed}"
             if self.n_resamples
-            else f", {self.df} df"
-            if self.df
-            else ""
+            else f", {self.df} df" * bool(self.df)
         )
+        data = "" if self.fit is None else f"\nData: {self.fit.reading}"
         rounded = f"\nValues rounded to {self.rounding:.4g}" if self.rounding else ""
         pvalue = f"= {self.pvalue:.4g}" if self.pvalue or math.isinf(self.statistic) else "< 1e-300"
         return (
-            f"{self.name}\nNull: {self.null}\nAlternative: {self.alternative}{rounded}\n"
+            f"{self.name}{data}\nNull: {self.null}\nAlternative: {self.alternative}{rounded}\n"
             f"statistic = {self.statistic:.5g}, p-value {pvalue} ({self.calibration}{detail})"
         )
 
-    def plot(self, *, ax: Any = None, rng: Rng = 0) -> Any:
+    def plot(self, *, ax: Axes = None, rng: Rng = 0) -> Axes:
         """The probability plot of the null fit, with its bands, beside one of what was tested.
 
         That is the r-th largest values, or the row maxima. Otherwise it is the quantile plot.
         """
-        from .._plots.fit import plot_tested
-
         if self.fit is None:
             raise DataError(
                 "there is no fit to plot: the likelihood has no maximum under the null hypothesis"
             )
-        return plot_tested(self.fit, self._group, ax, rng)
+        return draw("tested", self.fit, group=self._group, ax=ax, rng=rng)

@@ -1,19 +1,23 @@
 """Tests of max-stability (Belzile and Davison, 2026)."""
 
-from typing import Any, Literal, NamedTuple
+from typing import Literal
 
-from .. import _core
+from .. import _wire
+from .._analysis.requests import for_blocks
+from .._analysis.site import run_site
 from .._base.errors import FitError, warn
-from .._base.options import Tail, censoring_level, one_of, positive
-from .._base.running import Progress, Rng, plan, reporting
-from .._fit.model import Model, gev_setup
-from .._fit.result import Fit
-from .._sample.rows import rows_of_maxima
+from .._base.options import one_of
+from .._base.running import resampling
+from .._base.types import Data, Progress, Rng, Rounding, Tail
+from .._fit.fit import fit_request
+from .._gate.runs import read_runs
+from .._model.args import ModelArgs
 from .result import TestResult
 from .threshold import Calibration
 
 Alternative = Literal["A1", "A2", "A3"]
-Likelihood = Literal["exact", "published"]
+RoundedLikelihood = Literal["exact", "published"]
+_FREEDOM = {"A1": 1, "A2": 2, "A3": 3}
 _ALTERNATIVES = {
     "A1": "that of another number of blocks",
     "A2": "a GEV with its own location and scale",
@@ -21,43 +25,24 @@ _ALTERNATIVES = {
 }
 
 
-class Stability(NamedTuple):
-    """A test in the form that the core reads."""
-
-    m: int
-    alternative: int
-    rounding: float
-    censor_below: float | None
-    published: bool
-    bootstrap: bool
-
-
-def stability(
-    m: int,
-    alternative: Alternative,
-    rounding: float,
-    censor_below: float | None,
-    likelihood: Likelihood,
-    calibration: Calibration,
-    sign: float,
-) -> Stability:
+def stability_test(
+    m: int, alternative: Alternative, likelihood: RoundedLikelihood, calibration: Calibration
+) -> _wire.StabilityTest:
     one_of("alternative", alternative, Alternative)
-    one_of("likelihood", likelihood, Likelihood)
+    one_of("likelihood", likelihood, RoundedLikelihood)
     one_of("calibration", calibration, Calibration)
-    limit = censoring_level(censor_below, sign)
-    step = positive("rounding", rounding, or_zero=True)
-    return Stability(
-        m, int(alternative[1]), step, limit, likelihood == "published", calibration == "parametric"
+    return _wire.StabilityTest(
+        m, _FREEDOM[alternative], likelihood == "published", calibration == "parametric"
     )
 
 
 def max_stability_test(
-    rows: Any,
+    rows: Data,
     *,
     alternative: Alternative = "A1",
-    rounding: float = 0,
+    rounding: Rounding = 0,
     censor_below: float | None = None,
-    likelihood: Likelihood = "exact",
+    likelihood: RoundedLikelihood = "exact",
     calibration: Calibration = "asymptotic",
     blocks_per_year: float | None = None,
     tail: Tail | None = None,
@@ -90,23 +75,30 @@ def max_stability_test(
     >>> ex.max_stability_test(clustered.reshape(-1, 2)).pvalue < 0.001
     True
     """
-    sample, m = rows_of_maxima(rows, tail, blocks_per_year)
-    test = stability(m, alternative, rounding, censor_below, likelihood, calibration, sample.sign)
-    with reporting(plan(n_resamples, rng, workers), progress) as run:
-        verdict = _core.test_stability(sample.largest.rows, test, run)
+    record, m = read_runs(rows)
+    test = stability_test(m, alternative, likelihood, calibration)
+    run = resampling(n_resamples, rng, workers)
+    request = for_blocks(
+        record, ModelArgs("gev", rounding=rounding, censor_below=censor_below), None, tail, blocks_per_year
+    )
     fit = None
     try:
-        fit = Fit._of(gev_setup(sample, Model(), rounding, censor_below))._checked()
+        fit = fit_request(request)
+        inputs = fit._inputs
     except FitError as error:
-        warn(f"the test stands, but it has no fit to report: {error}")
+        warn(f"the test has no fit to report: {error}")
+        inputs = run_site(request, None)[0].inputs(0)
     return TestResult._of(
-        verdict,
+        inputs.problem,
+        test,
+        run,
+        progress,
         name=f"Max-stability test ({alternative})",
         null=f"the most extreme of {m} blocks has the law that max-stability implies",
         alternative=f"its law is {_ALTERNATIVES[alternative]}",
         calibration=calibration,
         fit=fit,
-        rounding=test.rounding,
-        df=test.alternative,
+        rounding=inputs.spec.rounding,
+        df=test.freedom,
         _group=m,
     )

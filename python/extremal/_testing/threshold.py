@@ -1,57 +1,45 @@
 """Tests that the excesses over a threshold follow the generalised Pareto law."""
 
-from typing import Any, Literal
+from typing import Literal
 
-from .. import _core
-from .._base.options import Tail, one_of
-from .._base.running import Progress, Rng, Run, plan, reporting
-from .._fit.model import Model, gpd_setup
-from .._fit.result import Fit
-from .._fit.setup import Setup
-from .._sample.record import Record, record
-from .._sample.rounding import Rounding
-from .result import TestResult, Verdict
+from .. import _wire
+from .._analysis.requests import for_peaks, one_threshold, series_for_peaks
+from .._base.options import one_of
+from .._base.running import resampling
+from .._base.types import Data, Duration, Progress, Rng, Rounding, Tail
+from .._fit.fit import fit_request
+from .._gate.record import read_site
+from .._model.args import ModelArgs
+from .result import TestResult
 
-ThresholdTest = Literal["ad", "cvm", "moran", "score"]
+ThresholdStatistic = Literal["ad", "cvm", "moran", "score"]
 Calibration = Literal["asymptotic", "parametric"]
-TITLES = {
+THRESHOLD_TITLES = {
     "ad": "Anderson-Darling test",
     "cvm": "Cramer-von Mises test",
     "moran": "Moran's test",
     "score": "Northrop-Coleman score test",
 }
-_MIN_EXCEEDANCES = 10
 
 
-def check_options(test: ThresholdTest, calibration: Calibration) -> None:
-    one_of("test", test, ThresholdTest)
+def threshold_test(
+    test: ThresholdStatistic, calibration: Calibration, rounding: Rounding
+) -> tuple[_wire.ThresholdTest, ModelArgs]:
+    """The test, and the model that it needs fitted."""
+    one_of("test", test, ThresholdStatistic)
     one_of("calibration", calibration, Calibration)
-
-
-def estimator_for(test: ThresholdTest) -> str:
-    return "mps" if test == "moran" else "mle"
-
-
-def setup_at(values: Record, level: Any, rounding: float, test: ThresholdTest) -> Setup:
-    return gpd_setup(
-        values, values.exceedances(level, rounding, _MIN_EXCEEDANCES), Model(estimator=estimator_for(test))
-    )
-
-
-def verdict_at(setup: Setup, test: ThresholdTest, calibration: Calibration, run: Run) -> Verdict:
-    return _core.test_threshold(
-        setup.problem.rows, setup.problem.rounding, test, calibration == "parametric", run
-    )
+    args = ModelArgs("gpd", estimator="mps" if test == "moran" else "mle", rounding=rounding)
+    return _wire.ThresholdTest(test, calibration == "parametric"), args
 
 
 def gpd_test(
-    data: Any,
-    threshold: Any = None,
+    data: Data,
+    threshold: Data = None,
     *,
-    test: ThresholdTest = "ad",
+    test: ThresholdStatistic = "ad",
     calibration: Calibration = "asymptotic",
     rounding: Rounding = "auto",
-    run_length: Any = None,
+    run_length: Duration = None,
     obs_per_year: float | None = None,
     tail: Tail | None = None,
     n_resamples: int = 999,
@@ -82,19 +70,18 @@ def gpd_test(
     >>> ex.gpd_test(rain, 1.0).rounding
     0.1
     """
-    check_options(test, calibration)
-    values, run = record(data, tail, obs_per_year, run_length), plan(n_resamples, rng, workers)
-    level = values.level(threshold)
-    setup = setup_at(values, level, values.rounding(rounding, level), test)
-    fit = Fit._of(setup)
-    with reporting(run, progress) as reported:
-        verdict = verdict_at(setup, test, calibration, reported)
+    wired, args = threshold_test(test, calibration, rounding)
+    run = resampling(n_resamples, rng, workers)
+    reading = series_for_peaks(read_site(data), tail, obs_per_year)
+    fit = fit_request(for_peaks(reading, args, one_threshold(threshold, reading), run_length, is_tested=True))
     return TestResult._of(
-        verdict,
-        name=TITLES[test],
+        fit._inputs.problem,
+        wired,
+        run,
+        progress,
+        name=THRESHOLD_TITLES[test],
         null=f"the {fit.n} excesses are generalised Pareto",
         alternative="the shape changes at higher thresholds" if test == "score" else "they are not",
-        calibration="parametric" if len(verdict[2]) else "asymptotic",
-        fit=fit._checked(),
+        fit=fit,
         rounding=fit.rounding,
     )

@@ -7,7 +7,8 @@ The data set the form of the result:
 - a DataArray, with dim= along time, gives a Dataset. If it is chunked, so is the result.
 
 Sites may differ in length: pad with NaN, or pass a dict or a list of records. A site that
-cannot be analysed gets NaN and a status other than "ok"; it never stops the run or warns.
+cannot be analysed gets NaN and a status other than "ok"; it never stops the run. What would be a
+warning at one site is a flag in its notes.
 """
 
 from ._extraction import block_maxima

@@ -1,96 +1,205 @@
-"""Runs a plan, at once or through Dask, and gives the result the form of the data."""
+"""Runs the same request at every site, at once or through Dask."""
 
 import functools
 import math
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Literal, NamedTuple, TypeAlias, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .._base.errors import DataError, warn
-from .._base.extras import need
-from .._base.inputs import Floats
-from .._base.running import Progress, reporting
-from ._plan import COLUMNS, STATUSES, Plan, status_names
-from ._result import BatchResult
-from ._sites import Sites
+from .. import _core, _wire
+from .._analysis.inputs import frequencies
+from .._analysis.requests import Request
+from .._base.arrays import as_measured, finite
+from .._base.errors import DataError
+from .._base.extras import import_extra
+from .._base.memory import require_memory
+from .._base.notes import announce
+from .._base.options import fraction
+from .._base.running import reporting, resampling
+from .._base.types import Data, Floats, Progress, Rng
+from .._fit.intervals import Method, interval_method
+from .._gate.record import Record
+from .._gate.sites import Sites
+from .._model.layout import layout
+from .._wire import Run
+from ._columns import Columns, flag_bits
+from ._output import BatchOutput, output
+from ._slabs import CodeWatch, slabs
 
-_IN_DATA_UNITS = ("loc", "scale", "threshold", "rounding", "return_level")
+Interval: TypeAlias = Method | Literal["none"] | None
+# Sites with records of their own go to the core this many at a time.
+_RECORDS_PER_CALL = 1024
 
 
-def _chunk(plan: Plan, array: Any, numbers: Any, thresholds: Any = None) -> Floats:
-    messages: list[str] = []
-    table = plan.table(array, numbers, thresholds, messages)
-    for message in messages:
-        warn(message)
-    return table
+class BatchOptions(NamedTuple):
+    """What every batch function takes beyond the analysis itself."""
+
+    return_periods: ArrayLike | None
+    interval: Interval
+    confidence_level: float
+    n_resamples: int
+    rng: Rng
+    workers: int | None
+    progress: Progress
 
 
-def _lazy_table(plan: Plan, sites: Sites, thresholds: Any) -> Any:
-    dask, shape, chunks = need("dask.array"), sites.shape, sites.array.chunks[:-2]
+class _Work(NamedTuple):
+    """All that a chunk needs but its values, in a form that Dask can send to a worker."""
+
+    sites: _wire.Sites
+    recipe: _wire.Recipe
+    bits: int
+    """The notes that its sites share."""
+
+
+def _rows(
+    works: Sequence[_Work], groups: Sequence[_wire.Group], wanted: _wire.Wanted, columns: Columns, run: Run
+) -> Floats:
+    rows = _core.analyse_many(groups, wanted, run).reshape(-1, columns.width)
+    shared = np.repeat([work.bits for work in works], [len(group.numbers) for group in groups])
+    notes = columns.fields["notes"][0]
+    rows[:, notes] = rows[:, notes].astype(np.int64) | shared
+    return rows
+
+
+def _array_rows(
+    work: _Work,
+    wanted: _wire.Wanted,
+    columns: Columns,
+    run: Run,
+    array: Data,
+    numbers: Data,
+    thresholds: Data = None,
+) -> Floats:
+    """For an array in shape (*sites, rows, width)."""
+    shape = array.shape[:-2]
+    require_memory("the result", 2 * math.prod(shape) * columns.width)
+    rows = np.empty((math.prod(shape), columns.width))
+    numbers = numbers.ravel()
+    own = None if thresholds is None else as_measured(np.asarray(thresholds), 1).ravel()
+    codes = CodeWatch()
+    for span, slab in slabs(array):
+        group = _wire.Group(
+            work.sites._replace(values=slab),
+            work.recipe,
+            numbers[span].astype(np.float64),
+            None if own is None else own[span],
+        )
+        rows[span] = _rows([work], [group], wanted, columns, run)
+        codes.look(slab, rows[span, columns.fields["notes"][0]])
+    return rows.reshape(*shape, columns.width)
+
+
+def _record_rows(
+    works: list[_Work], wanted: _wire.Wanted, columns: Columns, run: Run, thresholds: Data
+) -> Floats:
+    """For sites that each have a record of their own."""
+    groups = [
+        _wire.Group(
+            work.sites,
+            work.recipe,
+            np.array([float(k)]),
+            None if thresholds is None else np.array(thresholds[k : k + 1]),
+        )
+        for k, work in enumerate(works)
+    ]
+    spans = (slice(start, start + _RECORDS_PER_CALL) for start in range(0, len(works), _RECORDS_PER_CALL))
+    return np.concatenate([_rows(works[span], groups[span], wanted, columns, run) for span in spans])
+
+
+def _lazy_rows(
+    work: _Work, wanted: _wire.Wanted, columns: Columns, run: Run, array: Data, thresholds: Data
+) -> Data:
+    dask = import_extra("dask.array")
+    shape = array.shape[:-2]
+    chunks = array.chunks[:-2]
     # A site is numbered by its place in the whole array, so that chunking cannot change its streams.
     numbers = dask.zeros(shape, chunks=chunks, dtype=np.int64)
     for axis, own in enumerate(chunks):
         steps = dask.arange(shape[axis], chunks=(own,), dtype=np.int64) * math.prod(shape[axis + 1 :])
         numbers = numbers + steps[(slice(None), *[None] * (len(shape) - axis - 1))]
-    arguments = [
-        sites.array,
-        numbers,
-        *([] if thresholds is None else [dask.asarray(thresholds).rechunk(chunks)]),
-    ]
+    arguments = [array, numbers, *([] if thresholds is None else [dask.asarray(thresholds).rechunk(chunks)])]
     # Dask already runs one task on each core.
-    plan = plan._replace(run=plan.run._replace(workers=plan.run.workers or 1))
+    chunk = functools.partial(_array_rows, work, wanted, columns, run._replace(workers=run.workers or 1))
+    signature = f"(time,rank){',()' * (len(arguments) - 1)}->(column)"
     return dask.apply_gufunc(
-        functools.partial(_chunk, plan),
-        f"(time,rank){',()' * (len(arguments) - 1)}->(column)",
-        *arguments,
-        output_dtypes=np.float64,
-        output_sizes={"column": len(COLUMNS) + 3 * len(plan.periods)},
+        chunk, signature, *arguments, output_dtypes=np.float64, output_sizes={"column": columns.width}
     )
 
 
-def _dataset(plan: Plan, sites: Sites, arrays: dict[str, Any]) -> Any:
-    data, dims = sites.labelled, sites.dims
-    coords = {name: coord for name, coord in data.coords.items() if set(coord.dims) <= set(dims)}
-    if len(plan.periods):
-        coords["return_period"] = ("return_period", plan.periods, {"units": plan.period_unit})
-
-    def variable(name: str, array: Any) -> tuple[Any, ...]:
-        has_units = "units" in data.attrs and (
-            name.startswith(_IN_DATA_UNITS) or (name == "selected" and plan.chooses == "threshold")
+def _columns(requests: list[Request], options: BatchOptions, chooses: str | None) -> Columns:
+    first = requests[0]
+    if len({(request.has_rate, request.reading.tail) for request in requests}) > 1:
+        raise DataError("the sites' records must be of one kind: all dated or none, and with one tail")
+    if first.args.varying:
+        raise DataError(
+            f"{first.args.varying[0]} must be None or a number: extremal.batch takes no covariates"
         )
-        return (
-            (*dims, "return_period")[: array.ndim],
-            array,
-            {"units": data.attrs["units"]} if has_units else {},
+    terms = first.args.terms(None)
+    recipe = first.recipe(terms)
+    _core.check_recipe(recipe)
+    periods = finite(
+        () if options.return_periods is None else options.return_periods, "return_periods"
+    ).flatten()
+    if len(periods) and not first.has_rate and not isinstance(first.sampling, _wire.GivenRows):
+        raise DataError("a return period needs a rate: pass obs_per_year=, or data with dates")
+    estimator = first.args.estimator
+    is_none = isinstance(options.interval, str) and options.interval == "none"
+    return Columns(
+        layout(terms, recipe.spec, first.reading.sign),
+        first.args.family == "gpd",
+        chooses,
+        periods,
+        "years" if first.has_rate else "blocks",
+        None
+        if is_none
+        else interval_method(cast(Method, options.interval), estimator, estimator != "lmoments", "interval"),
+        fraction("confidence_level", options.confidence_level),
+    )
+
+
+def execute(
+    sites: Sites,
+    ask: Callable[[Record], Request],
+    options: BatchOptions,
+    chooses: str | None = None,
+    thresholds: Data = None,
+) -> BatchOutput:
+    """ask gives the request for a record, exactly as at a single site."""
+    requests = [ask(record) for record in sites.records]
+    columns = _columns(requests, options, chooses)
+    run = resampling(options.n_resamples, options.rng, options.workers)
+    anywhere = _wire.Scenario(np.zeros(1), (np.empty(0),) * 3)
+    questions: list[_wire.Question] = [
+        _wire.LevelQuestion(anywhere, frequency)
+        for frequency in frequencies(requests[0].args.family, columns.periods, "return_periods").tolist()
+    ]
+    wanted = _wire.Wanted(columns.layout.size, questions, columns.interval, columns.confidence_level)
+    works = [
+        _Work(
+            request.reading.sites(),
+            request.recipe(request.args.terms(None)),
+            flag_bits(request.reading.notes),
         )
-
-    attrs = (
-        {"confidence_level": plan.confidence_level, "interval": plan.interval}
-        if len(plan.periods) and plan.interval
-        else {}
-    )
-    return need("xarray").Dataset(
-        {name: variable(name, array) for name, array in arrays.items()}, coords, attrs
-    )
-
-
-def execute(plan: Plan, sites: Sites, progress: Progress, thresholds: Any = None) -> Any:
+        for request in requests
+    ]
+    array = requests[0].reading.record.values
+    if sites.share_rows:
+        # What is true of the rows is true of every site, so it is worth one warning too.
+        announce(requests[0].reading.notes)
+        works[0] = works[0]._replace(sites=requests[0].reading.sites(np.empty(0)))
     if sites.is_lazy:
-        if progress:
+        if options.progress is not False and options.progress is not None:
             raise DataError(
                 "a chunked DataArray is computed later, by Dask; use Dask's own progress bar or dashboard"
             )
-        arrays = plan.named(_lazy_table(plan, sites, thresholds))
-        arrays["status"] = arrays["status"].map_blocks(status_names, dtype=np.array(STATUSES).dtype)
-        return _dataset(plan, sites, arrays)
+        return output(sites, columns, _lazy_rows(works[0], wanted, columns, run, array, thresholds))
     count = math.prod(sites.shape)
-    with reporting(plan.run, progress, count) as run:
-        own = None if thresholds is None else np.asarray(thresholds, dtype=np.float64)
-        arrays = plan.named(_chunk(plan._replace(run=run), sites.array, np.arange(count), own))
-    arrays["status"] = status_names(arrays["status"])
-    if sites.labelled is not None:
-        return _dataset(plan, sites, arrays)
-    result = BatchResult(
-        {name: np.asarray(array) for name, array in arrays.items()}, plan.periods, plan.period_unit
-    )
-    return result if sites.frame is None else result.to_frame().set_axis(sites.frame.columns)
+    with reporting(run, options.progress, count) as reported:
+        if sites.share_rows:
+            rows = _array_rows(works[0], wanted, columns, reported, array, np.arange(count), thresholds)
+        else:
+            rows = _record_rows(works, wanted, columns, reported, thresholds)
+    return output(sites, columns, rows)

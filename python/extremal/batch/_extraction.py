@@ -1,72 +1,115 @@
 """Block maxima at many sites."""
 
+import dataclasses
 import functools
+import math
 from collections.abc import Hashable, Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from .. import _core, _wire
 from .._base.errors import DataError, warn
-from .._base.extras import need
-from .._base.inputs import Floats, missing_code_messages
-from .._base.options import Tail
-from .._series.blocks import Extraction, plan_extraction
-from .._series.partition import Block
-from ._sites import Sites, read_sites, slabs
+from .._base.extras import import_extra
+from .._base.memory import require_memory
+from .._base.notes import announce
+from .._base.running import threads
+from .._base.types import Data, Duration, Floats, Labels, Tail
+from .._gate.findings import result_of
+from .._gate.reading import UPPER, Reading, as_series
+from .._gate.sites import read_sites
+from .._series.block_rule import Block, block_labels, block_rule
+from .._wire import Run
+from ._columns import has_flag
+from ._slabs import CodeWatch, slabs
+
+# Blocks of steps come at the same rate at two sites if the ratio is below this.
+_SAME_RATE = 1.01
+_WARNINGS = {
+    "same_storm": "many of the r most extreme values of a block come right after another of them, so one storm "
+    "counts several times. Pass storm_length=, such as '3D', or storm_length=0 to keep them",
+    "gaps_in_season": "years that were kept lack most of the season in which the extremes come, so theirs are "
+    "too mild. Pass a higher min_coverage=, or months=",
+}
 
 
-def _extract(request: Extraction, array: Any) -> Floats:
+def _extract(template: _wire.Sites, rule: _wire.BlockRule, blocks: int, run: Run, array: Data) -> Floats:
     """From shape (*sites, time, 1) to (*sites, blocks, r)."""
-    result = np.empty((*array.shape[:-2], len(request.blocks.labels), request.r))
-    flat, messages = result.reshape(-1, *result.shape[-2:]), list[str]()
+    count = math.prod(array.shape[:-2])
+    require_memory(f"the result for r={rule.r}", 3 * count * blocks * rule.r)
+    extremes = np.empty((count, blocks * rule.r))
+    bits = np.empty(count)
+    codes = CodeWatch()
     for span, slab in slabs(array):
-        messages = messages or missing_code_messages(slab, "data")
-        positions = request.apply(slab[..., 0])[0]
-        flat[span] = np.where(positions < 0, np.nan, slab[np.arange(len(slab))[:, None, None], positions, 0])
-    for message in messages:
-        warn(message)
-    return result
+        rows = _core.extract_many(template._replace(values=slab), rule, blocks, run).reshape(len(slab), -1)
+        bits[span] = rows[:, 0]
+        extremes[span] = rows[:, 1:]
+        codes.look(slab, bits[span])
+    for flag, message in _WARNINGS.items():
+        if flagged := np.count_nonzero(has_flag(bits, flag)):
+            warn(f"at {flagged} site(s), {message}", flag)
+    return extremes.reshape(*array.shape[:-2], blocks, rule.r)
 
 
-def extract(
-    sites: Sites,
-    tail: Tail,
-    r: int = 1,
-    storm_length: Any = None,
-    block: Block = "year",
-    year_start: int = 1,
-    months: Iterable[int] | None = None,
-    min_coverage: float = 0.8,
-) -> tuple[Any, Extraction]:
-    timeline = sites.timeline()
-    if sites.array.shape[-1] != 1:
-        raise DataError("the data must be series, with no dimension of ranks")
-    present = np.ones(len(timeline.ticks), dtype=bool)
-    request = plan_extraction(
-        timeline, present, block, r, storm_length, year_start, months, min_coverage, tail
+class _Extracted(NamedTuple):
+    extremes: Data
+    """In shape (*sites, blocks, r)."""
+    labels: NDArray[Any]
+    per_year: float | None
+
+
+def _of_record(reading: Reading, rule: _wire.BlockRule) -> _Extracted:
+    announce(reading.notes)
+    # A site with every value has the blocks, and the rate of them, that all share.
+    complete = result_of(
+        _core.extract(reading.sites(np.zeros(reading.timeline.length)), rule._replace(r=1)),
+        dataclasses.replace(reading, notes=()),
     )
-    if not sites.is_lazy:
-        return _extract(request, sites.array), request
-    chunks = (*sites.array.chunks[:-2], (len(request.blocks.labels),), (request.r,))
-    return sites.array.map_blocks(
-        functools.partial(_extract, request), chunks=chunks, meta=np.empty((0,) * len(chunks))
-    ), request
+    labels = block_labels(rule, complete["labels"])
+    array = reading.record.values
+    is_lazy = hasattr(array, "dask")
+    extract = functools.partial(
+        _extract, reading.sites(np.empty(0)), rule, len(labels), Run(workers=1 if is_lazy else threads(None))
+    )
+    if not is_lazy:
+        return _Extracted(extract(array), labels, complete["per_year"])
+    chunks = (*array.chunks[:-2], (len(labels),), (rule.r,))
+    return _Extracted(
+        array.map_blocks(extract, chunks=chunks, meta=np.empty((0,) * len(chunks))),
+        labels,
+        complete["per_year"],
+    )
+
+
+def _joined(parts: list[_Extracted]) -> _Extracted:
+    """Sites with records of their own, on the union of their blocks."""
+    labels = np.unique(np.concatenate([part.labels for part in parts]))
+    extremes = np.full((len(parts), len(labels), parts[0].extremes.shape[-1]), np.nan)
+    for site, part in zip(extremes, parts, strict=True):
+        site[np.searchsorted(labels, part.labels)] = part.extremes
+    rates = [part.per_year for part in parts if part.per_year]
+    if rates and (
+        len(rates) < len(parts) or (labels.dtype.kind != "M" and max(rates) > _SAME_RATE * min(rates))
+    ):
+        raise DataError("the sites' records must be of one kind: all dated or none, with one rate of blocks")
+    return _Extracted(extremes, labels, max(rates, default=None))
 
 
 def block_maxima(
-    data: Any,
+    data: Data,
     *,
     axis: int = 0,
     dim: Hashable | None = None,
-    times: Any = None,
+    times: Labels = None,
     block: Block = "year",
     r: int = 1,
-    storm_length: Any = None,
+    storm_length: Duration = None,
     year_start: int = 1,
     months: Iterable[int] | None = None,
     min_coverage: float = 0.8,
-    tail: Tail = "upper",
-) -> Any:
+    tail: Tail = UPPER,
+) -> Data:
     """extremal.block_maxima at every site, with NaN for a block that has too little coverage there.
 
     The result is of the data's kind, with blocks first and, if r > 1, ranks last. A DataArray has
@@ -80,31 +123,35 @@ def block_maxima(
     [[4.0, 5.0], [10.0, 11.0]]
     """
     sites = read_sites(data, axis, dim, times=times)
-    array, request = extract(sites, tail, r, storm_length, block, year_start, months, min_coverage)
-    array, labels = np.moveaxis(array, -2, 0), request.blocks.labels
-    attrs = {
-        "tail": tail,
-        **({"blocks_per_year": request.blocks.per_year} if request.blocks.per_year else {}),
-    }
+    readings = [as_series(record, tail, months) for record in sites.records]
+    if len({reading.tail for reading in readings}) > 1:
+        raise DataError("the sites' records must be of one kind: their attrs give different tails")
+    parts = [
+        _of_record(reading, block_rule(reading, block, r, storm_length, year_start, min_coverage))
+        for reading in readings
+    ]
+    extremes, labels, per_year = parts[0] if sites.share_rows else _joined(parts)
+    array = np.moveaxis(extremes, -2, 0)
+    attrs = {"tail": readings[0].tail, **({"blocks_per_year": per_year} if per_year else {})}
     ranks = {"rank": np.arange(1, r + 1)} if r > 1 else {}
     array = array if ranks else array[..., 0]
     labels = labels.astype("datetime64[s]") if labels.dtype.kind == "M" else labels
     if sites.labelled is not None:
-        source, dims = sites.labelled, sites.dims
-        coords = {name: coord for name, coord in source.coords.items() if set(coord.dims) <= set(dims)}
-        coords.update(ranks, block=labels)
-        return need("xarray").DataArray(
-            array, coords, ("block", *dims, *ranks), source.name, {**source.attrs, **attrs}
+        source = sites.labelled
+        if clashes := {"block", *ranks} & set(sites.dims):
+            raise DataError(f"the dimension {clashes.pop()!r} has the name of one of the result's; rename it")
+        kept = {name: value for name, value in source.attrs.items() if name != "blocks_per_year"}
+        coords = {**sites.coords, "block": labels, **dict[Hashable, Data](ranks.items())}
+        return import_extra("xarray").DataArray(
+            array, coords, ("block", *sites.dims, *ranks), source.name, {**kept, **attrs}
         )
-    if sites.frame is None:
+    if sites.names is None:
         return array
-    pandas = need("pandas")
+    pandas = import_extra("pandas")
     columns = (
-        pandas.MultiIndex.from_product(
-            [sites.frame.columns, *ranks.values()], names=[sites.frame.columns.name, "rank"]
-        )
+        pandas.MultiIndex.from_product([sites.names, *ranks.values()], names=[sites.names.name, "rank"])
         if ranks
-        else sites.frame.columns
+        else sites.names
     )
     result = pandas.DataFrame(array.reshape(len(labels), -1), pandas.Index(labels, name="block"), columns)
     result.attrs = attrs

@@ -1,24 +1,25 @@
 """Fits at many sites."""
 
 from collections.abc import Hashable
-from typing import Any
 
 from numpy.typing import ArrayLike
 
+from .. import _wire
+from .._analysis.requests import Request, for_blocks, for_peaks, series_for_peaks
 from .._base.errors import DataError
-from .._base.options import Tail, censoring_level, fraction, one_of, positive, sign_of
-from .._base.running import Progress, Rng, plan
-from .._fit.gev import Estimator
-from .._fit.model import Model
-from .._fit.prior import Prior
-from ._execution import execute
-from ._plan import Interval, new_plan, problem_of
-from ._samples import block_sites, ranks_used, run_steps, series_rate, tail_of
-from ._sites import read_sites
+from .._base.options import fraction, one_of, require_int
+from .._base.types import Data, Duration, Progress, Rng, Rounding, Tail
+from .._gate.record import Record
+from .._gate.sites import read_sites
+from .._model.args import Estimator, ModelArgs
+from .._model.prior import Prior
+from .._series.peaks import Peaks
+from ._execution import BatchOptions, Interval, execute
+from ._output import BatchOutput
 
 
 def fit_gev(
-    data: Any,
+    data: Data,
     *,
     axis: int = 0,
     dim: Hashable | None = None,
@@ -31,7 +32,7 @@ def fit_gev(
     loc: float | None = None,
     scale: float | None = None,
     shape: float | None = None,
-    rounding: float = 0,
+    rounding: Rounding = 0,
     censor_below: float | None = None,
     blocks_per_year: float | None = None,
     prior: Prior | None = None,
@@ -40,11 +41,11 @@ def fit_gev(
     rng: Rng = None,
     workers: int | None = None,
     progress: Progress = False,
-) -> Any:
+) -> BatchOutput:
     """extremal.fit_gev at every site.
 
     The result holds status, n, loc, scale, shape, their standard errors (loc_stderr and so on; NaN
-    for L-moments), loglik and, if asked for, return_level, return_level_low and return_level_high.
+    for L-moments), loglik, notes and, if asked for, return_level, return_level_low and return_level_high.
 
     Parameters
     ----------
@@ -67,33 +68,15 @@ def fit_gev(
     ((1000, 2), 'ok')
     """
     one_of("method", method, Estimator)
-    sites = read_sites(data, axis, dim, rank_dim, r not in (None, 1))
-    sites, sign, per_year = block_sites(sites, r, tail, blocks_per_year)
-    problem = problem_of(
-        "gev", ranks_used(sites, r, "r"), Model(loc, scale, shape, prior=prior, estimator=method), sign
-    )
-    if censor_below is not None and method != "mle":
-        raise DataError("censored data need maximum likelihood")
-    limit = censoring_level(censor_below, sign)
-    problem = problem._replace(rounding=positive("rounding", rounding, or_zero=True), censor_below=limit)
-    return execute(
-        new_plan(
-            problem,
-            sign,
-            per_year,
-            return_periods,
-            interval,
-            confidence_level,
-            plan(n_resamples, rng, workers),
-        ),
-        sites,
-        progress,
-    )
+    sites = read_sites(data, axis, dim, rank_dim, r is not None and require_int("r", r) > 1)
+    args = ModelArgs("gev", loc, scale, shape, None, None, prior, method, rounding, censor_below)
+    options = BatchOptions(return_periods, interval, confidence_level, n_resamples, rng, workers, progress)
+    return execute(sites, lambda record: for_blocks(record, args, r, tail, blocks_per_year), options)
 
 
 def fit_gpd(
-    data: Any,
-    threshold: Any = None,
+    data: Data,
+    threshold: Data = None,
     *,
     quantile: float | None = None,
     axis: int = 0,
@@ -104,8 +87,8 @@ def fit_gpd(
     method: Estimator = "mle",
     scale: float | None = None,
     shape: float | None = None,
-    rounding: float = 0,
-    run_length: Any = None,
+    rounding: Rounding = 0,
+    run_length: Duration = None,
     obs_per_year: float | None = None,
     prior: Prior | None = None,
     tail: Tail | None = None,
@@ -113,7 +96,7 @@ def fit_gpd(
     rng: Rng = None,
     workers: int | None = None,
     progress: Progress = False,
-) -> Any:
+) -> BatchOutput:
     """extremal.fit_gpd at every site. The other options, and the result, are as for batch.fit_gev.
 
     The result also holds threshold, rounding and rate. A level short of a site's threshold is NaN.
@@ -133,18 +116,20 @@ def fit_gpd(
     if (threshold is None) == (quantile is None):
         raise DataError("give either threshold or quantile")
     sites = read_sites(data, axis, dim)
-    sign = sign_of(tail_of(sites, tail))
-    timeline, per_year, seasons = series_rate(sites, obs_per_year)
-    problem = problem_of("gpd", 1, Model(None, scale, shape, prior=prior, estimator=method), sign)
-    problem = problem._replace(rounding=positive("rounding", rounding, or_zero=True))
-    steps, gaps = run_steps(timeline, run_length)
-    share = None if quantile is None else (sign < 0) + sign * fraction("quantile", quantile)
-    request = new_plan(
-        problem, sign, per_year, return_periods, interval, confidence_level, plan(n_resamples, rng, workers)
+    args = ModelArgs("gpd", None, scale, shape, None, None, prior, method, rounding)
+    # A site's own threshold takes the place of the default.
+    levels = (
+        _wire.DefaultLevels() if quantile is None else _wire.QuantileLevel(fraction("quantile", quantile))
     )
+
+    def ask(record: Record) -> Request:
+        if isinstance(record.source, Peaks):
+            raise DataError(
+                "extremal.batch.fit_gpd takes whole series, not Peaks; pass run_length= to decluster them"
+            )
+        return for_peaks(series_for_peaks(record, tail, obs_per_year), args, levels, run_length)
+
+    options = BatchOptions(return_periods, interval, confidence_level, n_resamples, rng, workers, progress)
     return execute(
-        request._replace(work=steps, gaps=gaps, seasons=seasons, quantile=share),
-        sites,
-        progress,
-        None if threshold is None else sites.each(threshold, "threshold"),
+        sites, ask, options, thresholds=None if threshold is None else sites.each(threshold, "threshold")
     )

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.inputs import Floats
-from .._base.results import Result, frame, plain, table
+from .._base.results import Result, frame, json_types, table
+from .._base.types import Floats, Frame
 
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
@@ -22,6 +22,7 @@ class BatchResult(Result, Mapping[str, NDArray[Any]]):
     return_periods: Floats
     period_unit: str
     """Either "years", or "blocks" if the data have no rate."""
+    _rows: str
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         view = self._arrays[name].view()
@@ -35,16 +36,20 @@ class BatchResult(Result, Mapping[str, NDArray[Any]]):
         return len(self._arrays)
 
     def _columns(self) -> dict[str, Any]:
-        columns = {name: array.ravel() for name, array in self.items() if not name.startswith("return_level")}
+        columns = {
+            name: array.ravel()
+            for name, array in self.items()
+            if not name.startswith(("return_level", "notes"))
+        }
         for k, period in enumerate(self.return_periods):
             for suffix in ("", "_low", "_high"):
                 if f"return_level{suffix}" in self:
                     columns[f"return_level_{period:.10g}{suffix}"] = self[f"return_level{suffix}"][
                         ..., k
                     ].ravel()
-        return columns
+        return {**columns, "notes": self["notes"].ravel()}
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> Frame:
         """A pandas DataFrame with one row for each site, and columns such as return_level_100_low."""
         result = frame(self._columns())
         result.attrs["period_unit"] = self.period_unit
@@ -52,9 +57,9 @@ class BatchResult(Result, Mapping[str, NDArray[Any]]):
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "return_periods": plain(self.return_periods),
+            "return_periods": json_types(self.return_periods),
             "period_unit": self.period_unit,
-            **plain(self._arrays),
+            **json_types(self._arrays),
         }
 
     def summary(self) -> str:
@@ -65,6 +70,6 @@ class BatchResult(Result, Mapping[str, NDArray[Any]]):
         shown = {
             name: column
             for name, column in self._columns().items()
-            if not name.endswith(("stderr", "loglik"))
+            if not name.endswith(("stderr", "loglik")) and (name != "notes" or any(column))
         }
-        return f"{self['status'].size} sites: {counts}. Periods are in {self.period_unit}\n{table(shown)}"
+        return f"{self['status'].size} sites, {self._rows}: {counts}. Periods are in {self.period_unit}\n{table(shown)}"

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from .._base.errors import DataError
-from .._base.inputs import Floats
-from .._base.options import number, positive, whole
-from .._base.running import Rng, generator
+from .._base.options import number, positive, require_int
+from .._base.running import generator
+from .._base.types import Floats, Rng
 from .._distributions.gev import GEV
 from .._distributions.gevr import GEVr
 
@@ -30,8 +30,10 @@ def rank_mixture(
     if not 0 <= number("keep", keep) <= 1:
         raise DataError(f"keep must be between 0 and 1; got {keep!r}")
     random = generator(rng)
-    blocks = GEVr(whole("r", r) + 1, loc, scale, shape).rvs(whole("n", n), rng=random)
-    for rank in sorted({whole("each of ranks", rank, 1, r) for rank in ([r] if ranks is None else ranks)}):
+    blocks = GEVr(require_int("r", r) + 1, loc, scale, shape).rvs(require_int("n", n), rng=random)
+    for rank in sorted(
+        {require_int("each of ranks", rank, 1, r) for rank in ([r] if ranks is None else ranks)}
+    ):
         blocks[:, rank - 1] = np.where(random.uniform(size=n) < keep, blocks[:, rank - 1], blocks[:, rank])
     return blocks[:, :r].copy()
 
@@ -44,7 +46,7 @@ def kumaraswamy_gevr(
     a = b = 1 is the GEV_r law.
     """
     random, law, a, b = generator(rng), GEV(loc, scale, shape), positive("a", a), positive("b", b)
-    blocks = GEVr(whole("r", r, 2), loc, scale, shape).rvs(whole("n", n), rng=random)
+    blocks = GEVr(require_int("r", r, 2), loc, scale, shape).rvs(require_int("n", n), rng=random)
     chances = random.uniform(size=n) * -np.expm1(b * np.log1p(-np.exp(a * law.logcdf(blocks[:, -2]))))
     blocks[:, -1] = law.ppf((-np.expm1(np.log1p(-chances) / b)) ** (1 / a))
     return blocks

@@ -1,17 +1,18 @@
 """Dependent sites with unit Fréchet margins, in shape (years, sites) (Bader, 2016, §4.4)."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from .._base.arrays import finite, require_all
 from .._base.errors import DataError
-from .._base.inputs import Floats, finite, require_all
-from .._base.options import positive, require_memory, whole
+from .._base.memory import require_memory
+from .._base.options import positive, require_int
 from .._base.results import scalar_or_array
-from .._base.running import Rng, generator
+from .._base.running import generator
+from .._base.types import FloatOrArray, Floats, Rng
 from .._distributions.base import checked_parameters, evaluate
 
 
@@ -19,7 +20,7 @@ def _coordinates(coordinates: ArrayLike, n: int) -> Floats:
     points = finite(coordinates, "coordinates")
     if points.ndim not in (1, 2) or not points.size:
         raise DataError(f"coordinates must have one row for each site; got shape {points.shape}")
-    require_memory(f"n={n}", 4 * len(points) * max(whole("n", n), points.size))
+    require_memory(f"n={n}", 4 * len(points) * max(require_int("n", n), points.size))
     return points.reshape(len(points), -1)
 
 
@@ -107,7 +108,9 @@ def gaussian_copula(
     return np.asarray(-1 / special.log_ndtr(generator(rng).standard_normal((n, len(root))) @ root))
 
 
-def to_gev(frechet: ArrayLike, loc: ArrayLike = 0, scale: ArrayLike = 1, shape: ArrayLike = 0) -> Any:
+def to_gev(
+    frechet: ArrayLike, loc: ArrayLike = 0, scale: ArrayLike = 1, shape: ArrayLike = 0
+) -> FloatOrArray:
     """Give unit Fréchet values GEV margins. The parameters broadcast against them."""
     values = finite(frechet, "frechet")
     require_all(values, values > 0, "frechet", "positive")

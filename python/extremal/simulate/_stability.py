@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import DataError
-from .._base.inputs import Floats
-from .._base.options import number, positive, whole
-from .._base.running import Rng, generator
+from .._base.options import number, positive, require_int
+from .._base.running import generator
+from .._base.types import Floats, Rng
 from .._distributions.gev import GEV
 
 
@@ -21,7 +21,7 @@ def max_autoregressive(n: int, *, extremal_index: float, shape: float = 0, rng: 
     index, xi = positive("extremal_index", extremal_index), positive("shape", shape, or_zero=True)
     if index > 1:
         raise DataError(f"extremal_index must be at most 1; got {extremal_index!r}")
-    series: Floats = GEV().rvs(whole("n", n), rng=rng)
+    series: Floats = GEV().rvs(require_int("n", n), rng=rng)
     if index < 1:
         # On the Gumbel scale each shock decays in a straight line, so the recursion is a running maximum.
         decay = math.log1p(-index) * np.arange(n)
@@ -49,7 +49,7 @@ def penultimate(parent: Any, m: float) -> GEV:
 
 def _rows(n: int, m: int, lower: GEV, upper: GEV, rng: Rng) -> Floats:
     random = generator(rng)
-    rows: Floats = np.sort(lower.rvs((whole("n", n), whole("m", m, 2)), rng=random), axis=1)
+    rows: Floats = np.sort(lower.rvs((require_int("n", n), require_int("m", m, 2)), rng=random), axis=1)
     rows[:, -1] = np.maximum(upper.isf((1 - random.uniform(size=n)) * upper.sf(rows[:, -2])), rows[:, -2])
     return rows
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._base.inputs import Floats
-from .._base.options import positive, whole
-from .._base.running import Rng, generator
+from .._base.options import positive, require_int
+from .._base.running import generator
+from .._base.types import Floats, Rng
 from .._distributions.gpd import GPD
 
 
@@ -19,6 +19,8 @@ def beta_then_gpd(
 ) -> Floats:
     """Values that are Beta(2, 1) between 0 and threshold and generalised Pareto above it, shuffled."""
     random = generator(rng)
-    above = GPD(positive("threshold", threshold), scale, shape).rvs(whole("n_above", n_above, 0), rng=random)
-    below = threshold * np.sqrt(GPD(shape=-1).rvs(whole("n_below", n_below, 0), rng=random))
+    above = GPD(positive("threshold", threshold), scale, shape).rvs(
+        require_int("n_above", n_above, 0), rng=random
+    )
+    below = threshold * np.sqrt(GPD(shape=-1).rvs(require_int("n_below", n_below, 0), rng=random))
     return random.permutation(np.concatenate([below, above]))

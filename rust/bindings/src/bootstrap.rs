@@ -4,12 +4,12 @@ use extremal_core::{
     self as core, Edf, EntropyDifference, Error, Fit, Moran, PiecewiseShape, Pivots, Result, SampleValues,
     Score, Statistic, Weights,
 };
-use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
-use crate::call::{Array, Floats, Run};
+use crate::call::{Floats, Run};
 use crate::names::Named;
-use crate::problem::Solution;
+use crate::outcome::Vector;
+use crate::spec::Solution;
 
 fn statistic(name: &str, fit: &Fit) -> Result<Box<dyn Statistic>> {
     Ok(match name {
@@ -25,13 +25,18 @@ fn statistic(name: &str, fit: &Fit) -> Result<Box<dyn Statistic>> {
 }
 
 #[pyfunction]
-pub fn parametric(py: Python, solution: Solution, statistics: Vec<String>, run: Run) -> PyResult<Array> {
+pub fn parametric(
+    py: Python,
+    solution: Solution,
+    statistics: Vec<String>,
+    run: Run,
+) -> PyResult<Vector<f64>> {
     let table = run.drive(py, |replicates, runner| {
         let fit = solution.rebuild()?;
         let statistics = statistics.iter().map(|name| statistic(name, &fit)).collect::<Result<Vec<_>>>()?;
         core::parametric(&fit, &statistics.iter().map(Box::as_ref).collect::<Vec<_>>(), replicates, runner)
     })?;
-    Ok(table.into_pyarray(py))
+    Ok(Vector(table))
 }
 
 #[pyfunction]
@@ -41,11 +46,11 @@ pub fn multiplier(
     width: usize,
     weights: Named<Weights>,
     run: Run,
-) -> PyResult<Array> {
+) -> PyResult<Vector<f64>> {
     let table = run.drive(py, |replicates, runner| {
         core::multiplier(&contributions.0, width, weights.0, replicates, runner)
     })?;
-    Ok(table.into_pyarray(py))
+    Ok(Vector(table))
 }
 
 #[pyfunction]
@@ -56,15 +61,15 @@ pub fn observed(py: Python, solution: Solution, name: String, run: Run) -> PyRes
     })
 }
 
+#[derive(IntoPyObject)]
+pub struct PivotTable {
+    observed: Vector<f64>,
+    replicates: Vector<f64>,
+}
+
 /// The pivots of the data, and the table of the replicates' coefficients and pivots.
 #[pyfunction]
-pub fn pivots(
-    py: Python,
-    solution: Solution,
-    rank: usize,
-    group: usize,
-    run: Run,
-) -> PyResult<(Array, Array)> {
+pub fn pivots(py: Python, solution: Solution, rank: usize, group: usize, run: Run) -> PyResult<PivotTable> {
     let (data, table) = run.drive(py, |replicates, runner| {
         let fit = solution.rebuild()?;
         let pivots = Pivots::new(&fit, rank, group)?;
@@ -73,5 +78,5 @@ pub fn pivots(
             core::parametric(&fit, &[&pivots], replicates, runner)?,
         ))
     })?;
-    Ok((data.into_pyarray(py), table.into_pyarray(py)))
+    Ok(PivotTable { observed: Vector(data), replicates: Vector(table) })
 }

@@ -1,11 +1,12 @@
 //! Distribution functions, moments and information.
 
-use extremal_core::{self as core, Family, Function};
+use extremal_core::{self as core, Family, Function, Params};
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 
-use crate::call::{detached, exception};
+use crate::call::{Floats, detached, exception};
 use crate::names::Named;
+use crate::outcome::Vector;
 
 #[pyfunction]
 pub fn evaluate(
@@ -22,8 +23,22 @@ pub fn evaluate(
 }
 
 #[pyfunction]
-pub fn gev_moments(shape: f64) -> (f64, f64) {
-    (core::gev_mean(shape), core::gev_variance(shape))
+pub fn gev_mean(shape: f64) -> f64 {
+    core::gev_mean(shape)
+}
+
+#[pyfunction]
+pub fn gev_variance(shape: f64) -> f64 {
+    core::gev_variance(shape)
+}
+
+/// Of each row of `r` values, under the matching row of location, scale and shape.
+#[pyfunction]
+pub fn gevr_log_density(py: Python, rows: Floats, r: usize, params: Floats) -> PyResult<Vector<f64>> {
+    let density = |(row, &[loc, scale, shape]): (&[f64], &[f64; 3])| {
+        core::block_log_density(row, Params { loc, scale, shape })
+    };
+    detached(py, || Ok(Vector(rows.0.chunks(r.max(1)).zip(params.0.as_chunks().0).map(density).collect())))
 }
 
 #[pyfunction]

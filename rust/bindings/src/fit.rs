@@ -1,92 +1,145 @@
-//! Fits and the quantities derived from them.
+//! The quantities derived from a fit.
 
-use extremal_core::{self as core, Draws, Fit, Intervals, Method, Pickands, Rate, Scenario};
-use numpy::IntoPyArray;
+use extremal_core::{self as core, Context, Method, Question, Scenario};
 use pyo3::prelude::*;
 
-use crate::call::{Array, Floats, Run, detached};
+use crate::call::{Floats, Run, Wire, detached};
 use crate::names::Named;
-use crate::problem::{Problem, Solution, Wanted, scenario};
+use crate::outcome::{Note, Outcome, Vector, notes};
+use crate::spec::{Problem, Solution};
 
-/// The coefficients, their covariance, the log-likelihood, and the rounding step that the values show.
-#[pyfunction]
-pub fn fit(py: Python, problem: Problem) -> PyResult<(Array, Option<Array>, f64, f64)> {
-    let (coefficients, covariance, loglik, step) = detached(py, || {
-        let mut fit = Fit::new(&problem.rows.0, problem.r, &problem.spec())?;
-        let covariance = if fit.has_information() { Some(fit.covariance()?) } else { None };
-        Ok((fit.coefficients().collect::<Vec<_>>(), covariance, fit.log_likelihood(), fit.ignored_rounding()))
-    })?;
-    Ok((
-        coefficients.into_pyarray(py),
-        covariance.map(|covariance| covariance.into_pyarray(py)),
-        loglik,
-        step,
-    ))
+#[derive(IntoPyObject)]
+pub struct Expansion {
+    value: f64,
+    gradient: Vector<f64>,
+    hessian: Vector<f64>,
 }
 
+/// The log-likelihood at the solution's coefficients, with its derivatives, if it is defined there.
 #[pyfunction]
-pub fn derivatives(py: Python, solution: Solution) -> PyResult<Option<(Vec<f64>, Vec<f64>)>> {
-    detached(py, || Ok(solution.rebuild()?.derivatives()))
+pub fn likelihood(py: Python, solution: Solution) -> PyResult<Option<Expansion>> {
+    detached(py, || {
+        let mut fit = solution.rebuild()?;
+        let derivatives = fit.derivatives();
+        Ok(derivatives.map(|(gradient, hessian)| Expansion {
+            value: fit.log_likelihood(),
+            gradient: Vector(gradient),
+            hessian: Vector(hessian),
+        }))
+    })
 }
 
-fn rate(counts: Option<(u64, u64)>) -> Option<Rate> {
-    counts.map(|(events, trials)| Rate { events, trials })
+#[derive(IntoPyObject)]
+pub struct Answers {
+    values: Vector<f64>,
+    notes: Vec<Note>,
 }
 
+/// Three values for each question: the estimate and its limits.
 #[pyfunction]
-pub fn intervals(
+pub fn answer(
     py: Python,
     solution: Solution,
-    targets: Vec<Wanted>,
+    context: Wire<Context>,
+    questions: Vec<Wire<Question>>,
     method: Named<Method>,
     confidence: f64,
-    counts: Option<(u64, u64)>,
     run: Run,
-) -> PyResult<(Vec<[f64; 3]>, usize)> {
-    let request = Intervals { method: method.0, confidence, rate: rate(counts) };
-    let targets: Vec<_> = targets.iter().map(Wanted::target).collect();
-    run.drive(py, |replicates, runner| request.of(&mut solution.rebuild()?, &targets, replicates, runner))
+) -> PyResult<Answers> {
+    let questions: Vec<Question> = questions.into_iter().map(|question| question.0).collect();
+    run.drive(py, |replicates, runner| {
+        let mut made = Vec::new();
+        let answers = context.0.answer(
+            &mut solution.rebuild()?,
+            &questions,
+            Some((method.0, confidence)),
+            replicates,
+            runner,
+            &mut made,
+        )?;
+        Ok(Answers { values: Vector(answers.into_flattened()), notes: notes(made) })
+    })
 }
 
+/// The answer to each question in turn under every draw. The notes are on the median levels.
 #[pyfunction]
-pub fn draws(
+pub fn answer_draws(
     py: Python,
-    solution: Solution,
-    counts: Option<(u64, u64)>,
-    run: Run,
-) -> PyResult<(Array, Array, usize)> {
-    let draws = run
-        .drive(py, |replicates, runner| Draws::new(&solution.rebuild()?, rate(counts), replicates, runner))?;
-    Ok((draws.coefficients.into_pyarray(py), draws.log_rates.into_pyarray(py), draws.failed))
-}
-
-#[pyfunction]
-pub fn levels(
-    py: Python,
-    solution: Solution,
-    #[pyo3(from_py_with = scenario)] at: Scenario,
+    problem: Wire<Problem>,
+    context: Wire<Context>,
+    questions: Vec<Wire<Question>>,
     draws: Floats,
-    reduced: Floats,
-) -> PyResult<Array> {
-    Ok(detached(py, || solution.rebuild()?.levels(&at, &draws.0, &reduced.0))?.into_pyarray(py))
+    log_rates: Floats,
+) -> PyResult<Answers> {
+    let questions: Vec<Question> = questions.into_iter().map(|question| question.0).collect();
+    detached(py, || {
+        let fit = problem.0.at(&draws.0[..draws.0.len() / log_rates.0.len().max(1)])?;
+        let mut made = Vec::new();
+        let values = context.0.answer_draws(&fit, &questions, &draws.0, &log_rates.0, &mut made)?;
+        Ok(Answers { values: Vector(values), notes: notes(made) })
+    })
+}
+
+/// Location, scale and shape at each row of the scenario, for each of `count` rows of coefficients.
+#[pyfunction]
+pub fn params_at(
+    py: Python,
+    problem: Wire<Problem>,
+    scenario: Wire<Scenario>,
+    coefficients: Floats,
+    count: usize,
+) -> PyResult<Vector<f64>> {
+    detached(py, || {
+        let fit = problem.0.at(&coefficients.0[..coefficients.0.len() / count.max(1)])?;
+        let params = fit.params_at(&scenario.0, &coefficients.0, count)?;
+        Ok(Vector(params.into_iter().flat_map(|params| [params.loc, params.scale, params.shape]).collect()))
+    })
 }
 
 #[pyfunction]
-pub fn sample_posterior(py: Python, problem: Problem, draws: usize, run: Run) -> PyResult<Array> {
-    let table = run.drive(py, |chains, runner| {
-        core::sample_posterior(&problem.rows.0, problem.r, &problem.spec(), draws, chains, runner)
-    })?;
-    Ok(table.into_pyarray(py))
+pub fn censoring_edge(py: Python, solution: Solution) -> PyResult<f64> {
+    detached(py, || Ok(solution.rebuild()?.censoring_edge()))
 }
 
 #[pyfunction]
-pub fn pickands(py: Python, values: Floats, m: Option<usize>) -> PyResult<(usize, f64, f64, f64, f64)> {
-    let Pickands { m, threshold, scale, shape, distance } = detached(py, || Pickands::new(&values.0, m))?;
-    Ok((m, threshold, scale, shape, distance))
+pub fn sample_posterior(
+    py: Python,
+    problem: Wire<Problem>,
+    draws: usize,
+    run: Run,
+) -> PyResult<Outcome<Vector<f64>>> {
+    let Problem { rows, r, spec } = problem.0;
+    run.drive(py, |chains, runner| {
+        Outcome::of(|_| core::sample_posterior(&rows, r, &spec, draws, chains, runner).map(Vector))
+    })
+}
+
+#[derive(IntoPyObject)]
+pub struct Pickands {
+    m: usize,
+    threshold: f64,
+    scale: f64,
+    shape: f64,
+    distance: f64,
+}
+
+#[pyfunction]
+pub fn pickands(py: Python, values: Floats, m: Option<usize>) -> PyResult<Pickands> {
+    let core::Pickands { m, threshold, scale, shape, distance } =
+        detached(py, || core::Pickands::new(&values.0, m))?;
+    Ok(Pickands { m, threshold, scale, shape, distance })
 }
 
 /// The first four L-moments of each row of `width` ascending values.
 #[pyfunction]
-pub fn lmoments(py: Python, rows: Floats, width: usize) -> Array {
-    rows.0.chunks(width.max(1)).flat_map(core::sample_lmoments).collect::<Vec<_>>().into_pyarray(py)
+pub fn lmoments(rows: Floats, width: usize) -> Vector<f64> {
+    Vector(rows.0.chunks(width.max(1)).flat_map(core::sample_lmoments).collect())
+}
+
+/// The two equal-tailed limits of each row of `width` draws.
+#[pyfunction]
+pub fn equal_tailed(py: Python, draws: Floats, width: usize, confidence: f64) -> PyResult<Vector<f64>> {
+    detached(py, || {
+        Ok(Vector(draws.0.chunks(width.max(1)).flat_map(|row| core::equal_tailed(row, confidence)).collect()))
+    })
 }

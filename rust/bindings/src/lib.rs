@@ -1,35 +1,40 @@
 //! `extremal._core`: converts arrays and errors and releases the GIL. It holds no statistics.
 
-mod batch;
+mod analysis;
 mod bootstrap;
 mod call;
 mod distribution;
 mod fit;
 mod names;
-mod problem;
+mod outcome;
+mod recipe;
 mod regional;
 mod series;
+mod site;
+mod spec;
 mod testing;
 
 #[pyo3::pymodule]
 mod _core {
     #[pymodule_export]
-    use crate::batch::{batch, batch_layout};
+    use crate::analysis::{analyse, analyse_many, check_recipe, draw, flag_names, row_layout, status_names};
     #[pymodule_export]
     use crate::bootstrap::{multiplier, observed, parametric, pivots};
     #[pymodule_export]
-    use crate::distribution::{block_information, evaluate, gev_moments};
+    use crate::distribution::{block_information, evaluate, gev_mean, gev_variance, gevr_log_density};
     #[pymodule_export]
-    use crate::fit::{derivatives, draws, fit, intervals, levels, lmoments, pickands, sample_posterior};
-    #[pymodule_export]
-    use crate::regional::{bootstrap_regional, fit_regional};
-    #[pymodule_export]
-    use crate::series::{
-        cluster_peaks, default_lengths, default_thresholds, excesses, grouped_maxima, largest_storms,
-        rounding_above,
+    use crate::fit::{
+        answer, answer_draws, censoring_edge, equal_tailed, likelihood, lmoments, params_at, pickands,
+        sample_posterior,
     };
     #[pymodule_export]
-    use crate::testing::{choose, edf_pvalue, stop, test_order, test_stability, test_threshold};
+    use crate::regional::{bootstrap_regional, fit_regional, orthonormal_map, reflect_regional};
+    #[pymodule_export]
+    use crate::series::{
+        block_labels, extract, extract_many, missing_codes, peaks, restore_decimals, schedule, screen,
+    };
+    #[pymodule_export]
+    use crate::testing::{choose, edf_pvalue, failed_replicates, stop, test};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

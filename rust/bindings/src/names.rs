@@ -1,7 +1,7 @@
 //! The core's enums, by the names Python uses for them.
 
 use extremal_core::{
-    Edf, Estimator, Family, Function, Method, OrderTest, RegionalMethod, Rule, ScaleLink, Scan,
+    Edf, Estimator, Family, Function, Method, OrderTest, RegionalMethod, Rule, ScaleLink, Scan, Tail,
     ThresholdTest, Weights,
 };
 use pyo3::exceptions::PyValueError;
@@ -37,10 +37,17 @@ names! {
     ThresholdTest { "ad" => AndersonDarling, "cvm" => CramerVonMises, "moran" => Moran, "score" => Score }
     Edf { "ad" => AndersonDarling, "cvm" => CramerVonMises }
     Weights { "normal" => Normal, "rademacher" => Rademacher, "mammen" => Mammen }
-    OrderTest {
-        "ed parametric" => EntropyParametric, "ed normal" => EntropyNormal,
-        "score parametric" => ScoreParametric, "score multiplier" => ScoreMultiplier,
-    }
+    Tail { "upper" => Upper, "lower" => Lower }
     Rule { "forward" => Forward, "strong" => Strong, "unadjusted" => Unadjusted }
     Scan { "downward" => Downward, "upward" => Upward }
+}
+
+pub fn order_test(statistic: &str, calibration: &str) -> PyResult<OrderTest> {
+    match (statistic, calibration) {
+        ("ed", "parametric") => Ok(OrderTest::EntropyParametric),
+        ("ed", "normal") => Ok(OrderTest::EntropyNormal),
+        ("score", "parametric") => Ok(OrderTest::ScoreParametric),
+        ("score", "multiplier") => Ok(OrderTest::ScoreMultiplier),
+        _ => Err(PyValueError::new_err(format!("unknown test {statistic:?} by {calibration:?}"))),
+    }
 }

@@ -1,76 +1,109 @@
-//! From a series to a sample.
+//! From a series to its extremes.
 
-use extremal_core::{self as core, Error, Excesses};
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use extremal_core::{self as core, Block, BlockRule, Duration, Partition, Season};
 use pyo3::prelude::*;
 
-use crate::call::{Array, Floats, detached};
+use crate::call::{Floats, Run, Wire, detached};
+use crate::outcome::{Extraction, Note, Outcome, Vector, notes, positions};
+use crate::site::{Sites, Times};
 
-type Positions<'py> = Bound<'py, PyArray1<i64>>;
-
-fn positions(py: Python, indices: Vec<usize>) -> Positions {
-    indices.into_iter().map(|index| index as i64).collect::<Vec<_>>().into_pyarray(py)
+#[derive(IntoPyObject)]
+pub struct Schedule {
+    spacing: &'static str,
+    step: f64,
+    after_gaps: Vector<i64>,
+    observed: f64,
 }
 
 #[pyfunction]
-pub fn largest_storms<'py>(
-    py: Python<'py>,
-    values: PyReadonlyArray1<f64>,
-    times: PyReadonlyArray1<f64>,
-    blocks: PyReadonlyArray1<i64>,
-    r: usize,
-    storm_length: f64,
-) -> PyResult<Positions<'py>> {
-    let (values, times) = (values.as_slice()?, times.as_slice()?);
-    let blocks: Vec<[usize; 2]> =
-        blocks.as_slice()?.as_chunks::<2>().0.iter().map(|ends| ends.map(|end| end as usize)).collect();
-    Ok(detached(py, || core::largest_storms(values, times, &blocks, r, storm_length))?.into_pyarray(py))
+pub fn schedule(py: Python, times: Times) -> PyResult<Schedule> {
+    detached(py, || {
+        let timeline = times.timeline()?;
+        Ok(Schedule {
+            spacing: timeline.spacing.into(),
+            step: timeline.step,
+            after_gaps: positions(timeline.after_gaps()),
+            observed: timeline.observed(),
+        })
+    })
 }
 
 #[pyfunction]
-pub fn cluster_peaks<'py>(
-    py: Python<'py>,
-    values: PyReadonlyArray1<f64>,
-    times: PyReadonlyArray1<f64>,
-    threshold: f64,
-    run_length: f64,
-) -> PyResult<Positions<'py>> {
-    let (values, times) = (values.as_slice()?, times.as_slice()?);
-    let peaks = detached(py, || match times.len() == values.len() {
-        true => Ok(core::cluster_peaks(values, |index| times[index], threshold, run_length)),
-        false => Err(Error::Invalid("there must be one time for each value".into())),
-    })?;
-    Ok(positions(py, peaks))
-}
-
-#[pyfunction]
-pub fn grouped_maxima(py: Python, values: Floats, length: usize, m: usize) -> PyResult<Array> {
-    Ok(detached(py, || Ok(core::grouped_maxima(&values.0, length, m)))?.into_pyarray(py))
-}
-
-#[pyfunction]
-pub fn excesses(
+pub fn block_labels(
     py: Python,
-    values: Floats,
-    thresholds: Floats,
-    rounding: f64,
-) -> PyResult<(Positions, Array, Array)> {
-    let Excesses { indices, values, thresholds } =
-        detached(py, || Excesses::new(&values.0, &thresholds.0, rounding))?;
-    Ok((positions(py, indices), values.into_pyarray(py), thresholds.into_pyarray(py)))
+    times: Times,
+    block: Wire<Block>,
+    season: Option<Season>,
+) -> PyResult<Vector<i64>> {
+    detached(py, || {
+        Ok(Vector(Partition::new(&times.timeline()?, block.0, &season.unwrap_or([true; 12]))?.labels))
+    })
 }
 
 #[pyfunction]
-pub fn rounding_above(py: Python, values: Floats, threshold: f64) -> PyResult<f64> {
-    detached(py, || Ok(core::rounding_above(&values.0, threshold)))
+pub fn extract(py: Python, site: Sites, rule: Wire<BlockRule>) -> PyResult<Outcome<Extraction>> {
+    detached(py, || Outcome::of(|notes| Ok(site.panel()?.only_site().extract(&rule.0, notes)?.into())))
 }
 
 #[pyfunction]
-pub fn default_thresholds(py: Python, values: Floats, peaks: bool) -> PyResult<Vec<f64>> {
-    detached(py, || Ok(core::default_thresholds(&values.0, peaks)))
+pub fn extract_many(
+    py: Python,
+    sites: Sites,
+    rule: Wire<BlockRule>,
+    blocks: usize,
+    run: Run,
+) -> PyResult<Vector<f64>> {
+    run.drive(py, |_, runner| {
+        core::extract_all(&sites.panel()?.sites().collect::<Vec<_>>(), rule.0, blocks, runner).map(Vector)
+    })
+}
+
+#[derive(IntoPyObject)]
+pub struct Peaks {
+    positions: Vector<i64>,
+    years: Option<f64>,
+    present: usize,
+    missing: usize,
 }
 
 #[pyfunction]
-pub fn default_lengths(py: Python, values: Floats, m: usize) -> PyResult<Vec<usize>> {
-    detached(py, || Ok(core::default_lengths(&values.0, m)))
+pub fn peaks(
+    py: Python,
+    site: Sites,
+    threshold: f64,
+    run_length: Option<Wire<Duration>>,
+) -> PyResult<Outcome<Peaks>> {
+    detached(py, || {
+        Outcome::of(|notes| {
+            let found =
+                site.panel()?.only_site().peaks(threshold, run_length.map(|length| length.0), notes)?;
+            Ok(Peaks {
+                positions: positions(found.positions),
+                years: found.years,
+                present: found.present,
+                missing: found.missing,
+            })
+        })
+    })
+}
+
+/// The first look that every analysis takes at a site's values, for a caller that makes no other.
+#[pyfunction]
+pub fn screen(py: Python, site: Sites) -> PyResult<Outcome<bool>> {
+    detached(py, || Outcome::of(|notes| site.panel()?.only_site().screen(notes).map(|()| true)))
+}
+
+#[pyfunction]
+pub fn missing_codes(py: Python, values: Floats) -> PyResult<Vec<Note>> {
+    let ends = [f64::min, f64::max].map(|outer| values.0.iter().copied().fold(f64::NAN, outer));
+    detached(py, || Ok(notes(core::missing_codes(&values.0, ends))))
+}
+
+/// For each run of `length` values in turn.
+#[pyfunction]
+pub fn restore_decimals(py: Python, mut values: Floats, length: usize) -> PyResult<Vector<f64>> {
+    detached(py, || {
+        values.0.chunks_mut(length.max(1)).for_each(core::restore_decimals);
+        Ok(Vector(values.0))
+    })
 }

@@ -1,43 +1,44 @@
 //! Tests and stopping rules.
 
-use extremal_core::{Edf, MaxStability, OrderTest, Recording, Rule, Scan, ThresholdTest, Verdict};
-use numpy::IntoPyArray;
+use extremal_core::{Edf, MaxStability, Rule, Scan, Test};
 use pyo3::prelude::*;
 
-use crate::call::{Array, Floats, Run};
+use crate::call::{Floats, Run, Wire};
 use crate::names::Named;
-use crate::problem::Problem;
+use crate::outcome::{Note, Vector, notes};
+use crate::spec::Problem;
 
-/// The statistic, its p-value, its null distribution and the number of failed replicates.
-pub type Outcome<'py> = (f64, f64, Array<'py>, usize);
-
-pub fn outcome(py: Python, verdict: Verdict) -> Outcome {
-    (verdict.statistic, verdict.pvalue, verdict.null.into_pyarray(py), verdict.failed)
+#[derive(IntoPyObject)]
+pub struct Verdict {
+    statistic: f64,
+    pvalue: f64,
+    null: Vector<f64>,
+    failed: usize,
 }
 
 #[pyfunction]
-pub fn test_order(py: Python, problem: Problem, test: Named<OrderTest>, run: Run) -> PyResult<Outcome> {
-    Ok(outcome(
-        py,
-        run.drive(py, |replicates, runner| {
-            test.0.run(&problem.rows.0, problem.r, &problem.spec(), replicates, runner)
-        })?,
-    ))
+pub fn test(py: Python, problem: Wire<Problem>, test: Wire<Test>, run: Run) -> PyResult<Verdict> {
+    let Problem { rows, r, spec } = problem.0;
+    let verdict = run.drive(py, |replicates, runner| match test.0 {
+        Test::Order(test) => test.run(&rows, r, &spec, replicates, runner),
+        Test::Threshold { test, bootstrap } => {
+            test.run(&rows, spec.recording.rounding, bootstrap, replicates, runner)
+        }
+        Test::Length(test) => {
+            MaxStability { recording: spec.recording, ..test }.run(&rows, replicates, runner)
+        }
+    })?;
+    Ok(Verdict {
+        statistic: verdict.statistic,
+        pvalue: verdict.pvalue,
+        null: Vector(verdict.null),
+        failed: verdict.failed,
+    })
 }
 
 #[pyfunction]
-pub fn test_threshold(
-    py: Python,
-    excesses: Floats,
-    rounding: f64,
-    test: Named<ThresholdTest>,
-    bootstrap: bool,
-    run: Run,
-) -> PyResult<Outcome> {
-    Ok(outcome(
-        py,
-        run.drive(py, |replicates, runner| test.0.run(&excesses.0, rounding, bootstrap, replicates, runner))?,
-    ))
+pub fn failed_replicates(failed: usize, total: usize) -> Vec<Note> {
+    notes(extremal_core::failed_replicates(failed, total))
 }
 
 #[pyfunction]
@@ -45,42 +46,25 @@ pub fn edf_pvalue(test: Named<Edf>, statistic: f64, shape: f64) -> f64 {
     test.0.pvalue(statistic, shape)
 }
 
-/// Mirrors `extremal._testing.stability.Stability`.
-#[derive(FromPyObject)]
-pub struct Stability {
-    m: usize,
-    alternative: usize,
-    rounding: f64,
-    censor_below: Option<f64>,
-    published: bool,
-    bootstrap: bool,
-}
-
-impl Stability {
-    pub fn test(&self) -> MaxStability {
-        let &Self { m, alternative, rounding, censor_below, published, bootstrap } = self;
-        MaxStability { m, alternative, recording: Recording { rounding, censor_below }, published, bootstrap }
-    }
+#[derive(IntoPyObject)]
+pub struct Rejections {
+    count: usize,
+    adjusted: Vector<f64>,
 }
 
 #[pyfunction]
-pub fn test_stability(py: Python, maxima: Floats, test: Stability, run: Run) -> PyResult<Outcome> {
-    Ok(outcome(py, run.drive(py, |replicates, runner| test.test().run(&maxima.0, replicates, runner))?))
+pub fn stop(pvalues: Floats, rule: Named<Rule>, alpha: f64) -> Rejections {
+    Rejections { count: rule.0.rejections(&pvalues.0, alpha), adjusted: Vector(rule.0.adjust(&pvalues.0)) }
+}
+
+#[derive(IntoPyObject)]
+pub struct Choice {
+    selected: Option<usize>,
+    adjusted: Vector<f64>,
 }
 
 #[pyfunction]
-pub fn stop(py: Python, pvalues: Floats, rule: Named<Rule>, alpha: f64) -> (usize, Array) {
-    (rule.0.rejections(&pvalues.0, alpha), rule.0.adjust(&pvalues.0).into_pyarray(py))
-}
-
-#[pyfunction]
-pub fn choose(
-    py: Python,
-    pvalues: Floats,
-    scan: Named<Scan>,
-    rule: Named<Rule>,
-    alpha: f64,
-) -> (Option<usize>, Array) {
+pub fn choose(pvalues: Floats, scan: Named<Scan>, rule: Named<Rule>, alpha: f64) -> Choice {
     let choice = scan.0.choose(&pvalues.0, rule.0, alpha);
-    (choice.selected, choice.adjusted.into_pyarray(py))
+    Choice { selected: choice.selected, adjusted: Vector(choice.adjusted) }
 }

@@ -20,6 +20,18 @@ pub enum Error {
         /// How many it takes.
         needed: usize,
     },
+    /// Every value is missing.
+    #[error("too few values: all are missing")]
+    Empty,
+    /// The value at this position is infinite.
+    #[error("the value at position {0} is infinite")]
+    Infinite(usize),
+    /// This row of the r largest is not in the order of the others.
+    #[error("row {0} is out of order")]
+    OutOfOrder(usize),
+    /// No block has the coverage asked for. The best has this much.
+    #[error("no block has the coverage asked for; the best has {0:.2}")]
+    NoCoverage(f64),
     /// Every value is the same.
     #[error("the data are constant (every value is {0}), so they have no scale to estimate")]
     Constant(f64),

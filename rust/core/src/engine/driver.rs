@@ -64,6 +64,15 @@ impl<'a> Runner<'a> {
         Self(Place::Inline(stop))
     }
 
+    /// Tells the monitor of rows that were expected, but turned out not to be needed.
+    pub fn count_as_done(&mut self, rows: usize) -> Result<()> {
+        let goes_on = match &mut self.0 {
+            Place::Pool { monitor, .. } => monitor.as_mut().is_none_or(|monitor| monitor(rows)),
+            Place::Inline(stop) => !stop.requested(),
+        };
+        if goes_on { Ok(()) } else { Err(Error::Interrupted) }
+    }
+
     /// Returns `rows` rows of `task`, one after another.
     pub fn run(&mut self, task: &impl Task, rows: usize) -> Result<Vec<f64>> {
         require(task.width() > 0, "a task must produce at least one value a row")?;

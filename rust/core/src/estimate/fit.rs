@@ -113,6 +113,11 @@ impl Fit {
         Some(step_of_ascending(kept)).filter(|&step| step >= coarse).map_or(0.0, |step| step * spread)
     }
 
+    /// The level below which values count as censored, or −∞. With rounding it is the edge of a cell.
+    pub fn censoring_edge(&self) -> f64 {
+        self.model.units.restore(self.model.gauge.limit)
+    }
+
     /// The gradient and the Hessian (row by row) of the objective, if it is defined here.
     pub fn derivatives(&mut self) -> Option<(Vec<f64>, Vec<f64>)> {
         self.solver.start_at(&mut self.model, &self.beta).then(|| {

@@ -14,26 +14,7 @@ use crate::error::{Error, Failure, Result};
 use crate::estimate::fit::Fit;
 use crate::model::spec::ScaleLink;
 use crate::numeric::jet::{LOC, SCALE};
-
-/// The estimated chance of exceeding a threshold: `events` out of `trials` observations.
-#[derive(Clone, Copy, Debug)]
-pub struct Rate {
-    /// How many exceedances, or clusters of them.
-    pub events: u64,
-    /// How many observations.
-    pub trials: u64,
-}
-
-impl Rate {
-    pub(crate) fn chance(&self) -> f64 {
-        self.events as f64 / self.trials as f64
-    }
-
-    /// The variance of the logarithm of the estimate.
-    pub fn log_variance(&self) -> f64 {
-        (1.0 - self.chance()) / self.events as f64
-    }
-}
+use crate::sample::drawn::Rate;
 
 /// Draws of the coefficients whose quantiles, through any function, are confidence limits.
 #[derive(Clone, Debug)]
@@ -44,6 +25,12 @@ pub struct Draws {
     pub log_rates: Vec<f64>,
     /// How many replicates had no estimate.
     pub failed: usize,
+}
+
+/// Takes a refit's error back off the estimate. `ratio` is the estimate's scale over the refit's, for
+/// a coefficient whose error grows with the scale, and otherwise 1.
+pub(crate) fn reflect(estimate: f64, refit: f64, ratio: f64) -> f64 {
+    estimate - (refit - estimate) * ratio
 }
 
 struct Reflection<'a> {
@@ -69,7 +56,7 @@ impl Statistic for Reflection<'_> {
                 || (design.link == ScaleLink::Identity && design.terms[SCALE].span.contains(k))
         };
         for (k, (estimate, refit)) in self.truth.coefficients().zip(fit.coefficients()).enumerate() {
-            out[k] = estimate - (refit - estimate) * if has_units(&k) { ratio } else { 1.0 };
+            out[k] = reflect(estimate, refit, if has_units(&k) { ratio } else { 1.0 });
         }
         let log_rate =
             |(observed, law): (f64, Binomial)| (observed / scratch.stream.sample(law).max(1) as f64).ln();

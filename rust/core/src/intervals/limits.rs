@@ -2,7 +2,7 @@
 
 use std::f64::consts::SQRT_2;
 
-use super::draws::{Draws, Rate};
+use super::draws::Draws;
 use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
 use crate::error::{Result, require};
@@ -11,6 +11,7 @@ use crate::interrupt::paced;
 use crate::numeric::quadratic::dot;
 use crate::numeric::sorted::{ascending, quantile};
 use crate::quantity::{Quantity, Target, central_difference};
+use crate::sample::drawn::Rate;
 
 /// How confidence limits are found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,9 +55,10 @@ impl Intervals {
             let quantity = target.quantity(&fit.model)?;
             let estimate = fit.expansion(&*quantity, 0.0).value;
             let [one, other] = match &draws {
-                Some(draws) => {
-                    self.percentiles(fit.evaluate(target, &draws.coefficients, &draws.log_rates)?)
-                }
+                Some(draws) => equal_tailed(
+                    &fit.evaluate(target, &draws.coefficients, &draws.log_rates)?,
+                    self.confidence,
+                ),
                 None if self.method == Method::Profile => fit.profile(target, critical)?,
                 None => {
                     let margin = critical * self.standard_error(fit, &*quantity)?;
@@ -84,13 +86,10 @@ impl Intervals {
         };
         Ok((variance + self.rate.map_or(0.0, of_rate)).sqrt())
     }
-
-    fn percentiles(&self, draws: Vec<f64>) -> [f64; 2] {
-        equal_tailed(&ascending(draws), self.confidence)
-    }
 }
 
-/// The limits that leave an equal share of ascending draws on either side.
-pub fn equal_tailed(ascending: &[f64], confidence: f64) -> [f64; 2] {
-    [-1.0, 1.0].map(|side| quantile(ascending, (1.0 + side * confidence) / 2.0))
+/// The limits that leave an equal share of the draws on either side. NaN is ignored.
+pub fn equal_tailed(draws: &[f64], confidence: f64) -> [f64; 2] {
+    let sorted = ascending(draws.iter().copied());
+    [-1.0, 1.0].map(|side| quantile(&sorted, (1.0 + side * confidence) / 2.0))
 }

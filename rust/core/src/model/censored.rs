@@ -1,7 +1,7 @@
 //! Log-likelihoods of single observations, of rounded or censored blocks, and of spacings.
 
 use super::exact::log_intensity;
-use crate::distribution::Family;
+use crate::distribution::{Family, Params};
 use crate::interrupt::paced;
 use crate::numeric::gamma::{ln_gamma, ln_lower_tail};
 use crate::numeric::jet::{Jet, LOC};
@@ -151,6 +151,20 @@ impl Law {
         }
         total
     }
+}
+
+/// The log density of a block's largest values. It is −∞ unless they descend. NaN at the end makes a
+/// short block; anywhere else, it gives NaN.
+pub fn block_log_density(values: &[f64], params: Params) -> f64 {
+    let present = &values[..values.iter().take_while(|x| !x.is_nan()).count()];
+    let Some(&lowest) = present.last().filter(|_| values[present.len()..].iter().all(|x| x.is_nan())) else {
+        return f64::NAN;
+    };
+    if !present.is_sorted_by(|a, b| a >= b) {
+        return f64::NEG_INFINITY;
+    }
+    let law = Law::new(Family::Gev, Point::new(params.loc, params.scale.ln(), params.shape));
+    present.iter().map(|&x| law.log_intensity(x).value).sum::<f64>() - law.mass_above(lowest).value
 }
 
 fn log_poisson_at_least(count: f64, mean: Jet<f64>) -> Jet<f64> {

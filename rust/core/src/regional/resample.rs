@@ -16,6 +16,7 @@ use crate::engine::driver::{Runner, Stop, Task};
 use crate::engine::replicates::Replicates;
 use crate::engine::streams::fill_uniform;
 use crate::error::Result;
+use crate::intervals::draws::reflect;
 use crate::numeric::kernel::Point;
 
 /// How often to redraw years that leave some site with too few values.
@@ -62,6 +63,17 @@ impl Task for Resampler<'_> {
 }
 
 impl RegionalFit {
+    /// Rows of refitted coefficients, as draws whose quantiles through any function are confidence limits.
+    pub fn reflect(&self, refits: &[f64]) -> Vec<f64> {
+        let estimates: Vec<f64> = self.coefficients().collect();
+        let draw = |(index, &refit): (usize, &f64)| {
+            let k = index % estimates.len();
+            // A site's scale is proportional to its mean.
+            reflect(estimates[k], refit, if k < self.region.sites { estimates[k] / refit } else { 1.0 })
+        };
+        refits.iter().enumerate().map(draw).collect()
+    }
+
     /// One row of refitted coefficients for each replicate; all NaN if it had no estimate.
     pub fn bootstrap(&self, replicates: Replicates, runner: &mut Runner) -> Result<Vec<f64>> {
         let truth: Vec<Point<f64>> =

@@ -1,6 +1,8 @@
 //! Samples, laid out for vector code, and how their values were recorded.
 
 pub(crate) mod blocks;
+pub(crate) mod decimals;
+pub(crate) mod drawn;
 pub(crate) mod excesses;
 pub(crate) mod observation;
 pub(crate) mod recording;

@@ -1,4 +1,6 @@
-//! From a sequence of tests to a choice.
+//! From candidates to a choice.
 
 pub(crate) mod candidates;
+pub(crate) mod selector;
+pub(crate) mod sequence;
 pub(crate) mod stopping;

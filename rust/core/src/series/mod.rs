@@ -1,5 +1,13 @@
-//! From a series to the positions of its independent extremes. Calendars are the caller's job.
+//! From a series to the positions of its independent extremes, and the time that it covers.
+//!
+//! Times are *ticks*: microseconds for a dated series, and steps for any other.
 
+pub(crate) mod calendar;
+pub(crate) mod extraction;
 pub(crate) mod groups;
+pub(crate) mod observed;
+pub(crate) mod partition;
 pub(crate) mod runs;
+pub(crate) mod schedule;
 pub(crate) mod storms;
+pub(crate) mod timeline;

@@ -1,6 +1,7 @@
 //! The r largest independent storms of each block, by the storm-length rule (Tawn, 1988).
 
 use crate::error::{Result, require};
+use crate::interrupt::paced;
 
 const NONE: u32 = u32::MAX;
 
@@ -11,7 +12,7 @@ const NONE: u32 = u32::MAX;
 /// Cartesian tree of the values, because only an ancestor can be the first to remove a value.
 fn storm_peaks(values: &[f64], times: &[f64], reach: f64) -> Vec<bool> {
     let (mut children, mut spine) = (vec![[NONE; 2]; values.len()], Vec::<u32>::new());
-    for (index, value) in values.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
+    for (index, value) in paced(values).enumerate().filter(|(_, value)| !value.is_nan()) {
         while let Some(lower) = spine.pop_if(|top| values[*top as usize] < *value) {
             children[index][0] = lower;
         }
@@ -56,9 +57,14 @@ pub fn largest_storms(
     let larger_first =
         |a: &usize, b: &usize| (values[*b] + 0.0).total_cmp(&(values[*a] + 0.0)).then(a.cmp(b));
     let (mut positions, mut members) = (Vec::new(), Vec::new());
-    for &[start, end] in blocks {
+    for &[start, end] in paced(blocks) {
         members.clear();
-        members.extend((start..end).filter(eligible));
+        if r == 1 {
+            let larger = |best: usize, next: usize| if values[next] > values[best] { next } else { best };
+            members.extend((start..end).filter(eligible).reduce(larger));
+        } else {
+            members.extend((start..end).filter(eligible));
+        }
         if members.len() > r {
             members.select_nth_unstable_by(r, larger_first);
             members.truncate(r);

@@ -15,6 +15,7 @@ use crate::error::{Result, require, require_count};
 use crate::estimate::fit::Fit;
 use crate::model::spec::{Estimator, Spec};
 
+/// Fewer give the statistics no variance to speak of.
 const MIN_FULL_BLOCKS: usize = 5;
 
 /// A statistic for r together with its calibration.
@@ -56,7 +57,11 @@ impl OrderTest {
         } else {
             spec.estimator
         };
-        let fit = &Fit::new(rows, r, &Spec { estimator, ..spec.clone() })?;
+        self.run_on(&Fit::new(rows, r, &Spec { estimator, ..spec.clone() })?, replicates, runner)
+    }
+
+    /// Tests a fit that takes its values as exact.
+    pub(crate) fn run_on(self, fit: &Fit, replicates: Replicates, runner: &mut Runner) -> Result<Verdict> {
         require(
             self == self.at(fit.r()),
             "the entropy difference test needs r of at least 2; use the score test for r = 1",

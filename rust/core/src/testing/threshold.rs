@@ -13,7 +13,8 @@ use crate::estimate::fit::Fit;
 use crate::model::spec::{Estimator, Spec};
 use crate::numeric::gamma::chi_square_tail;
 
-const MIN_EXCEEDANCES: usize = 10;
+/// With fewer exceedances the limit laws of the statistics do not hold even roughly.
+pub(crate) const MIN_TESTED: usize = 10;
 
 /// A test of the generalised Pareto law.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,14 +41,24 @@ impl ThresholdTest {
         replicates: Replicates,
         runner: &mut Runner,
     ) -> Result<Verdict> {
-        require_count("exceedances", excesses.len(), MIN_EXCEEDANCES)?;
+        require_count("exceedances", excesses.len(), MIN_TESTED)?;
         let mut spec = Spec::new(Family::Gpd);
         spec.recording.rounding = rounding;
         if self == Self::Moran {
             refuse_ties(excesses)?;
             (spec.estimator, spec.recording.rounding) = (Estimator::Spacings, 0.0);
         }
-        let fit = Fit::new(excesses, 1, &spec)?;
+        self.run_on(&Fit::new(excesses, 1, &spec)?, bootstrap, replicates, runner)
+    }
+
+    /// Tests a fit by the estimator that this test needs.
+    pub(crate) fn run_on(
+        self,
+        fit: &Fit,
+        bootstrap: bool,
+        replicates: Replicates,
+        runner: &mut Runner,
+    ) -> Result<Verdict> {
         let (point, grid) = (fit.model.points.get(0), fit.model.gauge.grid);
         let edf = if self == Self::CramerVonMises { Edf::CramerVonMises } else { Edf::AndersonDarling };
         let (statistic, has_limit): (&dyn Statistic, bool) = match self {
@@ -56,12 +67,12 @@ impl ThresholdTest {
             Self::Score => (&PiecewiseShape, point.shape > -0.5 && grid.is_none()),
         };
         if bootstrap || !has_limit {
-            return Verdict::parametric(&fit, statistic, Tails::Upper, replicates, runner);
+            return Verdict::parametric(fit, statistic, Tails::Upper, replicates, runner);
         }
-        let value = observe(&fit, statistic, replicates)?;
+        let value = observe(fit, statistic, replicates)?;
         let pvalue = match (self, grid) {
             (Self::Moran, _) => chi_square_tail(fit.n(), value),
-            (Self::Score, _) => chi_square_tail(PiecewiseShape::with_freedom(&fit, &mut Vec::new()).1, value),
+            (Self::Score, _) => chi_square_tail(PiecewiseShape::with_freedom(fit, &mut Vec::new()).1, value),
             (_, Some(grid)) => edf.grouped_pvalue(value, &point, grid.step),
             (_, None) => edf.pvalue(value, point.shape),
         };

@@ -1,0 +1,1 @@
+"""Recipes for the core, and their run at one site."""

@@ -1,0 +1,161 @@
+"""A sample joined to a model: all that is needed to go between the user's terms and the core's."""
+
+import dataclasses
+import functools
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core, _wire
+from .._base.arrays import finite, require_all
+from .._base.errors import DataError
+from .._base.memory import require_memory
+from .._base.notes import Note
+from .._base.options import sign_of
+from .._base.types import Data, Family, Floats
+from .._distributions.base import evaluate
+from .._model.layout import Layout, layout
+from .._model.prior import Prior
+from .._model.terms import Term
+from .._series.blocks import Blocks
+from .._series.peaks import Peaks
+from .._wire import Scenario
+
+# Three parameters, in the core and here.
+_FLOATS_PER_POINT = 8
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class FitInputs:
+    problem: _wire.Problem
+    terms: tuple[Term, ...]
+    context: _wire.Context
+    threshold: float | Floats
+    """Of a GPD, oriented: a number, or one for each excess. 0 for a GEV."""
+    per_year: float | None
+    """Blocks, or exceedances, a year."""
+    n_missing: int
+    prior: Prior | None
+    source: Blocks | Peaks | None
+    reading: str
+    notes: tuple[Note, ...]
+
+    @property
+    def spec(self) -> _wire.Spec:
+        return self.problem.spec
+
+    @property
+    def sign(self) -> float:
+        return sign_of(self.context.tail)
+
+    @property
+    def is_gpd(self) -> bool:
+        return self.spec.family == "gpd"
+
+    @property
+    def has_covariates(self) -> bool:
+        return any(term.design for term in self.terms)
+
+    @property
+    def is_stationary(self) -> bool:
+        return not self.has_covariates and isinstance(self.threshold, float)
+
+    @functools.cached_property
+    def layout(self) -> Layout:
+        return layout(self.terms, self.spec, self.sign)
+
+    @property
+    def extremes(self) -> Floats:
+        """Each block's most extreme value, or each exceedance, oriented."""
+        return self.problem.rows[:, 0] + self.threshold
+
+    def own_scenario(self) -> Scenario:
+        """The covariates of the data."""
+        n = len(self.problem.rows)
+        matrices = tuple(
+            np.ones((n, term.size)) if term.design is None else term.design.matrix for term in self.terms
+        )
+        return Scenario(np.broadcast_to(self.threshold, n), matrices)
+
+    def scenario(self, covariates: Data = None, threshold: Data = None) -> Scenario:
+        varies = [term for term in self.terms if term.design]
+        if (covariates is None) == bool(varies):
+            used = dict.fromkeys(name for term in varies if term.design for name in term.design.variables)
+            example = "{" + ", ".join(f"{name!r}: ..." for name in used) + "}"
+            raise DataError(
+                f"this model has covariates, so say at which values: covariates={example}"
+                if varies
+                else "this model has no covariates"
+            )
+        if (threshold is None) == bool(np.ndim(self.threshold)):
+            raise DataError(
+                "this model's threshold varies, so say which applies: threshold=..."
+                if threshold is None
+                else "this model's threshold does not vary"
+            )
+        bases = np.atleast_1d(
+            self.threshold if threshold is None else self.sign * finite(threshold, "threshold").ravel()
+        )
+        matrices = [term.at(covariates) for term in self.terms]
+        lengths = {len(part) for part in (bases, *matrices)} - {1}
+        if len(lengths) > 1 or 0 in lengths:
+            raise DataError(
+                f"the covariates and thresholds must have one length, of at least 1; got {sorted(lengths)}"
+            )
+        rows = max(lengths, default=1)
+        return Scenario(
+            np.resize(bases, rows), tuple(np.resize(matrix, (rows, matrix.shape[1])) for matrix in matrices)
+        )
+
+    def points(self, coefficients: Floats, scenario: Scenario) -> tuple[Floats, Floats, Floats]:
+        """The oriented loc, the scale and the shape, with a last axis over the scenario's rows."""
+        draws = coefficients.shape[:-1]
+        require_memory(
+            "the parameters at these covariates", _FLOATS_PER_POINT * math.prod(draws) * len(scenario.bases)
+        )
+        params = _core.params_at(self.problem, scenario, coefficients, math.prod(draws)).reshape(
+            *draws, -1, 3
+        )
+        return params[..., 0], params[..., 1], params[..., 2]
+
+    def reduced_variates(self, x: float | Floats, coefficients: Floats, scenario: Scenario) -> Floats:
+        return evaluate("gev", "reduced", x, *self.points(coefficients, scenario))
+
+    @property
+    def rate(self) -> float:
+        """Blocks or exceedances in one unit of period."""
+        self.require_rate()
+        return self.per_year or 1.0
+
+    def require_rate(self) -> None:
+        if self.per_year is None and self.is_gpd:
+            raise DataError(
+                "a return period needs a rate: fit with obs_per_year=, or from a series with dates"
+            )
+
+    @property
+    def period_unit(self) -> str:
+        return "blocks" if self.per_year is None else "years"
+
+    def frequencies(self, period: ArrayLike) -> Floats:
+        """How often the level of each period is passed in one unit of period."""
+        periods = finite(period, "period")
+        if self.is_gpd:
+            require_all(
+                periods,
+                periods * self.rate >= 1,
+                "period",
+                f"at least {1 / self.rate:.4g} years, the return period of the threshold",
+            )
+        return frequencies(self.spec.family, periods)
+
+
+def frequencies(family: Family, periods: Floats, name: str = "period") -> Floats:
+    """How often a return level is expected to be passed in one unit of period.
+
+    For maxima, the chance that it is passed at all is 1 / period; for peaks, that is the mean count.
+    """
+    least = 1 if family == "gev" else 0
+    require_all(periods, periods > least, name, f"greater than {least}")
+    return np.asarray(-np.log1p(-1 / periods) if family == "gev" else 1 / periods)

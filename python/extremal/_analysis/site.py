@@ -1,0 +1,225 @@
+"""Runs a request at one site, and keeps all its evidence."""
+
+import dataclasses
+import functools
+from collections.abc import Iterable
+from typing import cast
+
+import numpy as np
+
+from .. import _core, _wire
+from .._base.errors import DataError, FitError
+from .._base.notes import Note, announce
+from .._base.types import Floats
+from .._gate.findings import data_error, site_notes
+from .._gate.labels import RowAlignment
+from .._model.designs import collinear
+from .._model.terms import Term
+from .._series.block_rule import name_extremes
+from .._series.blocks import Blocks
+from .._series.peaks import Peaks
+from .._wire import Run
+from .inputs import FitInputs
+from .requests import Request, series_rows
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class SiteAnalysis:
+    request: Request
+    terms: tuple[Term, ...]
+    spec: _wire.Spec
+    found: _wire.Analysis
+
+    @property
+    def candidates(self) -> list[_wire.Candidate]:
+        return self.found["candidates"]
+
+    def value(self, index: int) -> float:
+        """A candidate's r, threshold or block length, in the user's sign."""
+        value = self.candidates[index]["value"]
+        return self.request.reading.sign * value + 0.0 if self.spec.family == "gpd" else int(value)
+
+    @functools.cached_property
+    def source(self) -> Blocks | Peaks | None:
+        extraction = self.found["extraction"]
+        if extraction is not None and isinstance(self.request.sampling, _wire.TakenBlocks):
+            return Blocks._of(self.request.reading, self.request.sampling.rule, extraction)
+        source = self.request.reading.record.source
+        return source if isinstance(source, (Blocks, Peaks)) else None
+
+    def inputs(self, index: int, notes: Iterable[Note] = ()) -> FitInputs:
+        """What a fit of this candidate is made from. Its failure is raised if it has no sample."""
+        sample = self.candidates[index]["sample"]
+        if sample is None:
+            raise self.error(index)
+        reading = self.request.reading
+        rows = sample["rows"].reshape(-1, sample["r"])
+        is_gpd = self.spec.family == "gpd"
+        threshold: float | Floats = 0.0
+        if isinstance(self.request.sampling, _wire.PeakRule):
+            is_varying = isinstance(self.request.sampling.thresholds, _wire.VaryingLevel)
+            threshold = sample["thresholds"] if is_varying else float(sample["thresholds"][0])
+        spec = (
+            self.spec
+            if sample["rounding"] == self.spec.rounding
+            else self.spec._replace(rounding=sample["rounding"])
+        )
+        context = _wire.Context(
+            reading.tail,
+            self.found["lowest"],
+            self.found["highest"],
+            sample["per_year"] or 1.0,
+            len(rows) if is_gpd else None,
+            self.found["present"],
+        )
+        return FitInputs(
+            _wire.Problem(rows, sample["r"], spec),
+            self.terms,
+            context,
+            threshold,
+            sample["per_year"],
+            sample["missing"],
+            self.request.args.prior,
+            self.source,
+            self._describe(sample, index),
+            tuple(notes),
+        )
+
+    def _describe(self, sample: _wire.Sample, index: int) -> str:
+        reading = self.request.reading
+        sampling = self.request.sampling
+        count = len(sample["sources"])
+        if isinstance(self.source, Blocks):
+            return self.source._describe(sample["r"])
+        if isinstance(sampling, _wire.GivenRows):
+            rate = sample["per_year"]
+            extremes = name_extremes(
+                sample["r"],
+                reading.tail,
+                f"{count:,}",
+                {1.0: "annual block", 12.0: "monthly block"}.get(rate or 0, "block"),
+            )
+            if rate is None:
+                return f"{extremes}, one block a row; periods count blocks"
+            return f"{extremes}, {rate:.4g} a year {'as given' if reading.rows_per_year or not reading.record.timeline.is_dated else 'by their dates'}"
+        values = reading.describe_values(self.found["present"])
+        if isinstance(sampling, _wire.Lengths):
+            return (
+                f"{name_extremes(1, reading.tail, f'{count:,}', f'{self.value(index)}-step')} from {values}"
+            )
+        is_declustered = (
+            isinstance(sampling, _wire.PeakRule)
+            and sampling.run_length is not None
+            and sampling.run_length.length > 0
+        )
+        years = "" if sample["per_year"] is None else f" in {count / sample['per_year']:.4g} observed years"
+        return f"{count:,} {'cluster peaks' if is_declustered else 'exceedances'} from {values}{years}"
+
+    def error(self, index: int) -> DataError | FitError:
+        """Why a candidate has no fit or no finding."""
+        failure = self.candidates[index]["failure"]
+        assert failure is not None
+        is_varying = isinstance(self.request.sampling, _wire.PeakRule) and isinstance(
+            self.request.sampling.thresholds, _wire.VaryingLevel
+        )
+        return explain(failure, self.request, self.terms, None if is_varying else self.value(index))
+
+
+def explain(
+    failure: _wire.Failure, request: Request, terms: tuple[Term, ...], threshold: float | None = None
+) -> DataError | FitError:
+    if failure["cause"] == "collinear":
+        term = terms[int(failure["facts"]["parameter"])]
+        assert term.design is not None
+        return collinear(term.name, [term.design.columns[k] for k in failure["columns"]])
+    error = data_error(failure, request.reading, threshold)
+    return FitError(f"{error}. {_remedies(request)}") if isinstance(error, FitError) else error
+
+
+def _remedies(request: Request) -> str:
+    """Only those that give a usable fit: rounding=, say, can turn a missing maximum into an absurd one."""
+    args = request.args
+    bayes = f"bayes_{args.family}"
+    if args.prior:
+        return f"Use a prior that falls to zero at its edges, or {bayes}, which needs no mode"
+    sampling = request.sampling
+    r = (
+        sampling.r
+        if isinstance(sampling, _wire.GivenRows)
+        else sampling.rule.r
+        if isinstance(sampling, _wire.TakenBlocks)
+        else 1
+    )
+    remedies = []
+    if r == 1 and args.estimator != "lmoments" and not args.varying and args.censor_below is None:
+        remedies.append("L-moments (method='lmoments')")
+    if args.estimator == "mle":
+        remedies.append("a prior on the shape, such as prior=Prior(shape=scipy.stats.beta(9, 6, loc=-0.5))")
+    return f"Try {', '.join([*remedies, 'a fixed shape, such as shape=0'])}"
+
+
+def _found(
+    outcome: "_wire.Outcome[_wire.Analysis]", request: Request, terms: tuple[Term, ...]
+) -> _wire.Analysis:
+    if outcome["failure"] is not None:
+        announce([*request.reading.notes, *site_notes(outcome["notes"], request.reading)])
+        raise explain(outcome["failure"], request, terms)
+    return cast(_wire.Analysis, outcome["result"])
+
+
+def _terms(request: Request) -> tuple[tuple[Term, ...], _wire.Recipe]:
+    """The model's terms over the rows that its sample uses, and the recipe with their designs over all rows."""
+    terms = request.args.terms(None)
+    recipe = request.recipe(terms)
+    if not request.args.varying:
+        return terms, recipe
+    found = _found(_core.draw(request.reading.sites(), recipe._replace(selector=None)), request, terms)
+    drawn = SiteAnalysis(request, terms, recipe.spec, found)
+    sample = found["candidates"][0]["sample"]
+    if sample is None:
+        raise drawn.error(0)
+    sources = sample["sources"]
+    length = request.reading.timeline.length
+    if found["extraction"] is not None and isinstance(drawn.source, Blocks):
+        rows = RowAlignment(
+            len(sources), np.arange(len(sources)), drawn.source.labels, drawn.source._first_month
+        )
+        length = len(found["extraction"]["labels"])
+    else:
+        rows = series_rows(request.reading, sources)
+    terms = request.args.terms(rows)
+    recipe = request.recipe(terms)
+
+    def scattered(
+        parameter: _wire.Free | _wire.Fixed | _wire.Linear,
+    ) -> _wire.Free | _wire.Fixed | _wire.Linear:
+        if not isinstance(parameter, _wire.Linear):
+            return parameter
+        matrix = np.full((length, parameter.matrix.shape[1]), np.nan)
+        matrix[sources] = parameter.matrix
+        return _wire.Linear(matrix)
+
+    return terms, recipe._replace(
+        spec=recipe.spec._replace(parameters=tuple(map(scattered, recipe.spec.parameters)))
+    )
+
+
+def run_site(request: Request, run: Run | None) -> tuple[SiteAnalysis, list[_wire.Note]]:
+    """Without a run, the samples are drawn and nothing is fitted."""
+    terms, recipe = _terms(request)
+    sites = request.reading.sites()
+    outcome = _core.draw(sites, recipe) if run is None else _core.analyse(sites, recipe, run)
+    spec = (
+        request.args.spec(terms, request.reading.sign) if any(term.design for term in terms) else recipe.spec
+    )
+    return SiteAnalysis(request, terms, spec, _found(outcome, request, terms)), outcome["notes"]
+
+
+def only_candidate(request: Request, run: Run | None) -> tuple[FitInputs, _wire.Estimate | None]:
+    """For a request with no selector. It warns of every note, and raises any failure."""
+    analysis, found = run_site(request, run)
+    notes = [*request.reading.notes, *site_notes(found, request.reading)]
+    announce(notes)
+    if analysis.candidates[0]["failure"] is not None:
+        raise analysis.error(0)
+    return analysis.inputs(0, notes), analysis.candidates[0]["estimate"]

@@ -1,0 +1,23 @@
+"""Lets a result offer plot methods without depending on the plots, which register themselves here."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from .types import Axes
+
+_Plot = TypeVar("_Plot", bound=Callable[..., Axes])
+_PLOTS: dict[str, Callable[..., Axes]] = {}
+
+
+def draws(name: str) -> Callable[[_Plot], _Plot]:
+    """Marks the function that makes the plot of this name."""
+
+    def register(plot: _Plot) -> _Plot:
+        _PLOTS[name] = plot
+        return plot
+
+    return register
+
+
+def draw(name: str, result: object, **options: object) -> Axes:
+    return _PLOTS[name](result, **options)

@@ -1,0 +1,405 @@
+"""A fitted GEV or GPD."""
+
+import dataclasses
+import functools
+import math
+from typing import TYPE_CHECKING, Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core, _wire
+from .._analysis.inputs import FitInputs, frequencies
+from .._analysis.requests import Request
+from .._analysis.site import only_candidate
+from .._base.drawing import draw
+from .._base.errors import DataError
+from .._base.results import SHAPE_NOTE, Estimate, frame, table
+from .._base.running import resampling
+from .._base.types import Axes, Data, Floats, Frame, Progress, Rng
+from .._distributions.gev import GEV
+from .._distributions.gpd import GPD
+from .._wire import Run, Scenario
+from .bands import Bands, bands
+from .fitted_model import FittedModel
+from .intervals import (
+    ESTIMATORS,
+    EXPECTED_OF_CURVES,
+    IntervalKeywords,
+    IntervalOptions,
+    Method,
+    answer,
+    interval_method,
+    parameter_intervals,
+)
+from .likelihood import Likelihood
+from .quantities import (
+    Asked,
+    design_life_risks,
+    exceedance_probabilities,
+    levels,
+    maximum_quantiles,
+    return_levels,
+)
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+# Standard errors are then good to about 2%.
+_COVARIANCE_REPLICATES = 999
+
+
+@dataclasses.dataclass(frozen=True, repr=False, eq=False)
+class Fit(FittedModel):
+    """A fitted model, from fit_gev or fit_gpd.
+
+    The methods that return an Estimate share these options:
+
+    method
+        "profile" (the default for likelihood fits), "delta", or "bootstrap" (the default otherwise).
+        For a GPD the last two include the uncertainty of the rate of exceedance.
+    covariates, threshold
+        The values at which to evaluate a model in which they vary. Several rows add a last axis.
+    n_resamples, rng, workers, progress, site
+        For the bootstrap.
+    """
+
+    loglik: float
+    _inputs: FitInputs
+    _coefficients: Floats
+    _covariance: Floats | None
+
+    _exported = ("method", "params", "stderr", "cov", "aic", "bic", *FittedModel._described)
+
+    @classmethod
+    def _of(cls, inputs: FitInputs, estimate: _wire.Estimate) -> "Fit":
+        return cls(estimate["loglik"], inputs, estimate["coefficients"], estimate["covariance"])
+
+    @property
+    def _solution(self) -> _wire.Solution:
+        return _wire.Solution(self._inputs.problem, self._coefficients)
+
+    @property
+    def method(self) -> str:
+        """The estimator: "mle", "mps" or "lmoments"."""
+        return self._inputs.spec.estimator
+
+    @property
+    def likelihood(self) -> Likelihood:
+        """The log-likelihood as a function of params, with its gradient and hessian."""
+        return Likelihood(self._inputs)
+
+    @property
+    def params(self) -> dict[str, float]:
+        """The estimates by name, fixed parameters included."""
+        return dict(zip(self._inputs.layout.names, self._values.tolist(), strict=True))
+
+    @functools.cached_property
+    def _values(self) -> Floats:
+        return self._inputs.layout.parameters(self._coefficients)
+
+    @functools.cached_property
+    def cov(self) -> Floats:
+        """The covariance of params, from the observed information.
+
+        An estimator that has none gets it from 999 bootstrap replicates with a fixed seed.
+        """
+        layout = self._inputs.layout
+        if self._covariance is not None:
+            slopes = layout.slopes(self._values)
+            covariance = slopes @ self._covariance.reshape(layout.size, layout.size) @ slopes.T
+        elif layout.size:
+            run = resampling(_COVARIANCE_REPLICATES, 0, None)
+            refits = _core.parametric(self._solution, [], run).reshape(run.size, -1)
+            values = layout.parameters(refits[~np.isnan(refits).any(axis=1)])
+            covariance = np.cov(values - values[0], rowvar=False)
+        else:
+            covariance = np.zeros((len(layout.names),) * 2)
+        covariance.flags.writeable = False
+        return np.asarray(covariance)
+
+    @property
+    def stderr(self) -> dict[str, float]:
+        """The standard errors by name: 0 for a fixed parameter."""
+        return dict(zip(self._inputs.layout.names, np.sqrt(self.cov.diagonal()).tolist(), strict=True))
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion. It compares models of the same data, so not different r or thresholds."""
+        return 2 * self._inputs.layout.size - 2 * self.loglik
+
+    @property
+    def bic(self) -> float:
+        """The Bayesian information criterion, with n as the sample size."""
+        return math.log(self.n) * self._inputs.layout.size - 2 * self.loglik
+
+    @property
+    def distribution(self) -> GEV | GPD:
+        """The fitted GEV of a block's maximum, or GPD of an exceedance.
+
+        It knows nothing of the rate, so its own return periods count blocks.
+        With covariates its parameters are arrays, with one entry for each block or exceedance.
+        """
+        inputs = self._inputs
+        scenario = inputs.scenario() if inputs.is_stationary else inputs.own_scenario()
+        loc, scale, shape = (
+            part[0] if inputs.is_stationary else part for part in inputs.points(self._coefficients, scenario)
+        )
+        return (GPD if inputs.is_gpd else GEV)(inputs.sign * loc, scale, shape, tail=self.tail)
+
+    @property
+    def residuals(self) -> Floats:
+        """Each block's extreme on the standard Gumbel scale, or each exceedance on the exponential."""
+        inputs = self._inputs
+        return inputs.reduced_variates(inputs.extremes, self._coefficients, inputs.own_scenario())
+
+    def _settled(self, options: IntervalOptions) -> IntervalOptions:
+        return options._replace(
+            method=interval_method(options.method, self.method, self._covariance is not None)
+        )
+
+    def _answer(self, asked: Asked, options: IntervalOptions) -> Estimate[Any]:
+        return answer(self._inputs, self._coefficients, asked, self._settled(options))
+
+    def _scenario(self, covariates: Data, threshold: Data) -> Scenario:
+        inputs = self._inputs
+        scenario = inputs.scenario(covariates, threshold)
+        if (
+            inputs.spec.scale_link == "identity"
+            and np.isnan(inputs.points(self._coefficients, scenario)[1]).any()
+        ):
+            raise DataError(
+                "the scale is not positive at these covariate values; use the log link to extrapolate"
+            )
+        return scenario
+
+    def confint(
+        self,
+        *,
+        method: Method | None = None,
+        confidence_level: float = 0.95,
+        n_resamples: int = 999,
+        rng: Rng = None,
+        workers: int | None = None,
+        progress: Progress = False,
+    ) -> dict[str, Estimate[float]]:
+        """A confidence interval for each of params."""
+        options = IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress)
+        return parameter_intervals(self._inputs, self._coefficients, self._settled(options))
+
+    @overload
+    def return_level(
+        self,
+        period: float,
+        *,
+        covariates: None = None,
+        threshold: float | None = None,
+        **options: "Unpack[IntervalKeywords]",
+    ) -> Estimate[float]: ...
+
+    @overload
+    def return_level(
+        self,
+        period: ArrayLike,
+        *,
+        covariates: Data = None,
+        threshold: ArrayLike | None = None,
+        **options: "Unpack[IntervalKeywords]",
+    ) -> Estimate[Any]: ...
+
+    def return_level(
+        self,
+        period: ArrayLike,
+        *,
+        method: Method | None = None,
+        confidence_level: float = 0.95,
+        covariates: Data = None,
+        threshold: ArrayLike | None = None,
+        n_resamples: int = 999,
+        rng: Rng = None,
+        workers: int | None = None,
+        progress: Progress = False,
+        site: int = 0,
+    ) -> Estimate[Any]:
+        """The level passed once in period years, or in period blocks if the fit has no rate.
+
+        For a GEV, a year's maximum passes it with chance 1 / period. For a GPD, it is passed once
+        in period years on average.
+        """
+        asked = return_levels(self._inputs, period, self._scenario(covariates, threshold))
+        return self._answer(
+            asked, IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress, site)
+        )
+
+    def return_level_curve(
+        self,
+        *,
+        method: Method | None = None,
+        covariates: Data = None,
+        threshold: float | None = None,
+        rng: Rng = 0,
+    ) -> Estimate[Floats]:
+        """Return levels with 95% intervals, from the shortest period to far beyond the record; see at["period"].
+
+        For exceedances with no rate, a period counts exceedances.
+        """
+        periods = self._curve_periods()
+        wanted = frequencies(self._inputs.spec.family, periods)
+        asked = levels(wanted, self._scenario(covariates, threshold), "Return level", period=periods)
+        options = self._settled(IntervalOptions(method, rng=rng))
+        return answer(self._inputs, self._coefficients, asked, options, EXPECTED_OF_CURVES)
+
+    def maximum_quantile(
+        self,
+        q: ArrayLike,
+        *,
+        period: ArrayLike = 1,
+        extremal_index: float | Estimate[float] = 1.0,
+        method: Method | None = None,
+        confidence_level: float = 0.95,
+        covariates: Data = None,
+        threshold: ArrayLike | None = None,
+        n_resamples: int = 999,
+        rng: Rng = None,
+        workers: int | None = None,
+        progress: Progress = False,
+    ) -> Estimate[Any]:
+        """The q quantile of the maximum over period years (of the minimum, for the lower tail).
+
+        extremal_index shortens the period, for blocks or exceedances that come in clusters. It is
+        taken as known.
+        """
+        asked = maximum_quantiles(
+            self._inputs, q, period, extremal_index, self._scenario(covariates, threshold)
+        )
+        return self._answer(
+            asked, IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress)
+        )
+
+    def exceedance_probability(
+        self,
+        level: ArrayLike,
+        *,
+        period: ArrayLike = 1,
+        extremal_index: float | Estimate[float] = 1.0,
+        method: Method | None = None,
+        confidence_level: float = 0.95,
+        covariates: Data = None,
+        threshold: ArrayLike | None = None,
+        n_resamples: int = 999,
+        rng: Rng = None,
+        workers: int | None = None,
+        progress: Progress = False,
+    ) -> Estimate[Any]:
+        """The chance that level is passed at least once in period years, at constant covariates."""
+        asked = exceedance_probabilities(
+            self._inputs, level, period, extremal_index, self._scenario(covariates, threshold)
+        )
+        return self._answer(
+            asked, IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress)
+        )
+
+    def design_life_risk(
+        self,
+        level: ArrayLike,
+        *,
+        covariates: Data = None,
+        threshold: ArrayLike | None = None,
+        method: Method | None = None,
+        confidence_level: float = 0.95,
+        n_resamples: int = 999,
+        rng: Rng = None,
+        workers: int | None = None,
+        progress: Progress = False,
+    ) -> Estimate[Any]:
+        """The chance that level is passed in a design life, given one row of covariates for each year."""
+        if self.is_stationary:
+            raise DataError(
+                "this model does not change with time; use exceedance_probability(level, period=years)"
+            )
+        asked = design_life_risks(self._inputs, level, self._scenario(covariates, threshold))
+        return self._answer(
+            asked, IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress)
+        )
+
+    def bands(
+        self,
+        *,
+        rank: int = 1,
+        group: int = 1,
+        confidence_level: float = 0.95,
+        n_resamples: int = 999,
+        rng: Rng = None,
+        workers: int | None = None,
+        progress: Progress = False,
+    ) -> Bands:
+        """Pointwise and simultaneous bands for the probability and quantile plots, by the bootstrap.
+
+        They are for the rank-th largest of each block, or for the maxima of each group consecutive blocks.
+        """
+        return bands(
+            self._inputs,
+            self._solution,
+            rank,
+            group,
+            confidence_level,
+            resampling(n_resamples, rng, workers),
+            progress,
+        )
+
+    def plot(self, *, ax: Axes = None, rng: Rng = 0) -> Axes:
+        """Probability, quantile, density and return-level plots, on four axes.
+
+        With covariates the first three show residuals, and the last shows them in order.
+        """
+        return draw("diagnostics", self, ax=ax, rng=rng)
+
+    def plot_return_levels(
+        self,
+        *,
+        ax: Axes = None,
+        method: Method | None = None,
+        covariates: Data = None,
+        threshold: float | None = None,
+        rng: Rng = 0,
+    ) -> Axes:
+        """Return level against period, with a 95% interval and the data."""
+        return draw(
+            "return_levels", self, ax=ax, method=method, covariates=covariates, threshold=threshold, rng=rng
+        )
+
+    def plot_marginals(self, *, ax: Axes = None, ranks: ArrayLike | None = None, rng: Rng = 0) -> Axes:
+        """The quantile plot of each k-th largest value, on one axes each."""
+        return draw("marginals", self, ax=ax, ranks=ranks, rng=rng)
+
+    def plot_residuals(self, *, ax: Axes = None) -> Axes:
+        """The residuals against each covariate, on one axes each."""
+        return draw("residuals", self, ax=ax)
+
+    def to_frame(self) -> Frame:
+        """A pandas DataFrame of the estimates and their standard errors."""
+        columns = {
+            "parameter": list(self.params),
+            "estimate": list(self.params.values()),
+            "stderr": list(self.stderr.values()),
+        }
+        return frame(columns, "parameter")
+
+    def summary(self) -> str:
+        inputs = self._inputs
+        estimator = "marginal likelihood" if inputs.spec.marginal else ESTIMATORS[self.method]
+        errors = [error or "fixed" for error in self.stderr.values()]
+        lines = [
+            f"{self.family.upper()} fit by {'posterior mode' if inputs.prior else estimator} to {self._data_line()}",
+            table({"parameter": self.params, "estimate": self.params.values(), "stderr": errors}),
+            f"log-likelihood {self.loglik:.3f}, AIC {self.aic:.2f}, BIC {self.bic:.2f}",
+            *([repr(inputs.prior)] if inputs.prior else []),
+            SHAPE_NOTE,
+        ]
+        return "\n".join(lines)
+
+
+def fit_request(request: Request) -> Fit:
+    inputs, estimate = only_candidate(request, Run())
+    assert estimate is not None
+    return Fit._of(inputs, estimate)

@@ -1,0 +1,164 @@
+"""What a fit and a posterior both say about their model and their data."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._analysis.inputs import FitInputs
+from .._base.results import Result
+from .._base.types import FloatOrArray, Floats, Tail
+from .._series.blocks import Blocks
+from .._series.peaks import Peaks
+
+# A return-level curve starts just above the shortest period that has a level,
+_SHORTEST_PERIOD = 1.02
+_ABOVE_THRESHOLD = 1.05
+# and runs to ten times the record's length, or to this.
+_LONGEST_AT_LEAST = 200
+_CURVE_POINTS = 40
+
+
+class PlottingPositions(NamedTuple):
+    periods: Floats
+    values: Floats
+
+
+class FittedModel(Result):
+    """The base of Fit and Posterior."""
+
+    _inputs: FitInputs
+    _described = (
+        "family",
+        "n",
+        "n_missing",
+        "r",
+        "tail",
+        "rounding",
+        "censor_below",
+        "threshold",
+        "rate",
+        "reading",
+        "notes",
+    )
+
+    @property
+    def family(self) -> str:
+        """Either "gev" or "gpd"."""
+        return self._inputs.spec.family
+
+    @property
+    def n(self) -> int:
+        """The number of blocks, or of exceedances."""
+        return len(self._inputs.problem.rows)
+
+    @property
+    def n_missing(self) -> int:
+        """The number of missing values that were left out."""
+        return self._inputs.n_missing
+
+    @property
+    def r(self) -> int:
+        """The number of values from each block."""
+        return self._inputs.problem.r
+
+    @property
+    def tail(self) -> Tail:
+        """Which tail is modelled."""
+        return self._inputs.context.tail
+
+    @property
+    def rounding(self) -> float:
+        """The rounding step that the model allows for, or 0."""
+        return self._inputs.spec.rounding
+
+    @property
+    def censor_below(self) -> float | None:
+        """The censoring level, if there is one."""
+        level = self._inputs.spec.censor_below
+        return None if level is None else self._inputs.sign * level
+
+    @property
+    def threshold(self) -> FloatOrArray:
+        """The threshold of a GPD, or None. With rounding it lies on the edge between two recorded values."""
+        return self._inputs.sign * self._inputs.threshold + 0.0 if self._inputs.is_gpd else None
+
+    @property
+    def rate(self) -> float | None:
+        """Blocks or exceedances a year. Without it, the periods of a GEV are in blocks."""
+        return self._inputs.per_year
+
+    @property
+    def period_unit(self) -> str:
+        """Either "years", or "blocks" if the data have no rate."""
+        return self._inputs.period_unit
+
+    @property
+    def sample(self) -> Blocks | Peaks | None:
+        """The Blocks or Peaks that were modelled, if the data came as, or went through, one."""
+        return self._inputs.source
+
+    @property
+    def reading(self) -> str:
+        """How the data were taken, such as "40 calendar-year maxima from 14,610 daily values"."""
+        return self._inputs.reading
+
+    @property
+    def notes(self) -> dict[str, str]:
+        """The warnings that came with this result, by the flags that extremal.batch gives them."""
+        return dict(self._inputs.notes)
+
+    @property
+    def extremes(self) -> Floats:
+        """Each block's most extreme value, or each exceedance, in the order of the data."""
+        return self._inputs.sign * self._inputs.extremes
+
+    @property
+    def covariates(self) -> dict[str, NDArray[Any]]:
+        """The covariates that the model uses, with one entry for each of extremes."""
+        designs = (term.design for term in self._inputs.terms if term.design)
+        return {name: np.array(values) for design in designs for name, values in design.variables.items()}
+
+    @property
+    def is_stationary(self) -> bool:
+        """Whether the model has no covariates, and no threshold that varies."""
+        return self._inputs.is_stationary
+
+    def plotting_positions(self) -> PlottingPositions:
+        """The periods of the extremes by their ranks, and the extremes, without any that are censored.
+
+        For exceedances with no rate, a period counts exceedances.
+        """
+        inputs = self._inputs
+        rate = inputs.per_year or 1.0
+        ordered = np.sort(inputs.extremes)
+        below = np.arange(1, self.n + 1) / (self.n + 1)
+        periods = 1 / (rate * (1 - below)) if inputs.is_gpd else -1 / np.expm1(rate * np.log(below))
+        kept = np.full(self.n, True) if inputs.is_gpd else periods > _SHORTEST_PERIOD
+        if inputs.spec.censor_below is not None:
+            kept &= ordered >= inputs.spec.censor_below
+        return PlottingPositions(periods[kept], inputs.sign * ordered[kept])
+
+    def _curve_periods(self) -> Floats:
+        rate = self.rate or 1.0
+        shortest = _ABOVE_THRESHOLD / rate if self._inputs.is_gpd else _SHORTEST_PERIOD
+        return np.geomspace(shortest, max(10 * self.n / rate, _LONGEST_AT_LEAST), _CURVE_POINTS)
+
+    def _data_line(self) -> str:
+        inputs = self._inputs
+        is_upper = self.tail == "upper"
+        parts = [self.reading]
+        if inputs.is_gpd:
+            level = "a varying threshold" if np.ndim(self.threshold) else f"{self.threshold:.6g}"
+            parts.append(f"{'above' if is_upper else 'below'} {level}")
+        if inputs.is_gpd and self.rate:
+            parts.append(f"{self.rate:.4g} a year")
+        if self.rounding:
+            parts.append(f"rounded to {self.rounding:.4g}")
+        if self.censor_below is not None:
+            parts.append(f"censored {'below' if is_upper else 'above'} {self.censor_below:g}")
+        if self.n_missing:
+            parts.append(f"{self.n_missing} missing value(s) left out")
+        if isinstance(inputs.source, Blocks) and len(inputs.source.dropped):
+            parts.append(f"{len(inputs.source.dropped)} block(s) dropped for low coverage")
+        return ", ".join(parts)

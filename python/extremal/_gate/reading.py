@@ -1,0 +1,299 @@
+"""How a record is taken: what a row is, its tail and its rate. One site and many are read alike."""
+
+import dataclasses
+import math
+from collections.abc import Iterable
+from typing import cast
+
+import numpy as np
+
+from .. import _wire
+from .._base.errors import DataError
+from .._base.memory import require_memory
+from .._base.notes import Note
+from .._base.options import positive, require_int, sign_of
+from .._base.types import Duration, Floats, Integers, Labels, Tail
+from .calendar import DAY, SECOND
+from .dates import TIME_NAMES, looks_like_years, only_counts_rows
+from .durations import read_season, read_span
+from .record import Record
+from .rows import block_length, blocks_a_year
+from .timeline import Timeline, time_order
+
+# A stated rate of blocks within this share of the data's own is the same one.
+_SAME_RATE = 0.1
+# Years that each label this many rows, in the median, label a series or months.
+_LEAST_REPEATS = 2
+# Consecutive numbers called "time" are model years if there are fewer than this, and else steps.
+_MOST_YEARS = 1500
+_DEFAULT_COVERAGE = 0.8
+FLOATS_PER_EXTREME = 12
+"""Each extreme taken from a series has a position, a value and a time, in the core and here."""
+_STEP_NAMES = {DAY / 24: "hourly", DAY: "daily", 7 * DAY: "weekly"}
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Reading:
+    """A record as the core is to take it."""
+
+    record: Record
+    """With its rows in order of time, if it is a series."""
+    tail: Tail
+    rows_per_year: float | None = None
+    """If that is not to be taken from the dates."""
+    season: _wire.Season | None = None
+    order: Integers | None = None
+    """Which of the user's rows each is, if not all of them in order."""
+    notes: tuple[Note, ...] = ()
+    taken: _wire.TakenPeaks | None = None
+    """For Peaks: which values of the series they are."""
+
+    @property
+    def sign(self) -> float:
+        return sign_of(self.tail)
+
+    @property
+    def timeline(self) -> Timeline:
+        return self.record.timeline
+
+    @property
+    def has_rate(self) -> bool:
+        return self.rows_per_year is not None or self.timeline.is_dated
+
+    def sites(self, values: Floats | None = None) -> _wire.Sites:
+        """For the record's own values, or for some of its sites'."""
+        own = self.record.values if values is None else values
+        return _wire.Sites(
+            own, self.record.width, self.timeline.wire, self.tail, self.season, self.rows_per_year
+        )
+
+    def detached(self) -> "Reading":
+        """With a copy of the values, which the user may go on to change."""
+        return dataclasses.replace(
+            self, record=dataclasses.replace(self.record, values=self.record.values.copy()), notes=()
+        )
+
+    def user_rows(self, positions: Integers) -> Integers:
+        return positions if self.order is None else self.order[positions]
+
+    @property
+    def user_length(self) -> int:
+        return self.timeline.length if self.record.labels is None else len(self.record.labels)
+
+    def describe_row(self, position: int) -> str:
+        return describe_row(self.record.labels, int(self.user_rows(np.array(position))))
+
+    def describe_values(self, count: int) -> str:
+        """Such as "14,610 daily values"."""
+        if not self.timeline.is_dated:
+            return f"{count:,} values"
+        schedule = self.timeline.schedule
+        if schedule["spacing"] == "events":
+            return f"{count:,} dated events"
+        step = schedule["step"]
+        if schedule["spacing"] == "scheduled":
+            return f"{count:,} values on a schedule of {7 * DAY / step:.3g} a week"
+        if step in _STEP_NAMES:
+            return f"{count:,} {_STEP_NAMES[step]} values"
+        size, unit = (
+            (DAY, "days")
+            if step > DAY
+            else (DAY / 24, "hours")
+            if step > DAY / 24
+            else (60 * SECOND, "minutes")
+        )
+        return f"{count:,} values {step / size:.3g} {unit} apart"
+
+
+def describe_row(labels: Labels, row: int) -> str:
+    return f"row {row}" + ("" if only_counts_rows(labels) else f" ({labels[row]})")
+
+
+class _DefaultTail(str):
+    """Reads as "upper", but gives way to what the data say of themselves."""
+
+
+UPPER = cast(Tail, _DefaultTail("upper"))
+
+
+def _tail(record: Record, tail: Tail | None) -> tuple[Tail, list[Note]]:
+    if tail is None or isinstance(tail, _DefaultTail):
+        return record.tail or "upper", []
+    sign_of(tail)
+    if record.tail in (None, tail):
+        return tail, []
+    problem = f"tail={tail!r}, but these extremes were taken from the {record.tail} tail"
+    if record.source is not None:
+        raise DataError(problem)
+    return tail, [
+        Note(
+            "contradicted_tail",
+            f"{problem}, as their attrs say. Take them again from the series, or clear the attrs",
+        )
+    ]
+
+
+def require_own_tail(record: Record, tail: Tail | None) -> None:
+    """Blocks and Peaks cannot serve the other tail."""
+    _tail(record, tail)
+
+
+def _unread_times(record: Record) -> list[Note]:
+    """For rows without dates or a rate whose labels suggest that they do not each stand for a year."""
+    labels = record.labels
+    if only_counts_rows(labels):
+        return []
+    if looks_like_years(labels):
+        repeats = np.median(np.unique(labels, return_counts=True)[1])
+        problem = f"each year labels about {repeats:g} rows" if repeats >= _LEAST_REPEATS else ""
+    else:
+        is_time = labels.dtype.kind == "m" or str(getattr(labels, "name", "")).lower() in TIME_NAMES
+        are_years = (
+            labels.dtype.kind in "iuf"
+            and len(labels) > 1
+            and np.median(np.diff(labels)) == 1
+            and len(labels) < _MOST_YEARS
+        )
+        problem = f"the times, such as {labels[0]}, are not dates" if is_time and not are_years else ""
+    advice = "so each row is taken as a block, and periods count rows. Give the rows dates, or pass blocks_per_year="
+    return [Note("unread_times", f"{problem}, {advice}")] if problem else []
+
+
+def as_series(record: Record, tail: Tail | None, months: Iterable[int] | None = None) -> Reading:
+    """Values in order of time."""
+    if record.source is not None:
+        raise DataError(f"the data must be a whole series, not {type(record.source).__name__}")
+    if record.width != 1:
+        raise DataError("the data must be series, with no dimension of ranks")
+    season = read_season(months)
+    timeline = record.timeline
+    if season is not None and not timeline.is_dated:
+        raise DataError("months= needs dates: pass a Series with a DatetimeIndex, or times=")
+    order = None
+    notes: list[Note] = []
+    if not timeline.ascends:
+        order, notes = time_order(timeline, record.values)
+        timeline = timeline.take(order)
+        record = dataclasses.replace(record, values=record.values[..., order, :], timeline=timeline)
+    if (length := block_length(timeline)) is not None:
+        record = dataclasses.replace(record, timeline=dataclasses.replace(timeline, block=length))
+    side, contradictions = _tail(record, tail)
+    return Reading(record, side, None, season, order, (*record.notes, *notes, *contradictions))
+
+
+def with_rate(reading: Reading, obs_per_year: float | None) -> Reading:
+    """A series from which a rate of exceedance is to be had."""
+    timeline = reading.timeline
+    if obs_per_year is not None:
+        rate = positive("obs_per_year", obs_per_year)
+        return dataclasses.replace(
+            reading, rows_per_year=rate, notes=(*reading.notes, *timeline.contradicts("obs_per_year", rate))
+        )
+    if not timeline.is_dated:
+        return dataclasses.replace(reading, rows_per_year=reading.record.blocks_per_year)
+    return dataclasses.replace(
+        reading, notes=(*reading.notes, *spacing_notes(timeline, "fit with obs_per_year={rate:.4g}"))
+    )
+
+
+def spacing_notes(timeline: Timeline, remedy: str) -> list[Note]:
+    """For absent rows that may be calm times or missing ones. The remedy is for calm ones."""
+    schedule = timeline.schedule
+    if timeline.calendar is None or schedule["spacing"] not in ("scattered", "events"):
+        return []
+    years = timeline.years_spanned
+    remedy = remedy.format(rate=timeline.length / years)
+    if schedule["spacing"] == "events":
+        message = (
+            f"the times are irregular, so the rows are taken as all the events of {years:.3g} years, and no time "
+            f"as not observed. If that is right, {remedy}; if they are spot readings, they give no return level"
+        )
+        return [Note("events", message)]
+    message = (
+        f"the times have {len(schedule['after_gaps'])} gaps, which count as not observed: "
+        f"{schedule['observed'] / timeline.calendar.year:.3g} years of {years:.3g}. If dry or calm times were "
+        f"left out, put them back or {remedy}; if they are missing, put them back as NaN"
+    )
+    return [Note("scattered_gaps", message)]
+
+
+def as_blocks(
+    record: Record,
+    r: int | None,
+    tail: Tail | None,
+    blocks_per_year: float | None,
+    storm_length: Duration = None,
+    *,
+    of_series: int = 1,
+    name: str = "r",
+) -> tuple[Reading, _wire.GivenRows | _wire.TakenBlocks]:
+    """The r largest of each block. A dated series gives those of each year: of_series of them, unless r is given."""
+    depth = None if r is None else require_int(name, r)
+    given = None if blocks_per_year is None else positive("blocks_per_year", blocks_per_year)
+    by_dates = blocks_a_year(record.timeline)
+    stated, notes = _stated_rate(record, by_dates)
+    if record.timeline.is_dated and given is None and by_dates is None and stated is None:
+        if record.width > 1:
+            raise DataError(
+                "the rows' dates are too close together or too irregular for blocks. If the columns are sites, "
+                "use extremal.batch; if each row is a block, pass blocks_per_year="
+            )
+        return _annual_extremes(
+            dataclasses.replace(record, notes=(*record.notes, *notes)),
+            depth or of_series,
+            tail,
+            storm_length,
+            name,
+        )
+    if storm_length is not None:
+        raise DataError("storm_length applies to a dated series; these data are already block maxima")
+    if depth is not None and depth > record.width:
+        raise DataError(f"{name}={depth}, but the data have only {record.width} value(s) a block")
+    if given is not None and stated is not None and not math.isclose(given, stated, rel_tol=_SAME_RATE):
+        message = f"blocks_per_year={given:g}, but these blocks come {stated:.3g} to a year; leave it out to use that"
+        notes.append(Note("contradicted_rate", message))
+    elif given is not None:
+        notes += record.timeline.contradicts("blocks_per_year", given)
+    elif stated is None and by_dates is None:
+        notes += _unread_times(record)
+    if not record.timeline.ascends:
+        # Blocks keep the user's order, and an ensemble repeats their dates.
+        record = dataclasses.replace(record, timeline=Timeline(record.timeline.length))
+    side, contradictions = _tail(record, tail)
+    inherited = [note for note in record.notes if note.flag != "same_storm" or depth != 1]
+    reading = Reading(record, side, given, notes=(*inherited, *notes, *contradictions))
+    return reading, _wire.GivenRows(depth or record.width, stated or by_dates)
+
+
+def _stated_rate(record: Record, by_dates: float | None) -> tuple[float | None, list[Note]]:
+    """The data's own word on their blocks a year, unless their times contradict it."""
+    stated = record.blocks_per_year
+    if stated is None or record.source is not None:
+        return stated, []
+    if by_dates is not None:
+        # Months may have been selected or merged since, which leaves attrs as they were. The dates are plain.
+        return None, []
+    if record.timeline.contradicts("", stated):
+        message = f"the data's attrs say blocks_per_year={stated:g}, but their dates contradict it, and were used instead"
+        return None, [Note("contradicted_rate", message)]
+    if looks_like_years(record.labels) and getattr(record.labels, "name", None) in ("year", "years"):
+        # Monthly extremes that were grouped by year.
+        return len(record.labels) / len(np.unique(record.labels)) if stated > 1 else stated, []
+    return stated, []
+
+
+def _annual_extremes(
+    record: Record, r: int, tail: Tail | None, storm_length: Duration, name: str
+) -> tuple[Reading, _wire.TakenBlocks]:
+    reading = as_series(record, tail)
+    notes = spacing_notes(reading.timeline, "take the blocks with block_maxima(data, min_coverage=0)")
+    reading = dataclasses.replace(reading, notes=(*reading.notes, *notes))
+    # A choice of r keeps a sample for each.
+    samples = r if name == "max_r" else 1
+    require_memory(
+        f"{name}={r}", FLOATS_PER_EXTREME * samples * r * math.ceil(reading.timeline.years_spanned + 1)
+    )
+    rule = _wire.BlockRule(
+        _wire.Years(0), r, read_span("storm_length", storm_length, True), _DEFAULT_COVERAGE, True
+    )
+    return reading, _wire.TakenBlocks(rule)

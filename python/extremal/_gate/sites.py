@@ -1,0 +1,241 @@
+"""Many sites in any container, as records with time and rank last."""
+
+import dataclasses
+from collections.abc import Hashable, Mapping
+
+import numpy as np
+
+from .._base.arrays import as_array, as_floats, as_measured, is_sequence
+from .._base.errors import DataError
+from .._base.extras import import_extra, is_instance
+from .._base.options import require_int
+from .._base.types import Data, Labels
+from .columns import refuse_index_columns
+from .dates import find_dates, only_counts_rows
+from .record import (
+    Extremes,
+    Record,
+    is_union_of_dates,
+    labels_of,
+    new_record,
+    read_site,
+    time_dimension,
+    with_dates_as_index,
+)
+from .rows import blocks_a_year
+from .timeline import Timeline
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Sites:
+    records: list[Record]
+    """One for all the sites if they share their rows; otherwise one for each."""
+    shape: tuple[int, ...]
+    names: Labels = None
+    """A pandas index, if the result is to be a table."""
+    labelled: Data = None
+    """The user's DataArray, with its sites' dimensions first."""
+
+    @property
+    def share_rows(self) -> bool:
+        return self.records[0].values.ndim > 2 or not self.shape
+
+    @property
+    def is_lazy(self) -> bool:
+        return hasattr(self.records[0].values, "dask")
+
+    @property
+    def dims(self) -> tuple[Hashable, ...]:
+        return tuple(self.labelled.dims[: len(self.shape)])
+
+    @property
+    def coords(self) -> dict[Hashable, Data]:
+        """Those of the DataArray that belong to its sites."""
+        return {
+            name: coord for name, coord in self.labelled.coords.items() if set(coord.dims) <= set(self.dims)
+        }
+
+    def each(self, given: Data, name: str) -> Data:
+        """One number for all sites, or one for each, as an array over the sites. Labels win over position."""
+        if is_instance(given, "pandas", "DataFrame") and self.labelled is not None and len(self.dims) == 2:
+            dims = [
+                axis.name if axis.name in self.dims else dim
+                for axis, dim in zip(given.axes, self.dims, strict=True)
+            ]
+            given = import_extra("xarray").DataArray(given.rename_axis(index=dims[0], columns=dims[1]))
+        if is_instance(given, "xarray", "DataArray") and self.labelled is not None:
+            return self._aligned(given, name)
+        if is_instance(given, "xarray", "DataArray") and given.ndim == 1 and given.indexes:
+            given = given.to_series()
+        if is_instance(given, "pandas", "DataFrame") and 1 in given.shape:
+            given = given.squeeze(axis=1 if given.shape[1] == 1 else 0)
+        if isinstance(given, Mapping) or is_instance(given, "pandas", "Series"):
+            given = self._by_name(given, name)
+        values = as_measured(as_array(given, name), 1)
+        try:
+            return np.broadcast_to(values, self.shape)
+        except ValueError as error:
+            raise DataError(
+                f"{name} must be one number, or one for each site in shape {self.shape}"
+            ) from error
+
+    def _by_name(self, given: Data, name: str) -> Data:
+        names = self.names
+        if self.labelled is not None and len(self.dims) == 1:
+            names = self.labelled.indexes.get(self.dims[0])
+        if names is None or (
+            only_counts_rows(labels_of(given))
+            and not isinstance(given, Mapping)
+            and not all(site in given for site in names)
+        ):
+            return given
+        for site in names:
+            if site not in given:
+                raise DataError(f"{name} has no value for the site {site!r}")
+        return [given[site] for site in names]
+
+    def _aligned(self, given: Data, name: str) -> Data:
+        template = self.labelled.isel(dict.fromkeys(self.labelled.dims[len(self.shape) :], 0), drop=True)
+        shared = {
+            dim: template.indexes[dim]
+            for dim in given.dims
+            if dim in given.indexes and dim in template.indexes
+        }
+        try:
+            aligned = given.sel(
+                {dim: index for dim, index in shared.items() if not index.equals(given.indexes[dim])}
+            )
+            values = (
+                import_extra("xarray")
+                .align(aligned, template, join="exact")[0]
+                .broadcast_like(template)
+                .transpose(*self.dims)
+                .data
+            )
+        except (KeyError, ValueError) as error:
+            raise DataError(f"{name} must have the same sites as the data: {error}") from error
+        return values if hasattr(values, "dask") else as_measured(values, 1)
+
+
+def read_sites(
+    data: Data,
+    axis: int,
+    dim: Hashable | None,
+    rank_dim: Hashable | None = None,
+    ranked: bool = False,
+    times: Labels = None,
+) -> Sites:
+    """With ranked, the last axis holds the r largest of each block, unless the data are series."""
+    if is_instance(data, "xarray", "Dataset"):
+        raise DataError("data is a Dataset; pass one of its variables")
+    if is_instance(data, "xarray", "DataArray"):
+        return _from_labelled(data, dim, rank_dim, ranked, times)
+    if dim is not None or rank_dim is not None:
+        raise DataError("dim= and rank_dim= apply to a DataArray; use axis=")
+    if is_instance(data, "pandas", "DataFrame") or is_instance(data, "polars", "DataFrame"):
+        return _from_frame(with_dates_as_index(data), axis, ranked, times)
+    if isinstance(data, Extremes) or is_instance(data, "pandas", "Series"):
+        return _from_records([data], times)
+    if _are_records(data):
+        return _from_records(data, times)
+    return _from_array(data, axis, ranked, times)
+
+
+def _shared(values: Data, labels: Labels, holder: Data, times: Labels) -> list[Record]:
+    if 0 in values.shape[-2:]:
+        raise DataError("too few values: the sites' records are empty")
+    if values.dtype.kind not in "fiub":
+        values = as_floats(values)
+    return [new_record(values, labels, holder, times)]
+
+
+def _is_series(labels: Labels) -> bool:
+    timeline = Timeline.of(find_dates(labels), 0 if labels is None else len(labels))
+    return timeline.is_dated and blocks_a_year(timeline) is None
+
+
+def _from_labelled(
+    data: Data, dim: Hashable | None, rank_dim: Hashable | None, ranked: bool, times: Labels
+) -> Sites:
+    dim = time_dimension(data) if dim is None else dim
+    _require_dimension("dim", dim, data.dims)
+    labels = labels_of(data, dim)
+    others = [name for name in data.dims if name != dim]
+    if rank_dim is None and "rank" in others:
+        rank_dim = "rank"
+    if rank_dim is not None or (ranked and not _is_series(labels)):
+        rank_dim = others[-1] if rank_dim is None and others else rank_dim
+        _require_dimension("rank_dim", rank_dim, tuple(others))
+    data = data.transpose(..., dim, *([] if rank_dim is None else [rank_dim]))
+    values = data.data[..., None] if rank_dim is None else data.data
+    if hasattr(values, "dask") and values.numblocks[-2:] != (1, 1):
+        # A site needs its whole record in one chunk.
+        values = values.rechunk(("auto",) * (values.ndim - 2) + (-1, -1))
+    return Sites(_shared(values, labels, data, times), values.shape[:-2], labelled=data)
+
+
+def _require_dimension(option: str, name: object, dims: tuple[Hashable, ...]) -> None:
+    if not isinstance(name, Hashable) or name not in dims:
+        raise DataError(f"{option} must name one of the dimensions {dims}; got {name!r:.80}")
+
+
+def _from_frame(data: Data, axis: int, ranked: bool, times: Labels) -> Sites:
+    is_pandas = is_instance(data, "pandas", "DataFrame")
+    if require_int("axis", axis, -2, 1) % 2:
+        return _from_frame(data.T, 0, ranked, times) if is_pandas else _from_array(data, axis, ranked, times)
+    labels = labels_of(data)
+    if is_pandas and data.columns.nlevels == 2 and (ranked or data.columns.names[1] == "rank"):
+        return _from_records(
+            {site: data[site] for site in data.columns.unique(0)}, times, data.columns.unique(0)
+        )
+    if ranked and times is None and not _is_series(labels):
+        raise DataError(
+            "the r largest of many sites need an array in shape (blocks, sites, r), or a DataFrame with columns (site, rank)"
+        )
+    if is_pandas and len({str(dtype).lower() == "float32" for dtype in data.dtypes}) > 1:
+        values: Data = np.column_stack(
+            [as_measured(as_array(column), len(data)) for _, column in data.items()]
+        )
+    else:
+        values = as_array(data)
+    refuse_index_columns(values, data.columns)
+    (record,) = _shared(values.T[..., None], labels, data, times)
+    if is_pandas and times is None and is_union_of_dates(record):
+        return _from_records([column for _, column in data.items()], None, data.columns)
+    return Sites([record], (data.shape[1],), data.columns if is_pandas else None)
+
+
+def _are_records(data: Data) -> bool:
+    """A list of plain rows of one length is an array, not a list of sites."""
+    if not isinstance(data, (list, tuple)):
+        return isinstance(data, Mapping)
+    knows_itself = any(isinstance(item, Extremes) or labels_of(item) is not None for item in data)
+    return knows_itself or len({len(item) if is_sequence(item) else None for item in data}) > 1
+
+
+def _from_records(data: Data, times: Labels, names: Labels = None) -> Sites:
+    """Each is read as it would be alone."""
+    if names is None and isinstance(data, Mapping):
+        names = import_extra("pandas").DataFrame(columns=list(data)).columns
+    items = list(data.values() if isinstance(data, Mapping) else data)
+    if not items:
+        raise DataError("data must hold at least one site")
+    # A site with no rows is reported as empty, like one whose values are all missing.
+    records = [
+        read_site(item if not is_sequence(item) or len(item) else [np.nan], times, ranks=True)
+        for item in items
+    ]
+    return Sites(records, (len(records),), names)
+
+
+def _from_array(data: Data, axis: int, ranked: bool, times: Labels) -> Sites:
+    array = data if isinstance(data, np.ndarray) else as_array(data)
+    if array.ndim < 1 + ranked:
+        raise DataError(
+            f"data must have an axis of time{' and a last axis of ranks' * ranked}; got shape {array.shape}"
+        )
+    axis = require_int("axis", axis, -array.ndim, array.ndim - 1) % array.ndim
+    if ranked and axis == array.ndim - 1:
+        raise DataError("the last axis holds the r largest of each block, so axis must be another")
+    values = np.moveaxis(array if ranked else array[..., None], axis, -2)
+    return Sites(_shared(values, None, None, times), values.shape[:-2])

@@ -1,0 +1,1 @@
+"""A model as the user describes it: formulas, covariates, links and priors."""

@@ -1,0 +1,110 @@
+"""The arguments that describe a model, as the user gave them."""
+
+from collections.abc import Mapping
+from typing import Literal, NamedTuple, TypeAlias
+
+from .. import _wire
+from .._base.arrays import is_sequence
+from .._base.errors import DataError
+from .._base.options import number, one_of, positive
+from .._base.types import Data, Family, Rounding
+from .._gate.labels import RowAlignment
+from .covariates import CovariateTable
+from .designs import from_formula, from_matrix
+from .prior import Prior, densities
+from .terms import Term
+
+Parameter: TypeAlias = Data
+"""None to estimate a constant, a number to fix it, a formula such as "~ year", or a matrix of covariates."""
+Links: TypeAlias = Mapping[str, Literal["log", "identity"]] | None
+Estimator: TypeAlias = Literal["mle", "mps", "lmoments"]
+NAMES = ("loc", "scale", "shape")
+_FREE = {name: Term(name) for name in NAMES}
+_EXCESS_LOC = Term("loc", 0.0)
+
+
+def _is_constant(value: Parameter) -> bool:
+    return value is None or not (isinstance(value, str) or is_sequence(value))
+
+
+def _constant(name: str, value: Parameter) -> Term:
+    return (
+        _FREE[name] if value is None else Term(name, (positive if name == "scale" else number)(name, value))
+    )
+
+
+class ModelArgs(NamedTuple):
+    family: Family
+    loc: Parameter = None
+    scale: Parameter = None
+    shape: Parameter = None
+    covariates: Data = None
+    links: Links = None
+    prior: Prior | None = None
+    estimator: str = "mle"
+    rounding: Rounding = 0.0
+    censor_below: float | None = None
+    marginal: int | None = None
+
+    @property
+    def given(self) -> dict[str, Parameter]:
+        return {"loc": self.loc, "scale": self.scale, "shape": self.shape}
+
+    @property
+    def varying(self) -> list[str]:
+        """The parameters that have covariates."""
+        if self.covariates is not None and not any(isinstance(value, str) for value in self.given.values()):
+            raise DataError(
+                "covariates were given, but no parameter has a formula that uses them, such as loc='~ year'"
+            )
+        return [name for name, value in self.given.items() if not _is_constant(value)]
+
+    @property
+    def finds_rounding(self) -> bool:
+        if isinstance(self.rounding, str) and self.rounding != "auto":
+            raise DataError(f"rounding must be a number or 'auto'; got {self.rounding!r}")
+        return isinstance(self.rounding, str)
+
+    def terms(self, rows: RowAlignment | None) -> tuple[Term, ...]:
+        """Without rows, a parameter with covariates is left constant."""
+        table = CovariateTable.of(self.covariates, rows) if rows is not None else None
+
+        def term(name: str, value: Parameter) -> Term:
+            if name == "loc" and self.family == "gpd":
+                return _EXCESS_LOC
+            if _is_constant(value):
+                return _constant(name, value)
+            if table is None:
+                return _FREE[name]
+            return Term.linear(
+                name,
+                from_formula(name, value, table)
+                if isinstance(value, str)
+                else from_matrix(name, value, table.rows),
+            )
+
+        return tuple(term(name, value) for name, value in self.given.items())
+
+    def spec(self, terms: tuple[Term, ...], sign: float) -> _wire.Spec:
+        if self.family == "gpd" and isinstance(self.prior, Prior) and self.prior.loc is not None:
+            raise DataError("a GPD has no loc to estimate, so its prior must leave loc out")
+        return _wire.Spec(
+            self.family,
+            tuple(term.wire(sign) for term in terms),
+            self._scale_link(terms[1]),
+            self.estimator,
+            0.0 if self.finds_rounding else positive("rounding", self.rounding, or_zero=True),
+            None if self.censor_below is None else sign * number("censor_below", self.censor_below),
+            densities(self.prior, sign),
+            self.marginal,
+        )
+
+    def _scale_link(self, scale: Term) -> str:
+        if self.links is None:
+            return "log"
+        if not isinstance(self.links, Mapping):
+            raise DataError(f"links must be a dict such as {{'scale': 'identity'}}; got {self.links!r:.80}")
+        for name, link in self.links.items():
+            one_of("each key of links", name, NAMES)
+            one_of(f"the link for {name}", link, ("log", "identity") if name == "scale" else ("identity",))
+        return self.links.get("scale", "log") if scale.design else "log"

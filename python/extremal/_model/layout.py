@@ -1,0 +1,69 @@
+"""The user's parameters, as functions of the core's coefficients."""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import _wire
+from .._base.types import Floats
+from .terms import Term
+
+
+class Layout(NamedTuple):
+    names: tuple[str, ...]
+    weights: Floats
+    """Each parameter as a signed coefficient: a row with one entry of 1 or -1, or none if it is fixed."""
+    fixed: Floats
+    """What is added to each: the value of a fixed parameter."""
+    logged: int | None
+    """Which parameter, if any, is a constant scale: the exponential of its coefficient."""
+
+    @property
+    def size(self) -> int:
+        """The number of coefficients."""
+        return int(self.weights.shape[1])
+
+    def from_sums(self, sums: Floats) -> Floats:
+        """The parameters, from the weighted sums of the coefficients along a last axis."""
+        values = sums + self.fixed
+        if self.logged is not None:
+            # On strided data, some NumPy versions choose between two kinds of exp by memory address.
+            values[..., self.logged] = np.exp(values[..., self.logged].copy())
+        return values
+
+    def parameters(self, coefficients: Floats) -> Floats:
+        # Unlike a matrix product, this gives a row the same bits however many rows come with it.
+        return self.from_sums(np.einsum("...j,ij->...i", coefficients, self.weights))
+
+    def slopes(self, parameters: Floats) -> Floats:
+        """The derivatives of the parameters in the coefficients."""
+        slopes = self.weights.copy()
+        if self.logged is not None:
+            slopes[self.logged] *= parameters[self.logged]
+        return slopes
+
+
+def _build(terms: tuple[Term, ...], scale_link: str, sign: float) -> Layout:
+    names: list[str] = []
+    signs: list[float] = []
+    fixed: list[float] = []
+    logged = None
+    for term in terms:
+        if term.name == "scale" and term.size and not term.design:
+            logged = len(names)
+        labels = term.labels("log_scale" if term.name == "scale" and scale_link == "log" else term.name)
+        names += labels
+        signs += [0.0 if not term.size else sign if term.name == "loc" else 1.0] * len(labels)
+        fixed += [term.fixed or 0.0] * len(labels)
+    return Layout(tuple(names), np.diag(signs)[:, np.flatnonzero(signs)], np.array(fixed), logged)
+
+
+_remembered = functools.lru_cache(maxsize=16)(_build)
+
+
+def layout(terms: tuple[Term, ...], spec: _wire.Spec, sign: float) -> Layout:
+    """Without covariates it is remembered, since building it costs as much as a fit."""
+    # The location of excesses is 0, and no parameter of the user's.
+    own = terms[1:] if spec.family == "gpd" else terms
+    return (_build if any(term.design for term in own) else _remembered)(own, spec.scale_link, sign)

@@ -1,1 +1,0 @@
-"""From the user's data to the sample that a model is fitted to."""

@@ -1,0 +1,425 @@
+"""Everything that crosses into and out of the core.
+
+The core reads fields by name, and tells alternatives apart by the name of their class. Values are
+*oriented* where that is said: negated for the lower tail, so that extremes are always large.
+"""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Generic, Literal, NamedTuple, TypeAlias, TypedDict, TypeVar
+
+from ._base.types import Family, Floats, Integers, Tail
+
+Season: TypeAlias = tuple[bool, ...]
+"""Which months count, from January."""
+
+
+class Run(NamedTuple):
+    """Which replicates to compute, and on how many threads."""
+
+    entropy: int = 0
+    size: int = 1
+    workers: int | None = None
+    first: int = 0
+    site: int = 0
+    candidate: int = 0
+    advance: Callable[[int], object] | None = None
+
+
+# Sites
+
+
+class Dates(NamedTuple):
+    ticks: Floats
+    first_year: int
+    month_starts: Floats
+    year: float
+    block: float | None
+    """The length of a block, if each row is one's extreme dated by its own day."""
+
+
+class Times(NamedTuple):
+    length: int
+    dates: Dates | None = None
+
+
+class Sites(NamedTuple):
+    values: Floats
+    """In shape (sites, rows, width), with the user's sign."""
+    width: int
+    times: Times
+    tail: Tail
+    season: Season | None
+    rows_per_year: float | None
+
+
+# Samples
+
+
+class Steps(NamedTuple):
+    length: float
+
+
+class Ticks(NamedTuple):
+    length: float
+
+
+Span: TypeAlias = Steps | Ticks
+
+
+class Years(NamedTuple):
+    first_month: int
+    """0 for January."""
+
+
+class Months(NamedTuple):
+    pass
+
+
+class StepBlocks(NamedTuple):
+    steps: int
+
+
+class BlockRule(NamedTuple):
+    block: Years | Months | StepBlocks
+    r: int
+    storm_length: Span | None
+    min_coverage: float
+    follows_season: bool
+
+
+class GivenRows(NamedTuple):
+    r: int
+    per_year: float | None
+
+
+class TakenBlocks(NamedTuple):
+    rule: BlockRule
+
+
+class DefaultLevels(NamedTuple):
+    pass
+
+
+class Levels(NamedTuple):
+    levels: Floats
+    """From the least extreme on."""
+
+
+class QuantileLevel(NamedTuple):
+    share: float
+
+
+class VaryingLevel(NamedTuple):
+    levels: Floats
+
+
+Thresholds: TypeAlias = DefaultLevels | Levels | QuantileLevel | VaryingLevel
+
+
+class TakenPeaks(NamedTuple):
+    positions: list[int]
+    threshold: float
+
+
+class PeakRule(NamedTuple):
+    thresholds: Thresholds
+    run_length: Span | None
+    taken: TakenPeaks | None
+    is_tested: bool
+
+
+class Lengths(NamedTuple):
+    lengths: list[int]
+    m: int | None
+
+
+Sampling: TypeAlias = GivenRows | TakenBlocks | PeakRule | Lengths
+
+# Models
+
+
+class Free(NamedTuple):
+    pass
+
+
+class Fixed(NamedTuple):
+    value: float
+
+
+class Linear(NamedTuple):
+    matrix: Floats
+
+
+class Density(NamedTuple):
+    name: str
+    shapes: tuple[float, ...]
+    loc: float
+    scale: float
+
+
+class Spec(NamedTuple):
+    """A model of oriented values."""
+
+    family: Family
+    parameters: tuple[Free | Fixed | Linear, ...] = (Free(), Free(), Free())
+    scale_link: str = "log"
+    estimator: str = "mle"
+    rounding: float = 0.0
+    censor_below: float | None = None
+    prior: tuple[Density | None, ...] = (None, None, None)
+    marginal: int | None = None
+    """The row length, for the marginal likelihood."""
+
+
+class Problem(NamedTuple):
+    rows: Floats
+    """Descending rows of r oriented values, or excesses."""
+    r: int
+    spec: Spec
+
+
+class Solution(NamedTuple):
+    problem: Problem
+    coefficients: Floats
+
+
+# Tests and recipes
+
+
+class OrderTest(NamedTuple):
+    statistic: str
+    calibration: str
+
+
+class ThresholdTest(NamedTuple):
+    statistic: str
+    bootstrap: bool
+
+
+class StabilityTest(NamedTuple):
+    m: int
+    freedom: int
+    published: bool
+    bootstrap: bool
+
+
+Test: TypeAlias = OrderTest | ThresholdTest | StabilityTest
+
+
+class TestSequence(NamedTuple):
+    test: Test
+    rule: str
+    alpha: float
+
+
+Selector: TypeAlias = TestSequence
+
+
+class Recipe(NamedTuple):
+    sampling: Sampling
+    find_rounding: bool
+    selector: Selector | None
+    spec: Spec
+
+
+# Questions
+
+
+class Scenario(NamedTuple):
+    """Covariate values at which to evaluate a model."""
+
+    bases: Floats
+    """For each row, what is added to the location: the oriented threshold of a GPD."""
+    matrices: tuple[Floats, ...]
+
+
+class CoefficientQuestion(NamedTuple):
+    weights: Floats
+
+
+class LevelQuestion(NamedTuple):
+    scenario: Scenario
+    frequency: float
+
+
+class ProbabilityQuestion(NamedTuple):
+    scenario: Scenario
+    level: float
+    periods: float
+
+
+Question: TypeAlias = CoefficientQuestion | LevelQuestion | ProbabilityQuestion
+
+
+class Context(NamedTuple):
+    """What a fit alone does not know of its record."""
+
+    tail: Tail
+    lowest: float
+    highest: float
+    per_period: float
+    events: int | None
+    trials: int
+
+
+# Batches
+
+
+class Group(NamedTuple):
+    sites: Sites
+    recipe: Recipe
+    numbers: Floats
+    thresholds: Floats | None
+
+
+class Wanted(NamedTuple):
+    coefficients: int
+    questions: list[Question]
+    interval: str | None
+    confidence_level: float
+
+
+class RegionalProblem(NamedTuple):
+    """A cell is one site in one year; cells run site by site."""
+
+    values: Floats
+    years: int
+    covariates: Floats
+    widths: tuple[int, ...]
+    method: str
+
+
+# What comes back
+
+
+class Note(TypedDict):
+    flag: str
+    facts: dict[str, float]
+
+
+class Failure(TypedDict):
+    status: str
+    cause: str
+    message: str
+    facts: dict[str, float]
+    columns: list[int]
+
+
+class Schedule(TypedDict):
+    spacing: Literal["regular", "scheduled", "scattered", "events"]
+    step: float
+    after_gaps: Integers
+    observed: float
+
+
+class Extraction(TypedDict):
+    positions: Integers
+    labels: Integers
+    coverage: Floats
+    first_month: int
+    per_year: float | None
+
+
+class Peaks(TypedDict):
+    positions: Integers
+    years: float | None
+    present: int
+    missing: int
+
+
+class Sample(TypedDict):
+    rows: Floats
+    r: int
+    sources: Integers
+    thresholds: Floats
+    rounding: float
+    per_year: float | None
+    missing: int
+    in_runs: int
+    run_length: int
+
+
+class Estimate(TypedDict):
+    coefficients: Floats
+    covariance: Floats | None
+    loglik: float
+
+
+class Finding(TypedDict):
+    statistic: float
+    pvalue: float
+    resamples: int
+    failed: int
+
+
+class Candidate(TypedDict):
+    value: float
+    sample: Sample | None
+    estimate: Estimate | None
+    finding: Finding | None
+    failure: Failure | None
+
+
+class Analysis(TypedDict):
+    candidates: list[Candidate]
+    selected: int | None
+    extraction: Extraction | None
+    lowest: float
+    highest: float
+    present: int
+
+
+class Answers(TypedDict):
+    values: Floats
+    notes: list[Note]
+
+
+class Expansion(TypedDict):
+    value: float
+    gradient: Floats
+    hessian: Floats
+
+
+class Verdict(TypedDict):
+    statistic: float
+    pvalue: float
+    null: Floats
+    failed: int
+
+
+class Rejections(TypedDict):
+    count: int
+    adjusted: Floats
+
+
+class Choice(TypedDict):
+    selected: int | None
+    adjusted: Floats
+
+
+class PivotTable(TypedDict):
+    observed: Floats
+    replicates: Floats
+
+
+class Pickands(TypedDict):
+    m: int
+    threshold: float
+    scale: float
+    shape: float
+    distance: float
+
+
+class RegionalEstimate(TypedDict):
+    coefficients: Floats
+    loglik: float
+
+
+_Result = TypeVar("_Result")
+
+if TYPE_CHECKING:  # A TypedDict can be generic only from Python 3.11 on.
+
+    class Outcome(TypedDict, Generic[_Result]):
+        notes: list[Note]
+        result: _Result | None
+        failure: Failure | None

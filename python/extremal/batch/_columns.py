@@ -1,0 +1,125 @@
+"""The core's rows of numbers, as named columns in the user's terms."""
+
+import functools
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _core
+from .._base.notes import Note
+from .._base.types import Booleans, Data, Floats
+from .._model.layout import Layout
+
+STATUSES = np.array(_core.status_names())
+FLAGS = (
+    *_core.flag_names(),
+    "repeated_times",
+    "contradicted_rate",
+    "contradicted_tail",
+    "unread_times",
+    "events",
+    "scattered_gaps",
+)
+
+
+_LEVELS = ["return_level", "return_level_low", "return_level_high"]
+
+
+def flag_bits(notes: Iterable[Note]) -> int:
+    return sum({1 << FLAGS.index(note.flag) for note in notes})
+
+
+def has_flag(bits: Floats, flag: str) -> Booleans:
+    return np.asarray(bits.astype(np.int64) >> FLAGS.index(flag) & 1 == 1)
+
+
+def _status_names(codes: Floats) -> NDArray[np.str_]:
+    return np.asarray(STATUSES[codes.astype(np.int8)])
+
+
+def _flag_names(bits: Floats) -> NDArray[np.object_]:
+    """Sites with the same notes share one string."""
+    distinct, which = np.unique(bits, return_inverse=True)
+    texts = [", ".join(flag for k, flag in enumerate(FLAGS) if int(number) >> k & 1) for number in distinct]
+    return np.array(texts, dtype=object)[which.ravel()].reshape(np.shape(bits))
+
+
+class Columns(NamedTuple):
+    """Which columns a batch has, and where they lie in the core's rows."""
+
+    layout: Layout
+    is_gpd: bool
+    chooses: str | None
+    periods: Floats
+    period_unit: str
+    interval: str | None
+    confidence_level: float
+
+    @property
+    def fields(self) -> dict[str, list[int]]:
+        return _core.row_layout(self.layout.size, len(self.periods))
+
+    @property
+    def width(self) -> int:
+        return sum(map(len, self.fields.values()))
+
+    @property
+    def names(self) -> list[str]:
+        names = [
+            "status",
+            "n",
+            *self.layout.names,
+            *(f"{name}_stderr" for name in self.layout.names),
+            "loglik",
+        ]
+        names += ["selected", "pvalue"] if self.chooses else []
+        names += ["threshold", "rounding", "rate"] if self.is_gpd else []
+        names += _LEVELS[: 3 if self.interval else 1] if len(self.periods) else []
+        return [*names, "notes"]
+
+    def column(self, name: str, rows: Floats) -> NDArray[Any]:
+        """Levels have a last axis over the periods."""
+        fields = self.fields
+        if name in _LEVELS:
+            return rows[..., fields["answers"][_LEVELS.index(name)] : fields["answers"][-1] + 1 : 3]
+        if name not in fields:
+            return self._parameter(name, rows)
+        values = rows[..., fields[name][0]]
+        return (
+            _status_names(values) if name == "status" else _flag_names(values) if name == "notes" else values
+        )
+
+    def _parameter(self, name: str, rows: Floats) -> Floats:
+        """Or its standard error."""
+        fields = self.fields
+        is_error = name not in self.layout.names
+        k = self.layout.names.index(name.removesuffix("_stderr"))
+        weights = self.layout.weights[k]
+        if not weights.any():
+            return np.where(
+                np.isnan(rows[..., fields["n"][0]]), np.nan, 0.0 if is_error else self.layout.fixed[k]
+            )
+        own = int(np.argmax(weights != 0))
+        value = weights[own] * rows[..., fields["coefficients"][own]]
+        error = rows[..., fields["errors"][own]]
+        if k == self.layout.logged:
+            return np.asarray(np.exp(value) * (error if is_error else 1))
+        return np.asarray(error if is_error else value)
+
+    def named(self, rows: Data) -> dict[str, Data]:
+        """From a NumPy or a Dask array."""
+        if not hasattr(rows, "dask"):
+            return {name: self.column(name, rows) for name in self.names}
+
+        def lazy(name: str) -> Data:
+            column = functools.partial(self.column, name)
+            meta = column(
+                np.zeros((0,) * (rows.ndim - 1) + (self.width,)) if rows.ndim > 1 else np.zeros(self.width)
+            )
+            if name in _LEVELS:
+                return rows.map_blocks(column, chunks=(*rows.chunks[:-1], (len(self.periods),)), meta=meta)
+            return rows.map_blocks(column, drop_axis=rows.ndim - 1, meta=meta)
+
+        return {name: lazy(name) for name in self.names}

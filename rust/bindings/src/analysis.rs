@@ -1,0 +1,185 @@
+//! A recipe at one site, with all its evidence, or at many, with a row for each.
+
+use std::collections::HashMap;
+
+use extremal_core::{self as core, Batch, Field, Flag, Member, Method, Question, Recipe, Sampling, Status};
+use pyo3::prelude::*;
+use strum::{VariantArray, VariantNames};
+
+use crate::call::{Floats, Run, Wire, detached, exception};
+use crate::names::Named;
+use crate::outcome::{Estimate, Extraction, Failure, Outcome, Sample, Vector};
+use crate::site::Sites;
+
+#[derive(IntoPyObject)]
+struct Finding {
+    statistic: f64,
+    pvalue: f64,
+    resamples: usize,
+    failed: usize,
+}
+
+#[derive(IntoPyObject)]
+struct Candidate {
+    value: f64,
+    sample: Option<Sample>,
+    estimate: Option<Estimate>,
+    finding: Option<Finding>,
+    failure: Option<Failure>,
+}
+
+#[derive(IntoPyObject)]
+pub struct Analysis {
+    candidates: Vec<Candidate>,
+    selected: Option<usize>,
+    extraction: Option<Extraction>,
+    lowest: f64,
+    highest: f64,
+    present: usize,
+}
+
+/// The samples of one site, with no fit.
+#[pyfunction]
+pub fn draw(py: Python, site: Sites, recipe: Wire<Recipe>) -> PyResult<Outcome<Analysis>> {
+    let candidate = |(value, sample): (f64, core::Result<core::Sample>)| Candidate {
+        value,
+        failure: sample.as_ref().err().map(Failure::from),
+        sample: sample.ok().map(Sample::from),
+        estimate: None,
+        finding: None,
+    };
+    detached(py, || {
+        Outcome::of(|notes| {
+            let core::Samples { candidates, extraction, extent, present } =
+                recipe.0.draw(site.panel()?.only_site(), notes)?;
+            Ok(Analysis {
+                candidates: candidates.into_iter().map(candidate).collect(),
+                selected: None,
+                extraction: extraction.map(Extraction::from),
+                lowest: extent.lowest,
+                highest: extent.highest,
+                present,
+            })
+        })
+    })
+}
+
+fn describe(
+    value: f64,
+    candidate: core::Result<core::Candidate>,
+    finding: Option<&core::Result<core::Finding>>,
+) -> core::Result<Candidate> {
+    let failure =
+        candidate.as_ref().err().or(finding.and_then(|finding| finding.as_ref().err())).map(Failure::from);
+    let finding = finding.and_then(|finding| finding.as_ref().ok());
+    let finding = finding.map(|&core::Finding { statistic, pvalue, resamples, failed }| Finding {
+        statistic,
+        pvalue,
+        resamples,
+        failed,
+    });
+    let Ok(mut candidate) = candidate else {
+        return Ok(Candidate { value, sample: None, estimate: None, finding, failure });
+    };
+    Ok(Candidate {
+        value,
+        estimate: Some(Estimate::of(&mut candidate.fit)?),
+        sample: Some(candidate.sample.into()),
+        finding,
+        failure,
+    })
+}
+
+#[pyfunction]
+pub fn analyse(py: Python, site: Sites, recipe: Wire<Recipe>, run: Run) -> PyResult<Outcome<Analysis>> {
+    run.drive(py, |replicates, runner| {
+        Outcome::of(|notes| {
+            let analysis = recipe.0.run(site.panel()?.only_site(), replicates, runner, notes)?;
+            let finding = |index: usize| analysis.evidence.as_ref().map(|evidence| &evidence.findings[index]);
+            let candidates = analysis.values.iter().zip(analysis.candidates).enumerate();
+            Ok(Analysis {
+                candidates: candidates
+                    .map(|(index, (&value, candidate))| describe(value, candidate, finding(index)))
+                    .collect::<core::Result<_>>()?,
+                selected: analysis.selected,
+                extraction: analysis.extraction.map(Extraction::from),
+                lowest: analysis.extent.lowest,
+                highest: analysis.extent.highest,
+                present: analysis.present,
+            })
+        })
+    })
+}
+
+/// Refuses a recipe that no site's data could make valid.
+#[pyfunction]
+pub fn check_recipe(recipe: Wire<Recipe>) -> PyResult<()> {
+    let r = match recipe.0.sampling {
+        Sampling::Rows { r, .. } | Sampling::Blocks(core::BlockRule { r, .. }) => r,
+        _ => 1,
+    };
+    core::check_spec(&recipe.0.spec, r).map_err(exception)
+}
+
+/// Sites that share a timeline and a recipe.
+#[derive(FromPyObject)]
+pub struct Group {
+    sites: Sites,
+    recipe: Wire<Recipe>,
+    numbers: Floats,
+    thresholds: Option<Floats>,
+}
+
+#[derive(FromPyObject)]
+pub struct Wanted {
+    coefficients: usize,
+    questions: Vec<Wire<Question>>,
+    interval: Option<Named<Method>>,
+    confidence_level: f64,
+}
+
+#[pyfunction]
+pub fn analyse_many(py: Python, groups: Vec<Group>, wanted: Wanted, run: Run) -> PyResult<Vector<f64>> {
+    let questions: Vec<Question> = wanted.questions.into_iter().map(|question| question.0).collect();
+    let interval = wanted.interval.map(|method| (method.0, wanted.confidence_level));
+    run.drive(py, |replicates, runner| {
+        let prepare =
+            |group: Group| Ok((group.sites.panel()?, group.recipe.0, group.numbers.0, group.thresholds));
+        let groups = groups.into_iter().map(prepare).collect::<core::Result<Vec<_>>>()?;
+        let mut members = Vec::new();
+        for (panel, recipe, numbers, thresholds) in &groups {
+            for (index, (site, &number)) in panel.sites().zip(numbers).enumerate() {
+                let threshold = thresholds.as_ref().and_then(|levels| levels.0.get(index).copied());
+                members.push(Member { site, recipe, number: number as u64, threshold });
+            }
+        }
+        Batch {
+            members: &members,
+            coefficients: wanted.coefficients,
+            questions: &questions,
+            interval,
+            replicates,
+        }
+        .run(runner)
+        .map(Vector)
+    })
+}
+
+/// The columns of each field in a row of [`analyse_many`].
+#[pyfunction]
+pub fn row_layout(coefficients: usize, questions: usize) -> HashMap<&'static str, Vec<usize>> {
+    Field::VARIANTS
+        .iter()
+        .map(|field| (field.into(), field.columns(coefficients, questions).collect()))
+        .collect()
+}
+
+#[pyfunction]
+pub fn status_names() -> Vec<&'static str> {
+    Status::VARIANTS.to_vec()
+}
+
+#[pyfunction]
+pub fn flag_names() -> Vec<&'static str> {
+    Flag::VARIANTS.to_vec()
+}

@@ -1,0 +1,104 @@
+//! Models and questions, as `extremal._wire` describes them. Python keeps the data and the
+//! coefficients, so that results pickle; each call rebuilds the core's fit from them.
+
+use extremal_core::{
+    self as core, Density, Estimator, Extent, Family, Fit, Form, Parameter, Question, Rate, Recording,
+    Result, ScaleLink, Tail,
+};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::call::{Floats, Wire, tagged};
+use crate::names::Named;
+
+tagged! { Parameter {
+    Free {} => Parameter::Free,
+    Fixed { value: f64 } => Parameter::Fixed(value),
+    Linear { matrix: Floats } => Parameter::Linear(matrix.0),
+}}
+
+tagged! { Density {
+    Density { name: String, shapes: Vec<f64>, loc: f64, scale: f64 } => Density { form: form(&name, &shapes)?, loc, scale },
+}}
+
+fn form(name: &str, shapes: &[f64]) -> PyResult<Form> {
+    Ok(match (name, shapes) {
+        ("norm", []) => Form::Normal,
+        ("uniform", []) => Form::Beta(1.0, 1.0),
+        ("gamma", &[shape]) => Form::Gamma(shape),
+        ("lognorm", &[sd]) => Form::LogNormal(sd),
+        ("beta", &[a, b]) => Form::Beta(a, b),
+        _ => return Err(PyValueError::new_err(format!("unknown prior {name:?}"))),
+    })
+}
+
+#[derive(FromPyObject)]
+pub struct Spec {
+    family: Named<Family>,
+    parameters: [Wire<Parameter>; 3],
+    scale_link: Named<ScaleLink>,
+    estimator: Named<Estimator>,
+    rounding: f64,
+    censor_below: Option<f64>,
+    prior: [Option<Wire<Density>>; 3],
+    marginal: Option<usize>,
+}
+
+impl Spec {
+    pub fn into_core(self) -> core::Spec {
+        core::Spec {
+            family: self.family.0,
+            parameters: self.parameters.map(|parameter| parameter.0),
+            scale_link: self.scale_link.0,
+            estimator: self.marginal.map_or(self.estimator.0, Estimator::Marginal),
+            prior: self.prior.map(|density| density.map(|density| density.0)),
+            recording: Recording { rounding: self.rounding, censor_below: self.censor_below },
+            observations: Vec::new(),
+        }
+    }
+}
+
+/// A sample with its model.
+pub struct Problem {
+    pub rows: Vec<f64>,
+    pub r: usize,
+    pub spec: core::Spec,
+}
+
+tagged! { Problem {
+    Problem { rows: Floats, r: usize, spec: Spec } => Problem { rows: rows.0, r, spec: spec.into_core() },
+}}
+
+impl Problem {
+    pub fn at(&self, coefficients: &[f64]) -> Result<Fit> {
+        Fit::with_coefficients(&self.rows, self.r, &self.spec, coefficients)
+    }
+}
+
+#[derive(FromPyObject)]
+pub struct Solution {
+    problem: Wire<Problem>,
+    coefficients: Floats,
+}
+
+impl Solution {
+    pub fn rebuild(&self) -> Result<Fit> {
+        self.problem.0.at(&self.coefficients.0)
+    }
+}
+
+tagged! { core::Scenario {
+    Scenario { bases: Floats, matrices: [Floats; 3] } => core::Scenario { bases: bases.0, matrices: matrices.map(|matrix| matrix.0) },
+}}
+
+tagged! { Question {
+    CoefficientQuestion { weights: Floats } => Question::Coefficient(weights.0),
+    LevelQuestion { scenario: Wire<core::Scenario>, frequency: f64 } => Question::Level { scenario: scenario.0, frequency },
+    ProbabilityQuestion { scenario: Wire<core::Scenario>, level: f64, periods: f64 } =>
+        Question::Probability { scenario: scenario.0, level, periods },
+}}
+
+tagged! { core::Context {
+    Context { tail: Named<Tail>, lowest: f64, highest: f64, per_period: f64, events: Option<u64>, trials: u64 } =>
+        core::Context { tail: tail.0, extent: Extent { lowest, highest }, per_period, rate: events.map(|events| Rate { events, trials }) },
+}}

@@ -1,0 +1,174 @@
+//! What a user asks of a fit, answered in the user's terms and with the notes that the answers call for.
+
+use super::site::{Extent, Tail};
+use crate::engine::driver::Runner;
+use crate::engine::replicates::Replicates;
+use crate::error::Result;
+use crate::estimate::fit::Fit;
+use crate::intervals::limits::{Intervals, Method};
+use crate::notes::{Flag, Note, failed_replicates};
+use crate::numeric::sorted::{ascending, quantile};
+use crate::quantity::Target;
+use crate::quantity::conditions::Scenario;
+use crate::sample::drawn::Rate;
+
+/// A level this many times farther from a typical extreme than the record's most extreme value
+/// rests on the shape alone. The 1,000-year level of 50 years with shape 0.2 is about 2.5 times.
+const FAR: f64 = 6.0;
+
+/// What a fit alone does not know of its data.
+#[derive(Clone, Copy, Debug)]
+pub struct Context {
+    /// Which end is extreme.
+    pub tail: Tail,
+    /// Of the whole record.
+    pub extent: Extent,
+    /// Blocks or exceedances in a unit of period.
+    pub per_period: f64,
+    /// For excesses, how often the threshold is passed.
+    pub rate: Option<Rate>,
+}
+
+/// A quantity as a user asks for it. Scenarios are oriented; levels have the user's sign.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Question {
+    /// The oriented coefficients, weighted and added up.
+    Coefficient(Vec<f64>),
+    /// The level that is passed `frequency` times in a unit of period, on average.
+    Level {
+        /// Where.
+        scenario: Scenario,
+        /// How often.
+        frequency: f64,
+    },
+    /// The chance of passing `level` if each row of the scenario lasts `periods`.
+    Probability {
+        /// Where.
+        scenario: Scenario,
+        /// Which level.
+        level: f64,
+        /// For how long.
+        periods: f64,
+    },
+}
+
+impl Question {
+    /// `None` for a level short of the threshold.
+    fn target(&self, context: &Context) -> Option<Target<'_>> {
+        Some(match self {
+            Self::Coefficient(weights) => Target::Linear(weights),
+            Self::Level { scenario, frequency } => {
+                let reduced = (context.per_period / frequency).ln();
+                (context.rate.is_none() || reduced > -f64::EPSILON)
+                    .then_some(Target::Level { scenario, reduced })?
+            }
+            Self::Probability { scenario, level, periods } => Target::Probability {
+                scenario,
+                level: context.tail.orient(*level),
+                count: periods * context.per_period,
+            },
+        })
+    }
+
+    fn is_level(&self) -> bool {
+        matches!(self, Self::Level { .. })
+    }
+
+    /// The same question of a site with this oriented threshold.
+    pub(super) fn above(&self, threshold: f64) -> Self {
+        let mut question = self.clone();
+        if let Self::Level { scenario, .. } | Self::Probability { scenario, .. } = &mut question {
+            scenario.bases.fill(threshold);
+        }
+        question
+    }
+}
+
+impl Context {
+    /// `[estimate, low, high]` for each question. Without `interval`, the limits are NaN.
+    pub fn answer(
+        &self,
+        fit: &mut Fit,
+        questions: &[Question],
+        interval: Option<(Method, f64)>,
+        replicates: Replicates,
+        runner: &mut Runner,
+        notes: &mut Vec<Note>,
+    ) -> Result<Vec<[f64; 3]>> {
+        let targets: Vec<Option<Target>> = questions.iter().map(|question| question.target(self)).collect();
+        let valid: Vec<Target> = targets.iter().flatten().copied().collect();
+        let found = match interval {
+            Some((method, confidence)) => {
+                let (found, failed) =
+                    Intervals { method, confidence, rate: self.rate }.of(fit, &valid, replicates, runner)?;
+                notes.extend(failed_replicates(failed, replicates.count));
+                if method == Method::Profile && found.iter().flatten().any(|limit| limit.is_infinite()) {
+                    notes.push(Flag::InfiniteLimit.with([("confidence", confidence)]));
+                }
+                found
+            }
+            None => valid
+                .iter()
+                .map(|&target| Ok([fit.estimate(target)?.0, f64::NAN, f64::NAN]))
+                .collect::<Result<_>>()?,
+        };
+        if valid.len() < targets.len() {
+            notes.push(Flag::BelowThreshold.with([("rate", self.per_period)]));
+        }
+        let mut found = found.into_iter();
+        let mut answers: Vec<[f64; 3]> =
+            targets.iter().map(|target| target.and_then(|_| found.next()).unwrap_or([f64::NAN; 3])).collect();
+
+        let levels = questions.iter().zip(&answers).filter(|(question, _)| question.is_level());
+        let highest = levels.map(|(_, answer)| answer[0]).fold(f64::NAN, f64::max);
+        notes.extend(self.check_level(fit, highest));
+        for (_, answer) in questions
+            .iter()
+            .zip(&mut answers)
+            .filter(|(question, _)| question.is_level() && self.tail == Tail::Lower)
+        {
+            *answer = [answer[0], answer[2], answer[1]].map(|x| self.tail.orient(x));
+        }
+        Ok(answers)
+    }
+
+    /// The answer to each question in turn under every row of `draws`, given what each adds to the log of the rate.
+    pub fn answer_draws(
+        &self,
+        fit: &Fit,
+        questions: &[Question],
+        draws: &[f64],
+        log_rates: &[f64],
+        notes: &mut Vec<Note>,
+    ) -> Result<Vec<f64>> {
+        let mut answers = Vec::with_capacity(questions.len() * log_rates.len());
+        let mut highest = f64::NAN;
+        for question in questions {
+            let mut values = match question.target(self) {
+                Some(target) => fit.evaluate(target, draws, log_rates)?,
+                None => vec![f64::NAN; log_rates.len()],
+            };
+            if question.is_level() {
+                highest = highest.max(quantile(&ascending(values.iter().copied()), 0.5));
+                values.iter_mut().for_each(|x| *x = self.tail.orient(*x));
+            }
+            answers.append(&mut values);
+        }
+        notes.extend(self.check_level(fit, highest));
+        Ok(answers)
+    }
+
+    /// A note on the most extreme oriented `level` that was asked for, if the record cannot support it.
+    fn check_level(&self, fit: &Fit, level: f64) -> Option<Note> {
+        let Extent { lowest, highest } = self.extent;
+        let facts = [("level", self.tail.orient(level)), ("record", self.tail.orient(highest))];
+        // Flows and depths end at zero, but the GEV does not know it.
+        if highest <= 0.0 && level > 0.0 && lowest < 0.0 {
+            return Some(Flag::ImpossibleSign.with(facts));
+        }
+        // Standardised values are measured from the median maximum, or from the threshold.
+        let reach = fit.model.units.spread * fit.model.blocks.maxima().fold(0.0, f64::max);
+        (reach > 0.0 && level - highest > (FAR - 1.0) * reach).then(|| Flag::FarLevel.with(facts))
+    }
+}

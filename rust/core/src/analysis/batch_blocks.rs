@@ -1,0 +1,40 @@
+//! The extremes of each block at many sites.
+
+use super::site::Site;
+use crate::engine::driver::{Runner, Stop, Task};
+use crate::error::Result;
+use crate::notes::Note;
+use crate::series::extraction::BlockRule;
+
+struct Extractor<'a> {
+    sites: &'a [Site<'a>],
+    rule: BlockRule,
+    blocks: usize,
+}
+
+impl Task for Extractor<'_> {
+    type Workspace = Vec<Note>;
+
+    fn width(&self) -> usize {
+        1 + self.blocks * self.rule.r
+    }
+
+    fn workspace(&self) -> Vec<Note> {
+        Vec::new()
+    }
+
+    fn fill(&self, notes: &mut Vec<Note>, index: usize, row: &mut [f64], _: &Stop) {
+        notes.clear();
+        let site = self.sites[index];
+        if let Ok(extraction) = site.extract(&self.rule, notes) {
+            row[1..].iter_mut().zip(extraction.values(site.values)).for_each(|(slot, value)| *slot = value);
+        }
+        row[0] = Note::bits(notes);
+    }
+}
+
+/// For each site, the bits of its notes and then the `r` extremes of each of `blocks` blocks.
+/// A site with no usable values has NaN throughout.
+pub fn extract_all(sites: &[Site], rule: BlockRule, blocks: usize, runner: &mut Runner) -> Result<Vec<f64>> {
+    runner.run(&Extractor { sites, rule, blocks }, sites.len())
+}

@@ -1,0 +1,183 @@
+//! Samples of the excesses over each candidate threshold.
+
+use super::recipe::Rounding;
+use super::site::{Record, Site};
+use crate::error::{Result, require, require_count};
+use crate::notes::Note;
+use crate::numeric::sorted::{ascending, quantile};
+use crate::sample::drawn::Rate;
+use crate::sample::drawn::Sample;
+use crate::sample::excesses::Excesses;
+use crate::selection::candidates::default_thresholds;
+use crate::series::runs::cluster_peaks;
+use crate::series::timeline::Duration;
+use crate::testing::threshold::MIN_TESTED;
+
+/// Two parameters, and a few values to spare.
+const MIN_EXCEEDANCES: usize = 5;
+
+/// Where the thresholds come from. Levels have the user's sign.
+#[derive(Clone, Debug)]
+pub enum Thresholds {
+    /// The default candidates of a scan.
+    Default,
+    /// These, from the least extreme on.
+    Levels(Vec<f64>),
+    /// This quantile of the site's values.
+    Quantile(f64),
+    /// One threshold, with a level for each value.
+    Varying(Vec<f64>),
+}
+
+/// Peaks that were taken from the series before.
+#[derive(Clone, Debug)]
+pub struct TakenPeaks {
+    /// Their positions, in ascending order.
+    pub positions: Vec<usize>,
+    /// The threshold at which they were taken.
+    pub threshold: f64,
+}
+
+/// How to take peaks from a series.
+#[derive(Clone, Debug)]
+pub struct PeakRule {
+    /// The thresholds.
+    pub thresholds: Thresholds,
+    /// Exceedances no further apart than this belong to one cluster. `None` if it was not considered.
+    pub run_length: Option<Duration>,
+    /// If set, only these values can be peaks.
+    pub taken: Option<TakenPeaks>,
+    /// Whether the excesses are to be tested, which takes more of them than a fit.
+    pub is_tested: bool,
+}
+
+/// The peaks over one threshold, and the time that they came in.
+#[derive(Clone, Debug)]
+pub struct Peaks {
+    /// Their positions in the series.
+    pub positions: Vec<usize>,
+    /// The years observed, if the series has dates.
+    pub years: Option<f64>,
+    /// How many values are present.
+    pub present: usize,
+    /// How many in the season are not.
+    pub missing: usize,
+}
+
+impl Site<'_> {
+    /// The highest value of each cluster of exceedances of `threshold`.
+    pub fn peaks(self, threshold: f64, run_length: Option<Duration>, notes: &mut Vec<Note>) -> Result<Peaks> {
+        let record = self.record(notes)?;
+        record.require_series()?;
+        let positions = record.declustered(&record.values, self.tail.orient(threshold), run_length);
+        require_count("exceedances", positions.len(), 1)?;
+        Ok(Peaks {
+            years: record.years_for(&positions),
+            positions,
+            present: record.present,
+            missing: record.missing,
+        })
+    }
+}
+
+impl Record<'_> {
+    fn declustered(&self, heights: &[f64], threshold: f64, run_length: Option<Duration>) -> Vec<usize> {
+        let (ticks, length) = self.site.timeline.measure(run_length.unwrap_or(Duration::Steps(0.0)), 1.0);
+        // Events may share a time, and without a run length each is still its own.
+        cluster_peaks(
+            heights,
+            |position| ticks[position],
+            threshold,
+            if length > 0.0 { length } else { -1.0 },
+        )
+    }
+}
+
+impl PeakRule {
+    pub(super) fn samples(
+        &self,
+        record: &Record,
+        rounding: Rounding,
+        notes: &mut Vec<Note>,
+    ) -> Result<Vec<(f64, Result<Sample>)>> {
+        record.require_series()?;
+        let orient = |&level: &f64| record.site.tail.orient(level);
+        let taken = self.taken.as_ref().map(|taken| {
+            require(
+                taken.positions.iter().all(|&position| position < record.values.len()),
+                "a peak lies outside the series",
+            )?;
+            Result::Ok(taken.positions.iter().map(|&position| record.values[position]).collect::<Vec<_>>())
+        });
+        let taken = taken.transpose()?;
+        let eligible = taken.as_deref().unwrap_or(&record.values);
+        let levels: Vec<f64> = match &self.thresholds {
+            Thresholds::Default => self.default_levels(record, eligible)?,
+            Thresholds::Levels(levels) => levels.iter().map(orient).collect(),
+            Thresholds::Quantile(share) => {
+                vec![orient(&quantile(&ascending(eligible.iter().map(orient)), *share))]
+            }
+            Thresholds::Varying(levels) => {
+                require(levels.len() == record.values.len(), "there must be one threshold for each value")?;
+                let levels: Vec<f64> = levels.iter().map(orient).collect();
+                let lowest = levels.iter().copied().fold(f64::INFINITY, f64::min);
+                return Ok(vec![(
+                    lowest,
+                    self.sample(record, &levels, rounding.step(eligible, lowest, notes)),
+                )]);
+            }
+        };
+        require(
+            !levels.is_empty() && levels.iter().all(|level| level.is_finite()),
+            "a threshold is missing",
+        )?;
+        let step = rounding.step(eligible, levels[0], notes);
+        Ok(levels.iter().map(|&level| (level, self.sample(record, &[level], step))).collect())
+    }
+
+    fn default_levels(&self, record: &Record, eligible: &[f64]) -> Result<Vec<f64>> {
+        let mut levels = default_thresholds(eligible, self.taken.is_some());
+        if let Some(taken) = &self.taken {
+            levels.splice(..levels.len().min(1), [record.site.tail.orient(taken.threshold)]);
+        }
+        require_count("distinct values to choose a threshold from", levels.len(), 1)?;
+        Ok(levels)
+    }
+
+    /// `levels` holds one threshold, or one for each value.
+    fn sample(&self, record: &Record, levels: &[f64], rounding: f64) -> Result<Sample> {
+        let peaks = match (&self.taken, self.run_length, levels) {
+            (Some(taken), _, _) => Some(taken.positions.clone()),
+            (None, None | Some(Duration::Steps(0.0) | Duration::Ticks(0.0)), _) => None,
+            (None, run_length, &[level]) => Some(record.declustered(&record.values, level, run_length)),
+            (None, run_length, _) => {
+                let heights: Vec<f64> =
+                    record.values.iter().zip(levels).map(|(x, level)| x - level).collect();
+                Some(record.declustered(&heights, 0.0, run_length))
+            }
+        };
+        let excesses = match &peaks {
+            None => Excesses::new(&record.values, levels, rounding)?,
+            Some(peaks) => {
+                let at_peaks = |all: &[f64]| peaks.iter().map(|&position| all[position]).collect::<Vec<_>>();
+                let levels = if levels.len() == 1 { levels.to_vec() } else { at_peaks(levels) };
+                let mut excesses = Excesses::new(&at_peaks(&record.values), &levels, rounding)?;
+                excesses.indices.iter_mut().for_each(|index| *index = peaks[*index]);
+                excesses
+            }
+        };
+        let count = excesses.values.len();
+        require_count("exceedances", count, if self.is_tested { MIN_TESTED } else { MIN_EXCEEDANCES })?;
+        Ok(Sample {
+            per_year: record.years_for(&excesses.indices).map(|years| count as f64 / years),
+            rows: excesses.values,
+            r: 1,
+            sources: excesses.indices,
+            thresholds: excesses.thresholds,
+            rounding,
+            rate: Some(Rate { events: count as u64, trials: record.present as u64 }),
+            missing: record.missing,
+            runs: None,
+        })
+    }
+}

@@ -1,0 +1,225 @@
+//! A recipe, and its run on one site.
+
+use super::blocks::Rows;
+use super::peaks::PeakRule;
+use super::site::{Extent, Record, Site};
+use super::{fit_checks, lengths, sample_checks};
+use crate::engine::driver::Runner;
+use crate::engine::replicates::Replicates;
+use crate::error::{Error, Result, require};
+use crate::estimate::fit::Fit;
+use crate::model::spec::{Parameter, Spec};
+use crate::notes::{Flag, Note, failed_replicates};
+use crate::sample::drawn::Sample;
+use crate::selection::candidates::rounding_above;
+use crate::selection::selector::{Candidate, Evidence, Selector};
+use crate::series::extraction::{BlockRule, Extraction};
+
+/// How a site's values become samples.
+#[derive(Clone, Debug)]
+pub enum Sampling {
+    /// The rows are blocks already.
+    Rows {
+        /// How many values of each to use.
+        r: usize,
+        /// Blocks a year, as their dates show it.
+        per_year: Option<f64>,
+    },
+    /// Blocks are taken from a series.
+    Blocks(BlockRule),
+    /// Peaks are taken from a series.
+    Peaks(PeakRule),
+    /// The maxima of blocks of each of several lengths are taken from a series.
+    Lengths {
+        /// In steps, ascending. Empty for the defaults.
+        lengths: Vec<usize>,
+        /// Each is tested against this many times itself. By default, against the next.
+        m: Option<usize>,
+    },
+}
+
+/// The step to which values were rounded.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Rounding {
+    /// This one, or none if it is 0.
+    Given(f64),
+    /// The one that each site's values show.
+    Found,
+}
+
+impl Rounding {
+    pub(super) fn step(self, values: &[f64], above: f64, notes: &mut Vec<Note>) -> f64 {
+        match self {
+            Self::Found => rounding_above(values, above),
+            Self::Given(step) => {
+                notes.extend(sample_checks::rounding_too_coarse(values, above, step));
+                step
+            }
+        }
+    }
+}
+
+/// Everything that is done at a site.
+pub struct Recipe {
+    /// How to draw samples.
+    pub sampling: Sampling,
+    /// Their rounding, which takes the place of that in `spec`.
+    pub rounding: Rounding,
+    /// How to choose among them. Without one, the first is used.
+    pub selector: Option<Box<dyn Selector + Send>>,
+    /// The model, for values whose extremes are large. A design has one row for each of a sample's possible sources.
+    pub spec: Spec,
+}
+
+/// The samples of a site.
+#[derive(Clone, Debug)]
+pub struct Samples {
+    /// Each candidate's r, oriented threshold or block length, with its sample or why it has none.
+    pub candidates: Vec<(f64, Result<Sample>)>,
+    /// If blocks were taken from a series, which.
+    pub extraction: Option<Extraction>,
+    /// Of the whole record.
+    pub extent: Extent,
+    /// How many of its values are present.
+    pub present: usize,
+}
+
+/// What a recipe made of a site.
+#[derive(Clone, Debug)]
+pub struct Analysis {
+    /// Each candidate's r, oriented threshold or block length.
+    pub values: Vec<f64>,
+    /// Each one's fit, or why it has none.
+    pub candidates: Vec<Result<Candidate>>,
+    /// The selector's findings, if there is one.
+    pub evidence: Option<Evidence>,
+    /// The index of the candidate to use, unless none will do.
+    pub selected: Option<usize>,
+    /// As in [`Samples`].
+    pub extraction: Option<Extraction>,
+    /// As in [`Samples`].
+    pub extent: Extent,
+    /// As in [`Samples`].
+    pub present: usize,
+}
+
+impl Recipe {
+    /// The samples alone, for an estimator that needs no maximum. Adds to `notes` what the last of them calls for.
+    pub fn draw(&self, site: Site, notes: &mut Vec<Note>) -> Result<Samples> {
+        let record = site.record(notes)?;
+        let samples = self.samples(&record, notes)?;
+        if let Some((_, Ok(sample))) = samples.candidates.last() {
+            sample_checks::check(self, &record, sample, samples.extraction.as_ref(), notes);
+        }
+        Ok(samples)
+    }
+
+    /// Draws, fits and chooses. `notes` gains what is found on the way, even if the analysis then fails.
+    pub fn run(
+        &self,
+        site: Site,
+        replicates: Replicates,
+        runner: &mut Runner,
+        notes: &mut Vec<Note>,
+    ) -> Result<Analysis> {
+        let record = site.record(notes)?;
+        let Samples { candidates, extraction, extent, present } = self.samples(&record, notes)?;
+        let check_sample = |sample: &Sample, notes: &mut Vec<Note>| {
+            sample_checks::check(self, &record, sample, extraction.as_ref(), notes)
+        };
+        let sources = extraction.as_ref().map_or(site.timeline.len(), |extraction| extraction.coverage.len());
+        if self.selector.is_none() {
+            // What is wrong with the sample may be why it has no fit.
+            candidates[0].1.iter().for_each(|sample| check_sample(sample, notes));
+        }
+        let (values, mut candidates): (Vec<f64>, Vec<_>) = candidates
+            .into_iter()
+            .map(|(value, sample)| (value, sample.and_then(|sample| self.fit(sample, sources))))
+            .unzip();
+
+        let evidence = self
+            .selector
+            .as_ref()
+            .map(|selector| selector.select(&candidates, replicates, runner))
+            .transpose()?;
+        let selected = match &evidence {
+            Some(evidence) => {
+                note_evidence(evidence, notes);
+                evidence.selected
+            }
+            None => candidates[0].is_ok().then_some(0),
+        };
+        if let Some(Ok(candidate)) = selected.map(|index| &mut candidates[index]) {
+            if evidence.is_some() {
+                check_sample(&candidate.sample, notes);
+            }
+            fit_checks::check(&mut candidate.fit, notes);
+        }
+        Ok(Analysis { values, candidates, evidence, selected, extraction, extent, present })
+    }
+
+    fn samples(&self, record: &Record, notes: &mut Vec<Note>) -> Result<Samples> {
+        record.require_variation()?;
+        let every_order = self.selector.is_some();
+        let mut extraction = None;
+        let candidates = match &self.sampling {
+            &Sampling::Rows { r, per_year } => {
+                Rows::given(record, per_year, notes)?.samples(r, every_order, self.rounding, notes)
+            }
+            Sampling::Blocks(rule) => {
+                let extraction = extraction.insert(record.extract(rule)?);
+                Rows::extracted(record, extraction, rule.r)?.samples(
+                    rule.r,
+                    every_order,
+                    self.rounding,
+                    notes,
+                )
+            }
+            Sampling::Peaks(rule) => rule.samples(record, self.rounding, notes),
+            Sampling::Lengths { lengths, m } => lengths::samples(record, lengths, *m, self.rounding, notes),
+        }?;
+        Ok(Samples { candidates, extraction, extent: record.extent, present: record.present })
+    }
+
+    fn fit(&self, sample: Sample, sources: usize) -> Result<Candidate> {
+        let mut spec = self.spec.clone();
+        spec.recording.rounding = sample.rounding;
+        for parameter in &mut spec.parameters {
+            let Parameter::Linear(matrix) = parameter else { continue };
+            let width = matrix.len() / (sources + spec.observations.len());
+            require(
+                matrix.len() == width * (sources + spec.observations.len()),
+                "a design matrix needs one row for each row of the data",
+            )?;
+            let own = sample.sources.iter().flat_map(|source| &matrix[source * width..][..width]);
+            *matrix = own.chain(&matrix[sources * width..]).copied().collect();
+        }
+        Ok(Candidate { fit: Fit::new(&sample.rows, sample.r, &spec)?, sample, spec })
+    }
+}
+
+fn note_evidence(evidence: &Evidence, notes: &mut Vec<Note>) {
+    let skipped = evidence.findings.iter().filter(|finding| finding.is_err()).count();
+    if skipped == evidence.findings.len() {
+        return;
+    }
+    if let Some(first) = evidence.findings.iter().position(Result::is_err) {
+        notes.push(Flag::SkippedCandidates.with([("count", skipped as f64), ("index", first as f64)]));
+    }
+    match evidence.selected.map(|index| &evidence.findings[index]) {
+        Some(Ok(finding)) => notes.extend(failed_replicates(finding.failed, finding.resamples)),
+        _ => notes.push(Flag::AllRejected.with([("count", evidence.findings.len() as f64)])),
+    }
+    notes.extend_from_slice(&evidence.notes);
+}
+
+impl Analysis {
+    /// Why the first candidate failed, if every one did.
+    pub fn failure(&self) -> Option<&Error> {
+        match &self.evidence {
+            Some(evidence) if evidence.findings.iter().any(Result::is_ok) => None,
+            Some(evidence) => evidence.findings.first()?.as_ref().err(),
+            None => self.candidates.first()?.as_ref().err(),
+        }
+    }
+}

@@ -1,0 +1,240 @@
+//! Signs that a sample is not what the model takes it for.
+
+use super::recipe::{Recipe, Sampling};
+use super::site::{Record, Tail};
+use crate::model::spec::Parameter;
+use crate::notes::{Flag, Note};
+use crate::numeric::gamma::chi_square_tail;
+use crate::numeric::sorted::{ascending, sort_by};
+use crate::sample::drawn::Sample;
+use crate::series::calendar::DAY;
+use crate::series::extraction::{BlockRule, Extraction};
+use crate::series::observed::time_observed;
+use crate::series::schedule::{GAP, Spacing};
+use crate::series::timeline::Timeline;
+
+/// Extremes count as clustered if, beyond chance, this share of them have a neighbour among the
+/// rest. Daily rain and wind stay below 0.25; rivers, heat and tides pass 0.5.
+const MOST_NEIGHBOURS: f64 = 0.35;
+/// Fewer extremes or clusters than this show nothing.
+const LEAST_COUNT: usize = 10;
+
+pub(super) fn check(
+    recipe: &Recipe,
+    record: &Record,
+    sample: &Sample,
+    extraction: Option<&Extraction>,
+    notes: &mut Vec<Note>,
+) {
+    let timeline = record.site.timeline;
+    let is_explained = notes.iter().any(|note| note.flag == Flag::MissingCode);
+    let total = matches!(recipe.sampling, Sampling::Rows { .. }).then(|| total_row(sample)).flatten();
+    notes.extend(total.or_else(|| outlier(sample, record.site.tail).filter(|_| !is_explained)));
+    let is_stationary =
+        !recipe.spec.parameters.iter().any(|parameter| matches!(parameter, Parameter::Linear(_)));
+    match (&recipe.sampling, extraction) {
+        (Sampling::Rows { per_year: Some(rate), .. }, _)
+            if *rate > 1.0 && is_stationary && record.site.rows_per_year.is_none() =>
+        {
+            notes.extend(seasonal_blocks(timeline, sample));
+        }
+        (Sampling::Blocks(rule), Some(extraction)) => {
+            check_extraction(record, rule, extraction, sample.r, notes)
+        }
+        (Sampling::Peaks(rule), _) => {
+            notes.extend(rule.run_length.is_none().then(|| clustered(record, &sample.sources)).flatten());
+            let scarcest =
+                record.observed.as_ref().and_then(|observed| observed.scarcest(timeline, &sample.sources));
+            notes.extend(
+                scarcest
+                    .filter(|_| record.site.rows_per_year.is_none())
+                    .map(|years| Flag::ScarceSeason.with([("years", years)])),
+            );
+        }
+        _ => {}
+    }
+}
+
+/// For a sample of the `used` largest of each block.
+pub(super) fn check_extraction(
+    record: &Record,
+    rule: &BlockRule,
+    extraction: &Extraction,
+    used: usize,
+    notes: &mut Vec<Note>,
+) {
+    if rule.storm_length.is_none() && used > 1 {
+        notes.extend(same_storm(record.site.timeline, extraction, rule.r, used));
+    }
+    notes.extend(gaps_in_season(record, extraction, rule.r));
+}
+
+/// A step given as a number of digits, say, is far longer than the distances between the values.
+pub(super) fn rounding_too_coarse(values: &[f64], above: f64, step: f64) -> Option<Note> {
+    /// Distances, in steps, that are neither floating-point noise nor a step seen through a change of unit.
+    const TOO_CLOSE: std::ops::Range<f64> = 1e-6..0.3;
+    if step == 0.0 {
+        return None;
+    }
+    let mut distinct = ascending(values.iter().copied().filter(|&x| x > above));
+    distinct.dedup();
+    let close = distinct.windows(2).filter(|pair| TOO_CLOSE.contains(&((pair[1] - pair[0]) / step))).count();
+    (2 * close > distinct.len().saturating_sub(1).max(LEAST_COUNT))
+        .then(|| Flag::RoundingTooCoarse.with([("step", step)]))
+}
+
+/// A spreadsheet's first or last row that adds up the others.
+fn total_row(sample: &Sample) -> Option<Note> {
+    /// A total of rounded values may itself have been rounded.
+    const AGREEMENT: f64 = 1e-3;
+    let maxima = || sample.rows.iter().step_by(sample.r);
+    let count = sample.sources.len();
+    let sum: f64 = maxima().sum();
+    let is_total = |&row: &usize| {
+        let total = sample.rows[row * sample.r];
+        let largest_part = || {
+            maxima()
+                .enumerate()
+                .filter(|&(other, _)| other != row)
+                .fold(0.0, |most, (_, x)| x.abs().max(most))
+        };
+        (sum - 2.0 * total).abs() < AGREEMENT * total.abs() && total.abs() > 2.0 * largest_part()
+    };
+    let row = (count >= LEAST_COUNT).then(|| [count - 1, 0].into_iter().find(is_total))??;
+    Some(Flag::TotalRow.with([("row", sample.sources[row] as f64)]))
+}
+
+/// The largest value lies many times farther above the least than the second, and no tail as heavy
+/// as that of the next few explains it.
+fn outlier(sample: &Sample, tail: Tail) -> Option<Note> {
+    /// A tail with shape 0.5 reaches this ratio in one record of a hundred.
+    const LEAST_RATIO: f64 = 10.0;
+    /// The rank that shows how heavy the tail is below the second value.
+    const LOWER_RANK: usize = 6;
+    /// For any heavy tail, the first ratio passes this power of the lower one in about one record of fifty.
+    const POWER: i32 = 4;
+    let maxima = || sample.rows.iter().step_by(sample.r).copied();
+    if sample.sources.len() < 2 * LOWER_RANK {
+        return None;
+    }
+    let lowest = maxima().fold(f64::INFINITY, f64::min);
+    let mut top = [f64::NEG_INFINITY; LOWER_RANK];
+    for x in maxima() {
+        if x > top[LOWER_RANK - 1] {
+            top[LOWER_RANK - 1] = x;
+            top.sort_unstable_by(|a, b| b.total_cmp(a));
+        }
+    }
+    let ratio = (top[0] - lowest) / (top[1] - lowest);
+    let lower_ratio = (top[1] - lowest) / (top[LOWER_RANK - 1] - lowest);
+    let is_outlier = ratio.is_finite() && ratio > LEAST_RATIO.max(lower_ratio.powi(POWER));
+    let level = |x: f64| tail.orient(x + sample.thresholds.first().unwrap_or(&0.0));
+    is_outlier.then(|| Flag::Outlier.with([("value", level(top[0])), ("next", level(top[1]))]))
+}
+
+/// Whether two values, the earlier first, come with no calm between them that the record could show.
+/// Within a day a tide or a daily cycle may pass for such a calm.
+fn are_neighbours(timeline: &Timeline, earlier: usize, later: usize) -> bool {
+    let apart = timeline.ticks[later] - timeline.ticks[earlier];
+    let is_next =
+        later == earlier + 1 && timeline.spacing != Spacing::Events && apart <= GAP * timeline.spans[earlier];
+    is_next || (timeline.calendar.is_some() && timeline.spacing != Spacing::Events && apart < DAY)
+}
+
+/// The share of ascending positions that follow a neighbour, beyond what `chance` for each position would give.
+fn share_of_neighbours(timeline: &Timeline, positions: &[usize], chance: f64) -> Option<f64> {
+    let followers = positions.windows(2).filter(|pair| are_neighbours(timeline, pair[0], pair[1])).count();
+    let reach = if timeline.calendar.is_some() { (DAY / timeline.step - 1.0).max(1.0) } else { 1.0 };
+    let expected = 1.0 - (1.0 - chance).powf(reach);
+    let share = followers as f64 / positions.len() as f64;
+    let noise = 3.0 * (expected * (1.0 - expected) / positions.len() as f64).sqrt();
+    (positions.len() - followers >= LEAST_COUNT
+        && share - expected > noise.max(MOST_NEIGHBOURS * (1.0 - expected)))
+    .then_some(share)
+}
+
+fn clustered(record: &Record, exceedances: &[usize]) -> Option<Note> {
+    let share = share_of_neighbours(
+        record.site.timeline,
+        exceedances,
+        exceedances.len() as f64 / record.present as f64,
+    )?;
+    Some(Flag::Clustered.with([("share", share)]))
+}
+
+/// Of the first `used` of the `r` values that were taken from each block.
+fn same_storm(timeline: &Timeline, extraction: &Extraction, r: usize, used: usize) -> Option<Note> {
+    let taken = extraction.positions.chunks(r).flat_map(|block| &block[..used]);
+    let mut positions: Vec<usize> = taken.filter_map(|&position| usize::try_from(position).ok()).collect();
+    positions.sort_unstable();
+    let chance = positions.len() as f64 / timeline.len() as f64;
+    let share = share_of_neighbours(timeline, &positions, chance)?;
+    Some(Flag::SameStorm.with([("share", share), ("r", used as f64)]))
+}
+
+/// Kruskal and Wallis's test of the blocks' maxima by the month in which they are dated.
+fn seasonal_blocks(timeline: &Timeline, sample: &Sample) -> Option<Note> {
+    const SIGNIFICANT: f64 = 1e-4;
+    /// A season that explains less of the ranks' variance than this hardly moves a level.
+    const LEAST_EXPLAINED: f64 = 0.1;
+    timeline.calendar.as_ref()?;
+    let months = sample.sources.iter().map(|&source| timeline.month_of(source));
+    let mut ranked: Vec<(f64, usize)> = sample.rows.iter().step_by(sample.r).copied().zip(months).collect();
+    sort_by(&mut ranked, |a, b| a.0.total_cmp(&b.0));
+    let n = ranked.len() as f64;
+    let mut by_month = [(0.0, 0.0); 12];
+    let mut below = 0.0;
+    for tied in ranked.chunk_by(|a, b| a.0 == b.0) {
+        let centred_rank = below + (tied.len() as f64 - n) / 2.0;
+        tied.iter().for_each(|&(_, month)| {
+            by_month[month] = (by_month[month].0 + centred_rank, by_month[month].1 + 1.0)
+        });
+        below += tied.len() as f64;
+    }
+    let groups = || by_month.iter().filter(|(_, count)| *count > 0.0);
+    let statistic = 12.0 / (n * (n + 1.0)) * groups().map(|(sum, count)| sum * sum / count).sum::<f64>();
+    let explained = statistic / (n - 1.0);
+    let is_seasonal =
+        explained > LEAST_EXPLAINED && chi_square_tail(groups().count().max(2) - 1, statistic) < SIGNIFICANT;
+    is_seasonal.then(|| Flag::SeasonalBlocks.with([("explained", explained)]))
+}
+
+/// Years that have the coverage asked for, but lack the months in which most years have their extreme.
+fn gaps_in_season(record: &Record, extraction: &Extraction, r: usize) -> Option<Note> {
+    /// A year that misses this share of the chance of its extreme more likely than not has the wrong one.
+    const MOST_LOST: f64 = 0.5;
+    /// A few such years move a level little.
+    const MOST_YEARS: f64 = 0.1;
+    /// A year with more coverage than this has no gap worth weighing.
+    const COMPLETE: f64 = 0.99;
+    let timeline = record.site.timeline;
+    let calendar = timeline
+        .calendar
+        .as_ref()
+        .filter(|_| extraction.per_year == Some(1.0) && timeline.step < 7.0 * DAY)?;
+    let duty = record.observed.as_ref()?.duty;
+    let tops =
+        extraction.positions.iter().step_by(r).zip(&extraction.coverage).zip(&extraction.partition.labels);
+    let kept: Vec<(usize, f64, i64)> = tops
+        .filter_map(|((&top, &coverage), &label)| Some((usize::try_from(top).ok()?, coverage, label)))
+        .collect();
+    let mut counts = [0.0; 12];
+    kept.iter()
+        .filter(|block| block.1 > COMPLETE)
+        .for_each(|block| counts[timeline.month_of(block.0)] += 1.0);
+    let complete: f64 = counts.iter().sum();
+    let lost = |label: i64| {
+        let first = extraction.partition.first_month;
+        let opening = 12 * (label - calendar.first_year - i64::from(first > 0)) as usize + first;
+        let unseen = |month: usize| {
+            let positions = timeline.positions_in(month..month + 1);
+            1.0 - time_observed(&timeline.spans[positions.clone()], &record.values[positions])
+                / duty
+                / calendar.month_length(month)
+        };
+        (opening..opening + 12).map(|month| counts[month % 12] * unseen(month)).sum::<f64>() / complete
+    };
+    let count = kept.iter().filter(|block| block.1 <= COMPLETE && lost(block.2) > MOST_LOST).count() as f64;
+    (2.0 * complete >= LEAST_COUNT as f64 && count > MOST_YEARS * kept.len() as f64)
+        .then(|| Flag::GapsInSeason.with([("count", count), ("total", kept.len() as f64)]))
+}

@@ -1,0 +1,80 @@
+//! What every way of choosing r, a threshold or a block length has in common.
+
+use crate::engine::driver::Runner;
+use crate::engine::replicates::Replicates;
+use crate::error::{Error, Result};
+use crate::estimate::fit::Fit;
+use crate::model::spec::Spec;
+use crate::notes::Note;
+use crate::sample::drawn::Sample;
+
+/// One value of what is being chosen, with its sample and its fit.
+#[derive(Clone, Debug)]
+pub struct Candidate {
+    /// The sample.
+    pub sample: Sample,
+    /// The model, with the sample's own rounding and covariates.
+    pub spec: Spec,
+    /// Its fit.
+    pub fit: Fit,
+}
+
+/// What a selector found at one candidate.
+#[derive(Clone, Debug)]
+pub struct Finding {
+    /// The test statistic or the criterion.
+    pub statistic: f64,
+    /// Its p-value; NaN for a criterion that is no test.
+    pub pvalue: f64,
+    /// How many replicates were drawn.
+    pub resamples: usize,
+    /// How many of them had no estimate.
+    pub failed: usize,
+}
+
+/// A choice, and the reasons for it.
+#[derive(Clone, Debug)]
+pub struct Evidence {
+    /// The index of the chosen candidate, or `None` if all are rejected.
+    pub selected: Option<usize>,
+    /// For each candidate, its finding or why it has none.
+    pub findings: Vec<Result<Finding>>,
+    /// What to know of the choice. A fact named `index` is that of a candidate.
+    pub notes: Vec<Note>,
+}
+
+/// A way to choose among candidates, which are in ascending order.
+pub trait Selector: Sync {
+    /// Assesses one candidate. An error leaves it out; the scan goes on.
+    fn assess(&self, candidate: &Candidate, replicates: Replicates, runner: &mut Runner) -> Result<Finding>;
+
+    /// The index of the choice, and any note on it.
+    fn choose(&self, findings: &[Result<Finding>]) -> (Option<usize>, Option<Note>);
+
+    /// Assesses every candidate that has a fit, and chooses. Candidate `k` draws from stream `k + 1`.
+    fn select(
+        &self,
+        candidates: &[Result<Candidate>],
+        replicates: Replicates,
+        runner: &mut Runner,
+    ) -> Result<Evidence> {
+        let mut findings = Vec::with_capacity(candidates.len());
+        for (index, candidate) in candidates.iter().enumerate() {
+            let mut own = replicates;
+            own.seed.candidate = index as u64 + 1;
+            let finding = candidate
+                .as_ref()
+                .map_err(Error::clone)
+                .and_then(|candidate| self.assess(candidate, own, runner));
+            if let Err(error @ (Error::Interrupted | Error::Threads(_))) = finding {
+                return Err(error);
+            }
+            if finding.as_ref().map_or(0, |finding| finding.resamples) == 0 {
+                runner.count_as_done(replicates.count)?;
+            }
+            findings.push(finding);
+        }
+        let (selected, note) = self.choose(&findings);
+        Ok(Evidence { selected, findings, notes: note.into_iter().collect() })
+    }
+}
