@@ -65,6 +65,20 @@ pub enum Failure {
     /// No start led to a point with zero gradient and negative definite Hessian.
     #[error("no start led to a verified maximum (zero gradient, negative definite Hessian)")]
     NotConverged,
+    /// Many values of the parameters fit the data equally well.
+    #[error(
+        "the data cannot determine {parameters} parameter(s): {}; fix a parameter or give it a prior",
+        match .distinct {
+            Some(count) => format!("they take only {count} distinct values (all censored ones count as one)"),
+            None => "the likelihood is flat along a ridge".to_owned(),
+        }
+    )]
+    NotIdentified {
+        /// How many coefficients are estimated.
+        parameters: usize,
+        /// How many distinct values there are, if that is the cause.
+        distinct: Option<usize>,
+    },
     /// The posterior is highest where the prior ends.
     #[error("the posterior has no interior mode: it is highest at an edge of the prior's support")]
     PriorEdge,

@@ -34,7 +34,7 @@ impl Fit {
     /// A likelihood estimate is the best interior local maximum with shape above −1.
     pub fn new(rows: &[f64], r: usize, spec: &Spec) -> Result<Self> {
         let mut fit = Self::unfitted(Model::new(rows, r, spec)?);
-        fit.search()?;
+        fit.search_identified(&spec.prior)?;
         if fit.has_information() && !fit.solver.start_at(&mut fit.model, &fit.beta) {
             return Err(Failure::NotConverged.into());
         }

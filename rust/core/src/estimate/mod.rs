@@ -2,7 +2,11 @@
 
 pub(crate) mod alternate;
 pub(crate) mod fit;
+mod identifiability;
 pub(crate) mod lmoments;
+mod misfit;
 pub(crate) mod pickands;
 pub(crate) mod posterior_mean;
-mod search;
+mod scan;
+pub(crate) mod search;
+mod starts;

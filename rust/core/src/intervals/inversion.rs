@@ -2,6 +2,7 @@
 
 use roots::{SimpleConvergency, find_root_brent};
 
+use super::profile::Cutoff;
 use crate::error::{Failure, Result};
 use crate::estimate::fit::Fit;
 use crate::quantity::Inverse;
@@ -10,7 +11,9 @@ use crate::quantity::Inverse;
 const FARTHEST_START: f64 = 0.2;
 /// On the working scale. The stride doubles until it has passed the limit.
 const FIRST_STRIDE: f64 = 0.5;
+/// On the working scale, where it is the relative error of a small probability.
 const TOLERANCE: f64 = 1e-7;
+/// Several times what bisection would need.
 const MOST_STEPS: usize = 200;
 
 impl Fit {
@@ -21,13 +24,13 @@ impl Fit {
         &mut self,
         inverse: &dyn Inverse,
         estimate: f64,
-        critical: f64,
+        cutoff: &Cutoff,
         side: f64,
     ) -> Result<f64> {
         let [lowest, highest] = inverse.range();
         let mut failure = None;
         // The arctangent keeps an infinite limit usable by the root finder.
-        let mut excess = |working: f64| match self.profile_limit(&*inverse.given(working), critical, -side) {
+        let mut excess = |working: f64| match self.profile_limit(&*inverse.given(working), cutoff, -side) {
             Ok(limit) => (limit - inverse.level()).atan(),
             Err(error) => {
                 failure = Some(error);
@@ -49,6 +52,8 @@ impl Fit {
             near = far;
             stride *= 2.0;
         };
+        // An estimate outside the range searched is its own limit on that side.
+        let limit = if side < 0.0 { limit.min(estimate) } else { limit.max(estimate) };
         failure.map_or(Ok(limit), Err)
     }
 }

@@ -1,5 +1,6 @@
 //! Confidence limits by the profile likelihood, the delta method and the bootstrap.
 
+mod compressed;
 pub(crate) mod draws;
 mod frontier;
 mod inversion;

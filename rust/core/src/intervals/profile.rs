@@ -2,10 +2,14 @@
 //!
 //! The constraint `target = ψ` is solved for one coefficient, the *pivot*, and the rest are
 //! maximised. The limits are where the root `√(2 × drop)` of the profile reaches a normal quantile.
+//! If the likelihood has several maxima within that drop, the interval spans them all.
 
+use super::compressed::{Compressed, HORIZON};
 use super::frontier::LikelihoodRegion;
+use crate::distribution::Family;
 use crate::error::{Result, require};
 use crate::estimate::fit::Fit;
+use crate::estimate::search::CLEAR_OF_LOWEST_SHAPE;
 use crate::model::likelihood::Model;
 use crate::model::spec::Estimator;
 use crate::numeric::jet::SHAPE;
@@ -13,9 +17,26 @@ use crate::numeric::newton::{Newton, Objective, Outcome};
 use crate::numeric::quadratic::{Quadratic, dot};
 use crate::quantity::{Quantity, Target};
 
-const MAX_POINTS: usize = 150;
-/// A limit this many standard errors out is reported as infinite.
-const HORIZON: f64 = 1e12;
+/// An ordinary limit takes about four points; one that takes this many is left to the region search.
+const MOST_POINTS: usize = 150;
+/// Enough for the pivot to double its way to any value that a likelihood allows.
+const MOST_PIVOT_STEPS: usize = 60;
+/// Relative, and well below the solver's own tolerance.
+const PIVOT_TOLERANCE: f64 = 1e-11;
+/// The weight of a coefficient that should be the pivot only if no other moves the target.
+const LAST_RESORT: f64 = 1e-9;
+/// As a share of the delta method's distance. It is short, so that the first point is usually inside.
+const FIRST_STRIDE: f64 = 0.8;
+/// How many times farther out the next point may be, which keeps each start near its solution.
+const MOST_GROWTH: f64 = 4.0;
+/// A stride that has shrunk to this share of the distance has met an edge.
+const SHORTEST_STRIDE: f64 = 1e-4;
+/// Relative. One more Newton step follows, which squares the error.
+const ROOT_TOLERANCE: f64 = 1e-5;
+/// A bracket this narrow, relative to the distance, holds a jump and not a root.
+const NARROWEST_BRACKET: f64 = 1e-9;
+/// In standard errors. The region search has no derivatives, so each digit is costly.
+const REGION_TOLERANCE: f64 = 1e-6;
 
 /// The objective on the surface where the target equals `level`.
 struct Constrained<'a> {
@@ -31,12 +52,12 @@ struct Constrained<'a> {
 
 impl Constrained<'_> {
     fn solve_for_pivot(&mut self) -> bool {
-        for _ in 0..60 {
+        for _ in 0..MOST_PIVOT_STEPS {
             self.target.expand(&self.beta, 0.0, &mut self.constraint);
             let step = (self.level - self.constraint.value) / self.constraint.gradient[self.pivot];
             let size = 1.0 + self.beta[self.pivot].abs();
             self.beta[self.pivot] += step.max(-size).min(size);
-            if step.abs() < 1e-11 * size || step.is_nan() {
+            if step.abs() < PIVOT_TOLERANCE * size || step.is_nan() {
                 return !step.is_nan();
             }
         }
@@ -51,7 +72,8 @@ impl Constrained<'_> {
 
 impl Objective for Constrained<'_> {
     fn expand(&mut self, x: &[f64], out: &mut Quadratic) -> bool {
-        let (k, previous) = (self.pivot, self.beta[self.pivot]);
+        let k = self.pivot;
+        let previous = self.beta[k];
         self.beta.copy_from_slice(x);
         self.beta[k] = previous;
         if !(self.solve_for_pivot() && self.model.expand(&self.beta, &mut self.objective)) {
@@ -78,7 +100,7 @@ impl Objective for Constrained<'_> {
 /// A solved point of the profile.
 #[derive(Clone)]
 struct ProfilePoint {
-    /// From the estimate, in the direction of the search.
+    /// From the start, in the direction of the search.
     distance: f64,
     root: f64,
     /// The derivative of `root` in `distance`.
@@ -93,21 +115,24 @@ struct ProfilePoint {
 
 /// How a search along the profile ended.
 enum Trace {
-    /// At the limit, or infinitely far if the profile levels off or rises again first.
+    /// At the limit, or infinitely far if the target overflows first.
     Certain(f64),
     /// On an edge, or stuck: the distance if one was found, and the last point known to be inside.
-    Doubtful(Option<f64>, Vec<f64>),
+    Doubtful(Option<f64>, ProfilePoint),
 }
 
 struct Tracer<'a> {
     surface: Constrained<'a>,
     solver: Newton,
-    estimate: f64,
+    /// The target at the start.
+    origin: f64,
     max_loglik: f64,
 }
 
 fn widths(objective: &Quadratic) -> Vec<f64> {
-    (0..objective.size()).map(|i| objective.second(i, i).abs().max(1e-300).sqrt().recip()).collect()
+    (0..objective.size())
+        .map(|i| objective.second(i, i).abs().max(f64::MIN_POSITIVE).sqrt().recip())
+        .collect()
 }
 
 impl Tracer<'_> {
@@ -118,18 +143,24 @@ impl Tracer<'_> {
         let leverage = |i: usize| {
             // The solver can stop a coefficient at its bound only if it is not the pivot.
             let is_capped = self.solver.bounds[i].1.is_finite();
-            let preference =
-                if is_capped || (shape.contains(&i) && from.beta[shape.start] < 0.0) { 1e-9 } else { 1.0 };
+            let preference = if is_capped || (shape.contains(&i) && from.beta[shape.start] < 0.0) {
+                LAST_RESORT
+            } else {
+                1.0
+            };
             preference * self.surface.constraint.gradient[i].abs() * from.widths[i]
         };
         (0..from.beta.len()).max_by(|&a, &b| leverage(a).total_cmp(&leverage(b))).unwrap_or(0)
     }
 
     fn step(&mut self, from: &ProfilePoint, direction: f64, distance: f64) -> Option<ProfilePoint> {
-        let (pivot, stride) = (self.choose_pivot(from), distance - from.distance);
-        (self.surface.pivot, self.surface.level) = (pivot, self.estimate + direction * distance);
+        let pivot = self.choose_pivot(from);
+        let stride = distance - from.distance;
+        self.surface.pivot = pivot;
+        self.surface.level = self.origin + direction * distance;
         self.solver.held.iter_mut().enumerate().for_each(|(i, held)| *held = i == pivot);
-        let (mut x, mut outcome) = (from.beta.clone(), Outcome::BadStart);
+        let mut x = from.beta.clone();
+        let mut outcome = Outcome::BadStart;
         [stride, 0.0].into_iter().find(|lead| {
             for (i, (low, high)) in self.solver.bounds.iter().enumerate() {
                 x[i] = (from.beta[i] + lead * from.heading[i]).clamp(*low, *high);
@@ -153,25 +184,27 @@ impl Tracer<'_> {
     }
 
     /// Looks for how far out the root reaches `critical`.
-    fn trace(&mut self, critical: f64, direction: f64, top: ProfilePoint) -> Trace {
-        let error = top.steepness.recip();
-        let (mut inside, mut outside) = (top, None::<ProfilePoint>);
-        let (mut next, mut longest_stride) = (0.8 * critical * error, f64::INFINITY);
-        for _ in 0..MAX_POINTS {
+    fn trace(&mut self, critical: f64, direction: f64, start: ProfilePoint) -> Trace {
+        let error = start.steepness.recip();
+        let mut inside = start;
+        let mut outside = None::<ProfilePoint>;
+        let mut next = FIRST_STRIDE * critical * error;
+        let mut longest_stride = f64::INFINITY;
+        for _ in 0..MOST_POINTS {
             let Some(point) = self.step(&inside, direction, next) else {
                 longest_stride = (next - inside.distance) / 2.0;
                 next = inside.distance + longest_stride;
-                if longest_stride < 1e-4 * next.max(error) {
+                if longest_stride < SHORTEST_STRIDE * next.max(error) {
                     break;
                 }
                 continue;
             };
             let newton = point.distance + (critical - point.root) / point.steepness;
-            if (point.root - critical).abs() < 1e-5 * critical && newton.is_finite() {
+            if (point.root - critical).abs() < ROOT_TOLERANCE * critical && newton.is_finite() {
                 return if point.is_interior {
                     Trace::Certain(newton)
                 } else {
-                    Trace::Doubtful(Some(newton), inside.beta)
+                    Trace::Doubtful(Some(newton), inside)
                 };
             }
             if point.root < critical {
@@ -179,8 +212,11 @@ impl Tracer<'_> {
             } else {
                 outside = Some(point)
             }
-            let far = outside.as_ref().map_or(4.0 * inside.distance, |point| point.distance);
-            if inside.distance > HORIZON * error || far - inside.distance < 1e-9 * far {
+            let far = outside.as_ref().map_or(MOST_GROWTH * inside.distance, |point| point.distance);
+            if direction * self.origin + inside.distance > HORIZON {
+                return Trace::Certain(f64::INFINITY);
+            }
+            if far - inside.distance < NARROWEST_BRACKET * far {
                 break;
             }
             let fallback = if outside.is_some() { (inside.distance + far) / 2.0 } else { far };
@@ -188,13 +224,18 @@ impl Tracer<'_> {
             next = if newton > inside.distance && newton < far { newton } else { fallback }
                 .min(inside.distance + longest_stride);
         }
-        let has_turned =
-            inside.is_interior && (inside.steepness <= 0.0 || inside.root == 0.0) && inside.distance > error;
-        if outside.is_none() && (has_turned || inside.distance > HORIZON * error) {
-            return Trace::Certain(f64::INFINITY);
-        }
-        Trace::Doubtful(None, inside.beta)
+        Trace::Doubtful(None, inside)
     }
+}
+
+/// What all the limits of one interval share.
+pub(crate) struct Cutoff {
+    /// The normal quantile.
+    critical: f64,
+    /// The coefficients at the other local maxima that are within the cut-off.
+    other_maxima: Vec<Vec<f64>>,
+    /// Whether the quantity is a level, which no likelihood lets fall to −∞.
+    is_bounded_below: bool,
 }
 
 impl Fit {
@@ -202,39 +243,41 @@ impl Fit {
     /// (1.96 for 95%). A limit that does not exist is infinite.
     pub fn profile(&mut self, target: Target, critical: f64) -> Result<[f64; 2]> {
         let quantity = target.quantity(&self.model)?;
-        let [one, other] = self.profile_limits(&*quantity, critical)?.map(|limit| quantity.report(limit));
-        Ok([one.min(other), one.max(other)])
-    }
-
-    /// Both limits, on the working scale.
-    pub(crate) fn profile_limits(&mut self, quantity: &dyn Quantity, critical: f64) -> Result<[f64; 2]> {
         require(critical > 0.0 && critical.is_finite(), "the critical value must be a positive number")?;
         require(self.model.estimator != Estimator::Spacings, "a profile needs a likelihood estimate")?;
+        // Without information there is no maximum to compare others with.
+        self.standardized_covariance()?;
+        let cutoff = Cutoff {
+            critical,
+            other_maxima: self.other_maxima_within(critical * critical / 2.0),
+            is_bounded_below: matches!(target, Target::Level { .. } | Target::Probability { .. }),
+        };
         let mut limit = |side: f64| match quantity.as_inverse() {
             Some(inverse) => {
-                self.inverted_limit(inverse, self.expansion(quantity, 0.0).value, critical, side)
+                self.inverted_limit(inverse, self.expansion(&*quantity, 0.0).value, &cutoff, side)
             }
-            None => self.profile_limit(quantity, critical, side),
+            None => self.profile_limit(&*quantity, &cutoff, side),
         };
-        Ok([limit(-1.0)?, limit(1.0)?])
+        let [one, other] = [limit(-1.0)?, limit(1.0)?].map(|limit| quantity.report(limit));
+        Ok([one.min(other), one.max(other)])
     }
 
     /// The limit of a smooth quantity on its working scale, below the estimate for a `direction` of −1.
     pub(crate) fn profile_limit(
         &mut self,
         quantity: &dyn Quantity,
-        critical: f64,
+        cutoff: &Cutoff,
         direction: f64,
     ) -> Result<f64> {
-        let constraint = self.expansion(quantity, 0.0);
-        let estimate = constraint.value;
+        let compressed = Compressed(quantity);
+        let expansion = self.expansion(&compressed, 0.0);
         let covariance = self.standardized_covariance()?;
         // How each coefficient varies with the quantity.
         let covariances: Vec<f64> =
-            covariance.chunks(self.beta.len().max(1)).map(|row| dot(row, &constraint.gradient)).collect();
-        let variance = dot(&covariances, &constraint.gradient);
-        if variance == 0.0 || !estimate.is_finite() {
-            return Ok(estimate);
+            covariance.chunks(self.beta.len().max(1)).map(|row| dot(row, &expansion.gradient)).collect();
+        let variance = dot(&covariances, &expansion.gradient);
+        if variance == 0.0 || self.beta.is_empty() || expansion.value.is_nan() {
+            return Ok(self.expansion(quantity, 0.0).value);
         }
         let maximum = ProfilePoint {
             distance: 0.0,
@@ -245,51 +288,99 @@ impl Fit {
             widths: widths(&self.solver.current),
             is_interior: true,
         };
+        let mut farthest = direction * self.limit_from(maximum, &compressed, cutoff, direction);
+        for beta in &cutoff.other_maxima {
+            if farthest < f64::INFINITY {
+                let start = self.profile_point_at(beta, &compressed);
+                farthest = farthest.max(direction * self.limit_from(start, &compressed, cutoff, direction));
+            }
+        }
+        self.model.locate(&self.beta);
+        Ok(Compressed::restore(direction * farthest))
+    }
+
+    /// A start at another maximum. It may lie on an edge, so only conditional standard errors exist.
+    fn profile_point_at(&mut self, beta: &[f64], quantity: &dyn Quantity) -> ProfilePoint {
+        let mut objective = Quadratic::dense(beta.len());
+        let mut expansion = Quadratic::dense(beta.len());
+        self.model.expand(beta, &mut objective);
+        quantity.expand(beta, 0.0, &mut expansion);
+        let widths = widths(&objective);
+        let variance: f64 =
+            widths.iter().zip(&expansion.gradient).map(|(width, slope)| (width * slope).powi(2)).sum();
+        ProfilePoint {
+            distance: 0.0,
+            root: (2.0 * (self.solver.current.value - objective.value)).max(0.0).sqrt(),
+            steepness: variance.sqrt().recip(),
+            beta: beta.to_vec(),
+            heading: vec![0.0; beta.len()],
+            widths,
+            is_interior: false,
+        }
+    }
+
+    /// The limit of the part of the likelihood region that holds `start`.
+    fn limit_from(
+        &mut self,
+        start: ProfilePoint,
+        quantity: &dyn Quantity,
+        cutoff: &Cutoff,
+        direction: f64,
+    ) -> f64 {
+        let mut constraint = Quadratic::dense(self.beta.len());
+        quantity.expand(&start.beta, 0.0, &mut constraint);
+        let origin = constraint.value;
+        if direction * origin > HORIZON {
+            return direction * f64::INFINITY;
+        }
+        let error = start.steepness.recip();
+        let center = start.beta.clone();
         let surface = Constrained {
             model: &mut self.model,
             target: quantity,
-            level: estimate,
+            level: origin,
             pivot: 0,
-            beta: self.beta.clone(),
+            beta: center.clone(),
             objective: self.solver.current.clone(),
             constraint,
         };
-        let mut tracer =
-            Tracer { surface, solver: self.solver.clone(), estimate, max_loglik: self.solver.current.value };
-        let distance = match tracer.trace(critical, direction, maximum) {
-            Trace::Certain(distance) => distance,
-            Trace::Doubtful(traced, inside) => {
-                let searched =
-                    self.search_region(quantity, critical, direction, &inside, 1e-6 * variance.sqrt());
-                let distances =
-                    searched.map(|value| direction * (value - estimate)).into_iter().chain(traced);
-                distances.reduce(f64::max).unwrap_or(f64::INFINITY)
-            }
+        let max_loglik = self.solver.current.value;
+        let mut tracer = Tracer { surface, solver: self.solver.clone(), origin, max_loglik };
+        let (traced, inside) = match tracer.trace(cutoff.critical, direction, start) {
+            Trace::Certain(distance) => return origin + direction * distance,
+            Trace::Doubtful(traced, inside) => (traced, inside),
         };
-        self.model.locate(&self.beta);
-        Ok(estimate + direction * distance)
-    }
 
-    /// The limit, or the edge of a prior if that comes first. The edge at shape −1 is no limit.
-    fn search_region(
-        &mut self,
-        target: &dyn Quantity,
-        critical: f64,
-        direction: f64,
-        inside: &[f64],
-        tolerance: f64,
-    ) -> Option<f64> {
+        let may_be_infinite = direction > 0.0 || !cutoff.is_bounded_below;
+        // Only a GEV's likelihood can rise again without bound, as its lower endpoint meets the smallest value.
+        let rises_again = traced.is_none()
+            && inside.is_interior
+            && (inside.steepness <= 0.0 || inside.root == 0.0)
+            && inside.distance > error
+            && self.model.family == Family::Gev
+            && self.model.locate(&inside.beta) > 0.0;
+        if rises_again && may_be_infinite {
+            return direction * f64::INFINITY;
+        }
         let mut factors = self.solver.current.clone();
         factors.factorize(&self.solver.current, 0.0, &vec![false; self.beta.len()]);
         let mut region = LikelihoodRegion {
             model: &mut self.model,
-            top: &self.beta,
+            center: &center,
             factors: &factors,
-            drop: critical * critical / 2.0,
+            max_loglik,
+            drop: cutoff.critical * cutoff.critical / 2.0,
         };
-        let frontier = region.frontier(target, direction, inside, tolerance)?;
-        let is_prior_edge = self.model.penalty.has_edges() && self.model.locate(&frontier.beta) > -0.999;
-        let is_shape = target.is_shape();
-        (frontier.is_limit || is_prior_edge || !is_shape).then_some(frontier.value)
+        // `min` also replaces the undefined standard error of an estimate that overflows.
+        let frontier = region.frontier(quantity, direction, &inside.beta, REGION_TOLERANCE * error.min(1.0));
+        // The edge of a prior is a limit. For the shape, the edge at −1 is not.
+        let is_prior_edge =
+            self.model.penalty.has_edges() && self.model.locate(&frontier.beta) > CLEAR_OF_LOWEST_SHAPE;
+        let is_shape_edge = quantity.is_shape() && !frontier.is_limit && !is_prior_edge;
+        let traced = traced.map(|distance| origin + direction * distance);
+        if (frontier.is_open && may_be_infinite) || is_shape_edge {
+            return traced.unwrap_or(direction * f64::INFINITY);
+        }
+        traced.filter(|limit| direction * (limit - frontier.value) > 0.0).unwrap_or(frontier.value)
     }
 }

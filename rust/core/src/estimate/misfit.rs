@@ -1,0 +1,83 @@
+//! Cheap signs that a maximum may not be the only one.
+//!
+//! A second maximum comes from a sample that no member of the family fits well, such as a mixture.
+//! The limits here are empirical: samples from the model seldom pass them, and such mixtures do.
+
+use super::fit::Fit;
+use crate::distribution::Family;
+use crate::numeric::jet::SHAPE;
+
+/// With fewer blocks than this, a second local maximum is likely enough to look for in any case.
+const SMALL_SAMPLE: usize = 20;
+/// The fitted and empirical CDFs are compared at the octiles, since every value would cost a Newton step.
+const PARTS: usize = 8;
+/// For the first two octiles: a share of the expected probability below them that chance seldom gives.
+const CROWDED_SHARES: [f64; 2] = [0.1, 0.35];
+/// A long record shows up any slight misfit, but a second maximum needs a gross one.
+const LEAST_GAP: f64 = 0.08;
+/// Of √n times the largest gap. About 1 in 500 samples from a GEV passes it.
+const GEV_DISTANCE: f64 = 0.85;
+/// The same for a GPD, which has one parameter fewer to close the gap with.
+const GPD_DISTANCE: f64 = 1.1;
+/// The same for the maxima of deeper blocks, which the fit follows less closely.
+const R_LARGEST_DISTANCE: f64 = 1.5;
+/// Of that distance times the ratio of the shape's standard error to its usual (1 + ξ)/√n.
+/// Two maxima close together leave a smaller gap, but flatten the likelihood between them.
+const FLAT_DISTANCE: f64 = 1.35;
+/// The usual standard error does not hold below this shape.
+const LOWEST_REGULAR_SHAPE: f64 = -0.5;
+
+impl Fit {
+    /// Whether the maximum that the solver is at is in doubt. The limits above are multiplied by `leniency`.
+    pub(super) fn may_have_another_maximum(&mut self, leniency: f64) -> bool {
+        let n = self.model.blocks.n;
+        if n < SMALL_SAMPLE {
+            return true;
+        }
+        if !self.model.design.is_stationary() || self.model.design.terms[SHAPE].span.is_empty() {
+            return false;
+        }
+        let family = self.model.family;
+        let gauge = self.model.gauge;
+        let point = self.model.points.get(0);
+        let cdf = |x: f64| match family {
+            Family::Gev => (-(-point.reduce(x)).exp()).exp(),
+            Family::Gpd => 1.0 - (-point.reduce(x)).exp(),
+        };
+        let values = self.model.ascending();
+        let below_lowest = if family == Family::Gev { cdf(values[0] - gauge.half) } else { 0.0 };
+        let mut gap = 0.0f64;
+        for part in 1..PARTS {
+            let rank = part * n / PARTS;
+            let value = values[rank];
+            let upper = cdf(value + gauge.half);
+            // A much heavier tail, which piles its mass on the lowest values, may then fit better.
+            let is_crowded = |share: &f64| (upper - below_lowest) * (n as f64) < share * rank as f64;
+            if CROWDED_SHARES.get(part - 1).is_some_and(is_crowded) {
+                return true;
+            }
+            if value >= gauge.limit {
+                let lower = if gauge.half > 0.0 { cdf(value - gauge.half) } else { upper };
+                let empirical = (rank as f64 + 0.5) / n as f64;
+                gap = gap.max(empirical - upper).max(lower - empirical);
+            }
+        }
+        if gap < leniency * LEAST_GAP {
+            return false;
+        }
+        let distance = gap * (n as f64).sqrt() / leniency;
+        let limit = match family {
+            Family::Gpd => GPD_DISTANCE,
+            Family::Gev if self.model.blocks.r == 1 => GEV_DISTANCE,
+            Family::Gev => R_LARGEST_DISTANCE,
+        };
+        let usual_error = (1.0 + point.shape.max(LOWEST_REGULAR_SHAPE)) / (n as f64).sqrt();
+        distance > limit || distance * self.shape_error() > FLAT_DISTANCE * usual_error
+    }
+
+    /// The standard error of a constant shape, which is the last coefficient.
+    fn shape_error(&self) -> f64 {
+        let covariance = self.solver.current.covariance();
+        covariance.and_then(|covariance| covariance.last().copied()).map_or(f64::INFINITY, f64::sqrt)
+    }
+}

@@ -1,0 +1,201 @@
+//! Finds every local maximum from the profile likelihood of the shape.
+
+use super::fit::Fit;
+use crate::distribution::Family;
+use crate::error::Failure;
+use crate::numeric::jet::{LOC, SCALE, SHAPE};
+use crate::numeric::newton::Outcome;
+
+/// Steps widen as the profile flattens.
+const RISING_SHAPES: [f64; 19] =
+    [0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.85, 1.0, 1.2, 1.4, 1.7, 2.0, 2.5, 3.0, 4.0, 5.0, 6.5];
+/// Steps narrow towards −1, where the profile turns sharply. Only product spacings go below it.
+const FALLING_SHAPES: [f64; 19] = [
+    -0.1, -0.2, -0.3, -0.4, -0.5, -0.6, -0.68, -0.75, -0.8, -0.85, -0.9, -0.94, -0.97, -0.99, -0.997, -1.2,
+    -1.5, -2.0, -3.0,
+];
+/// Each halves the steps around a slope that nearly vanishes. A maximum that still hides is a mere inflection.
+const REFINEMENTS: usize = 5;
+/// Log-likelihoods closer than this are those of one maximum, found twice.
+const SAME_MAXIMUM: f64 = 1e-7;
+/// A maximum that only has to be within a cut-off, and not the best, comes with less misfit.
+const DOUBTFUL_FIT: f64 = 0.7;
+/// The shape that stands for the edge at −1. It is the solver's bound.
+const EDGE_SHAPE: f64 = -0.9999;
+/// In log-likelihood. The closed form at the edge ignores rounding, censoring and priors, so it may fall short.
+const EDGE_ALLOWANCE: f64 = 2.0;
+
+/// The best coefficients at one shape.
+struct ShapePoint {
+    shape: f64,
+    /// Of the profile.
+    slope: f64,
+    beta: Vec<f64>,
+}
+
+struct Maximum {
+    value: f64,
+    beta: Vec<f64>,
+}
+
+impl Fit {
+    /// Moves to the best interior maximum. `found` says that the coefficients are already at one.
+    pub(super) fn scan(&mut self, found: bool) -> Result<(), Failure> {
+        if self.model.design.terms[SHAPE].fixed().is_some() {
+            return if found { Ok(()) } else { Err(Failure::NotConverged) };
+        }
+        let first = found.then(|| self.maximum_here());
+        let profile = self.shape_profile();
+        let maxima = first.into_iter().chain(self.interior_maxima(&profile));
+        let best =
+            maxima.reduce(|best, next| if next.value > best.value + SAME_MAXIMUM { next } else { best });
+        self.beta = best.ok_or_else(|| self.why_no_maximum(&profile))?.beta;
+        Ok(())
+    }
+
+    /// The other local maxima whose log-likelihood is at most `drop` below the estimate's.
+    /// The best point of the edge at shape −1 counts as one.
+    pub(crate) fn other_maxima_within(&mut self, drop: f64) -> Vec<Vec<f64>> {
+        let shape = &self.model.design.terms[SHAPE];
+        if shape.span.is_empty() || !shape.is_constant() {
+            return Vec::new();
+        }
+        let estimate = self.maximum_here();
+        let least = estimate.value - drop;
+        self.model.locate(&estimate.beta);
+        let is_doubtful = self.may_have_another_maximum(DOUBTFUL_FIT);
+        let is_edge_near = self.move_to_edge() > least - EDGE_ALLOWANCE;
+        let mut maxima = Vec::new();
+        if is_doubtful || is_edge_near {
+            let solver = self.solver.clone();
+            if is_edge_near && !self.walk(&[EDGE_SHAPE]).is_empty() {
+                maxima.push(self.maximum_here());
+            }
+            if is_doubtful {
+                let profile = self.shape_profile();
+                maxima.extend(self.interior_maxima(&profile));
+            }
+            self.solver = solver;
+        }
+        self.beta = estimate.beta;
+        self.model.locate(&self.beta);
+        maxima.retain(|other| other.value > least && (other.value - estimate.value).abs() > SAME_MAXIMUM);
+        maxima.into_iter().map(|other| other.beta).collect()
+    }
+
+    fn maximum_here(&self) -> Maximum {
+        Maximum { value: self.solver.current.value, beta: self.beta.clone() }
+    }
+
+    /// Moves to the maximum for exact values at shape −1, where the endpoint is the largest value,
+    /// and gives the objective there.
+    fn move_to_edge(&mut self) -> f64 {
+        let blocks = &self.model.blocks;
+        let endpoint = blocks.maxima().fold(f64::NEG_INFINITY, f64::max) + self.model.gauge.half;
+        let scale = match self.model.family {
+            Family::Gpd => endpoint,
+            Family::Gev => {
+                let lowest = &blocks.row(blocks.r - 1)[..blocks.n];
+                lowest.iter().map(|x| endpoint - x).sum::<f64>() / blocks.depths.iter().sum::<f64>()
+            }
+        };
+        self.set_constant(LOC, endpoint - scale);
+        self.set_constant(SCALE, scale);
+        self.set_constant(SHAPE, EDGE_SHAPE);
+        self.model.log_posterior(&self.beta)
+    }
+
+    /// The profile in order of rising shape, as far either way from zero as it can be followed.
+    fn shape_profile(&mut self) -> Vec<ShapePoint> {
+        if !self.start(Some(0.0)) {
+            return Vec::new();
+        }
+        let rising = self.walk(&RISING_SHAPES);
+        let Some(at_zero) = rising.first() else { return rising };
+        self.beta.copy_from_slice(&at_zero.beta);
+        let mut profile = self.walk(&FALLING_SHAPES);
+        profile.reverse();
+        profile.extend(rising);
+        for _ in 0..REFINEMENTS {
+            self.refine(&mut profile);
+        }
+        profile
+    }
+
+    /// Adds points where the slope nears zero and turns back, since it may cross twice within a step.
+    fn refine(&mut self, profile: &mut Vec<ShapePoint>) {
+        let mut added = Vec::new();
+        for three in profile.windows(3) {
+            let middle = &three[1];
+            let neighbors = [&three[0], &three[2]];
+            if neighbors.iter().all(|neighbor| neighbor.slope / middle.slope > 1.0) {
+                for neighbor in neighbors {
+                    self.beta.copy_from_slice(&middle.beta);
+                    added.extend(self.walk(&[middle.shape.midpoint(neighbor.shape)]));
+                }
+            }
+        }
+        profile.extend(added);
+        profile.sort_by(|a, b| a.shape.total_cmp(&b.shape));
+    }
+
+    /// Maximises at each shape in turn, from the present coefficients, until that fails.
+    fn walk(&mut self, shapes: &[f64]) -> Vec<ShapePoint> {
+        let span = self.model.design.terms[SHAPE].span.clone();
+        let mut points = Vec::new();
+        self.solver.held[span.clone()].fill(true);
+        for &shape in shapes {
+            self.set_constant(SHAPE, shape);
+            if !(shape > self.model.lowest_shape() && self.repair(false) && self.climb()) {
+                break;
+            }
+            let slope = self.solver.current.gradient[span.start];
+            points.push(ShapePoint { shape, slope, beta: self.beta.clone() });
+        }
+        self.solver.held[span].fill(false);
+        points
+    }
+
+    /// Climbs from wherever the profile stops rising.
+    fn interior_maxima(&mut self, profile: &[ShapePoint]) -> Vec<Maximum> {
+        let mut maxima = Vec::new();
+        for pair in profile.windows(2).filter(|pair| pair[0].slope > 0.0 && pair[1].slope <= 0.0) {
+            // From one side, a Newton step can pass over a shallow maximum.
+            for point in pair {
+                let Some(maximum) = self.maximum_from(point) else { continue };
+                let is_between = (pair[0].shape..=pair[1].shape).contains(&self.model.locate(&maximum.beta));
+                maxima.push(maximum);
+                if is_between {
+                    break;
+                }
+            }
+        }
+        // A prior or covariates of the shape can hide a maximum from the profile, and a GPD's can lie beyond it.
+        let at_zero = profile.iter().find(|point| point.shape == 0.0);
+        let still_rising = profile.last().filter(|last| self.model.family == Family::Gpd && last.slope > 0.0);
+        maxima.extend(at_zero.into_iter().chain(still_rising).filter_map(|point| self.maximum_from(point)));
+        maxima.dedup_by(|a, b| (a.value - b.value).abs() < SAME_MAXIMUM);
+        maxima
+    }
+
+    fn maximum_from(&mut self, point: &ShapePoint) -> Option<Maximum> {
+        self.beta.copy_from_slice(&point.beta);
+        let outcome = self.solver.maximize(&mut self.model, &mut self.beta);
+        (outcome == Outcome::Interior).then(|| self.maximum_here())
+    }
+
+    fn why_no_maximum(&self, profile: &[ShapePoint]) -> Failure {
+        let keeps_rising = |direction: f64| {
+            let side = || profile.iter().filter(|point| direction * point.shape >= 0.0);
+            side().count() > 1 && side().all(|point| direction * point.slope > 0.0)
+        };
+        if keeps_rising(-1.0) {
+            Failure::ShortTail
+        } else if keeps_rising(1.0) {
+            let lowest = self.model.blocks.all().fold(f64::INFINITY, f64::min);
+            Failure::HeavyTail { tied_minima: self.model.blocks.all().filter(|&x| x == lowest).count() }
+        } else {
+            Failure::NotConverged
+        }
+    }
+}

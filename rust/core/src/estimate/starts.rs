@@ -1,0 +1,116 @@
+//! Starting values: L-moments, moved until the support holds every value.
+
+use super::fit::Fit;
+use super::lmoments::{self, sample_lmoments};
+use crate::distribution::Family;
+use crate::error::Failure;
+use crate::model::spec::ScaleLink;
+use crate::numeric::jet::{LOC, SCALE, SHAPE};
+use crate::numeric::sorted::sort;
+
+/// L-moments give a poor location and scale as the shape nears ±1.
+const MODERATE_SHAPE: f64 = 0.7;
+/// For each value. Just inside a lower endpoint the likelihood is finite, but too steep for Newton's method.
+const LEAST_MEAN_LOGLIK: f64 = -30.0;
+/// The first repairs shrink the shape. The last of them sets it to 0, where the support has no end.
+const SHAPE_REPAIRS: i32 = 6;
+/// Five of these leave under a tenth of the shape.
+const SHAPE_FACTOR: f64 = 0.6;
+/// Repairs up to this one widen the scale, by up to 1e8 in all.
+const SCALE_REPAIRS: i32 = 50;
+/// Small, so that the start stays near the L-moment estimate.
+const SCALE_FACTOR: f64 = 1.5;
+/// The remaining repairs shift the location, by up to 1e5 scales in all.
+const MOST_REPAIRS: i32 = 90;
+/// In scales. Small, since a value is seldom far outside the support.
+const FIRST_SHIFT: f64 = 0.3;
+/// Shifts grow, so that a distant value is reached too.
+const SHIFT_FACTOR: f64 = 1.4;
+
+impl Fit {
+    /// The parameters that are not estimated.
+    fn known(&self) -> [Option<f64>; 3] {
+        let design = &self.model.design;
+        let unlink = |scale: f64| if design.link == ScaleLink::Log { scale.exp() } else { scale };
+        [design.terms[LOC].fixed(), design.terms[SCALE].fixed().map(unlink), design.terms[SHAPE].fixed()]
+    }
+
+    pub(super) fn set_constant(&mut self, which: usize, value: f64) {
+        let design = &self.model.design;
+        let predictor = if which == SCALE { design.link_scale(value) } else { value };
+        design.terms[which].set_constant(self.model.blocks.n, predictor, &mut self.beta);
+    }
+
+    pub(super) fn match_lmoments(&mut self) -> Result<(), Failure> {
+        let moments = sample_lmoments(self.model.ascending());
+        let params = lmoments::estimate(self.model.family, moments, self.known()).ok_or(Failure::LMoments)?;
+        for (which, value) in [params.loc, params.scale, params.shape].into_iter().enumerate() {
+            self.set_constant(which, value);
+        }
+        Ok(())
+    }
+
+    /// Starts from the L-moments of the maxima, less any trend, at `shape` if that is given.
+    pub(crate) fn start(&mut self, shape: Option<f64>) -> bool {
+        let family = self.model.family;
+        let n = self.model.blocks.n;
+        let mut trend = Vec::new();
+        let moments = if self.model.design.terms[LOC].is_constant() {
+            sample_lmoments(self.model.ascending())
+        } else {
+            let term = &self.model.design.terms[LOC];
+            let maxima: Vec<f64> = self.model.blocks.maxima().collect();
+            term.project(n, |block| maxima[block], &mut self.beta);
+            trend.extend((0..n).map(|block| term.predict(block, &self.beta)));
+            let mut residuals: Vec<f64> = maxima.iter().zip(&trend).map(|(x, trend)| x - trend).collect();
+            sort(&mut residuals);
+            sample_lmoments(&residuals)
+        };
+        let [loc, scale, fixed_shape] = self.known();
+        let matched = || lmoments::estimate(family, moments, [None; 3]).map_or(0.0, |params| params.shape);
+        let moderate = shape.or(fixed_shape).unwrap_or_else(matched).clamp(-MODERATE_SHAPE, MODERATE_SHAPE);
+        let params = lmoments::estimate(family, moments, [loc, scale, Some(moderate)]);
+        let loc = params.map_or(if family == Family::Gev { moments[0] } else { 0.0 }, |params| params.loc);
+        let scale = params.map_or(1.0, |params| params.scale);
+        if trend.is_empty() {
+            self.set_constant(LOC, loc);
+        } else {
+            self.model.design.terms[LOC].project(n, |block| trend[block] + loc, &mut self.beta);
+        }
+        self.set_constant(SCALE, scale);
+        self.set_constant(SHAPE, shape.unwrap_or(moderate));
+        self.repair(shape.is_none())
+    }
+
+    /// Moves the coefficients until every value lies well inside the support.
+    pub(crate) fn repair(&mut self, shape_may_move: bool) -> bool {
+        let least = LEAST_MEAN_LOGLIK * (self.model.blocks.n * self.model.blocks.r) as f64;
+        let [loc, scale, shape] = self.model.design.terms.each_ref().map(|term| term.span.clone());
+        let mut defined = self.begin();
+        for attempt in 0..MOST_REPAIRS {
+            if defined && self.solver.current.value - self.model.penalty.value(&self.beta) > least {
+                break;
+            }
+            if shape_may_move && !shape.is_empty() && attempt < SHAPE_REPAIRS {
+                let factor = if attempt + 1 < SHAPE_REPAIRS { SHAPE_FACTOR } else { 0.0 };
+                self.beta[shape.clone()].iter_mut().for_each(|beta| *beta *= factor);
+            } else if !scale.is_empty() && attempt < SCALE_REPAIRS {
+                self.set_constant(SCALE, SCALE_FACTOR * self.model.points.get(0).scale);
+            } else if !loc.is_empty() {
+                // The scale is fixed, or a prior caps it.
+                let point = self.model.points.get(0);
+                let shift = FIRST_SHIFT * SHIFT_FACTOR.powi(attempt % SCALE_REPAIRS);
+                self.set_constant(LOC, point.loc - point.scale * shift * point.shape.signum());
+            } else {
+                break;
+            }
+            defined = self.begin();
+        }
+        defined
+    }
+
+    fn begin(&mut self) -> bool {
+        self.model.penalty.admit(&mut self.beta);
+        self.solver.start_at(&mut self.model, &self.beta)
+    }
+}
