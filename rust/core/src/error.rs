@@ -67,7 +67,7 @@ pub enum Failure {
     NotConverged,
     /// Many values of the parameters fit the data equally well.
     #[error(
-        "the data cannot determine {parameters} parameter(s): {}; fix a parameter or give it a prior",
+        "the data cannot determine {parameters} free parameter(s): {}",
         match .distinct {
             Some(count) => format!("they take only {count} distinct values (all censored ones count as one)"),
             None => "the likelihood is flat along a ridge".to_owned(),

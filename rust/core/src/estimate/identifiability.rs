@@ -4,12 +4,12 @@ use super::fit::Fit;
 use crate::error::Failure;
 use crate::model::prior::Prior;
 use crate::model::spec::Estimator;
-use crate::numeric::jet::SHAPE;
+use crate::numeric::jet::SCALE;
 
 /// In log-likelihood. A fit this close to the cells' own frequencies learns nothing from the empty cells.
 const SATURATED: f64 = 0.01;
-/// A standard error of the shape that is many times the whole range of plausible shapes.
-const FLAT_SHAPE_ERROR: f64 = 30.0;
+/// A standard error of the standardised scale or the shape that is many times their plausible range.
+const FLAT_ERROR: f64 = 30.0;
 /// Location, scale and shape. More distinct values than this are always enough.
 const MOST_PARAMETERS: usize = 3;
 
@@ -72,7 +72,6 @@ impl Fit {
 
     /// Whether the curvature that made this a maximum is no more than rounding error.
     fn is_on_flat_ridge(&mut self) -> bool {
-        let shape = self.model.design.terms[SHAPE].span.clone();
         // Densities have no such ridge: it takes probabilities that reach 0 or 1.
         if self.model.gauge.is_exact()
             || !self.has_information()
@@ -82,7 +81,8 @@ impl Fit {
         }
         let size = self.beta.len();
         self.solver.current.covariance().is_none_or(|covariance| {
-            shape.into_iter().any(|k| covariance[k * size + k].sqrt() > FLAT_SHAPE_ERROR)
+            (self.model.design.terms[SCALE].span.start..size)
+                .any(|k| covariance[k * size + k].sqrt() > FLAT_ERROR)
         })
     }
 }

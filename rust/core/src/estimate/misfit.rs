@@ -15,21 +15,23 @@ const PARTS: usize = 8;
 const CROWDED_SHARES: [f64; 2] = [0.1, 0.35];
 /// A long record shows up any slight misfit, but a second maximum needs a gross one.
 const LEAST_GAP: f64 = 0.08;
-/// Of √n times the largest gap. About 1 in 500 samples from a GEV passes it.
-const GEV_DISTANCE: f64 = 0.85;
+/// Of √n times the largest gap. Samples from a GEV almost never pass it.
+const GEV_DISTANCE: f64 = 1.0;
 /// The same for a GPD, which has one parameter fewer to close the gap with.
-const GPD_DISTANCE: f64 = 1.1;
+const GPD_DISTANCE: f64 = 1.3;
 /// The same for the maxima of deeper blocks, which the fit follows less closely.
 const R_LARGEST_DISTANCE: f64 = 1.5;
 /// Of that distance times the ratio of the shape's standard error to its usual (1 + ξ)/√n.
 /// Two maxima close together leave a smaller gap, but flatten the likelihood between them.
-const FLAT_DISTANCE: f64 = 1.35;
-/// The usual standard error does not hold below this shape.
-const LOWEST_REGULAR_SHAPE: f64 = -0.5;
+const FLAT_DISTANCE: f64 = 1.0;
+/// In log-likelihood for each block. A maximum at a short tail is seldom farther above the edge at shape −1.
+const NEAR_EDGE: f64 = 0.15;
+/// A fit below this shape is near that edge because its own tail is short.
+const SHORT_TAIL: f64 = -0.25;
 
 impl Fit {
-    /// Whether the maximum that the solver is at is in doubt. The limits above are multiplied by `leniency`.
-    pub(super) fn may_have_another_maximum(&mut self, leniency: f64) -> bool {
+    /// Whether the maximum that the solver is at is in doubt. A `tolerance` below 1 doubts more.
+    pub(super) fn may_have_another_maximum(&mut self, tolerance: f64) -> bool {
         let n = self.model.blocks.n;
         if n < SMALL_SAMPLE {
             return true;
@@ -57,22 +59,39 @@ impl Fit {
                 return true;
             }
             if value >= gauge.limit {
-                let lower = if gauge.half > 0.0 { cdf(value - gauge.half) } else { upper };
-                let empirical = (rank as f64 + 0.5) / n as f64;
-                gap = gap.max(empirical - upper).max(lower - empirical);
+                // Rounded values are compared at the upper edge of their cell.
+                let count = if gauge.half > 0.0 {
+                    values.partition_point(|&x| x <= value) as f64
+                } else {
+                    rank as f64 + 0.5
+                };
+                gap = gap.max((count / n as f64 - upper).abs());
             }
         }
-        if gap < leniency * LEAST_GAP {
+        if gap < tolerance * LEAST_GAP {
             return false;
         }
-        let distance = gap * (n as f64).sqrt() / leniency;
+        let distance = gap * (n as f64).sqrt() / tolerance;
         let limit = match family {
             Family::Gpd => GPD_DISTANCE,
             Family::Gev if self.model.blocks.r == 1 => GEV_DISTANCE,
             Family::Gev => R_LARGEST_DISTANCE,
         };
-        let usual_error = (1.0 + point.shape.max(LOWEST_REGULAR_SHAPE)) / (n as f64).sqrt();
-        distance > limit || distance * self.shape_error() > FLAT_DISTANCE * usual_error
+        if distance > limit {
+            return true;
+        }
+        let usual_error = (1.0 + point.shape) / (n as f64).sqrt();
+        point.shape > SHORT_TAIL
+            && distance * self.shape_error() > FLAT_DISTANCE * usual_error
+            && self.solver.current.value - self.value_at_edge() < NEAR_EDGE * n as f64 / tolerance
+    }
+
+    fn value_at_edge(&mut self) -> f64 {
+        let estimate = self.beta.clone();
+        let value = self.move_to_edge();
+        self.beta = estimate;
+        self.model.locate(&self.beta);
+        value
     }
 
     /// The standard error of a constant shape, which is the last coefficient.

@@ -19,7 +19,7 @@ const REFINEMENTS: usize = 5;
 /// Log-likelihoods closer than this are those of one maximum, found twice.
 const SAME_MAXIMUM: f64 = 1e-7;
 /// A maximum that only has to be within a cut-off, and not the best, comes with less misfit.
-const DOUBTFUL_FIT: f64 = 0.7;
+const DOUBTFUL_FIT: f64 = 0.8;
 /// The shape that stands for the edge at −1. It is the solver's bound.
 const EDGE_SHAPE: f64 = -0.9999;
 /// In log-likelihood. The closed form at the edge ignores rounding, censoring and priors, so it may fall short.
@@ -89,7 +89,7 @@ impl Fit {
 
     /// Moves to the maximum for exact values at shape −1, where the endpoint is the largest value,
     /// and gives the objective there.
-    fn move_to_edge(&mut self) -> f64 {
+    pub(super) fn move_to_edge(&mut self) -> f64 {
         let blocks = &self.model.blocks;
         let endpoint = blocks.maxima().fold(f64::NEG_INFINITY, f64::max) + self.model.gauge.half;
         let scale = match self.model.family {

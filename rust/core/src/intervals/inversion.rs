@@ -57,3 +57,59 @@ impl Fit {
         failure.map_or(Ok(limit), Err)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::{Family, Fit, Scenario, Spec, Target};
+
+    const CRITICAL: f64 = 1.96;
+    const SHAPE: f64 = -0.2;
+
+    /// A fit to 40 evenly spread quantiles of a law whose endpoint is 5.
+    fn short_tailed(family: Family) -> Fit {
+        let quantile = |rank: u8| {
+            let chance = (f64::from(rank) + 0.5) / 40.0;
+            let rate = if family == Family::Gev { -chance.ln() } else { 1.0 - chance };
+            (rate.powf(-SHAPE) - 1.0) / SHAPE
+        };
+        Fit::new(&(0..40).map(quantile).collect::<Vec<_>>(), 1, &Spec::new(family)).unwrap()
+    }
+
+    /// The estimate and the limits of the chance of passing `level`.
+    fn chance_of(fit: &mut Fit, level: f64) -> [f64; 3] {
+        let target = Target::Probability { scenario: &Scenario::stationary(0.0), level, count: 1.0 };
+        let [low, high] = fit.profile(target, CRITICAL).unwrap();
+        [fit.estimate(target).unwrap().0, low, high]
+    }
+
+    /// The limits of the level that is passed with this chance.
+    fn level_limits(fit: &mut Fit, chance: f64) -> [f64; 2] {
+        let reduced = -(-(-chance).ln_1p()).ln();
+        fit.profile(Target::Level { scenario: &Scenario::stationary(0.0), reduced }, CRITICAL).unwrap()
+    }
+
+    #[test]
+    fn a_level_is_a_limit_at_each_limit_of_its_probability() {
+        for family in [Family::Gev, Family::Gpd] {
+            let mut fit = short_tailed(family);
+            for level in [0.5, 2.0] {
+                let [estimate, low, high] = chance_of(&mut fit, level);
+                assert!(0.0 < low && low < estimate && estimate < high);
+                assert!((level_limits(&mut fit, low)[0] - level).abs() < 1e-5);
+                assert!((level_limits(&mut fit, high)[1] - level).abs() < 1e-5);
+            }
+        }
+    }
+
+    #[test]
+    fn a_level_beyond_the_fitted_endpoint_has_only_an_upper_limit() {
+        for family in [Family::Gev, Family::Gpd] {
+            let mut fit = short_tailed(family);
+            let params = fit.params(0);
+            let level = params.loc - params.scale / params.shape + 0.5;
+            let [estimate, low, high] = chance_of(&mut fit, level);
+            assert!(estimate == 0.0 && low == 0.0 && high > 0.0);
+            assert!((level_limits(&mut fit, high)[1] - level).abs() < 1e-5);
+        }
+    }
+}

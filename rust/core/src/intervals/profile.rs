@@ -30,7 +30,7 @@ const FIRST_STRIDE: f64 = 0.8;
 /// How many times farther out the next point may be, which keeps each start near its solution.
 const MOST_GROWTH: f64 = 4.0;
 /// A stride that has shrunk to this share of the distance has met an edge.
-const SHORTEST_STRIDE: f64 = 1e-4;
+const SHORTEST_STRIDE: f64 = 1e-6;
 /// Relative. One more Newton step follows, which squares the error.
 const ROOT_TOLERANCE: f64 = 1e-5;
 /// A bracket this narrow, relative to the distance, holds a jump and not a root.
