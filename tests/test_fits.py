@@ -1,6 +1,5 @@
 """Estimators and intervals, against SciPy's optimiser on likelihoods written out afresh."""
 
-import contextlib
 import itertools
 
 import numpy as np
@@ -146,36 +145,78 @@ def gpd_deviance_at_level(fit, excesses, period, level):
 @pytest.mark.filterwarnings("ignore:the shape is")
 @pytest.mark.parametrize("step", [0, 0.25])
 def test_profile_limits_that_lie_on_an_edge_or_a_second_ridge(step):
+    checked = 0
     for seed, n in itertools.product(range(120, 160), (12, 40)):
         excesses = ex.GPD(0, 1, -0.2).rvs(n, rng=seed)
         excesses = (np.floor(excesses / step) + 0.5) * step if step else excesses
-        with contextlib.suppress(ex.FitError):
+        try:
             fit = ex.fit_gpd(excesses, 0, rounding=step, obs_per_year=2)
-            level = fit.return_level(2)
-            for limit in (level.low, level.high):
-                assert gpd_deviance_at_level(fit, excesses, 2, limit) == pytest.approx(3.8415, abs=0.03), (
-                    seed,
-                    n,
-                )
+        except ex.FitError:
+            continue
+        level = fit.return_level(2)
+        for limit in (level.low, level.high):
+            deviance = gpd_deviance_at_level(fit, excesses, 2, limit)
+            assert deviance == pytest.approx(3.8415, abs=0.03), (seed, n)
+        checked += 1
+    # Of the 80 samples, only the 40 short ones are at all likely to have no maximum.
+    assert checked >= 60
 
 
-@pytest.mark.filterwarnings("ignore:the shape is")
-def test_profile_limits_under_a_bounded_prior_or_a_varying_shape():
-    fit = ex.fit_gev(ex.GEV(shape=0.3).rvs(40, rng=3), prior=ex.Prior(shape=stats.uniform(-0.5, 1)))
-    assert fit.return_level(100).high == pytest.approx(24.7, abs=0.2)
+def test_profile_limits_under_a_bounded_prior():
+    data = ex.GEV(shape=0.3).rvs(40, rng=3)
+    fit = ex.fit_gev(data, prior=ex.Prior(shape=stats.uniform(-0.5, 1)))
     assert fit.confint()["shape"].high == pytest.approx(0.5, abs=1e-4)
-    varying = ex.fit_gev(ex.GEV(shape=0.3).rvs(40, rng=163), shape=np.linspace(-1, 1, 40))
-    assert 1.1 < varying.confint()["scale"].high < 1.3
+    limit = fit.return_level(100).high
+
+    def loglik(loc, shape):
+        return gev([loc, (limit - loc) / gev([0, 1, shape]).isf(0.01), shape]).logpdf(data).sum()
+
+    best = max(
+        maximize(lambda p, shape=shape: loglik(p[0], shape), [0.1])[1] for shape in (0.4, 0.45, 0.49, 0.5)
+    )
+    assert 2 * (fit.loglik - best) == pytest.approx(3.8415, abs=2e-3)
 
 
+@pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")
+def test_profile_limits_under_a_varying_shape():
+    data = ex.GEV(shape=0.3).rvs(40, rng=163)
+    covariate = np.linspace(-1, 1, 40)
+    fit = ex.fit_gev(data, shape=covariate)
+    limit = fit.confint()["scale"].high
+
+    def loglik(p):
+        shapes = np.interp(covariate, [-1, 1], p[1:])
+        return gev([p[0], limit, shapes]).logpdf(data).sum() if shapes.min() > -1 else -np.inf
+
+    best = max(maximize(loglik, [0.1, *ends])[1] for ends in ([0.1, 0.1], [-0.9, 0.6], [0.6, -0.3]))
+    assert 2 * (fit.loglik - best) == pytest.approx(3.8415, abs=2e-3)
+
+
+@pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")
 def test_the_better_of_two_maxima_is_found_in_a_longer_record():
     excesses = ex.GPD(shape=-0.5).rvs(25, rng=526) * np.repeat([0.01, 1], [8, 17])
-    assert ex.fit_gpd(excesses, 0).params["shape"] == pytest.approx(3.30, abs=0.01)
+    loglik = lambda p: gpd(p).logpdf(excesses).sum()
+    light, lesser = maximize(loglik, [excesses.mean(), 0.1])
+    heavy, better = maximize(loglik, [0.01, 3])
+    assert heavy[1] > light[1] + 1
+    assert better > lesser
+    assert_allclose(list(ex.fit_gpd(excesses, 0).params.values()), heavy, atol=2e-4)
 
 
 def test_a_prior_at_odds_with_the_data():
+    data = ex.GEV(shape=0.1).rvs(50, rng=1)
     narrow = ex.Prior(shape=stats.beta(2, 2, loc=-0.9, scale=0.2), scale=stats.uniform(0.1, 0.5))
-    assert ex.bayes_gev(ex.GEV(shape=0.1).rvs(50, rng=1), prior=narrow, rng=0).params["scale"] > 0.58
+    # The posterior by quadrature. The gap from the largest value to the endpoint replaces the location.
+    gap, scale, shape = np.meshgrid(
+        np.linspace(1e-4, 0.15, 30), np.linspace(0.5905, 0.59995, 64), np.linspace(-0.73, -0.7001, 30)
+    )
+    log_density = (
+        gev([data.max() + gap + scale / shape, scale, shape]).logpdf(data[:, None, None, None]).sum(axis=0)
+    )
+    weights = np.exp(log_density - log_density.max()) * narrow.shape.pdf(shape)
+    mean = np.average(scale, weights=weights)
+    deviation = np.sqrt(np.average((scale - mean) ** 2, weights=weights))
+    assert ex.bayes_gev(data, prior=narrow, rng=0).params["scale"] == pytest.approx(mean, abs=deviation)
     with pytest.raises(ex.FitError, match="edge of the prior"):
         ex.fit_gev(MAXIMA, prior=ex.Prior(shape=stats.gamma(1, loc=0.5, scale=0.1)))
 
