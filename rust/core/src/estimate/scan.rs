@@ -146,7 +146,15 @@ impl Fit {
         self.solver.held[span.clone()].fill(true);
         for &shape in shapes {
             self.set_constant(SHAPE, shape);
-            if !(shape > self.model.lowest_shape() && self.repair(false) && self.climb()) {
+            if shape <= self.model.lowest_shape() || !self.repair(false) {
+                break;
+            }
+            if !self.climb() {
+                // A rounded likelihood has a kink where the endpoint meets a cell's edge.
+                // The next shape may be clear of it.
+                if shape < 0.0 && self.model.gauge.grid.is_some() {
+                    continue;
+                }
                 break;
             }
             let slope = self.solver.current.gradient[span.start];
