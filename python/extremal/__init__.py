@@ -1,9 +1,8 @@
 """Extreme value analysis: give it a record, and get a return level you can defend.
 
 >>> import extremal as ex
->>> levels = ex.GEVr(10, loc=3.4, scale=0.2, shape=0.1).rvs(50, rng=0)
->>> choice = ex.select_r(levels, rng=0)
->>> level = choice.fit.return_level(100)
+>>> rain = ex.simulate.daily_record("seasonal rain", years=50, rng=0)
+>>> level = ex.analyze(rain).return_level(100)
 >>> level.low < level.estimate < level.high
 True
 
@@ -30,6 +29,9 @@ from ._plots.threshold import plot_hill, plot_mean_residual_life, plot_parameter
 from ._regional.fit import fit_regional
 from ._regional.homogeneity import Homogeneity, regional_homogeneity
 from ._regional.result import RegionalFit
+from ._report.analyze import analyze
+from ._report.checks import Checks
+from ._report.report import Report
 from ._selection.length import select_block_length
 from ._selection.order import select_r
 from ._selection.result import Selection
@@ -37,6 +39,7 @@ from ._selection.stopping import Stopping, forward_stop, strong_stop
 from ._selection.threshold import select_threshold
 from ._series.blocks import Blocks, block_maxima
 from ._series.clustering import extremal_index
+from ._series.extremogram import Extremogram, extremogram
 from ._series.peaks import Peaks, peaks_over_threshold
 from ._testing.nested import likelihood_ratio_test
 from ._testing.order import ed_test, score_test
@@ -51,10 +54,12 @@ __all__ = [
     "GPD",
     "Bands",
     "Blocks",
+    "Checks",
     "DataError",
     "Efficiency",
     "Estimate",
     "ExtremalWarning",
+    "Extremogram",
     "Fit",
     "FitError",
     "GEVr",
@@ -65,9 +70,11 @@ __all__ = [
     "Posterior",
     "Prior",
     "RegionalFit",
+    "Report",
     "Selection",
     "Stopping",
     "TestResult",
+    "analyze",
     "batch",
     "bayes_gev",
     "bayes_gpd",
@@ -76,6 +83,7 @@ __all__ = [
     "bootstrap",
     "ed_test",
     "extremal_index",
+    "extremogram",
     "fit_gev",
     "fit_gev_marginal",
     "fit_gpd",

@@ -212,7 +212,11 @@ class TestSequence(NamedTuple):
     alpha: float
 
 
-Selector: TypeAlias = TestSequence
+class QuantileDiscrepancy(NamedTuple):
+    pass
+
+
+Selector: TypeAlias = TestSequence | QuantileDiscrepancy
 
 
 class Recipe(NamedTuple):
@@ -262,6 +266,17 @@ class Context(NamedTuple):
     trials: int
 
 
+class Averaging(NamedTuple):
+    prior: Density | None
+    first_month: int
+
+
+class Mixture(NamedTuple):
+    laws: Floats
+    """The oriented loc, the scale and the shape of the annual maximum at each node."""
+    weights: Floats
+
+
 # Batches
 
 
@@ -272,10 +287,24 @@ class Group(NamedTuple):
     thresholds: Floats | None
 
 
-class Wanted(NamedTuple):
+class Fits(NamedTuple):
     coefficients: int
+    method: str | None
+
+
+class AveragedFits(NamedTuple):
+    coefficients: int
+    averaging: Averaging
+
+
+class Reports(NamedTuple):
+    averaging: Averaging
+    period: float
+
+
+class Wanted(NamedTuple):
+    product: Fits | AveragedFits | Reports
     questions: list[Question]
-    interval: str | None
     confidence_level: float
 
 
@@ -367,6 +396,54 @@ class Analysis(TypedDict):
     lowest: float
     highest: float
     present: int
+
+
+class Component(TypedDict):
+    value: float
+    size: int
+    nodes: int
+
+
+class Check(TypedDict):
+    topic: str
+    passed: bool
+    facts: dict[str, float]
+
+
+class Extremogram(TypedDict):
+    step: float
+    chance: Floats
+    seasonal: Floats
+    margin: float
+
+
+class Storms(TypedDict):
+    reach: float | None
+    extremogram: Extremogram | None
+
+
+class Maxima(TypedDict):
+    values: Floats
+    labels: Integers
+    per_year: float | None
+
+
+class Report(TypedDict):
+    route: str
+    fallback: str | None
+    laws: Floats
+    weights: Floats
+    components: list[Component]
+    choice: Analysis | None
+    storms: Storms | None
+    peaks: Integers
+    maxima: Maxima | None
+    checks: list[Check]
+    rounding: float
+    years: float
+    present: int
+    lowest: float
+    highest: float
 
 
 class Answers(TypedDict):

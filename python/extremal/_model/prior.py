@@ -9,7 +9,14 @@ from .._base.types import Data
 from .._distributions.base import frozen_arguments
 from .._wire import Density
 
-_SHAPE_NAMES = {"norm": (), "uniform": (), "gamma": ("a",), "lognorm": ("s",), "beta": ("a", "b")}
+_SHAPE_NAMES = {
+    "norm": (),
+    "t": ("df",),
+    "uniform": (),
+    "gamma": ("a",),
+    "lognorm": ("s",),
+    "beta": ("a", "b"),
+}
 
 
 Densities: TypeAlias = tuple[Density | None, ...]
@@ -21,7 +28,7 @@ def _density(parameter: str, frozen: Data) -> Density | None:
     name = getattr(getattr(frozen, "dist", None), "name", None)
     if name not in _SHAPE_NAMES:
         raise DataError(
-            f"the prior for {parameter} must be a frozen scipy.stats norm, gamma, lognorm, uniform or beta, "
+            f"the prior for {parameter} must be a frozen scipy.stats norm, t, gamma, lognorm, uniform or beta, "
             f"such as stats.norm(0, 1); got {name or getattr(frozen, 'name', None) or repr(frozen)}"
         )
     given = frozen_arguments(frozen, _SHAPE_NAMES[name])
@@ -34,7 +41,7 @@ def _density(parameter: str, frozen: Data) -> Density | None:
 
 @dataclasses.dataclass(frozen=True, repr=False, kw_only=True)
 class Prior:
-    """Independent priors, each a frozen scipy.stats norm, gamma, lognorm, uniform or beta.
+    """Independent priors, each a frozen scipy.stats norm, t, gamma, lognorm, uniform or beta.
 
     What is left out gets the default, which does not depend on units: flat in loc and in log
     scale, and standard normal in shape. The shape is always kept above -1. With covariates a

@@ -41,6 +41,12 @@ def _mark_choice(choice: Selection[Any], ax: Axes) -> None:
 @draws("pvalues")
 def plot_pvalues(choice: Selection[Any], ax: Axes) -> Axes:
     ax = get_axes(ax)
+    if choice.rule is None:
+        ax.plot(choice.candidates, choice.statistics, marker="o", markersize=3, linewidth=1, color=MODEL)
+        ax.set(ylabel="Mean distance between quantiles", title=choice.test)
+        _mark_choice(choice, ax)
+        legend(ax)
+        return ax
     for rule, (color, marker) in _STYLES.items():
         ax.plot(
             choice.candidates,

@@ -106,7 +106,8 @@ def select_r(
 ) -> Selection[Any]:
     """Choose how many of the largest values of each block to use, and fit the GEV to them.
 
-    Each r from 1 to max_r is tested, and the rule rejects from max_r down.
+    Each r from 1 to max_r is tested, and the rule rejects from max_r down. The interval of the fit at
+    the choice can be too short for a far level; the result's own return_level allows for the choice.
 
     Parameters
     ----------
@@ -117,8 +118,9 @@ def select_r(
     test, calibration
         As for ed_test and score_test. At r = 1 the score test stands in for the entropy difference.
     rule, alpha
-        "forward" controls the false discovery rate at alpha, and "strong" the family-wise error
-        rate. "unadjusted" stops below the first rejection going up.
+        "forward" (ForwardStop) and "strong" (StrongStop) are built to limit false rejections to alpha
+        among independent tests, which these are not; neither limits the chance of keeping too large
+        an r. "unadjusted" stops below the first rejection going up.
     estimator
         "bayes" evaluates the statistics at the posterior mean, and makes fit a Posterior.
     storm_length

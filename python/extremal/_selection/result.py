@@ -1,17 +1,21 @@
 """The result of a scan."""
 
 import dataclasses
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._analysis.requests import Request
 from .._base.drawing import draw
-from .._base.results import Result, frame, table
+from .._base.results import Estimate, Result, frame, table
 from .._base.types import Axes, Data, Floats, Frame, Rng
 from .._bayes.posterior import Posterior
 from .._fit.fit import Fit
 from .._fit.intervals import Method
+from .._model.prior import Prior
+from .._wire import Run
+from .averaged import Averaged, averaging
 from .stopping import RULES, Rule
 
 _Fitted = TypeVar("_Fitted", Fit, Posterior)
@@ -46,7 +50,8 @@ class Selection(Result, Generic[_Fitted]):
     """What is chosen."""
     test: str
     calibration: str
-    rule: Rule
+    rule: Rule | None
+    """None for a criterion that is no test, whose values are in statistics."""
     alpha: float
     rounding: float
     reading: str
@@ -55,8 +60,60 @@ class Selection(Result, Generic[_Fitted]):
     """The warnings that came with the choice, by the flags that extremal.batch gives them."""
     fits: tuple[_Fitted | None, ...] = dataclasses.field(repr=False)
     """The fit at each candidate, or None."""
+    _request: Request
+    _run: Run
+    _known: dict[None, Averaged]
+    """Holds the average under the default prior, once it has been found."""
+
+    def _averaged(self, prior: Prior | None) -> Averaged:
+        if prior is not None:
+            return Averaged.of(self._request, averaging(prior), self._run)
+        if not self._known:
+            self._known[None] = Averaged.of(self._request, averaging(None), self._run)
+        return self._known[None]
+
+    @overload
+    def return_level(
+        self, period: float, *, confidence_level: float = 0.95, prior: Prior | None = None
+    ) -> Estimate[float]: ...
+
+    @overload
+    def return_level(
+        self, period: ArrayLike, *, confidence_level: float = 0.95, prior: Prior | None = None
+    ) -> Estimate[Any]: ...
+
+    def return_level(
+        self, period: ArrayLike, *, confidence_level: float = 0.95, prior: Prior | None = None
+    ) -> Estimate[Any]:
+        """The level that a year's maximum passes with chance 1 / period, with an interval that allows for the choice.
+
+        It is the median of a mixture of posteriors. Unlike fit.return_level, it does not take the
+        selected candidate for the truth.
+
+        - Thresholds: those that you gave, from the selected one on. With the default candidates it is
+          the level of analyze, which declusters once (by run_length, or else as the record shows) and
+          lays its own thresholds.
+        - r: 2, 3, 4, 6, 10 and so on up to the selected one. A series with no storm_length gets one.
+        - Block lengths: the selected one and all that are longer.
+
+        prior replaces the weak default prior of the shape.
+        """
+        return self._averaged(prior).return_level(period, confidence_level)
+
+    def exceedance_probability(
+        self,
+        level: ArrayLike,
+        *,
+        period: ArrayLike = 1,
+        confidence_level: float = 0.95,
+        prior: Prior | None = None,
+    ) -> Estimate[Any]:
+        """The chance that level is passed at least once in period years, averaged as return_level is."""
+        return self._averaged(prior).exceedance_probability(level, period, confidence_level)
 
     def _columns(self) -> dict[str, Any]:
+        if self.rule is None:
+            return {self.name: self.candidates, "n": self.sizes, "discrepancy": self.statistics}
         leftovers = {} if self.leftovers is None else {"leftover": self.leftovers}
         adjusted = {rule: self.adjusted[rule] for rule in ("forward", "strong")}
         return {
@@ -82,13 +139,13 @@ class Selection(Result, Generic[_Fitted]):
             else f"Selected {self.name} = {text(self.selected)}"
         )
         rounded = f", values rounded to {self.rounding:.4g}" if self.rounding else ""
+        rules: str = ", ".join(f"{RULES[rule]} {text(choice)}" for rule, choice in self.choices.items())
         lines = [
-            f"{verdict} ({RULES[self.rule]}, alpha = {self.alpha:g})",
+            f"{verdict} ({'least discrepancy' if self.rule is None else f'{RULES[self.rule]}, alpha = {self.alpha:g}'})",
             f"Data: {self.reading}",
             f"{self.test}, {self.calibration} calibration{rounded}",
             table(self._columns()),
-            "Each rule's choice: "
-            + ", ".join(f"{RULES[rule]} {text(choice)}" for rule, choice in self.choices.items()),
+            *([f"Each rule's choice: {rules}"] if rules else []),
             *(
                 f"Skipped {self.name} = {text(candidate)}: {reason}"
                 for candidate, reason in list(self.skipped.items())[:_MOST_SKIPPED_SHOWN]
@@ -96,10 +153,14 @@ class Selection(Result, Generic[_Fitted]):
         ]
         if len(self.skipped) > _MOST_SKIPPED_SHOWN:
             lines.append(f"... and {len(self.skipped) - _MOST_SKIPPED_SHOWN} more; see skipped")
+        if not self._request.args.varying:
+            lines.append(
+                "For a level whose interval allows for this choice, use return_level(), not fit.return_level()"
+            )
         return "\n".join(lines)
 
     def plot(self, *, ax: Axes = None) -> Axes:
-        """The p-values by candidate under the three rules, with the choice marked."""
+        """The p-values by candidate under the three rules, or the criterion, with the choice marked."""
         return draw("pvalues", self, ax=ax)
 
     def plot_stability(

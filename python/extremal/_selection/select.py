@@ -10,6 +10,7 @@ import numpy as np
 from .. import _core, _wire
 from .._analysis.requests import Request
 from .._analysis.site import SiteAnalysis, run_site
+from .._base.errors import DataError, FitError
 from .._base.notes import Note, announce
 from .._base.running import reporting
 from .._base.types import Progress
@@ -17,6 +18,7 @@ from .._bayes.posterior import Posterior
 from .._fit.fit import Fit
 from .._gate.findings import site_notes
 from .._wire import Run
+from .averaged import Averaged
 from .result import Selection
 from .stopping import RULES, Rule
 
@@ -28,35 +30,56 @@ _CHAINS = 4
 def select(
     request: Request, name: str, title: str, calibration: str, run: Run, progress: Progress
 ) -> Selection[Any]:
-    selector = request.selector
-    assert selector is not None
     with reporting(run, progress, run.size * _candidates_expected(request) if progress else None) as reported:
         analysis, found = run_site(request, reported)
-    values = [analysis.value(index) for index in range(len(analysis.candidates))]
-    errors = {
+    errors = _errors(analysis)
+    notes = [*request.reading.notes, *(_worded(note, analysis, name, errors) for note in found)]
+    announce(notes)
+    if len(errors) == len(analysis.candidates):
+        raise type(errors[0])(f"no candidate could be tested. At {name} = {analysis.value(0):g}: {errors[0]}")
+    choice = selection_of(analysis, name, title, calibration, notes, run)
+    if isinstance(choice.fit, Posterior):
+        choice.fit._checked()
+    return choice
+
+
+def _errors(analysis: SiteAnalysis) -> dict[int, DataError | FitError]:
+    return {
         index: analysis.error(index)
         for index, candidate in enumerate(analysis.candidates)
         if candidate["failure"]
     }
-    selected = analysis.found["selected"]
-    notes = [*request.reading.notes, *(_worded(note, analysis, name, errors) for note in found)]
-    announce(notes)
-    if len(errors) == len(values):
-        raise type(errors[0])(f"no candidate could be tested. At {name} = {values[0]:g}: {errors[0]}")
 
+
+def selection_of(
+    analysis: SiteAnalysis,
+    name: str,
+    title: str,
+    calibration: str,
+    notes: list[Note],
+    run: Run,
+    averaged: Averaged | None = None,
+) -> Selection[Any]:
+    """At least one candidate must have a finding."""
+    request = analysis.request
+    values = [analysis.value(index) for index in range(len(analysis.candidates))]
+    errors = _errors(analysis)
+    selected = analysis.found["selected"]
     fits = [
         None if index in errors else _fit(analysis, index, notes if index == selected else [], run)
         for index in range(len(values))
     ]
     chosen = None if selected is None else fits[selected]
-    if isinstance(chosen, Posterior):
-        chosen._checked()
     findings = [candidate["finding"] or _NO_FINDING for candidate in analysis.candidates]
     samples = [None if candidate["failure"] else candidate["sample"] for candidate in analysis.candidates]
     pvalues = np.array([finding["pvalue"] for finding in findings])
+    selector = request.selector
+    rule, alpha = (
+        (selector.rule, selector.alpha) if isinstance(selector, _wire.TestSequence) else (None, math.nan)
+    )
     choices = {
-        rule: _core.choose(pvalues, "downward" if name == "r" else "upward", rule, selector.alpha)
-        for rule in RULES
+        each: _core.choose(pvalues, "downward" if name == "r" else "upward", each, alpha)
+        for each in (RULES if rule else ())
     }
     shown = chosen or next(fit for fit in fits if fit is not None)
     in_runs = np.array(
@@ -85,12 +108,15 @@ def select(
         calibration=_calibration_that_ran(
             calibration, [finding for index, finding in enumerate(findings) if index not in errors]
         ),
-        rule=cast(Rule, selector.rule),
-        alpha=selector.alpha,
+        rule=cast(Rule | None, rule),
+        alpha=alpha,
         rounding=shown.rounding,
         reading=shown.reading,
         notes=dict(notes),
         fits=tuple(fits),
+        _request=request._replace(reading=request.reading.detached()),
+        _run=run,
+        _known={} if averaged is None else {None: averaged},
     )
 
 

@@ -1,8 +1,12 @@
 """Choosing the threshold."""
 
+from typing import Literal, TypeAlias
+
 from numpy.typing import ArrayLike
 
+from .. import _wire
 from .._analysis.requests import Request, candidate_thresholds, for_peaks, series_for_peaks
+from .._base.options import one_of
 from .._base.running import resampling
 from .._base.types import Data, Duration, Progress, Rng, Rounding, Tail
 from .._fit.fit import Fit
@@ -12,10 +16,13 @@ from .result import Selection
 from .select import select
 from .stopping import Rule, sequence
 
+ThresholdMethod: TypeAlias = Literal["test", "eqd"]
+
 
 def threshold_request(
     record: Record,
     thresholds: ArrayLike | None,
+    method: ThresholdMethod,
     test: ThresholdStatistic,
     calibration: Calibration,
     rule: Rule,
@@ -25,18 +32,24 @@ def threshold_request(
     obs_per_year: float | None,
     tail: Tail | None,
 ) -> Request:
+    one_of("method", method, ThresholdMethod)
     wired, args = threshold_test(test, calibration, rounding)
+    selector: _wire.Selector = sequence(wired, rule, alpha)
+    if method == "eqd":
+        selector = _wire.QuantileDiscrepancy()
+        args = args._replace(estimator="mle")
     reading = series_for_peaks(record, tail, obs_per_year)
     request = for_peaks(
         reading, args, candidate_thresholds(thresholds, reading.sign), run_length, is_tested=True
     )
-    return request._replace(selector=sequence(wired, rule, alpha))
+    return request._replace(selector=selector)
 
 
 def select_threshold(
     data: Data,
     thresholds: ArrayLike | None = None,
     *,
+    method: ThresholdMethod = "test",
     test: ThresholdStatistic = "ad",
     calibration: Calibration = "asymptotic",
     rule: Rule = "forward",
@@ -54,7 +67,8 @@ def select_threshold(
     """Choose the lowest threshold above which the GPD holds, and fit it there.
 
     Each candidate is tested, and the rule rejects from the least extreme on. If it rejects them
-    all, it warns and selects nothing.
+    all, it warns and selects nothing. The interval of the fit at the choice is too short for a far
+    level; the result's own return_level allows for the choice.
 
     Parameters
     ----------
@@ -63,8 +77,14 @@ def select_threshold(
     thresholds
         The candidates; they are sorted, and repeats count once. By default, percentiles from 75 to
         99.5 of the values above any atom at the minimum, such as dry days; lower ones for a short record.
+    method
+        "test" is the sequence of tests. "eqd" takes the candidate with the least expected quantile
+        discrepancy (Murphy, Tawn and Varty, 2025) over n_resamples resamples; test, calibration, rule
+        and alpha do not apply to it.
     rule, alpha
-        As for select_r. "unadjusted" takes the first candidate that is not rejected.
+        As for select_r. "unadjusted" takes the first candidate that is not rejected. Nested samples make
+        the tests dependent, so no rule holds its error rate exactly: "strong" rejects a true model two
+        to four times as often as alpha.
     run_length
         Decluster afresh at each candidate, as peaks_over_threshold does.
 
@@ -78,7 +98,19 @@ def select_threshold(
     True
     """
     request = threshold_request(
-        read_site(data), thresholds, test, calibration, rule, alpha, rounding, run_length, obs_per_year, tail
+        read_site(data),
+        thresholds,
+        method,
+        test,
+        calibration,
+        rule,
+        alpha,
+        rounding,
+        run_length,
+        obs_per_year,
+        tail,
     )
     run = resampling(n_resamples, rng, workers, site=site)
+    if method == "eqd":
+        return select(request, "threshold", "Expected quantile discrepancy", "resampling", run, progress)
     return select(request, "threshold", THRESHOLD_TITLES[test], calibration, run, progress)

@@ -13,11 +13,13 @@ warning at one site is a flag in its notes.
 
 from ._extraction import block_maxima
 from ._fits import fit_gev, fit_gpd
+from ._reports import analyze
 from ._result import BatchResult
 from ._selections import select_block_length, select_r, select_threshold
 
 __all__ = [
     "BatchResult",
+    "analyze",
     "block_maxima",
     "fit_gev",
     "fit_gpd",

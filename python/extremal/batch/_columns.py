@@ -1,8 +1,8 @@
 """The core's rows of numbers, as named columns in the user's terms."""
 
 import functools
-from collections.abc import Iterable
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,7 +24,7 @@ FLAGS = (
 )
 
 
-_LEVELS = ["return_level", "return_level_low", "return_level_high"]
+LEVELS = ["return_level", "return_level_low", "return_level_high"]
 
 
 def flag_bits(notes: Iterable[Note]) -> int:
@@ -35,19 +35,56 @@ def has_flag(bits: Floats, flag: str) -> Booleans:
     return np.asarray(bits.astype(np.int64) >> FLAGS.index(flag) & 1 == 1)
 
 
-def _status_names(codes: Floats) -> NDArray[np.str_]:
+def status_names(codes: Floats) -> NDArray[np.str_]:
     return np.asarray(STATUSES[codes.astype(np.int8)])
 
 
-def _flag_names(bits: Floats) -> NDArray[np.object_]:
+def flag_names(bits: Floats, flags: Sequence[str]) -> NDArray[np.object_]:
     """Sites with the same notes share one string."""
     distinct, which = np.unique(bits, return_inverse=True)
-    texts = [", ".join(flag for k, flag in enumerate(FLAGS) if int(number) >> k & 1) for number in distinct]
+    texts = [", ".join(flag for k, flag in enumerate(flags) if int(number) >> k & 1) for number in distinct]
     return np.array(texts, dtype=object)[which.ravel()].reshape(np.shape(bits))
 
 
-class Columns(NamedTuple):
-    """Which columns a batch has, and where they lie in the core's rows."""
+class Columns(Protocol):
+    """Which columns a batch has, and how each is read from the core's rows."""
+
+    @property
+    def periods(self) -> Floats: ...
+    @property
+    def period_unit(self) -> str: ...
+    @property
+    def interval(self) -> str | None: ...
+    @property
+    def confidence_level(self) -> float: ...
+    @property
+    def chooses(self) -> str | None: ...
+    @property
+    def fields(self) -> dict[str, list[int]]: ...
+    @property
+    def width(self) -> int: ...
+    @property
+    def names(self) -> list[str]: ...
+    def column(self, name: str, rows: Floats) -> NDArray[Any]: ...
+
+
+def named(columns: Columns, rows: Data) -> dict[str, Data]:
+    """From a NumPy or a Dask array."""
+    if not hasattr(rows, "dask"):
+        return {name: columns.column(name, rows) for name in columns.names}
+
+    def lazy(name: str) -> Data:
+        column = functools.partial(columns.column, name)
+        meta = column(np.zeros((0,) * (rows.ndim - 1) + (columns.width,)))
+        if name in LEVELS:
+            return rows.map_blocks(column, chunks=(*rows.chunks[:-1], (len(columns.periods),)), meta=meta)
+        return rows.map_blocks(column, drop_axis=rows.ndim - 1, meta=meta)
+
+    return {name: lazy(name) for name in columns.names}
+
+
+class FitColumns(NamedTuple):
+    """Those of the fits and the choices."""
 
     layout: Layout
     is_gpd: bool
@@ -76,19 +113,23 @@ class Columns(NamedTuple):
         ]
         names += ["selected", "pvalue"] if self.chooses else []
         names += ["threshold", "rounding", "rate"] if self.is_gpd else []
-        names += _LEVELS[: 3 if self.interval else 1] if len(self.periods) else []
+        names += LEVELS[: 3 if self.interval else 1] if len(self.periods) else []
         return [*names, "notes"]
 
     def column(self, name: str, rows: Floats) -> NDArray[Any]:
         """Levels have a last axis over the periods."""
         fields = self.fields
-        if name in _LEVELS:
-            return rows[..., fields["answers"][_LEVELS.index(name)] : fields["answers"][-1] + 1 : 3]
+        if name in LEVELS:
+            return rows[..., fields["answers"][LEVELS.index(name)] : fields["answers"][-1] + 1 : 3]
         if name not in fields:
             return self._parameter(name, rows)
         values = rows[..., fields[name][0]]
         return (
-            _status_names(values) if name == "status" else _flag_names(values) if name == "notes" else values
+            status_names(values)
+            if name == "status"
+            else flag_names(values, FLAGS)
+            if name == "notes"
+            else values
         )
 
     def _parameter(self, name: str, rows: Floats) -> Floats:
@@ -107,19 +148,3 @@ class Columns(NamedTuple):
         if k == self.layout.logged:
             return np.asarray(np.exp(value) * (error if is_error else 1))
         return np.asarray(error if is_error else value)
-
-    def named(self, rows: Data) -> dict[str, Data]:
-        """From a NumPy or a Dask array."""
-        if not hasattr(rows, "dask"):
-            return {name: self.column(name, rows) for name in self.names}
-
-        def lazy(name: str) -> Data:
-            column = functools.partial(self.column, name)
-            meta = column(
-                np.zeros((0,) * (rows.ndim - 1) + (self.width,)) if rows.ndim > 1 else np.zeros(self.width)
-            )
-            if name in _LEVELS:
-                return rows.map_blocks(column, chunks=(*rows.chunks[:-1], (len(self.periods),)), meta=meta)
-            return rows.map_blocks(column, drop_axis=rows.ndim - 1, meta=meta)
-
-        return {name: lazy(name) for name in self.names}

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core, _wire
-from .._analysis.inputs import frequencies
 from .._analysis.requests import Request
 from .._base.arrays import as_measured, finite
 from .._base.errors import DataError
@@ -23,8 +22,9 @@ from .._fit.intervals import Method, interval_method
 from .._gate.record import Record
 from .._gate.sites import Sites
 from .._model.layout import layout
+from .._selection.averaged import averaging, level_questions
 from .._wire import Run
-from ._columns import Columns, flag_bits
+from ._columns import Columns, FitColumns, flag_bits
 from ._output import BatchOutput, output
 from ._slabs import CodeWatch, slabs
 
@@ -37,7 +37,7 @@ class BatchOptions(NamedTuple):
     """What every batch function takes beyond the analysis itself."""
 
     return_periods: ArrayLike | None
-    interval: Interval
+    interval: Interval | Literal["averaged"]
     confidence_level: float
     n_resamples: int
     rng: Rng
@@ -129,10 +129,12 @@ def _lazy_rows(
     )
 
 
-def _columns(requests: list[Request], options: BatchOptions, chooses: str | None) -> Columns:
-    first = requests[0]
+def require_one_kind(requests: list[Request]) -> None:
     if len({(request.has_rate, request.reading.tail) for request in requests}) > 1:
         raise DataError("the sites' records must be of one kind: all dated or none, and with one tail")
+
+
+def _columns(first: Request, options: BatchOptions, chooses: str | None) -> FitColumns:
     if first.args.varying:
         raise DataError(
             f"{first.args.varying[0]} must be None or a number: extremal.batch takes no covariates"
@@ -146,16 +148,16 @@ def _columns(requests: list[Request], options: BatchOptions, chooses: str | None
     if len(periods) and not first.has_rate and not isinstance(first.sampling, _wire.GivenRows):
         raise DataError("a return period needs a rate: pass obs_per_year=, or data with dates")
     estimator = first.args.estimator
-    is_none = isinstance(options.interval, str) and options.interval == "none"
-    return Columns(
+    interval = options.interval
+    if not (isinstance(interval, str) and interval in ("none", *(["averaged"] if chooses else []))):
+        interval = interval_method(cast(Method, interval), estimator, estimator != "lmoments", "interval")
+    return FitColumns(
         layout(terms, recipe.spec, first.reading.sign),
         first.args.family == "gpd",
         chooses,
         periods,
         "years" if first.has_rate else "blocks",
-        None
-        if is_none
-        else interval_method(cast(Method, options.interval), estimator, estimator != "lmoments", "interval"),
+        None if interval == "none" else interval,
         fraction("confidence_level", options.confidence_level),
     )
 
@@ -169,14 +171,33 @@ def execute(
 ) -> BatchOutput:
     """ask gives the request for a record, exactly as at a single site."""
     requests = [ask(record) for record in sites.records]
-    columns = _columns(requests, options, chooses)
+    require_one_kind(requests)
+    columns = _columns(requests[0], options, chooses)
     run = resampling(options.n_resamples, options.rng, options.workers)
-    anywhere = _wire.Scenario(np.zeros(1), (np.empty(0),) * 3)
-    questions: list[_wire.Question] = [
-        _wire.LevelQuestion(anywhere, frequency)
-        for frequency in frequencies(requests[0].args.family, columns.periods, "return_periods").tolist()
-    ]
-    wanted = _wire.Wanted(columns.layout.size, questions, columns.interval, columns.confidence_level)
+    size = columns.layout.size
+    is_averaged = columns.interval == "averaged" and len(columns.periods) > 0
+    product = (
+        _wire.AveragedFits(size, averaging(None))
+        if is_averaged
+        else _wire.Fits(size, columns.interval if len(columns.periods) else None)
+    )
+    # An averaged level means the same on every route, and a fit's level what it does for its family.
+    questions = level_questions(
+        "gev" if is_averaged else requests[0].args.family, columns.periods, "return_periods"
+    )
+    wanted = _wire.Wanted(product, questions, columns.confidence_level)
+    return run_sites(sites, requests, wanted, columns, run, options.progress, thresholds)
+
+
+def run_sites(
+    sites: Sites,
+    requests: list[Request],
+    wanted: _wire.Wanted,
+    columns: Columns,
+    run: Run,
+    progress: Progress,
+    thresholds: Data = None,
+) -> BatchOutput:
     works = [
         _Work(
             request.reading.sites(),
@@ -191,13 +212,13 @@ def execute(
         announce(requests[0].reading.notes)
         works[0] = works[0]._replace(sites=requests[0].reading.sites(np.empty(0)))
     if sites.is_lazy:
-        if options.progress is not False and options.progress is not None:
+        if progress is not False and progress is not None:
             raise DataError(
                 "a chunked DataArray is computed later, by Dask; use Dask's own progress bar or dashboard"
             )
         return output(sites, columns, _lazy_rows(works[0], wanted, columns, run, array, thresholds))
     count = math.prod(sites.shape)
-    with reporting(run, options.progress, count) as reported:
+    with reporting(run, progress, count) as reported:
         if sites.share_rows:
             rows = _array_rows(works[0], wanted, columns, reported, array, np.arange(count), thresholds)
         else:

@@ -10,7 +10,7 @@ from .._base.errors import DataError
 from .._base.extras import import_extra
 from .._base.types import Data
 from .._gate.sites import Sites
-from ._columns import Columns
+from ._columns import Columns, named
 from ._result import BatchResult
 
 BatchOutput: TypeAlias = Any
@@ -19,7 +19,7 @@ _IN_DATA_UNITS = ("loc", "scale", "threshold", "rounding", "return_level")
 
 
 def output(sites: Sites, columns: Columns, rows: Data) -> BatchOutput:
-    arrays = columns.named(rows)
+    arrays = named(columns, rows)
     if sites.labelled is not None:
         return _dataset(sites, columns, arrays)
     first = sites.records[0]

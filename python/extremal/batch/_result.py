@@ -10,6 +10,9 @@ from numpy.typing import NDArray
 from .._base.results import Result, frame, json_types, table
 from .._base.types import Floats, Frame
 
+# These columns come last, and are shown only if a site has something in them.
+_WORDS = ("checks", "notes")
+
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
 class BatchResult(Result, Mapping[str, NDArray[Any]]):
@@ -39,7 +42,7 @@ class BatchResult(Result, Mapping[str, NDArray[Any]]):
         columns = {
             name: array.ravel()
             for name, array in self.items()
-            if not name.startswith(("return_level", "notes"))
+            if not name.startswith(("return_level", *_WORDS))
         }
         for k, period in enumerate(self.return_periods):
             for suffix in ("", "_low", "_high"):
@@ -47,7 +50,7 @@ class BatchResult(Result, Mapping[str, NDArray[Any]]):
                     columns[f"return_level_{period:.10g}{suffix}"] = self[f"return_level{suffix}"][
                         ..., k
                     ].ravel()
-        return {**columns, "notes": self["notes"].ravel()}
+        return {**columns, **{name: self[name].ravel() for name in _WORDS if name in self}}
 
     def to_frame(self) -> Frame:
         """A pandas DataFrame with one row for each site, and columns such as return_level_100_low."""
@@ -70,6 +73,6 @@ class BatchResult(Result, Mapping[str, NDArray[Any]]):
         shown = {
             name: column
             for name, column in self._columns().items()
-            if not name.endswith(("stderr", "loglik")) and (name != "notes" or any(column))
+            if not name.endswith(("stderr", "loglik")) and (name not in _WORDS or any(column))
         }
         return f"{self['status'].size} sites, {self._rows}: {counts}. Periods are in {self.period_unit}\n{table(shown)}"

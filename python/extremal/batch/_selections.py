@@ -1,7 +1,7 @@
 """Choices of r, threshold and block length at many sites."""
 
 from collections.abc import Hashable, Iterable
-from typing import cast
+from typing import Literal, cast
 
 from numpy.typing import ArrayLike
 
@@ -13,7 +13,7 @@ from .._gate.sites import read_sites
 from .._model.args import ModelArgs
 from .._selection.order import order_request
 from .._selection.stopping import Rule, sequence
-from .._selection.threshold import threshold_request
+from .._selection.threshold import ThresholdMethod, threshold_request
 from .._testing.order import OrderCalibration, OrderStatistic
 from .._testing.stability import Alternative, RoundedLikelihood, stability_test
 from .._testing.threshold import Calibration, ThresholdStatistic
@@ -33,7 +33,7 @@ def select_r(
     rule: Rule = "forward",
     alpha: float = 0.05,
     return_periods: ArrayLike | None = None,
-    interval: Interval = None,
+    interval: Interval | Literal["averaged"] = None,
     confidence_level: float = 0.95,
     rounding: Rounding = 0,
     blocks_per_year: float | None = None,
@@ -46,7 +46,8 @@ def select_r(
 ) -> BatchOutput:
     """extremal.select_r at every site. The r largest lie along the last axis, or along rank_dim.
 
-    The result is that of batch.fit_gev at each site's choice, with selected and its pvalue.
+    The result is that of batch.fit_gev at each site's choice, with selected and its pvalue. With
+    interval="averaged" the levels are those of the choice's own return_level.
     Site k, counted in C order, gets the result of extremal.select_r(..., rng=rng, site=k).
 
     Examples
@@ -72,12 +73,13 @@ def select_threshold(
     *,
     axis: int = 0,
     dim: Hashable | None = None,
+    method: ThresholdMethod = "test",
     test: ThresholdStatistic = "ad",
     calibration: Calibration = "asymptotic",
     rule: Rule = "forward",
     alpha: float = 0.05,
     return_periods: ArrayLike | None = None,
-    interval: Interval = None,
+    interval: Interval | Literal["averaged"] = None,
     confidence_level: float = 0.95,
     rounding: Rounding = "auto",
     run_length: Duration = None,
@@ -101,7 +103,17 @@ def select_threshold(
 
     def ask(record: Record) -> Request:
         return threshold_request(
-            record, thresholds, test, calibration, rule, alpha, rounding, run_length, obs_per_year, tail
+            record,
+            thresholds,
+            method,
+            test,
+            calibration,
+            rule,
+            alpha,
+            rounding,
+            run_length,
+            obs_per_year,
+            tail,
         )
 
     options = BatchOptions(return_periods, interval, confidence_level, n_resamples, rng, workers, progress)
@@ -119,7 +131,7 @@ def select_block_length(
     alpha: float = 0.05,
     rule: Rule = "unadjusted",
     return_periods: ArrayLike | None = None,
-    interval: Interval = None,
+    interval: Interval | Literal["averaged"] = None,
     confidence_level: float = 0.95,
     rounding: Rounding = 0,
     censor_below: float | None = None,

@@ -1,12 +1,14 @@
-"""The data-generating processes of the papers behind this library, for studies with a known truth."""
+"""Records and samples with a known truth, for examples and studies."""
 
 from ._orders import kumaraswamy_gevr, rank_mixture
+from ._records import daily_record, true_level
 from ._spatial import gaussian_copula, schlather, smith, to_gev
 from ._stability import max_autoregressive, penultimate, penultimate_rows, shifted_maximum_rows
 from ._thresholds import beta_then_gpd
 
 __all__ = [
     "beta_then_gpd",
+    "daily_record",
     "gaussian_copula",
     "kumaraswamy_gevr",
     "max_autoregressive",
@@ -17,4 +19,5 @@ __all__ = [
     "shifted_maximum_rows",
     "smith",
     "to_gev",
+    "true_level",
 ]

@@ -2,11 +2,14 @@
 
 use std::collections::HashMap;
 
-use extremal_core::{self as core, Batch, Field, Flag, Member, Method, Question, Recipe, Sampling, Status};
+use extremal_core::{
+    self as core, Averaging, Batch, BatchReports, Field, Flag, Limits, Member, Method, Question, Recipe,
+    Sampling, Status,
+};
 use pyo3::prelude::*;
 use strum::{VariantArray, VariantNames};
 
-use crate::call::{Floats, Run, Wire, detached, exception};
+use crate::call::{Floats, Run, Wire, detached, exception, tagged};
 use crate::names::Named;
 use crate::outcome::{Estimate, Extraction, Failure, Outcome, Sample, Vector};
 use crate::site::Sites;
@@ -90,23 +93,28 @@ fn describe(
     })
 }
 
+impl Analysis {
+    pub fn of(analysis: core::Analysis) -> core::Result<Self> {
+        let finding = |index: usize| analysis.evidence.as_ref().map(|evidence| &evidence.findings[index]);
+        let candidates = analysis.values.iter().zip(analysis.candidates).enumerate();
+        Ok(Self {
+            candidates: candidates
+                .map(|(index, (&value, candidate))| describe(value, candidate, finding(index)))
+                .collect::<core::Result<_>>()?,
+            selected: analysis.selected,
+            extraction: analysis.extraction.map(Extraction::from),
+            lowest: analysis.extent.lowest,
+            highest: analysis.extent.highest,
+            present: analysis.present,
+        })
+    }
+}
+
 #[pyfunction]
 pub fn analyse(py: Python, site: Sites, recipe: Wire<Recipe>, run: Run) -> PyResult<Outcome<Analysis>> {
     run.drive(py, |replicates, runner| {
         Outcome::of(|notes| {
-            let analysis = recipe.0.run(site.panel()?.only_site(), replicates, runner, notes)?;
-            let finding = |index: usize| analysis.evidence.as_ref().map(|evidence| &evidence.findings[index]);
-            let candidates = analysis.values.iter().zip(analysis.candidates).enumerate();
-            Ok(Analysis {
-                candidates: candidates
-                    .map(|(index, (&value, candidate))| describe(value, candidate, finding(index)))
-                    .collect::<core::Result<_>>()?,
-                selected: analysis.selected,
-                extraction: analysis.extraction.map(Extraction::from),
-                lowest: analysis.extent.lowest,
-                highest: analysis.extent.highest,
-                present: analysis.present,
-            })
+            Analysis::of(recipe.0.run(site.panel()?.only_site(), replicates, runner, notes)?)
         })
     })
 }
@@ -130,18 +138,29 @@ pub struct Group {
     thresholds: Option<Floats>,
 }
 
+/// What each site's row is to hold.
+pub enum Product {
+    Fits { coefficients: usize, limits: Limits },
+    Reports { averaging: Averaging, period: f64 },
+}
+
+tagged! { Product {
+    Fits { coefficients: usize, method: Option<Named<Method>> } => Product::Fits { coefficients, limits: Limits::OfFit(method.map(|method| method.0)) },
+    AveragedFits { coefficients: usize, averaging: Wire<Averaging> } => Product::Fits { coefficients, limits: Limits::Averaged(averaging.0) },
+    Reports { averaging: Wire<Averaging>, period: f64 } => Product::Reports { averaging: averaging.0, period },
+}}
+
 #[derive(FromPyObject)]
 pub struct Wanted {
-    coefficients: usize,
+    product: Wire<Product>,
     questions: Vec<Wire<Question>>,
-    interval: Option<Named<Method>>,
     confidence_level: f64,
 }
 
 #[pyfunction]
 pub fn analyse_many(py: Python, groups: Vec<Group>, wanted: Wanted, run: Run) -> PyResult<Vector<f64>> {
     let questions: Vec<Question> = wanted.questions.into_iter().map(|question| question.0).collect();
-    let interval = wanted.interval.map(|method| (method.0, wanted.confidence_level));
+    let confidence = wanted.confidence_level;
     run.drive(py, |replicates, runner| {
         let prepare =
             |group: Group| Ok((group.sites.panel()?, group.recipe.0, group.numbers.0, group.thresholds));
@@ -153,15 +172,17 @@ pub fn analyse_many(py: Python, groups: Vec<Group>, wanted: Wanted, run: Run) ->
                 members.push(Member { site, recipe, number: number as u64, threshold });
             }
         }
-        Batch {
-            members: &members,
-            coefficients: wanted.coefficients,
-            questions: &questions,
-            interval,
-            replicates,
-        }
-        .run(runner)
-        .map(Vector)
+        let members = &members;
+        let questions = &questions;
+        let rows = match wanted.product.0 {
+            Product::Fits { coefficients, limits } => {
+                Batch { members, coefficients, questions, limits, confidence, replicates }.run(runner)
+            }
+            Product::Reports { averaging, period } => {
+                BatchReports { members, averaging, period, questions, confidence, replicates }.run(runner)
+            }
+        };
+        rows.map(Vector)
     })
 }
 

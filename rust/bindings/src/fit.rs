@@ -31,8 +31,8 @@ pub fn likelihood(py: Python, solution: Solution) -> PyResult<Option<Expansion>>
 
 #[derive(IntoPyObject)]
 pub struct Answers {
-    values: Vector<f64>,
-    notes: Vec<Note>,
+    pub values: Vector<f64>,
+    pub notes: Vec<Note>,
 }
 
 /// Three values for each question: the estimate and its limits.

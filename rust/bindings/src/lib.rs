@@ -9,6 +9,7 @@ mod names;
 mod outcome;
 mod recipe;
 mod regional;
+mod report;
 mod series;
 mod site;
 mod spec;
@@ -29,6 +30,8 @@ mod _core {
     };
     #[pymodule_export]
     use crate::regional::{bootstrap_regional, fit_regional, orthonormal_map, reflect_regional};
+    #[pymodule_export]
+    use crate::report::{answer_mixture, report, report_names, storms};
     #[pymodule_export]
     use crate::series::{
         block_labels, extract, extract_many, missing_codes, peaks, restore_decimals, schedule, screen,

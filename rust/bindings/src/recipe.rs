@@ -1,5 +1,7 @@
 //! Recipes, as `extremal._wire` describes them. Each alternative is told by the name of its class.
 
+use std::sync::Arc;
+
 use extremal_core::{
     self as core, Block, MaxStability, Recording, Rounding, Rule, Sampling, Selector, Test, Thresholds,
 };
@@ -56,12 +58,13 @@ tagged! { Test {
         Test::Length(MaxStability { m, alternative: freedom, recording: Recording::default(), published, bootstrap }),
 }}
 
-tagged! { Box<dyn Selector + Send> {
-    TestSequence { test: Wire<Test>, rule: Named<Rule>, alpha: f64 } => Box::new(core::Sequence { test: test.0, rule: rule.0, alpha }),
+tagged! { Arc<dyn Selector + Send> {
+    TestSequence { test: Wire<Test>, rule: Named<Rule>, alpha: f64 } => Arc::new(core::Sequence { test: test.0, rule: rule.0, alpha }),
+    QuantileDiscrepancy {} => Arc::new(core::QuantileDiscrepancy),
 }}
 
 tagged! { core::Recipe {
-    Recipe { sampling: Wire<Sampling>, find_rounding: bool, selector: Option<Wire<Box<dyn Selector + Send>>>, spec: Spec } => {
+    Recipe { sampling: Wire<Sampling>, find_rounding: bool, selector: Option<Wire<Arc<dyn Selector + Send>>>, spec: Spec } => {
         let spec = spec.into_core();
         let rounding = if find_rounding { Rounding::Found } else { Rounding::Given(spec.recording.rounding) };
         core::Recipe { sampling: sampling.0, rounding, selector: selector.map(|selector| selector.0), spec }

@@ -24,6 +24,7 @@ tagged! { Density {
 fn form(name: &str, shapes: &[f64]) -> PyResult<Form> {
     Ok(match (name, shapes) {
         ("norm", []) => Form::Normal,
+        ("t", &[freedom]) => Form::StudentT(freedom),
         ("uniform", []) => Form::Beta(1.0, 1.0),
         ("gamma", &[shape]) => Form::Gamma(shape),
         ("lognorm", &[sd]) => Form::LogNormal(sd),

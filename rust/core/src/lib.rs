@@ -20,6 +20,7 @@
 #![warn(missing_docs)]
 
 mod analysis;
+mod averaging;
 mod bayes;
 mod bootstrap;
 mod distribution;
@@ -39,12 +40,17 @@ mod series;
 mod testing;
 
 pub use analysis::answers::{Context, Question};
-pub use analysis::batch::{Batch, Field, Member, Status};
+pub use analysis::average::{Averaged, Averaging, Component, Fallback, Route};
+pub use analysis::batch::{Batch, Field, Limits, Member, Status};
 pub use analysis::batch_blocks::extract_all;
+pub use analysis::batch_reports::{BatchReports, ReportField};
 pub use analysis::codes::missing_codes;
 pub use analysis::peaks::{PeakRule, Peaks, TakenPeaks, Thresholds};
 pub use analysis::recipe::{Analysis, Recipe, Rounding, Samples, Sampling};
+pub use analysis::report::{Check, Report, Topic};
 pub use analysis::site::{Extent, Site, Tail};
+pub use analysis::storms::Storms;
+pub use averaging::mixture::Mixture;
 pub use bayes::sampler::sample_posterior;
 pub use bootstrap::multiplier::{Weights, multiplier};
 pub use bootstrap::parametric::{SampleValues, Scratch, Statistic, observed, parametric};
@@ -79,11 +85,13 @@ pub use sample::excesses::Excesses;
 pub use sample::observation::Observation;
 pub use sample::recording::Recording;
 pub use selection::candidates::{default_lengths, default_thresholds, rounding_above};
+pub use selection::discrepancy::QuantileDiscrepancy;
 pub use selection::selector::{Candidate, Evidence, Finding, Selector};
 pub use selection::sequence::{Sequence, Test};
 pub use selection::stopping::{Choice, Rule, Scan};
 pub use series::calendar::{Calendar, Season};
 pub use series::extraction::{BlockRule, Extraction};
+pub use series::extremogram::Extremogram;
 pub use series::groups::grouped_maxima;
 pub use series::partition::{Block, Partition};
 pub use series::runs::cluster_peaks;

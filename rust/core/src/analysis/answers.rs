@@ -159,16 +159,29 @@ impl Context {
         Ok(answers)
     }
 
-    /// A note on the most extreme oriented `level` that was asked for, if the record cannot support it.
     fn check_level(&self, fit: &Fit, level: f64) -> Option<Note> {
-        let Extent { lowest, highest } = self.extent;
-        let facts = [("level", self.tail.orient(level)), ("record", self.tail.orient(highest))];
-        // Flows and depths end at zero, but the GEV does not know it.
-        if highest <= 0.0 && level > 0.0 && lowest < 0.0 {
-            return Some(Flag::ImpossibleSign.with(facts));
-        }
         // Standardised values are measured from the median maximum, or from the threshold.
-        let reach = fit.model.units.spread * fit.model.blocks.maxima().fold(0.0, f64::max);
-        (reach > 0.0 && level - highest > (FAR - 1.0) * reach).then(|| Flag::FarLevel.with(facts))
+        check_level(
+            self.tail,
+            self.extent,
+            fit.model.units.spread * fit.model.blocks.maxima().fold(0.0, f64::max),
+            level,
+        )
     }
+}
+
+/// A note on the most extreme oriented `level` that was asked for, if the record cannot support it.
+/// `reach` is how far the record's most extreme value lies beyond a typical extreme.
+pub(super) fn check_level(
+    tail: Tail,
+    Extent { lowest, highest }: Extent,
+    reach: f64,
+    level: f64,
+) -> Option<Note> {
+    let facts = [("level", tail.orient(level)), ("record", tail.orient(highest))];
+    // Flows and depths end at zero, but the GEV does not know it.
+    if highest <= 0.0 && level > 0.0 && lowest < 0.0 {
+        return Some(Flag::ImpossibleSign.with(facts));
+    }
+    (reach > 0.0 && level - highest > (FAR - 1.0) * reach).then(|| Flag::FarLevel.with(facts))
 }

@@ -1,6 +1,7 @@
 //! Runs a recipe at every site, and reduces each to one row of numbers.
 
 use super::answers::{Context, Question};
+use super::average::Averaging;
 use super::peaks::{PeakRule, Thresholds};
 use super::recipe::{Recipe, Sampling};
 use super::site::Site;
@@ -55,6 +56,15 @@ pub struct Member<'a> {
     pub threshold: Option<f64>,
 }
 
+/// Where the answers of a batch come from.
+#[derive(Clone, Copy, Debug)]
+pub enum Limits {
+    /// The fit at the choice, with limits by this method, if any.
+    OfFit(Option<Method>),
+    /// The average over the candidates.
+    Averaged(Averaging),
+}
+
 /// An analysis of many sites. A site that fails gets a status and NaN; it never stops the run.
 pub struct Batch<'a> {
     /// The sites.
@@ -63,8 +73,10 @@ pub struct Batch<'a> {
     pub coefficients: usize,
     /// What to ask of each fit. A scenario's base is each site's own threshold.
     pub questions: &'a [Question],
-    /// How to find the limits of the answers, and at what confidence level.
-    pub interval: Option<(Method, f64)>,
+    /// How to answer.
+    pub limits: Limits,
+    /// The confidence level.
+    pub confidence: f64,
     /// The replicates of each bootstrap.
     pub replicates: Replicates,
 }
@@ -127,11 +139,28 @@ impl Batch<'_> {
         let runner = &mut Runner::inline(stop);
         let mut replicates = self.replicates;
         replicates.seed.site = member.number;
-        let own = member.threshold.map(|level| with_threshold(member.recipe, level));
+        let own = member.threshold.and_then(|level| with_threshold(member.recipe, level));
         let mut analysis =
             own.as_ref().unwrap_or(member.recipe).run(member.site, replicates, runner, notes)?;
         if let Some(error) = analysis.failure() {
             return Ok(error.into());
+        }
+        if let Limits::Averaged(averaging) = self.limits {
+            // The choice has already made whatever notes the values call for.
+            let report =
+                averaging.report(member.recipe, member.site, None, replicates, runner, &mut Vec::new());
+            // A site that chooses nothing may still have its maxima to fall back on.
+            if analysis.selected.is_some() || report.is_ok() {
+                let report = report?;
+                let answers = report.mixture.answer(
+                    member.site.tail,
+                    report.extent,
+                    self.questions,
+                    self.confidence,
+                    notes,
+                );
+                self.put(row, Field::Answers, answers.into_iter().flatten());
+            }
         }
         let Some(index) = analysis.selected else { return Ok(Status::AllRejected) };
         let candidate = analysis.candidates[index].as_mut().map_err(|error| error.clone())?;
@@ -147,8 +176,9 @@ impl Batch<'_> {
         };
         let questions: Vec<Question> =
             self.questions.iter().map(|question| question.above(threshold.unwrap_or(0.0))).collect();
-        if !questions.is_empty() {
-            let answers = context.answer(fit, &questions, self.interval, replicates, runner, notes)?;
+        if let (Limits::OfFit(method), [_, ..]) = (self.limits, &questions[..]) {
+            let interval = method.map(|method| (method, self.confidence));
+            let answers = context.answer(fit, &questions, interval, replicates, runner, notes)?;
             self.put(row, Field::Answers, answers.into_iter().flatten());
         }
         let finding = analysis.evidence.as_ref().and_then(|evidence| evidence.findings[index].as_ref().ok());
@@ -171,15 +201,13 @@ impl Batch<'_> {
     }
 }
 
-/// A recipe for the peaks over one level, which needs no selector.
-fn with_threshold(recipe: &Recipe, level: f64) -> Recipe {
-    let sampling = match &recipe.sampling {
-        Sampling::Peaks(rule) => {
-            Sampling::Peaks(PeakRule { thresholds: Thresholds::Levels(vec![level]), ..rule.clone() })
-        }
-        other => other.clone(),
-    };
-    Recipe { sampling, rounding: recipe.rounding, selector: None, spec: recipe.spec.clone() }
+/// The same recipe, for the peaks over one level.
+fn with_threshold(recipe: &Recipe, level: f64) -> Option<Recipe> {
+    let Sampling::Peaks(rule) = &recipe.sampling else { return None };
+    Some(
+        recipe
+            .with(Sampling::Peaks(PeakRule { thresholds: Thresholds::Levels(vec![level]), ..rule.clone() })),
+    )
 }
 
 impl Task for Batch<'_> {
@@ -197,7 +225,7 @@ impl Task for Batch<'_> {
         notes.clear();
         let status =
             self.analyse(self.members[index], row, stop, notes).unwrap_or_else(|error| (&error).into());
-        if status != Status::Ok {
+        if !matches!(status, Status::Ok | Status::AllRejected) {
             row.fill(f64::NAN);
         }
         self.put(row, Field::Status, [f64::from(status as u8)]);

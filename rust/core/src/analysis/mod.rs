@@ -1,13 +1,19 @@
 //! The one path from a site's record to its fit, its evidence and its notes. Many sites repeat it.
 
 pub(crate) mod answers;
+pub(crate) mod average;
+mod averaged_answers;
 pub(crate) mod batch;
 pub(crate) mod batch_blocks;
+pub(crate) mod batch_reports;
 mod blocks;
 pub(crate) mod codes;
 mod fit_checks;
+mod ladder;
 mod lengths;
 pub(crate) mod peaks;
 pub(crate) mod recipe;
+pub(crate) mod report;
 mod sample_checks;
 pub(crate) mod site;
+pub(crate) mod storms;

@@ -1,5 +1,7 @@
 //! A recipe, and its run on one site.
 
+use std::sync::Arc;
+
 use super::blocks::Rows;
 use super::peaks::PeakRule;
 use super::site::{Extent, Record, Site};
@@ -66,7 +68,7 @@ pub struct Recipe {
     /// Their rounding, which takes the place of that in `spec`.
     pub rounding: Rounding,
     /// How to choose among them. Without one, the first is used.
-    pub selector: Option<Box<dyn Selector + Send>>,
+    pub selector: Option<Arc<dyn Selector + Send>>,
     /// The model, for values whose extremes are large. A design has one row for each of a sample's possible sources.
     pub spec: Spec,
 }
@@ -106,10 +108,13 @@ pub struct Analysis {
 impl Recipe {
     /// The samples alone, for an estimator that needs no maximum. Adds to `notes` what the last of them calls for.
     pub fn draw(&self, site: Site, notes: &mut Vec<Note>) -> Result<Samples> {
-        let record = site.record(notes)?;
-        let samples = self.samples(&record, notes)?;
+        self.checked_samples(&site.record(notes)?, notes)
+    }
+
+    pub(super) fn checked_samples(&self, record: &Record, notes: &mut Vec<Note>) -> Result<Samples> {
+        let samples = self.samples(record, notes)?;
         if let Some((_, Ok(sample))) = samples.candidates.last() {
-            sample_checks::check(self, &record, sample, samples.extraction.as_ref(), notes);
+            sample_checks::check(self, record, sample, samples.extraction.as_ref(), notes);
         }
         Ok(samples)
     }
@@ -122,43 +127,74 @@ impl Recipe {
         runner: &mut Runner,
         notes: &mut Vec<Note>,
     ) -> Result<Analysis> {
-        let record = site.record(notes)?;
-        let Samples { candidates, extraction, extent, present } = self.samples(&record, notes)?;
+        self.run_on(&site.record(notes)?, replicates, runner, notes)
+    }
+
+    pub(super) fn run_on(
+        &self,
+        record: &Record,
+        replicates: Replicates,
+        runner: &mut Runner,
+        notes: &mut Vec<Note>,
+    ) -> Result<Analysis> {
+        let Samples { candidates, extraction, .. } = self.samples(record, notes)?;
         let check_sample = |sample: &Sample, notes: &mut Vec<Note>| {
-            sample_checks::check(self, &record, sample, extraction.as_ref(), notes)
+            sample_checks::check(self, record, sample, extraction.as_ref(), notes)
         };
-        let sources = extraction.as_ref().map_or(site.timeline.len(), |extraction| extraction.coverage.len());
         if self.selector.is_none() {
             // What is wrong with the sample may be why it has no fit.
             candidates[0].1.iter().for_each(|sample| check_sample(sample, notes));
         }
-        let (values, mut candidates): (Vec<f64>, Vec<_>) = candidates
-            .into_iter()
-            .map(|(value, sample)| (value, sample.and_then(|sample| self.fit(sample, sources))))
-            .unzip();
+        let sources =
+            extraction.as_ref().map_or(record.site.timeline.len(), |extraction| extraction.coverage.len());
+        let mut analysis = self.choose(record, candidates, sources, replicates, runner)?;
+        analysis.evidence.iter().for_each(|evidence| note_evidence(evidence, notes));
+        if let Some(Ok(candidate)) = analysis.selected.map(|index| &mut analysis.candidates[index]) {
+            if self.selector.is_some() {
+                check_sample(&candidate.sample, notes);
+            }
+            fit_checks::check(&mut candidate.fit, notes);
+        }
+        Ok(Analysis { extraction, ..analysis })
+    }
 
+    /// Fits each sample, whose rows are among so many `sources`, and chooses.
+    pub(super) fn choose(
+        &self,
+        record: &Record,
+        samples: Vec<(f64, Result<Sample>)>,
+        sources: usize,
+        replicates: Replicates,
+        runner: &mut Runner,
+    ) -> Result<Analysis> {
+        let fitted = samples
+            .into_iter()
+            .map(|(value, sample)| (value, sample.and_then(|sample| self.fit(sample, sources))));
+        let (values, candidates): (Vec<f64>, Vec<_>) = fitted.unzip();
         let evidence = self
             .selector
             .as_ref()
             .map(|selector| selector.select(&candidates, replicates, runner))
             .transpose()?;
-        let selected = match &evidence {
-            Some(evidence) => {
-                note_evidence(evidence, notes);
-                evidence.selected
-            }
-            None => candidates[0].is_ok().then_some(0),
-        };
-        if let Some(Ok(candidate)) = selected.map(|index| &mut candidates[index]) {
-            if evidence.is_some() {
-                check_sample(&candidate.sample, notes);
-            }
-            fit_checks::check(&mut candidate.fit, notes);
-        }
-        Ok(Analysis { values, candidates, evidence, selected, extraction, extent, present })
+        let selected =
+            evidence.as_ref().map_or(candidates[0].is_ok().then_some(0), |evidence| evidence.selected);
+        Ok(Analysis {
+            values,
+            candidates,
+            evidence,
+            selected,
+            extraction: None,
+            extent: record.extent,
+            present: record.present,
+        })
     }
 
-    fn samples(&self, record: &Record, notes: &mut Vec<Note>) -> Result<Samples> {
+    /// The same recipe, with other samples.
+    pub(super) fn with(&self, sampling: Sampling) -> Self {
+        Self { sampling, rounding: self.rounding, selector: self.selector.clone(), spec: self.spec.clone() }
+    }
+
+    pub(super) fn samples(&self, record: &Record, notes: &mut Vec<Note>) -> Result<Samples> {
         record.require_variation()?;
         let every_order = self.selector.is_some();
         let mut extraction = None;

@@ -1,5 +1,6 @@
 //! Sampling from the posterior.
 
-mod chart;
+pub(crate) mod chart;
+mod mode;
 mod proposal;
 pub(crate) mod sampler;

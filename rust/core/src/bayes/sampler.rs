@@ -13,10 +13,10 @@ use super::proposal::Ellipsoid;
 use crate::engine::driver::{Runner, Stop, Task};
 use crate::engine::replicates::Replicates;
 use crate::engine::streams::Stream;
-use crate::error::{Failure, Result, require};
+use crate::error::{Failure, Result};
 use crate::estimate::fit::Fit;
 use crate::model::likelihood::Model;
-use crate::model::spec::{Estimator, Spec};
+use crate::model::spec::Spec;
 
 /// Sweeps in each stage of warm-up, for every three coefficients.
 const STAGES: [usize; 4] = [50, 100, 200, 400];
@@ -182,25 +182,7 @@ pub fn sample_posterior(
     chains: Replicates,
     runner: &mut Runner,
 ) -> Result<Vec<f64>> {
-    require(spec.estimator == Estimator::Likelihood, "the posterior needs the likelihood")?;
-    let mut start = Fit::unfitted(Model::new(rows, r, spec)?);
-    let size = start.beta.len();
-    require(size > 0, "every parameter is fixed, so there is nothing to sample")?;
-    start.model.penalty.jacobian = true;
-    let at_mode = start.find_maximum().is_ok() && start.solver.start_at(&mut start.model, &start.beta);
-    if !at_mode && !start.start(None) {
-        return Err(Failure::NotConverged.into());
-    }
-    let curvature = start
-        .solver
-        .current
-        .covariance()
-        .filter(|_| at_mode)
-        .map(|covariance| DMatrix::from_vec(size, size, covariance));
-    let guess = || Ellipsoid::new(&start.beta, DMatrix::identity(size, size) * (0.5 / start.n() as f64));
-    let shape = curvature
-        .and_then(|covariance| Ellipsoid::new(&start.beta, covariance))
-        .or_else(guess)
-        .ok_or(Failure::NotConverged)?;
+    let (start, covariance) = Fit::near_posterior_mode(rows, r, spec)?;
+    let shape = Ellipsoid::new(&start.beta, covariance).ok_or(Failure::NotConverged)?;
     runner.run(&Sampler { start, shape, draws, chains }, chains.count)
 }

@@ -11,6 +11,8 @@ use crate::numeric::quadratic::Quadratic;
 pub enum Form {
     /// Standard normal.
     Normal,
+    /// Student's t with these degrees of freedom.
+    StudentT(f64),
     /// Gamma with this shape.
     Gamma(f64),
     /// Lognormal with this standard deviation of the logarithm.
@@ -37,7 +39,7 @@ pub type Prior = [Option<Density>; 3];
 
 impl Density {
     /// The log density up to a constant, and its two derivatives. NaN outside the support.
-    fn log(&self, x: f64) -> [f64; 3] {
+    pub(crate) fn log(&self, x: f64) -> [f64; 3] {
         let z = (x - self.loc) / self.scale;
         let power = |exponent: f64, base: f64, sign: f64| {
             if base > 0.0 {
@@ -48,6 +50,14 @@ impl Density {
         };
         let (first, second) = match self.form {
             Form::Normal => ([-0.5 * z * z, -z, -1.0], [0.0; 3]),
+            Form::StudentT(freedom) => {
+                let base = freedom + z * z;
+                (
+                    [-0.5 * base.ln(), -z / base, (z * z - freedom) / (base * base)]
+                        .map(|term| term * (freedom + 1.0)),
+                    [0.0; 3],
+                )
+            }
             Form::Gamma(shape) => (power(shape - 1.0, z, 1.0), [-z, -1.0, 0.0]),
             Form::LogNormal(sd) => {
                 let (log, precision) = (z.ln(), sd.powi(-2));
@@ -64,7 +74,7 @@ impl Density {
     /// The ends of the support, and a point well inside it.
     fn extent(&self) -> [f64; 3] {
         let standard = match self.form {
-            Form::Normal => [f64::NEG_INFINITY, f64::INFINITY, 0.0],
+            Form::Normal | Form::StudentT(_) => [f64::NEG_INFINITY, f64::INFINITY, 0.0],
             Form::Gamma(shape) => [0.0, f64::INFINITY, shape],
             Form::LogNormal(_) => [0.0, f64::INFINITY, 1.0],
             Form::Beta(a, b) => [0.0, 1.0, a / (a + b)],
@@ -137,7 +147,7 @@ impl Penalty {
     }
 
     pub fn has_edges(&self) -> bool {
-        self.factors.iter().any(|factor| factor.density.form != Form::Normal)
+        self.factors.iter().any(|factor| !matches!(factor.density.form, Form::Normal | Form::StudentT(_)))
     }
 
     /// Narrows the solver's bounds to just inside the support.

@@ -7,5 +7,6 @@ pub(crate) mod jet;
 pub(crate) mod kernel;
 pub(crate) mod lanes;
 pub(crate) mod newton;
+pub(crate) mod nodes;
 pub(crate) mod quadratic;
 pub(crate) mod sorted;

@@ -4,6 +4,7 @@
 
 pub(crate) mod calendar;
 pub(crate) mod extraction;
+pub(crate) mod extremogram;
 pub(crate) mod groups;
 pub(crate) mod observed;
 pub(crate) mod partition;
@@ -11,3 +12,4 @@ pub(crate) mod runs;
 pub(crate) mod schedule;
 pub(crate) mod storms;
 pub(crate) mod timeline;
+pub(crate) mod windows;

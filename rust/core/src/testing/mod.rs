@@ -1,5 +1,6 @@
 //! Goodness-of-fit statistics and their p-values.
 
+pub(crate) mod change;
 pub(crate) mod edf;
 mod edf_law;
 pub(crate) mod entropy;

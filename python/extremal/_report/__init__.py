@@ -1,0 +1,1 @@
+"""From a record to a report, in one call."""

@@ -1,0 +1,164 @@
+"""The result of analyze."""
+
+import dataclasses
+from typing import TYPE_CHECKING, Any, TypedDict, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base.drawing import draw
+from .._base.options import number, sign_of
+from .._base.results import Estimate, Result, estimate_of, table
+from .._base.types import Axes, Floats, Frame, Tail
+from .._fit.fit import Fit
+from .._fit.fitted_model import PlottingPositions
+from .._fit.intervals import EXPECTED_OF_CURVES
+from .._selection.averaged import Averaged
+from .._selection.result import Selection
+from .._series.extremogram import Extremogram, StormLength
+from .._series.trace import Trace
+from .checks import Checks, wrapped
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+# A return-level curve runs from just above one year to ten times the record's length, or to this.
+_SHORTEST_PERIOD = 1.05
+_LONGEST_AT_LEAST = 200
+_CURVE_POINTS = 40
+
+
+class _Confidence(TypedDict, total=False):
+    confidence_level: float
+
+
+@dataclasses.dataclass(frozen=True, repr=False, eq=False)
+class Report(Result):
+    """Return levels that allow for the choices made, with those choices and the checks on them.
+
+    A period means the same on every route: the year's most extreme value passes the level with
+    chance 1 / period. Estimates are posterior medians, and intervals are equal-tailed.
+    """
+
+    reading: str
+    """How the data were taken."""
+    route: str
+    """What the levels rest on: "peaks", "largest" (the r largest of each block) or "maxima"."""
+    method: str
+    """The same in words, with the reason."""
+    prior: str
+    tail: Tail
+    years: float
+    """The length of the record, in period_unit."""
+    period_unit: str
+    storm_length: StormLength
+    """Peaks are at least half of this apart. None where it does not apply, or cannot be told."""
+    levels: Estimate[Floats]
+    """For return_periods."""
+    checks: Checks
+    notes: dict[str, str]
+    """The warnings that came with it, by their flags."""
+    name: str | None
+    units: str | None
+    selection: Selection[Fit] | None = dataclasses.field(repr=False)
+    """The tests of the thresholds or of r, if any were made."""
+    extremogram: Extremogram | None = dataclasses.field(repr=False)
+    """What the storm length was found from."""
+    _averaged: Averaged
+    _trace: Trace
+    _components: tuple[str, ...]
+
+    @overload
+    def return_level(self, period: float, **options: "Unpack[_Confidence]") -> Estimate[float]: ...
+
+    @overload
+    def return_level(self, period: ArrayLike, **options: "Unpack[_Confidence]") -> Estimate[Any]: ...
+
+    def return_level(self, period: ArrayLike, *, confidence_level: float = 0.95) -> Estimate[Any]:
+        """The level that a year's most extreme value passes with chance 1 / period."""
+        return self._averaged.return_level(period, confidence_level)
+
+    def exceedance_probability(
+        self, level: ArrayLike, *, period: ArrayLike = 1, confidence_level: float = 0.95
+    ) -> Estimate[Any]:
+        """The chance that level is passed at least once in period years."""
+        return self._averaged.exceedance_probability(level, period, confidence_level)
+
+    def return_period(self, level: ArrayLike, *, confidence_level: float = 0.95) -> Estimate[Any]:
+        """One over the chance that level is passed in a year. It is infinite beyond the tail's endpoint."""
+        return self._averaged.return_period(level, confidence_level)
+
+    def return_level_curve(self) -> Estimate[Floats]:
+        """Return levels with 95% intervals, from the shortest period to far beyond the record; see at["period"]."""
+        periods = np.geomspace(_SHORTEST_PERIOD, max(10 * self.years, _LONGEST_AT_LEAST), _CURVE_POINTS)
+        return self._averaged.return_level(periods, 0.95, EXPECTED_OF_CURVES)
+
+    def candidate_levels(self, period: float = 100) -> Estimate[Floats]:
+        """The level under each of the posteriors that were mixed, with 95% intervals; see at["candidate"]."""
+        checked = number("period", period)
+        found = [part.return_level(checked, 0.95, EXPECTED_OF_CURVES) for part in self._averaged.parts()]
+        values = np.array([[level.estimate, level.low, level.high] for level in found])
+        sizes = np.array([component["size"] for component in self._averaged.found["components"]])
+        return estimate_of(
+            values,
+            0.95,
+            "credible",
+            found[0].name,
+            candidate=np.array(self._components),
+            size=sizes,
+            period=checked,
+        )
+
+    def plotting_positions(self) -> PlottingPositions:
+        """The periods of the annual extremes by their ranks, and those extremes; or else of the peaks."""
+        found = self._averaged.found
+        sign = sign_of(self.tail)
+        maxima = found["maxima"]
+        ordered = np.sort(
+            sign * self._trace.values[self._trace.marked] if maxima is None else maxima["values"]
+        )
+        below = np.arange(1, len(ordered) + 1) / (len(ordered) + 1)
+        frequencies = (
+            (1 - below) * len(ordered) / self.years
+            if maxima is None
+            else -np.log(below) * (maxima["per_year"] or 1)
+        )
+        periods = -1 / np.expm1(-frequencies)
+        return PlottingPositions(
+            periods[periods > _SHORTEST_PERIOD], sign * ordered[periods > _SHORTEST_PERIOD]
+        )
+
+    def to_frame(self) -> Frame:
+        """A pandas DataFrame of the levels."""
+        return self.levels.to_frame()
+
+    def summary(self) -> str:
+        levels = self.levels
+        of = "".join([f" of {self.name}" if self.name else "", f" ({self.units})" if self.units else ""])
+        raised = [wrapped(message, "- ") for message in (*self.checks.raised.values(), *self.notes.values())]
+        passed = len(self.checks) - len(self.checks.raised)
+        lines = [
+            f"{'Return' if self.tail == 'upper' else 'Low return'} levels{of}, with 95% intervals that allow for the choices made",
+            table(
+                {
+                    self.period_unit: levels.at["period"],
+                    "level": levels.estimate,
+                    "low": levels.low,
+                    "high": levels.high,
+                }
+            ),
+            wrapped(f"Data: {self.reading}"),
+            wrapped(f"Method: {self.method}"),
+            wrapped(f"Prior: {self.prior}"),
+            f"Checks: {'all ' + str(passed) if passed == len(self.checks) else f'{passed} of {len(self.checks)}'} passed",
+            *raised,
+        ]
+        return "\n".join(lines)
+
+    def plot(self, *, ax: Axes = None) -> Axes:
+        """One page: the record, the return levels, the candidates, the extremogram and the summary, on five axes."""
+        return draw("report", self, series=self._trace, ax=ax)
+
+    def plot_return_levels(self, *, ax: Axes = None) -> Axes:
+        """Return level against period, with its 95% interval and the data."""
+        return draw("report_levels", self, ax=ax)

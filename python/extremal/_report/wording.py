@@ -1,0 +1,104 @@
+"""How a report's data were taken, and what was done with them, in words."""
+
+import math
+from typing import cast
+
+import numpy as np
+
+from .. import _wire
+from .._analysis.requests import Request
+from .._base.options import sign_of
+from .._base.types import Tail
+from .._gate.calendar import DAY
+from .._model.prior import Prior
+from .._series.block_rule import describe_series, name_extremes
+from .._series.blocks import Blocks
+from .._series.peaks import Peaks
+
+_FALLBACKS = {
+    "long_storms": "extremes last for months here, so there are no separate storms to count",
+    "few_peaks": "there are too few storms to put a threshold on",
+    "regular_counts": "each year has much the same number of high peaks, as with one flood season, so they are not random in time",
+    "all_rejected": "the tests reject every model that uses more",
+}
+_DEFAULT_PRIORS = {
+    "peaks": "Student's t with 4 degrees of freedom, centre 0 and scale 0.3",
+    "maxima": "normal with mean 0 and standard deviation 0.3",
+}
+
+
+def name_maxima(found: _wire.Report, tail: Tail) -> str:
+    is_annual = found["maxima"] is not None and found["maxima"]["per_year"] == 1
+    return f"{'annual' if is_annual else 'block'} {'maxima' if tail == 'upper' else 'minima'}"
+
+
+def describe_data(request: Request, found: _wire.Report) -> str:
+    reading = request.reading
+    source = reading.record.source
+    if isinstance(source, Blocks):
+        return source._describe(reading.record.width)
+    if isinstance(request.sampling, _wire.GivenRows):
+        count = f"{len(cast(_wire.Maxima, found['maxima'])['values']):,}"
+        extremes = name_extremes(
+            reading.record.width, reading.tail, count, "annual block" if request.has_rate else "block"
+        )
+        return (
+            extremes
+            if request.has_rate
+            else f"{extremes}, one block a row; if each is a year, so are the periods"
+        )
+    peaks = f"{len(source):,} peaks beyond {source.threshold:g}, from " if isinstance(source, Peaks) else ""
+    dates = ""
+    if reading.timeline.is_dated:
+        present = reading.timeline.months[~np.isnan(reading.record.values[:, 0])]
+        dates = f" from {present[0] // 12} to {present[-1] // 12}"
+    rounded = f", rounded to {found['rounding']:.4g}" if found["rounding"] else ""
+    return f"{peaks}{describe_series(reading)}{dates} ({found['years']:.1f} observed years){rounded}"
+
+
+def name_components(found: _wire.Report, tail: Tail) -> tuple[str, ...]:
+    def name(value: float) -> str:
+        if found["route"] == "maxima" or math.isnan(value):
+            return name_maxima(found, tail)
+        return f"threshold {sign_of(tail) * value + 0:.4g}" if found["route"] == "peaks" else f"r = {value:g}"
+
+    return tuple(name(component["value"]) for component in found["components"])
+
+
+def describe_method(found: _wire.Report, tail: Tail, is_dated: bool) -> str:
+    maxima = name_maxima(found, tail)
+    parts = [component for component in found["components"] if not math.isnan(component["value"])]
+    if found["route"] == "maxima":
+        reason = "" if found["fallback"] is None else f", because {_FALLBACKS[found['fallback']]}"
+        return f"a GEV for the {found['components'][0]['size']} {maxima}{reason}"
+    if found["route"] == "largest":
+        orders = ", ".join(f"{part['value']:g}" for part in parts)
+        return f"a GEV for the r most extreme of each block, averaged over r = {orders}"
+    first, last = (sign_of(tail) * part["value"] + 0 for part in (parts[0], parts[-1]))
+    thresholds = f"{len(parts)} thresholds from {first:.4g} to {last:.4g} ({parts[0]['size']:,} to {parts[-1]['size']:,} peaks)"
+    if len(parts) == 1:
+        thresholds = f"the threshold {first:.4g} ({parts[0]['size']:,} peaks)"
+    with_maxima = (
+        f", and a GEV for the {found['components'][-1]['size']} {maxima}"
+        if len(parts) < len(found["components"])
+        else ""
+    )
+    return f"the average of a GPD at {thresholds}{with_maxima}{_describe_storms(found['storms'], is_dated)}"
+
+
+def _describe_storms(storms: _wire.Storms | None, is_dated: bool) -> str:
+    if storms is None or storms["reach"] is None or not (storms["reach"] or storms["extremogram"]):
+        return ""
+    if not storms["reach"]:
+        return ". Extremes do not cluster, so every value can be a peak"
+    length = 2 * storms["reach"] / (DAY if is_dated else 1)
+    return f". Storm length {length:g} {'days' if is_dated else 'steps'}, {'found from the record' if storms['extremogram'] else 'as given'}"
+
+
+def describe_prior(found: _wire.Report, prior: Prior | None) -> str:
+    if prior is not None:
+        return f"as given, {prior!r}"
+    if found["route"] == "maxima":
+        return f"the shape is {_DEFAULT_PRIORS['maxima']}"
+    has_maxima = math.isnan(found["components"][-1]["value"])
+    return f"the shape is {_DEFAULT_PRIORS['peaks']}{' (normal for the GEV)' * has_maxima}"

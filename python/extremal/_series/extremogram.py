@@ -1,0 +1,122 @@
+"""How long a storm lasts."""
+
+import dataclasses
+import datetime
+from collections.abc import Iterable
+from typing import TypeAlias
+
+import numpy as np
+
+from .. import _core, _wire
+from .._base.drawing import draw
+from .._base.errors import DataError, warn
+from .._base.results import Result, frame
+from .._base.types import Axes, Data, Floats, Frame, Labels, Tail
+from .._gate.calendar import DAY
+from .._gate.findings import result_of
+from .._gate.reading import as_series, with_rate
+from .._gate.record import read_site
+
+StormLength: TypeAlias = datetime.timedelta | float | None
+
+
+@dataclasses.dataclass(frozen=True, repr=False, eq=False)
+class Extremogram(Result):
+    """The chance that a value some time after an extreme is one too, beside what the season explains.
+
+    The extremes are the top 2% of the days. Data finer than daily give their daily maxima.
+    """
+
+    lags: Floats
+    """In days, or in steps for a series without dates."""
+    chance: Floats
+    seasonal: Floats
+    """The chance about a year later."""
+    margin: float
+    """A storm lasts while chance lies more than this above seasonal."""
+    reach: float | None
+    """The last such lag. None if a storm cannot be told from the season."""
+    unit: str
+
+    _exported = ("storm_length",)
+
+    @classmethod
+    def _of(cls, found: _wire.Extremogram, reach: float | None, is_dated: bool) -> "Extremogram":
+        tick = 1 / DAY if is_dated else 1.0
+        lags = found["step"] * tick * np.arange(1, len(found["chance"]) + 1, dtype=np.float64)
+        return cls(
+            lags,
+            found["chance"],
+            found["seasonal"],
+            found["margin"],
+            None if reach is None else reach * tick,
+            "days" if is_dated else "steps",
+        )
+
+    @property
+    def storm_length(self) -> StormLength:
+        """Twice the reach, as storm_length= takes it. Half of it serves as a run_length."""
+        return (
+            None
+            if self.reach is None
+            else storm_length_of(self.reach * (DAY if self.unit == "days" else 1), self.unit == "days")
+        )
+
+    def _columns(self) -> dict[str, Floats]:
+        return {"lag": self.lags, "chance": self.chance, "seasonal": self.seasonal}
+
+    def to_frame(self) -> Frame:
+        """A pandas DataFrame indexed by lag."""
+        return frame(self._columns(), "lag")
+
+    def summary(self) -> str:
+        if self.reach is None:
+            return f"No storm length can be told: an extreme still raises the chance of another after {self.lags[-1] / 2:g} {self.unit}"
+        return f"Storm length {2 * self.reach:g} {self.unit}: an extreme raises the chance of another for {self.reach:g} {self.unit}"
+
+    def plot(self, *, ax: Axes = None) -> Axes:
+        """Both chances by lag, with the storm's reach marked."""
+        return draw("extremogram", self, ax=ax)
+
+
+def storm_length_of(reach: float, is_dated: bool) -> datetime.timedelta | float:
+    """From a reach in ticks."""
+    return datetime.timedelta(microseconds=2 * reach) if is_dated else 2 * reach
+
+
+def extremogram(
+    series: Data,
+    *,
+    times: Labels = None,
+    months: Iterable[int] | None = None,
+    obs_per_year: float | None = None,
+    tail: Tail | None = None,
+) -> Extremogram:
+    """Find the length of a storm from how long one extreme raises the chance of another.
+
+    It warns if it cannot tell, as on a river that stays high for months.
+
+    Parameters
+    ----------
+    series, times, months, tail
+        As for block_maxima.
+    obs_per_year
+        How many values make a year, if they have no dates.
+
+    Examples
+    --------
+    >>> import extremal as ex
+    >>> ex.extremogram(ex.simulate.daily_record("wind", rng=0)).storm_length.days
+    2
+    """
+    reading = with_rate(as_series(read_site(series, times, "series"), tail, months), obs_per_year)
+    storms = result_of(_core.storms(reading.sites()), reading)
+    if storms["extremogram"] is None:
+        raise DataError("the rows are separate events, not a series, so they show no storms")
+    found = Extremogram._of(storms["extremogram"], storms["reach"], reading.timeline.is_dated)
+    if found.reach is None:
+        warn(
+            f"{found.summary()}. Use annual maxima, or a storm length from what you know of the site",
+            "long_storms",
+        )
+    return found

@@ -1,0 +1,274 @@
+//! The level that allows for the choice, by whichever route a recipe and its data permit.
+
+use std::borrow::Cow;
+
+use super::peaks::{PeakRule, Thresholds};
+use super::recipe::{Analysis, Recipe, Sampling};
+use super::site::Record;
+use super::storms::Storms;
+use crate::averaging::mixture::Mixture;
+use crate::averaging::{importance, pareto};
+use crate::distribution::Family;
+use crate::engine::driver::Runner;
+use crate::engine::replicates::Replicates;
+use crate::error::{Error, Failure, Result, require};
+use crate::model::prior::{Density, Form};
+use crate::model::spec::{Estimator, Parameter, Spec};
+use crate::notes::Note;
+use crate::numeric::jet::SHAPE;
+use crate::sample::drawn::Sample;
+use crate::series::extraction::BlockRule;
+
+/// For peaks and the r largest. It cuts the error and the width, and its tails let a very heavy one through.
+pub const PEAKS_PRIOR: Density = Density { form: Form::StudentT(4.0), loc: 0.0, scale: 0.3 };
+/// Maxima alone say so little of the shape that those tails would rule the upper limit.
+pub const MAXIMA_PRIOR: Density = Density { form: Form::Normal, loc: 0.0, scale: 0.3 };
+/// The values of r that are mixed: about evenly spaced in their logarithm, as thresholds are.
+const ORDERS: [usize; 12] = [2, 3, 4, 6, 10, 15, 22, 33, 50, 75, 110, 160];
+/// Rounded values are taken at the middles of their cells, unless they fill fewer cells than this.
+const FEWEST_CELLS: f64 = 30.0;
+
+/// What the level rests on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr, strum::VariantNames)]
+#[strum(serialize_all = "snake_case")]
+pub enum Route {
+    /// Storm peaks over several thresholds.
+    Peaks,
+    /// The r largest of each block, for several r.
+    Largest,
+    /// One maximum for each block.
+    Maxima,
+    /// The maxima of blocks of several lengths.
+    Lengths,
+}
+
+/// Why a record that might have given more gave only its maxima.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case")]
+pub enum Fallback {
+    /// A storm cannot be told from the season.
+    LongStorms,
+    /// There are too few storms to put a threshold on.
+    FewPeaks,
+    /// Each year has much the same number of high peaks, so they are no Poisson process.
+    RegularCounts,
+    /// Every candidate is rejected, or cannot be fitted.
+    AllRejected,
+}
+
+/// One posterior of the mixture.
+#[derive(Clone, Debug)]
+pub struct Component {
+    /// Its oriented threshold, its r or its block length. NaN for the annual maxima of a series.
+    pub value: f64,
+    /// Its peaks or blocks.
+    pub size: usize,
+    /// Its share of the mixture.
+    pub weight: f64,
+    /// The shape's prior.
+    pub prior: Density,
+    /// Its posterior.
+    pub posterior: Mixture,
+}
+
+/// How to average, beyond what the recipe says.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Averaging {
+    /// For the shape, in place of the default.
+    pub prior: Option<Density>,
+    /// The month in which a year begins, which is 0 for January.
+    pub first_month: usize,
+}
+
+/// A site's averaged law, and how it came about.
+#[derive(Clone, Debug)]
+pub struct Averaged {
+    /// What it rests on.
+    pub route: Route,
+    /// Why on no more, if it could have.
+    pub fallback: Option<Fallback>,
+    /// Its parts.
+    pub components: Vec<Component>,
+    /// The step to which the values are rounded, or 0.
+    pub rounding: f64,
+    /// The choice that it allows for, if there was one.
+    pub choice: Option<Analysis>,
+    /// For a series.
+    pub storms: Option<Storms>,
+    /// The positions of the peaks above the lowest threshold that was mixed.
+    pub peaks: Vec<usize>,
+    /// The chance of yearly counts of high peaks as uneven as the record's, were they Poisson.
+    pub dispersion: Option<f64>,
+    /// The maxima of the record's years or blocks, with their labels.
+    pub maxima: Option<(Sample, Vec<i64>)>,
+}
+
+impl Averaged {
+    pub(super) fn new(route: Route, components: Vec<Component>) -> Self {
+        Self {
+            route,
+            fallback: None,
+            components,
+            rounding: 0.0,
+            choice: None,
+            storms: None,
+            peaks: Vec::new(),
+            dispersion: None,
+            maxima: None,
+        }
+    }
+
+    fn mixed(&self, posterior: impl Fn(&Component) -> Cow<'_, Mixture>) -> Mixture {
+        let total: f64 = self.components.iter().map(|component| component.weight).sum();
+        let mut mixture = Mixture::default();
+        self.components
+            .iter()
+            .for_each(|component| mixture.add(&posterior(component), component.weight / total));
+        mixture
+    }
+
+    /// All its parts as one.
+    pub fn mixture(&self) -> Mixture {
+        self.mixed(|component| Cow::Borrowed(&component.posterior))
+    }
+
+    /// The same, had the shape's prior been flat.
+    pub(super) fn with_flat_prior(&self) -> Mixture {
+        self.mixed(|component| Cow::Owned(component.posterior.without(&component.prior)))
+    }
+}
+
+impl Averaging {
+    pub(super) fn run(
+        &self,
+        recipe: &Recipe,
+        record: &Record,
+        replicates: Replicates,
+        runner: &mut Runner,
+        notes: &mut Vec<Note>,
+    ) -> Result<Averaged> {
+        let is_stationary =
+            !recipe.spec.parameters.iter().any(|parameter| matches!(parameter, Parameter::Linear(_)));
+        require(is_stationary, "a level is averaged only for a model without covariates; use the fit's own")?;
+        record.require_variation()?;
+        match &recipe.sampling {
+            Sampling::Peaks(rule @ PeakRule { thresholds: Thresholds::Default, .. }) => {
+                self.over_thresholds(recipe, rule, record, runner, notes)
+            }
+            &Sampling::Blocks(rule @ BlockRule { storm_length: None, r: 2.., .. }) => {
+                let storms = record.storms(None)?;
+                let rule = match storms.reach {
+                    Some(reach) => BlockRule { storm_length: Some(record.duration(2.0 * reach)), ..rule },
+                    None => BlockRule { r: 1, ..rule },
+                };
+                let averaged = self.over_candidates(
+                    &recipe.with(Sampling::Blocks(rule)),
+                    record,
+                    replicates,
+                    runner,
+                    notes,
+                )?;
+                let fallback = storms.reach.map_or(Some(Fallback::LongStorms), |_| averaged.fallback);
+                Ok(Averaged { storms: Some(storms), fallback, ..averaged })
+            }
+            _ => self.over_candidates(recipe, record, replicates, runner, notes),
+        }
+    }
+
+    /// Mixes those of the recipe's own candidates that its choice keeps.
+    fn over_candidates(
+        &self,
+        recipe: &Recipe,
+        record: &Record,
+        replicates: Replicates,
+        runner: &mut Runner,
+        notes: &mut Vec<Note>,
+    ) -> Result<Averaged> {
+        let choice = recipe
+            .selector
+            .is_some()
+            .then(|| recipe.run_on(record, replicates, runner, &mut Vec::new()))
+            .transpose()?;
+        let selected = choice.as_ref().and_then(|choice| choice.selected);
+        let samples = recipe.checked_samples(record, notes)?;
+        let from_selected = || (selected.unwrap_or(usize::MAX)..samples.candidates.len()).collect();
+        let (route, kept): (Route, Vec<usize>) = match (&recipe.sampling, selected) {
+            (Sampling::Peaks(_), _) => (Route::Peaks, from_selected()),
+            (Sampling::Lengths { .. }, _) => (Route::Lengths, from_selected()),
+            (_, Some(top @ 1..)) => (
+                Route::Largest,
+                (0..=top).filter(|index| *index == top || ORDERS.contains(&(index + 1))).collect(),
+            ),
+            _ => (Route::Maxima, vec![0]),
+        };
+        let prior = self.prior.or(recipe.spec.prior[SHAPE]).unwrap_or(if route == Route::Maxima {
+            MAXIMA_PRIOR
+        } else {
+            PEAKS_PRIOR
+        });
+        let components =
+            components(kept.into_iter().map(|index| &samples.candidates[index]), &recipe.spec, prior)?;
+        let is_of_blocks = matches!(route, Route::Largest | Route::Maxima);
+        let maxima = samples.candidates[0].1.as_ref().ok().filter(|_| is_of_blocks).map(|sample| {
+            let label = |&source: &usize| {
+                samples
+                    .extraction
+                    .as_ref()
+                    .map_or(source as i64, |extraction| extraction.partition.labels[source])
+            };
+            (sample.clone(), sample.sources.iter().map(label).collect())
+        });
+        let rounding = samples
+            .candidates
+            .iter()
+            .find_map(|(_, sample)| sample.as_ref().ok())
+            .map_or(0.0, |sample| sample.rounding);
+        let fallback =
+            (route == Route::Maxima && samples.candidates.len() > 1).then_some(Fallback::AllRejected);
+        Ok(Averaged { choice, fallback, maxima, rounding, ..Averaged::new(route, components) })
+    }
+}
+
+/// The posterior of each candidate that has one, with equal weights.
+pub(super) fn components<'a>(
+    candidates: impl Iterator<Item = &'a (f64, Result<Sample>)>,
+    spec: &Spec,
+    prior: Density,
+) -> Result<Vec<Component>> {
+    let mut failure = Error::invalid("every candidate is rejected, so there is nothing to average");
+    let mut components = Vec::new();
+    for (value, sample) in candidates {
+        match sample
+            .as_ref()
+            .map_err(Error::clone)
+            .and_then(|sample| Ok((sample.sources.len(), posterior(sample, spec, prior)?)))
+        {
+            Ok((size, posterior)) => {
+                components.push(Component { value: *value, size, weight: 1.0, prior, posterior })
+            }
+            Err(error) => failure = error,
+        }
+    }
+    if components.is_empty() { Err(failure) } else { Ok(components) }
+}
+
+fn posterior(sample: &Sample, spec: &Spec, prior: Density) -> Result<Mixture> {
+    let range = sample.rows.iter().copied().fold(f64::NEG_INFINITY, f64::max)
+        - sample.rows.iter().copied().fold(f64::INFINITY, f64::min);
+    let is_coarse = range < FEWEST_CELLS * sample.rounding;
+    if spec.family == Family::Gpd {
+        let per_year = sample.per_year.ok_or_else(|| {
+            Error::invalid("a return period needs a rate: pass obs_per_year=, or data with dates")
+        })?;
+        // The quadrature spreads its nodes without regard to the prior, which suits only a weak one.
+        if prior == PEAKS_PRIOR && !is_coarse {
+            let years = sample.rows.len() as f64 / per_year;
+            return Ok(pareto::posterior(&sample.rows, sample.thresholds[0], years, &prior)
+                .ok_or(Failure::NotConverged)?);
+        }
+    }
+    let mut spec = Spec { estimator: Estimator::Likelihood, ..spec.clone() };
+    spec.recording.rounding = if is_coarse { sample.rounding } else { 0.0 };
+    spec.prior[SHAPE] = Some(prior);
+    importance::posterior(sample, &spec)
+}

@@ -1,0 +1,247 @@
+//! An averaged level with the checks that a careful analyst would make of it.
+
+use super::average::{Averaged, Averaging, Route};
+use super::recipe::Recipe;
+use super::site::{Extent, Record, Site};
+use crate::averaging::mixture::Mixture;
+use crate::distribution::{Family, Params};
+use crate::engine::driver::Runner;
+use crate::engine::replicates::Replicates;
+use crate::error::Result;
+use crate::estimate::fit::Fit;
+use crate::model::spec::Spec;
+use crate::notes::Note;
+use crate::numeric::sorted::ascending;
+use crate::quantity::Target;
+use crate::quantity::conditions::Scenario;
+use crate::sample::drawn::Sample;
+use crate::testing::change;
+
+/// The level of each test. With about six of them, nine clean records in ten get a clean report.
+const SIGNIFICANT: f64 = 0.01;
+/// The normal quantile of a two-sided interval at that level.
+const CRITICAL: f64 = 2.576;
+/// A record that lacks more than this share may lack its largest events.
+const MOST_MISSING: f64 = 0.1;
+/// A level is taken to need a record at least this share as long as its period.
+const LEAST_RECORD: f64 = 0.2;
+/// The 1% point of Anderson and Darling's statistic for a GEV fitted to the same maxima,
+const FITTED_MISFIT: f64 = 1.1;
+/// and for one fitted to the peaks that they are among, which follows them less closely.
+const RELATED_MISFIT: f64 = 2.4;
+/// The value that rules the record has had its say in the fit, so its chance there is never very small.
+const DOMINANT: f64 = 0.03;
+/// The prior matters if it moves the level by this share of its height above a typical year's maximum.
+const PRIOR_MATTERS: f64 = 0.25;
+/// A mean over the mixture needs only about this many of its nodes.
+const NODES_FOR_MEAN: usize = 256;
+
+/// What can be checked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr, strum::VariantNames)]
+#[strum(serialize_all = "snake_case")]
+pub enum Topic {
+    /// The maxima rise or fall over the years.
+    Trend,
+    /// They change at one time.
+    Step,
+    /// Much of the record is missing.
+    Gaps,
+    /// The values are rounded to a step as long as the scale.
+    Rounding,
+    /// Storms cannot be told apart, or come in stormy and calm years.
+    Clustering,
+    /// The maxima do not follow the averaged law.
+    Fit,
+    /// The most extreme value is unlikely under that law.
+    DominantValue,
+    /// The record is short for the period.
+    RecordLength,
+    /// Plain annual maxima give another level.
+    AnnualMaxima,
+    /// The prior moves the level much.
+    Prior,
+}
+
+/// One check that could be made.
+#[derive(Clone, Debug)]
+pub struct Check {
+    /// Of what.
+    pub topic: Topic,
+    /// Whether it found nothing.
+    pub passed: bool,
+    /// The numbers behind it, by name. Levels have the user's sign.
+    pub facts: Vec<(&'static str, f64)>,
+}
+
+impl Topic {
+    fn unless<const N: usize>(self, is_raised: bool, facts: [(&'static str, f64); N]) -> Check {
+        Check { topic: self, passed: !is_raised, facts: facts.to_vec() }
+    }
+}
+
+/// All that is known of a site's averaged level.
+#[derive(Clone, Debug)]
+pub struct Report {
+    /// How it came about.
+    pub averaged: Averaged,
+    /// The posterior.
+    pub mixture: Mixture,
+    /// Empty unless they were asked for.
+    pub checks: Vec<Check>,
+    /// Of the record.
+    pub extent: Extent,
+    /// How many of its values are present.
+    pub present: usize,
+    /// Its length in years or, if it has no rate, in blocks.
+    pub years: f64,
+}
+
+impl Averaging {
+    /// With a `period`, the checks are made for the level of that period.
+    /// `notes` gains what the values themselves call for; those on a choice are its recipe's to give.
+    pub fn report(
+        &self,
+        recipe: &Recipe,
+        site: Site,
+        period: Option<f64>,
+        replicates: Replicates,
+        runner: &mut Runner,
+        notes: &mut Vec<Note>,
+    ) -> Result<Report> {
+        let record = site.record(notes)?;
+        let averaged = self.run(recipe, &record, replicates, runner, notes)?;
+        let of_blocks = averaged
+            .maxima
+            .as_ref()
+            .filter(|_| averaged.route != Route::Peaks)
+            .map(|(maxima, _)| maxima.rows.len() as f64 / maxima.per_year.unwrap_or(1.0));
+        let years = of_blocks.or_else(|| record.years_for(&[])).unwrap_or(f64::NAN);
+        let mut report = Report {
+            mixture: averaged.mixture(),
+            averaged,
+            checks: Vec::new(),
+            extent: record.extent,
+            present: record.present,
+            years,
+        };
+        report.checks = period.map_or(Vec::new(), |period| report.check(&record, period));
+        Ok(report)
+    }
+}
+
+impl Report {
+    fn check(&self, record: &Record, period: f64) -> Vec<Check> {
+        let orient = |x: f64| record.site.tail.orient(x);
+        let reduced = -(-(-period.recip()).ln_1p()).ln();
+        let level = self.mixture.median(|law| law.level(reduced));
+        let mut checks = Vec::new();
+        let maxima = self
+            .averaged
+            .maxima
+            .as_ref()
+            .filter(|(maxima, _)| maxima.rows.len() >= super::ladder::FEWEST_YEARS);
+        if let Some((maxima, labels)) = maxima {
+            let (correlation, pvalue) = change::trend(&maxima.rows);
+            checks.push(
+                Topic::Trend
+                    .unless(pvalue < SIGNIFICANT, [("correlation", orient(correlation)), ("pvalue", pvalue)]),
+            );
+            let (index, direction, pvalue) = change::step(&maxima.rows);
+            let label = labels[index.min(labels.len() - 1)] as f64;
+            checks.push(Topic::Step.unless(
+                pvalue < SIGNIFICANT,
+                [("label", label), ("direction", orient(direction)), ("pvalue", pvalue)],
+            ));
+        }
+        let missing = record.missing_share();
+        checks.push(Topic::Gaps.unless(missing > MOST_MISSING, [("share", missing)]));
+        let scale = self.mixture.median(|law| law.scale);
+        let step = self.averaged.rounding;
+        checks.push(Topic::Rounding.unless(step > scale, [("step", step), ("scale", scale)]));
+        if let Some(storms) = &self.averaged.storms {
+            let pvalue = self.averaged.dispersion.unwrap_or(f64::NAN);
+            checks.push(
+                Topic::Clustering
+                    .unless(storms.reach.is_none() || pvalue < SIGNIFICANT, [("pvalue", pvalue)]),
+            );
+        }
+        checks.extend(maxima.map(|(maxima, _)| self.check_fit(maxima)));
+        let chance = self.mean(|law| -(-self.years * law.exceedances(self.extent.highest)).exp_m1());
+        checks.push(
+            Topic::DominantValue
+                .unless(chance < DOMINANT, [("value", orient(self.extent.highest)), ("chance", chance)]),
+        );
+        let facts = [("years", self.years), ("period", period), ("longest", self.years / LEAST_RECORD)];
+        checks.push(Topic::RecordLength.unless(self.years.round() < LEAST_RECORD * period, facts));
+        if let Some([estimate, low, high]) = maxima.and_then(|(maxima, _)| plain_level(maxima, reduced)) {
+            let facts = [("period", period), ("level", orient(level)), ("plain", orient(estimate))];
+            checks.push(Topic::AnnualMaxima.unless(level < low || level > high, facts));
+        }
+        let without = self.averaged.with_flat_prior().median(|law| law.level(reduced));
+        let height = level - self.mixture.median(|law| law.loc);
+        let facts = [("period", period), ("level", orient(level)), ("without", orient(without))];
+        checks.push(Topic::Prior.unless((without - level).abs() > PRIOR_MATTERS * height.abs(), facts));
+        checks
+    }
+
+    fn mean(&self, function: impl Fn(&Params) -> f64) -> f64 {
+        // A stride that shares no factor with the bases of the nodes.
+        let stride = [1, 7, 11, 13, 17, 19, 23, 29, 31, 37]
+            .into_iter()
+            .find(|stride| stride * NODES_FOR_MEAN >= self.mixture.laws.len());
+        self.mixture.mean(stride.unwrap_or(41), function)
+    }
+
+    /// Anderson and Darling's distance of the maxima from the posterior's predictive law.
+    fn check_fit(&self, maxima: &Sample) -> Check {
+        let blocks = maxima.per_year.unwrap_or(1.0);
+        let sorted = ascending(maxima.rows.iter().copied());
+        // Rounded values that tie are spread evenly over their cell.
+        let spread = |tied: &[f64]| {
+            let count = tied.len() as f64;
+            let lowest = tied[0] - self.averaged.rounding / 2.0;
+            (0..tied.len()).map(move |k| lowest + self.averaged.rounding * (k as f64 + 0.5) / count)
+        };
+        let chances = sorted
+            .chunk_by(|a, b| a == b)
+            .flat_map(spread)
+            .map(|x| self.mean(|law| (-law.exceedances(x) / blocks).exp()));
+        let n = sorted.len() as f64;
+        let term = |(index, chance): (usize, f64)| {
+            (2.0 * index as f64 + 1.0) * chance.ln() + (2.0 * (n - index as f64) - 1.0) * (-chance).ln_1p()
+        };
+        let statistic = -n - chances.enumerate().map(term).sum::<f64>() / n;
+        let limit = if self.averaged.route == Route::Maxima { FITTED_MISFIT } else { RELATED_MISFIT };
+        Topic::Fit.unless(statistic > limit, [("statistic", statistic), ("limit", limit)])
+    }
+}
+
+/// The level of a GEV fitted to the maxima by maximum likelihood, with its 99% profile limits.
+fn plain_level(maxima: &Sample, reduced: f64) -> Option<[f64; 3]> {
+    let mut fit = Fit::new(&maxima.rows, 1, &Spec::new(Family::Gev)).ok()?;
+    let target = Target::Level {
+        scenario: &Scenario::stationary(0.0),
+        reduced: reduced + maxima.per_year.unwrap_or(1.0).ln(),
+    };
+    let [low, high] = fit.profile(target, CRITICAL).ok()?;
+    Some([fit.estimate(target).ok()?.0, low, high])
+}
+
+impl Record<'_> {
+    /// Of the time from the first value to the last, within the record's season; without dates, of the rows.
+    fn missing_share(&self) -> f64 {
+        let timeline = self.site.timeline;
+        let rows = || self.values.chunks(self.site.width).map(|row| row.iter().any(|x| !x.is_nan()));
+        let first = rows().position(|is_present| is_present).unwrap_or(0);
+        let last = rows().rposition(|is_present| is_present).unwrap_or(0);
+        let share = match (&self.observed, &timeline.calendar) {
+            (Some(observed), Some(calendar)) => {
+                let spanned =
+                    (timeline.ticks[last] + timeline.spans[last] - timeline.ticks[first]) / calendar.year;
+                observed.years / spanned
+            }
+            _ => rows().filter(|&is_present| is_present).count() as f64 / (last + 1 - first) as f64,
+        };
+        (1.0 - share).max(0.0)
+    }
+}

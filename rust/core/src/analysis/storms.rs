@@ -1,0 +1,109 @@
+//! A series as independent storms, and as annual maxima.
+
+use super::site::{Record, Site};
+use crate::error::{Error, Result};
+use crate::notes::Note;
+use crate::sample::drawn::Sample;
+use crate::series::extraction::{BlockRule, Extraction};
+use crate::series::extremogram::Extremogram;
+use crate::series::partition::Block;
+use crate::series::schedule::Spacing;
+use crate::series::timeline::Duration;
+use crate::series::windows::window_peaks;
+
+/// Undated values that come fewer than this to a year are taken for events, not for a series.
+const FEWEST_IN_SERIES: f64 = 50.0;
+/// A year observed for less than this share gives no maximum.
+const MIN_COVERAGE: f64 = 0.8;
+/// Undated values make years if a year is within this share of a whole number of them.
+const WHOLE_YEAR: f64 = 0.02;
+
+/// How far a storm reaches on either side of its peak, and how that is known.
+#[derive(Clone, Debug)]
+pub struct Storms {
+    /// In ticks. `None` if the record cannot tell.
+    pub reach: Option<f64>,
+    /// What it was found from, unless it was given or the rows are events.
+    pub extremogram: Option<Extremogram>,
+}
+
+impl Site<'_> {
+    /// How far a storm reaches in this series.
+    pub fn storms(self, notes: &mut Vec<Note>) -> Result<Storms> {
+        let record = self.record(notes)?;
+        record.require_series()?;
+        record.require_variation()?;
+        record.storms(None)
+    }
+}
+
+impl Record<'_> {
+    pub(super) fn ticks_in_year(&self) -> Result<f64> {
+        let by_dates = self.site.timeline.calendar.as_ref().map(|calendar| calendar.year);
+        by_dates.or(self.site.rows_per_year).ok_or_else(|| {
+            Error::invalid("a return period needs a rate: pass obs_per_year=, or data with dates")
+        })
+    }
+
+    /// Whether each row is an event already, so that there is no storm to find.
+    pub(super) fn holds_events(&self) -> bool {
+        let timeline = self.site.timeline;
+        timeline.spacing == Spacing::Events
+            || (timeline.calendar.is_none()
+                && self.site.rows_per_year.is_some_and(|rate| rate < FEWEST_IN_SERIES))
+    }
+
+    pub(super) fn storms(&self, given: Option<Duration>) -> Result<Storms> {
+        let timeline = self.site.timeline;
+        let reach = match given {
+            Some(Duration::Steps(steps)) => steps * timeline.step,
+            Some(Duration::Ticks(ticks)) => ticks,
+            None if self.holds_events() => 0.0,
+            None => {
+                let extremogram = Extremogram::new(timeline, &self.values, self.ticks_in_year()?);
+                // Values within a day of each other are of one storm, whatever the daily maxima show.
+                let least = usize::from(extremogram.step > 1.5 * timeline.step);
+                let reach = extremogram.reach.map(|steps| steps.max(least) as f64 * extremogram.step);
+                return Ok(Storms { reach, extremogram: Some(extremogram) });
+            }
+        };
+        Ok(Storms { reach: Some(reach), extremogram: None })
+    }
+
+    /// A reach in ticks, as a duration on this record's timeline.
+    pub(super) fn duration(&self, ticks: f64) -> Duration {
+        if self.site.timeline.calendar.is_some() { Duration::Ticks(ticks) } else { Duration::Steps(ticks) }
+    }
+
+    pub(super) fn storm_peaks(&self, reach: f64) -> Vec<usize> {
+        let (ticks, reach) = self.site.timeline.measure(self.duration(reach), 1.0);
+        window_peaks(&self.values, &ticks, reach)
+    }
+
+    /// The years of the record, and the sample of their maxima. `None` if its rows make no years.
+    pub(super) fn annual_maxima(&self, first_month: usize) -> Option<(Extraction, Sample)> {
+        let block = match (&self.site.timeline.calendar, self.site.rows_per_year) {
+            (Some(_), _) => Block::Year(first_month),
+            (None, Some(rate)) if (rate.round() - rate).abs() < WHOLE_YEAR * rate => {
+                Block::Steps(rate.round() as usize)
+            }
+            _ => return None,
+        };
+        let extraction = self
+            .extract(&BlockRule {
+                block,
+                r: 1,
+                storm_length: None,
+                min_coverage: MIN_COVERAGE,
+                follows_season: true,
+            })
+            .ok()?;
+        // A year with no event has a maximum too, below any that is listed.
+        if self.site.timeline.spacing == Spacing::Events && extraction.positions.contains(&-1) {
+            return None;
+        }
+        let (sources, rows) =
+            extraction.values(&self.values).enumerate().filter(|(_, x)| !x.is_nan()).unzip();
+        Some((extraction, Sample { rows, r: 1, sources, per_year: Some(1.0), ..Sample::default() }))
+    }
+}
