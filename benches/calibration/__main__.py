@@ -4,8 +4,21 @@ import os
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
 from ..report import run_chosen
-from . import bayes, block_length, coverage, orders, regional, thresholds
+from . import averaged, bayes, block_length, coverage, discrepancy, long_records, orders, regional, thresholds
 
 if __name__ == "__main__":
-    studies = (orders, thresholds, block_length, coverage, regional, bayes)
-    run_chosen({study.__name__.rpartition(".")[2]: study.report for study in studies})
+    studies = (
+        averaged,
+        long_records,
+        discrepancy,
+        orders,
+        thresholds,
+        block_length,
+        coverage,
+        regional,
+        bayes,
+    )
+    parts = {study.__name__.rpartition(".")[2]: study.report for study in studies}
+    run_chosen(
+        {**parts, "choices": averaged.report_choices, "false_rejections": thresholds.report_false_rejections}
+    )

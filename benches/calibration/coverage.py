@@ -67,19 +67,14 @@ def intervals(rng: Any, family: str, n: int, shape: float) -> list[float]:
 def report() -> None:
     heading(
         "Coverage of 95% intervals for the 100-year level. For the GPD, n is the expected number of peaks, "
-        "at two a year.",
+        "at two a year. A sample with no estimate counts as a miss.",
         1000,
         0.95,
         0.8,
     )
-    cases = itertools.product(("GEV", "GPD"), (-0.25, 0, 0.25), (30, 50, 100))
-    rows = (
-        [
-            family,
-            shape,
-            n,
-            *(f"{100 * rate:.1f}" for rate in np.nanmean(repeat(1000, intervals, family, n, shape), axis=0)),
-        ]
-        for family, shape, n in cases
-    )
-    print_table(["", "ξ", "n", *COLUMNS], rows)
+    rows = []
+    for family, shape, n in itertools.product(("GEV", "GPD"), (-0.25, 0, 0.25), (30, 50, 100)):
+        table = repeat(1000, intervals, family, n, shape)
+        covered = (f"{100 * rate:.1f}" for rate in (table == 1).mean(axis=0))
+        rows.append([family, shape, n, *covered, np.isnan(table[:, 0]).sum()])
+    print_table(["", "ξ", "n", *COLUMNS, "No maximum"], rows)

@@ -87,15 +87,17 @@ def misspecified(rng: Any) -> list[int]:
     )
 
 
-def false_rejection(rng: Any, n: int, shape: float) -> list[bool]:
+def false_rejection(rng: Any, n: int, shape: float) -> list[float]:
+    """Whether each rule rejects the lowest threshold that could be tested. NaN if none could."""
     values = ex.GPD(shape=shape).rvs(n, rng=rng)
     try:
         choice = ex.select_threshold(
             values, np.percentile(values, range(5, 55, 5)), n_resamples=199, rng=rng, workers=1
         )
     except ex.FitError:
-        return [False] * 3
-    return [bool((choice.adjusted[rule] <= 0.05).any()) for rule in ("forward", "strong", "unadjusted")]
+        return [np.nan] * 3
+    lowest = choice.candidates[~np.isnan(choice.pvalues)][0]
+    return [choice.choices[rule] != lowest for rule in ("forward", "strong", "unadjusted")]
 
 
 def report() -> None:
@@ -123,14 +125,15 @@ def report() -> None:
         [[beside(ours, theirs, 0) for ours, theirs in zip(medians, (33, 29, 22), strict=True)]],
     )
 
+
+def report_false_rejections() -> None:
     heading("Any false rejection among ten thresholds of a true GPD (§3.4), by n.", 1000, 0.05, 0.15)
-    found = {
-        shape: [100 * repeat(1000, false_rejection, n, shape).mean(axis=0) for n in (50, 100, 200, 400)]
-        for shape in (-0.25, 0.25)
-    }
-    rows = (
-        [shape, rule, *(f"{rate[k]:.1f}" for rate in rates)]
-        for shape, rates in found.items()
-        for k, rule in enumerate(("ForwardStop", "StrongStop", "Unadjusted"))
-    )
+    rows = []
+    for shape in (-0.25, 0.25):
+        tables = [repeat(1000, false_rejection, n, shape) for n in (50, 100, 200, 400)]
+        for k, rule in enumerate(("ForwardStop", "StrongStop", "Unadjusted")):
+            rows.append([shape, rule, *(f"{100 * np.nanmean(table[:, k]):.1f}" for table in tables)])
+        rows.append(
+            [shape, "Samples with no fit, left out", *(np.isnan(table[:, 0]).sum() for table in tables)]
+        )
     print_table(["ξ", "Rule", "50", "100", "200", "400"], rows)
