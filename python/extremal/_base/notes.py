@@ -14,51 +14,54 @@ class Note(NamedTuple):
 
 # Each is filled from the core's facts, and from the words that its caller knows.
 _WORDING = {
-    "missing_code": "the data have the value {code:.7g} {count:.0f} time(s), far from the others ({lowest:g} to "
-    "{highest:g}). If it is a missing-value code, replace it with NaN",
+    "missing_code": "the data have the value {code:.7g} {count:.0f} time(s), far from the others "
+    "({lowest:g} to {highest:g}). If it is a missing-value code, replace it with NaN",
     "missing_rank": "{row} has a missing value between two others; it is treated as a short block, so the "
     "values after the gap move up a rank",
     "total_row": "{row} is the sum of the other rows, so it looks like a total and not like data; drop it",
-    "outlier": "the most extreme value, {value:g}, is out of all proportion to the next, {next:g}, and rules "
-    "the fit. If it is an error or in another unit, correct it or replace it with NaN",
+    "outlier": "the most extreme value, {value:g}, is out of all proportion to the next, {next:g}, and "
+    "rules the fit. If it is an error or in another unit, correct it or replace it with NaN",
     "rounding_too_coarse": "rounding={step:g}, but most values lie much closer together than that. It is a "
     "step, such as 0.01, not a number of digits",
     "same_storm": "{share:.0%} of the {r:.0f} most extreme values of each block come right after another of "
-    "them, so one storm counts several times. Pass storm_length=, such as '3D', or storm_length=0 to keep them",
-    "clustered": "{share:.0%} of the exceedances come right after another, so one storm counts several times. "
-    "Pass run_length=, such as '3D', or run_length=0 to keep them",
+    "them, so one storm counts several times. Take them by block_maxima or select_r with storm_length=, "
+    "such as '3D', or with storm_length=0 to keep them",
+    "clustered": "{share:.0%} of the exceedances come right after another, so one storm counts several "
+    "times. Pass run_length=, such as '3D', or run_length=0 to keep them",
     "seasonal_blocks": "each value is taken as the extreme of its own block, but the time of year explains "
     "{explained:.0%} of their ranks, so one GEV cannot suit them all. Fit block_maxima(data) for annual "
     "extremes, or pass blocks_per_year= to keep these",
-    "gaps_in_season": "{count:.0f} of the {total:.0f} years that were kept lack most of the season in which the "
-    "extremes come, so theirs are too mild. Use block_maxima with a higher min_coverage=, or with months=",
-    "scarce_season": "some exceedances fall in a month that was observed for only {years:.2g} years, so their "
-    "rate is uncertain. Use peaks_over_threshold with months= to keep to the observed season",
-    "ranks_misfit": "the columns do not behave as the most extreme values of each block: the steps between them "
-    "are far too even (their coefficient of variation is {variation:.2f}, not 1). If they are durations or "
-    "sites, fit one column at a time or use extremal.batch",
+    "gaps_in_season": "{count:.0f} of the {total:.0f} years that were kept lack much of the season in which "
+    "the extremes come, so theirs are too mild. Use block_maxima with a higher min_coverage=, or with "
+    "months=",
+    "scarce_season": "some exceedances fall in a month that was observed for only {years:.2g} years, so "
+    "their rate is uncertain. Use peaks_over_threshold with months= to keep to the observed season",
+    "ranks_misfit": "the columns do not behave as the most extreme values of each block: the steps between "
+    "them are far too even (their coefficient of variation is {variation:.2f}, not 1). If they are "
+    "durations or sites, fit one column at a time or use extremal.batch",
     "short_tail": "the shape is {shape:.3f}, below -0.5, where standard errors and likelihood intervals are "
     "not reliable",
-    "outside_support": "the L-moment estimate leaves some of the data outside its support; try method='mle' or 'mps'",
+    "outside_support": "the L-moment estimate leaves some of the data outside its support; try method='mle' "
+    "or 'mps'",
     "ignored_rounding": "the values look rounded to {step:.4g}, which is coarse for their spread, but were "
     "treated as continuous; pass rounding={step:.4g} to allow for it",
-    "skipped_candidates": "{count:.0f} candidate(s) could not be tested and were left out (see skipped). "
-    "At {name} = {candidate:g}: {reason}",
-    "all_rejected": "every {name} is rejected, so nothing is selected: the model does not suit these data at any "
-    "of the {count:.0f} candidates",
+    "skipped_candidates": "{count:.0f} candidate(s) could not be tested and were left out (see skipped). At "
+    "{name} = {candidate:g}: {reason}",
+    "all_rejected": "every {name} is rejected, so nothing is selected: the model does not suit these data "
+    "at any of the {count:.0f} candidates",
     "strong_rejection": "the choice {name} = {selected:g} passes over a strong rejection at {name} = "
     "{candidate:g} (p = {pvalue:.2g}); look at plot(), and at what the other rules choose",
-    "failed_replicates": "{failed:.0f} of {total:.0f} bootstrap replicates had no estimate and were left out, so "
-    "the result may be biased; the sample is small or its tail very short",
-    "infinite_limit": "a {confidence:.0%} profile limit does not exist for {name}, and is reported as infinite: "
-    "before the likelihood has fallen far enough it levels off, rises again, or reaches shape -1. The record "
-    "is too short to bound it",
-    "far_level": "the level {level:.4g} lies far beyond the record, whose most extreme value is {record:g}, and "
-    "rests on the fitted shape alone. Steady the shape with prior=Prior(shape=scipy.stats.beta(9, 6, loc=-0.5)) "
-    "or method='lmoments', or ask for a shorter period",
-    "impossible_sign": "the level {level:.4g} lies beyond zero, which the record never passes (its most extreme "
-    "value is {record:g}). If the quantity cannot pass zero, as a flow cannot, take the level as 0, or fit the "
-    "logarithms of values that never reach it",
+    "failed_replicates": "{failed:.0f} of {total:.0f} bootstrap replicates had no estimate and were left "
+    "out, so the result may be biased; the sample is small or its tail very short",
+    "infinite_limit": "a {confidence:.0%} profile limit does not exist for {name}, and is reported as "
+    "infinite: before the likelihood has fallen far enough it levels off, rises again, or reaches shape -1. "
+    "The record is too short to bound it",
+    "far_level": "the level {level:.4g} lies far beyond the record, whose most extreme value is {record:g}, "
+    "and rests on the fitted shape alone. Steady the shape with prior=Prior(shape=scipy.stats.beta(9, 6, "
+    "loc=-0.5)) or method='lmoments', or ask for a shorter period",
+    "impossible_sign": "the level {level:.4g} lies beyond zero, which the record never passes (its most "
+    "extreme value is {record:g}). If the quantity cannot pass zero, as a flow cannot, take the level as 0, "
+    "or fit the logarithms of values that never reach it",
     "below_threshold": "a period is shorter than that of the threshold, where the model says nothing",
 }
 # Above this a code is a fill value, of which three digits say enough.

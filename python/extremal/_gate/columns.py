@@ -6,12 +6,13 @@ import numpy as np
 
 from .._base.errors import DataError
 from .._base.types import Floats, Labels
-from .dates import looks_like_years
+from .dates import is_packed_dates, looks_like_years
 
 _INDEX_NAMES = frozenset({"year", "years", "water_year", "index", "date", "time", "unnamed: 0"})
 _SUMMARY = re.compile(
     r"(grand )?(totals?|sum|all|mean|average|avg|median|max(imum)?|min(imum)?|std|count):?", re.I
 )
+_SUM_OR_CENTRE = re.compile(r"totals?|sum|mean|average|avg|median", re.I)
 _DURATION = re.compile(r"(?:^|\D)\d+(?:\.\d+)?[\s_-]*(?:min|minute|h|hr|hour|d|day)s?(?![a-z])", re.I)
 # Fewer evenly spaced values than this may be so by chance, unless they count by ones,
 _LEAST_EVEN = 5
@@ -25,6 +26,8 @@ _ORDERED_STEP = 5
 def _looks_like_an_index(column: Floats) -> bool:
     if len(column) < 3 or not np.isfinite(column).all():
         return False
+    if is_packed_dates(column):
+        return True
     steps = np.diff(column)
     gaps = np.diff(np.sort(column))
     in_order = bool((steps >= 0).all() or (steps <= 0).all())
@@ -62,10 +65,27 @@ def refuse_durations(names: Labels) -> None:
         )
 
 
+def refuse_summary_columns(names: Labels) -> None:
+    """A block's total, maximum and mean are in order, as its r largest are."""
+    for name in () if names is None else names:
+        if _SUM_OR_CENTRE.fullmatch(str(name).strip()):
+            raise DataError(
+                f"the column {name!r} looks like a summary, "
+                "not like one of the largest values of each block; "
+                "drop it, or pick one column"
+            )
+
+
 def refuse_summary_rows(labels: Labels) -> None:
     """Spreadsheets and pivot tables add them at the top or the bottom."""
     if labels is None or labels.dtype.kind != "O":
         return
+    # Among years or dates, a label with no digit is a summary in any wording.
+    are_times = len(labels) > _LEAST_CONSECUTIVE and all(
+        re.search(r"\b[12]\d{3}\b", str(label)) for label in labels[1:_LEAST_EVEN]
+    )
     for label in (*labels[:1], *labels[-3:]):
-        if isinstance(label, str) and _SUMMARY.fullmatch(label.strip()):
+        if isinstance(label, str) and (
+            _SUMMARY.fullmatch(label.strip()) or (are_times and not re.search(r"\d", label))
+        ):
             raise DataError(f"the row {label!r} looks like a summary of the others, not like data; drop it")

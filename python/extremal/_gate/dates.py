@@ -1,25 +1,17 @@
 """Finds dates wherever they are: an index, one level of it, text, or numbers such as 19810101."""
 
-import contextlib
 import numbers
 import re
-import warnings
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.errors import DataError
 from .._base.extras import import_extra, is_instance
-from .._base.types import Floats, Labels
+from .._base.types import Floats, Integers, Labels
+from .spellings import UnreadableDatesError, read_text
 
-_ISO = re.compile(r"\d{4}-\d\d(-\d\d([T ][\d:.]+)?)?")
-_DAY_AND_MONTH = re.compile(r"(\d{1,2})([/.\- ])(\d{1,2})\2(\d{4}|\d\d)(?:[T ,]+(\d{1,2}:.*))?")
-_SPLIT_YEAR = re.compile(r"(\d{4})[-/](\d\d|\d{4})")
-_MONTH_NAME = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
-_OTHER_DATE = re.compile(
-    rf"\d{{4}}[-/.]\d{{1,2}}\b.*|\d{{1,2}}[-/.]\d{{4}}|\d{{4}}Q[1-4]|(?=.*\d{{4}})[\d\W]*{_MONTH_NAME}[\d\W]*",
-    re.I,
-)
+_YEAR_AND_DAY = re.compile(r"\d{4}-\d{3}")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 # By their number of digits. A day of the year makes seven.
 _PACKED = {6: "%Y%m", 7: "%Y%j", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 _PARTS = {
@@ -36,6 +28,10 @@ _LAST_YEAR = 2999
 # Eight-digit numbers of which fewer than this share are no dates are dates with a fault.
 _MOST_INVALID = 0.05
 TIME_NAMES = frozenset({"date", "dates", "time", "datetime", "timestamp"})
+YEAR_NAMES = frozenset({"year", "years", "yr", "water_year", "water year", "wateryear", "wy"})
+# Numbers of six digits that read as months may well be flows. Those of eight that all read as days are not.
+_FIRST_PACKED_DAY = 10**7
+_LONGEST_MONTH = 31
 
 
 def looks_like_years(labels: Labels) -> bool:
@@ -72,35 +68,75 @@ def find_dates(labels: Labels) -> Labels | None:
     first = np.asarray(labels[:1])[0]
     if isinstance(first, (str, bytes)):
         return _from_text(np.char.strip(np.asarray(labels).astype(str)))
+    if is_instance(first, "pandas", "Interval"):
+        return find_dates(import_extra("pandas").IntervalIndex(labels).left)
+    if is_instance(first, "pandas", "Period"):
+        return import_extra("pandas").PeriodIndex(labels)
     if isinstance(first, np.datetime64) or hasattr(first, "month"):
         return np.asarray(labels) if is_instance(labels, "pandas", "CategoricalIndex") else labels
-    if (
-        isinstance(first, numbers.Real)
-        and not isinstance(first, np.timedelta64)
-        and np.asarray(labels).dtype.kind in "iuf"
-    ):
-        return _from_numbers(np.asarray(labels))
-    return None
+    if not isinstance(first, numbers.Real) or isinstance(first, np.timedelta64):
+        return None
+    values = np.asarray(labels)
+    values = np.array(values.tolist()) if values.dtype.kind == "O" else values
+    return _from_numbers(values) if values.dtype.kind in "iuf" else None
+
+
+def is_packed_dates(column: Labels) -> bool:
+    """Whether a column of numbers with no name to say so holds ascending dates, such as 19810101."""
+    values = np.asarray(column, dtype=np.float64)
+    if not values[0] >= _FIRST_PACKED_DAY or not (np.diff(values) > 0).all():
+        return False
+    return _from_numbers(values) is not None
+
+
+def _whole_numbers(level: Labels) -> Integers | None:
+    """Those of a level of an index, with months' names as their numbers."""
+    codes, values = level.factorize()
+    texts = [str(value).lower().removesuffix(".0") for value in values]
+    if (codes < 0).any():
+        return None
+    if all(text[:3] in _MONTHS for text in texts):
+        return np.asarray(np.array([_MONTHS.index(text[:3]) + 1 for text in texts])[codes])
+    return np.array(texts).astype(np.int64)[codes] if all(map(str.isdecimal, texts)) else None
+
+
+def _parts_by_value(levels: list[Labels]) -> dict[str, Integers]:
+    """For levels that have no names, or names in another language: the years first, and then whole ranges."""
+    if len(levels) > 4 or not looks_like_years(levels[0]):
+        return {}
+    columns = [column for column in map(_whole_numbers, levels) if column is not None]
+    if len(columns) < len(levels):
+        return {}
+    ranges = [(int(column.min()), int(column.max())) for column in columns[1:]]
+    if ranges in ([(1, 365)], [(1, 366)]):
+        return dict(zip(("year", "day_of_year"), columns, strict=True))
+    # Twelve to a year may also be ranks or members, but those have a name of their own.
+    are_months = ranges == [(1, 12)] and levels[1].name in (None, levels[0].name)
+    are_days = len(ranges) > 1 and ranges[0][1] <= 12 and ranges[1] == (1, _LONGEST_MONTH)
+    if (are_months or are_days) and ranges[2:] in ([], [(0, 23)], [(1, 24)]):
+        return dict(zip(("year", "month", "day", "hour"), columns, strict=False))
+    return {}
 
 
 def _from_levels(labels: Labels) -> Labels | None:
     pandas = import_extra("pandas")
     levels = [labels.get_level_values(k) for k in range(labels.nlevels)]
-    parts = {_PARTS[str(level.name).lower()]: level for level in levels if str(level.name).lower() in _PARTS}
     parts = {
-        name: np.asarray(level, dtype=np.int64) for name, level in parts.items() if level.dtype.kind in "iu"
+        _PARTS[str(level.name).lower()]: column
+        for level in levels
+        if str(level.name).lower() in _PARTS and (column := _whole_numbers(level)) is not None
     }
-    dated = [dates for dates in map(find_dates, levels) if dates is not None]
-    if dated:
-        hours = parts.get("hour")
-        return (
-            dated[0]
-            if hours is None
-            else pandas.DatetimeIndex(dated[0]) + pandas.to_timedelta(hours, unit="h")
-        )
+    if dated := [dates for dates in map(find_dates, levels) if dates is not None]:
+        finest = max(dated, key=lambda dates: len(pandas.Index(dates).unique()))
+        if "hour" not in parts:
+            return finest
+        return pandas.DatetimeIndex(finest) + pandas.to_timedelta(parts["hour"], unit="h")
     if "year" not in parts or parts.keys().isdisjoint({"month", "day_of_year"}):
+        parts = _parts_by_value(levels)
+    if not parts:
         return None
-    months = (12 * (parts["year"] - 1970) + parts.get("month", 1) - 1).astype("datetime64[M]")
+    month = 1 if "day_of_year" in parts else parts["month"]
+    months = (12 * (parts["year"] - 1970) + month - 1).astype("datetime64[M]")
     days = months.astype("datetime64[D]") + (parts.get("day_of_year", parts.get("day", 1)) - 1)
     return days.astype("datetime64[m]") + 60 * parts.get("hour", 0) + parts.get("minute", 0)
 
@@ -110,7 +146,11 @@ def _from_numbers(values: NDArray[np.generic]) -> Labels | None:
     if not np.isfinite(floats).all():
         return None
     if (floats % 1).any():
-        return _from_decimal_years(floats)
+        if floats[0] < _FIRST_PACKED_DAY:
+            return _from_decimal_years(floats)
+        # CDO's absolute time axis: 19810101.5 is noon.
+        days = _from_numbers(np.floor(floats)) if floats[0] < 10 * _FIRST_PACKED_DAY else None
+        return None if days is None else days + np.rint(floats % 1 * 24 * 60).astype("timedelta64[m]")
     digits = len(f"{floats[0]:.0f}")
     years = floats // 10 ** (digits - 4)
     if digits not in _PACKED or not looks_like_years(years):
@@ -120,7 +160,7 @@ def _from_numbers(values: NDArray[np.generic]) -> Labels | None:
     )
     # Nearly all of any other numbers, such as row numbers or seconds since 1970, are no dates at all.
     if digits == 8 and 0 < dates.isna().mean() < _MOST_INVALID:
-        raise DataError(f"the labels look like dates, but {values[dates.isna().argmax()]} is none")
+        raise UnreadableDatesError(f"the labels look like dates, but {values[dates.isna().argmax()]} is none")
     return None if dates.isna().any() else dates
 
 
@@ -133,65 +173,8 @@ def _from_decimal_years(values: Floats) -> Labels | None:
 
 
 def _from_text(texts: NDArray[np.str_]) -> Labels | None:
-    first = str(texts[0])
-    if first.isdigit():
-        return _from_numbers(texts.astype(np.float64)) if np.char.isdigit(texts).all() else None
-    if _are_split_years(texts):
-        return None
-    if _ISO.fullmatch(first):
-        with contextlib.suppress(ValueError):
-            return texts.astype("datetime64")
-    if match := _DAY_AND_MONTH.fullmatch(first):
-        return _settle_day_and_month(texts, match)
-    if not _OTHER_DATE.fullmatch(first):
-        return None
-    has_offset = re.search(r":\d\d(\.\d+)?\s*(Z|UTC|[-+]\d\d:?\d\d)$", first) is not None
-    dates = _parse(texts, utc=has_offset)
-    if dates.isna().any():
-        dates = _parse(texts, utc=has_offset, format="mixed")
-    _require_all_dates(texts, dates)
-    # The first offset keeps midnight at New Year in its own year.
-    return dates.tz_convert(import_extra("pandas").Timestamp(first).tz) if has_offset else dates
-
-
-def _are_split_years(texts: NDArray[np.str_]) -> bool:
-    """Labels of seasons or water years, such as 1981/82."""
-    matches = (_SPLIT_YEAR.fullmatch(text) for text in texts)
-    return all(match and (int(match[1]) + 1 - int(match[2])) % 100 == 0 for match in matches)
-
-
-def _parse(texts: NDArray[np.str_], **options: object) -> Labels:
-    with warnings.catch_warnings():
-        # pandas says when it reads each date apart, which is no news to the user.
-        warnings.simplefilter("ignore", UserWarning)
-        return import_extra("pandas").to_datetime(texts.astype(object), errors="coerce", **options)
-
-
-def _require_all_dates(texts: NDArray[np.str_], dates: Labels) -> None:
-    if dates.isna().any():
-        row = int(dates.isna().argmax())
-        raise DataError(
-            f"the labels look like dates, but {str(texts[row])!r} in row {row} is none; drop that row"
-        )
-
-
-def _settle_day_and_month(texts: NDArray[np.str_], first: re.Match[str]) -> Labels:
-    advice = "convert them with pandas.to_datetime(..., format=...)"
-    if len(first[4]) == 2:
-        raise DataError(f"dates such as {first[0]!r} do not show their century; {advice}")
-    parts = import_extra("pandas").Series(texts.astype(object)).str.extract(f"^{_DAY_AND_MONTH.pattern}$")
-    clock = (" " + parts[4]).fillna(" 00:00")
-    readings = []
-    for day, month in ((parts[0], parts[2]), (parts[2], parts[0])):
-        dates = parts[3] + "-" + month.str.zfill(2) + "-" + day.str.zfill(2)
-        # Parsed apart, since a pattern inferred from one row could swap day and month again.
-        days = _parse(dates.fillna("").to_numpy(str), format="%Y-%m-%d")
-        times = {text: import_extra("pandas").Timestamp(f"1970-01-01{text}") for text in clock.unique()}
-        readings.append(days + (clock.map(times) - np.datetime64("1970-01-01")).to_numpy())
-    best, other = sorted(readings, key=lambda dates: dates.isna().sum())
-    _require_all_dates(texts, best)
-    if not other.isna().any() and not best.equals(other):
-        raise DataError(
-            f"dates such as {str(texts[(best != other).argmax()])!r} may have the day or the month first, and none settles it; {advice}"
-        )
-    return best
+    if _YEAR_AND_DAY.fullmatch(texts[0]):
+        texts = np.char.replace(texts, "-", "")
+    if texts[0].isdecimal():
+        return _from_numbers(texts.astype(np.float64)) if np.char.isdecimal(texts).all() else None
+    return read_text(texts)

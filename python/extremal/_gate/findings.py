@@ -36,18 +36,26 @@ def data_error(
             row, column = divmod(int(facts["position"]), reading.record.width)
             row = int(reading.user_rows(np.array(row)))
             where = f"position {row}" if reading.record.width == 1 else f"row {row}, column {column}"
-            message = f"data must be finite or NaN, never infinite; got {values.flat[int(facts['position'])]:g} at {where}"
+            message = (
+                "data must be finite or NaN, never infinite; "
+                f"got {values.flat[int(facts['position'])]:g} at {where}"
+            )
         case "constant":
-            message = f"the data are constant (every value is {reading.sign * facts['value'] + 0:g}), so they have no scale to estimate"
+            message = (
+                f"the data are constant (every value is {reading.sign * facts['value'] + 0:g}), "
+                "so they have no scale to estimate"
+            )
         case "out_of_order":
             message = (
                 "each row must hold one block's largest values, all rows descending or all ascending, but "
-                f"{reading.describe_row(int(facts['row']))} is out of order. If the columns are other things, "
+                f"{reading.describe_row(int(facts['row']))} is out of order. "
+                "If the columns are other things, "
                 "pick one; if they are sites, use extremal.batch"
             )
         case "no_coverage":
             message = (
-                f"no block has the coverage asked for (the best has {facts['best']:.2f}); use block_maxima with a "
+                f"no block has the coverage asked for (the best has {facts['best']:.2f}); "
+                "use block_maxima with a "
                 "lower min_coverage= or, if the record keeps to a season, with months="
             )
         case "few_exceedances":

@@ -10,7 +10,14 @@ from .._base.errors import DataError, warn
 from .._base.extras import import_extra
 from .._base.types import Data, Integers, Labels
 from .calendar import DAY
-from .dates import TIME_NAMES, find_dates, looks_like_years, only_counts_rows, without_constant_levels
+from .dates import (
+    TIME_NAMES,
+    YEAR_NAMES,
+    find_dates,
+    looks_like_years,
+    only_counts_rows,
+    without_constant_levels,
+)
 from .reading import describe_row
 from .record import column_labels, labels_of
 from .rows import blocks_a_year
@@ -20,7 +27,6 @@ from .timeline import Timeline
 _MONTH_KEY = 32 * DAY
 # An annual value stamped on the first of this month or a later one (0 is January) may be a water year's.
 _FIRST_LATE_MONTH = 7
-_YEAR_NAMES = ("year", "years", "water_year", "yr")
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -61,21 +67,27 @@ class RowAlignment:
         if only_counts_rows(self.labels):
             return None
         own = getattr(self.labels, "name", None)
-        names = sorted(columns, key=lambda name: name.lower() in _YEAR_NAMES)
-        for name in names:
-            if (
-                not (name == own or name.lower() in (*TIME_NAMES, *_YEAR_NAMES))
-                or np.ndim(columns[name]) != 1
-            ):
+        named = [name for name in columns if name == own or name.lower() in TIME_NAMES | YEAR_NAMES]
+        typed = [name for name, column in columns.items() if self._dates_rows(column)]
+        for name in (*sorted(named, key=lambda name: name.lower() in YEAR_NAMES), *typed):
+            if np.ndim(columns[name]) != 1:
                 continue
             labels = column_labels(columns[name])
-            is_time = find_dates(labels) is not None or looks_like_years(labels)
+            is_time = find_dates(labels) is not None or looks_like_years(_as_years(labels))
             if (self.years is not None and is_time) or (self.years is None and name == own):
                 return labels
         return None
 
+    def _dates_rows(self, column: Data) -> bool:
+        """Whether a column under any name labels its table. The day of each year's peak does not."""
+        if getattr(getattr(column, "dtype", None), "kind", "") != "M" or np.ndim(column) != 1:
+            return False
+        dates = import_extra("pandas").DatetimeIndex(column_labels(column))
+        is_regular = self.timeline.is_dated or dates.month.nunique() == dates.day.nunique() == 1
+        return bool(is_regular and dates.is_unique and not dates.hasnans)
+
     def take(self, table: Data, name: str, key: Labels = None) -> Data:
-        """The used rows of an array or a labelled object. key holds the labels of one that has none of its own."""
+        """The used rows of an array or a labelled object. key labels one that has no labels itself."""
         labels = without_constant_levels(labels_of(table))
         if key is not None and len(key) == len(table) and not self._are_comparable(labels):
             labels = key
@@ -84,7 +96,8 @@ class RowAlignment:
             if self.within is not None and len(table) == self.within.length:
                 return self.within.take(table, name)
             raise DataError(
-                f"{name} has length {len(table)}, but the data have {self.length} rows; give both labels, such as dates or years, to match them by"
+                f"{name} has length {len(table)}, but the data have {self.length} rows; "
+                "give both labels, such as dates or years, to match them by"
             )
         rows = self.used if rows is None else rows
         return table.iloc[rows] if hasattr(table, "iloc") else np.asanyarray(table)[rows]
@@ -118,7 +131,8 @@ class RowAlignment:
             else "has more than one row for a label of theirs"
         )
         raise DataError(
-            f"{name} is matched to the data by its labels, but {problem}; to match by position, pass plain arrays"
+            f"{name} is matched to the data by its labels, but {problem}; to match by position, "
+            "pass plain arrays"
         )
 
     def _keys(self, labels: Labels, name: str) -> tuple[Labels, Labels]:
@@ -128,8 +142,15 @@ class RowAlignment:
             return self.labels, labels
         if not other.is_dated:
             years = _as_years(labels)
-            return (self.labels, labels) if years is None else (self.years, years)
+            is_same_kind = getattr(labels, "nlevels", 1) > 1 and getattr(self.labels, "nlevels", 1) > 1
+            return (
+                (self.labels, labels)
+                if years is None or is_same_kind
+                else (self._named_years(years, name), years)
+            )
         if not self.timeline.is_dated:
+            if self.first_month is None and _are_annual_periods(labels):
+                return self.years, np.asarray(labels.year)
             return self.years, self._block_years(other, name)
         rate = blocks_a_year(other)
         if rate is not None and rate > 1:
@@ -137,6 +158,9 @@ class RowAlignment:
         if rate is not None:
             first = _first_month(other)
             return (self.timeline.months - first) // 12, (other.months - first) // 12
+        if (_clock_keys(other) % int(DAY) == 0).all():
+            # A day's value serves for any time in that day.
+            return _clock_keys(self.timeline) // int(DAY), _clock_keys(other) // int(DAY)
         are_zoned = all(
             side.calendar is not None and side.calendar.zone is not None for side in (self.timeline, other)
         )
@@ -146,13 +170,39 @@ class RowAlignment:
             )
         return _clock_keys(self.timeline), _clock_keys(other)
 
+    def _named_years(self, theirs: Integers, name: str) -> Labels:
+        """The rows' years as a table names them. Those of dated annual values may begin in any month."""
+        if _are_annual_periods(self.labels):
+            return np.asarray(self.labels.year)
+        if not self.timeline.is_dated or blocks_a_year(self.timeline) != 1:
+            return self.years
+        months = self.timeline.months
+        calendar_years = months // 12
+        if np.array_equal(calendar_years, theirs):
+            return calendar_years
+        distinct = [len(np.unique((months - first) // 12)) for first in range(12)]
+        is_late = _is_late(self.timeline)
+        if distinct[0] == max(distinct) and not is_late:
+            return calendar_years
+        starts = (months - (months[0] % 12 if is_late else np.argmax(distinct))) // 12
+        for years in (starts + 1, starts):
+            if np.array_equal(np.sort(years), np.sort(theirs)):
+                return years
+        warn(
+            "the data are dated in years that run into the next, such as water years, "
+            f"but {name} was matched to "
+            "them by the calendar year of each date. If it is for the same years, label the data by year too",
+            "ambiguous_years",
+        )
+        return calendar_years
+
     def _block_years(self, other: Timeline, name: str) -> Integers:
         """The year of the block that each of a table's dates stands for. Blocks are named by their end."""
         first = _first_month(other)
-        is_late = first >= _FIRST_LATE_MONTH and bool((other.months % 12 == first).all())
-        if self.first_month is None and is_late:
+        if self.first_month is None and _is_late(other):
             warn(
-                f"{name} is dated by the start of years that run into the next, and was matched to the data by "
+                f"{name} is dated by the start of years that run into the next, "
+                "and was matched to the data by "
                 "the year of that date. If the data's years are named by their end, label it by year too",
                 "ambiguous_years",
             )
@@ -160,11 +210,26 @@ class RowAlignment:
         return other.months // 12 + starts_block
 
 
+def _are_annual_periods(labels: Labels) -> bool:
+    """pandas names such a period by the year in which it ends."""
+    return hasattr(labels, "to_timestamp") and labels.freqstr.startswith(("Y", "A"))
+
+
+def _is_late(annual: Timeline) -> bool:
+    """Whether the dates are the starts of years that lie mostly in the next calendar year."""
+    first = _first_month(annual)
+    return first >= _FIRST_LATE_MONTH and bool((annual.months % 12 == first).all())
+
+
 def _as_years(labels: Labels) -> Integers | None:
+    if getattr(labels, "nlevels", 1) > 1:
+        levels = (_as_years(labels.get_level_values(k)) for k in range(labels.nlevels))
+        found = [years for years in levels if years is not None]
+        return found[0] if len(found) == 1 else None
     values = np.asarray(labels)
     if values.dtype.kind in "OUT" and all(str(label).isdigit() for label in values):
         values = values.astype(str).astype(np.int64)
-    is_named = str(getattr(labels, "name", "")).lower() in _YEAR_NAMES and values.dtype.kind in "iu"
+    is_named = str(getattr(labels, "name", "")).lower() in YEAR_NAMES and values.dtype.kind in "iu"
     return values.astype(np.int64) if is_named or looks_like_years(values) else None
 
 

@@ -14,7 +14,7 @@ from .._base.notes import Note
 from .._base.options import positive, require_int, sign_of
 from .._base.types import Duration, Floats, Integers, Labels, Tail
 from .calendar import DAY, SECOND
-from .dates import TIME_NAMES, looks_like_years, only_counts_rows
+from .dates import TIME_NAMES, YEAR_NAMES, looks_like_years, only_counts_rows
 from .durations import read_season, read_span
 from .record import Record
 from .rows import block_length, blocks_a_year
@@ -26,6 +26,10 @@ _SAME_RATE = 0.1
 _LEAST_REPEATS = 2
 # Consecutive numbers called "time" are model years if there are fewer than this, and else steps.
 _MOST_YEARS = 1500
+# A date in any spelling has at least this many digits.
+_LEAST_DIGITS = 6
+# Levels of an index that repeat each year without dividing it.
+_MEMBER_NAMES = frozenset({"member", "ensemble", "realization", "run", "number", "model", "site", "station"})
 _DEFAULT_COVERAGE = 0.8
 FLOATS_PER_EXTREME = 12
 """Each extreme taken from a series has a position, a value and a time, in the core and here."""
@@ -118,7 +122,12 @@ UPPER = cast(Tail, _DefaultTail("upper"))
 
 def _tail(record: Record, tail: Tail | None) -> tuple[Tail, list[Note]]:
     if tail is None or isinstance(tail, _DefaultTail):
-        return record.tail or "upper", []
+        message = (
+            "the data's attrs say that they are minima, but they have changed sign since, "
+            "so they are taken as "
+            "maxima. Pass tail='upper' if they were negated, or tail='lower' if only their unit was changed"
+        )
+        return record.tail or "upper", [Note("contradicted_tail", message)] if record.changed_sign else []
     sign_of(tail)
     if record.tail in (None, tail):
         return tail, []
@@ -138,24 +147,41 @@ def require_own_tail(record: Record, tail: Tail | None) -> None:
     _tail(record, tail)
 
 
+def _may_be_times(labels: Labels) -> bool:
+    """For labels that are neither dates nor calendar years."""
+    is_named = str(getattr(labels, "name", "")).lower() in TIME_NAMES
+    is_long = len(labels) >= _MOST_YEARS
+    if labels.dtype.kind not in "iuf":
+        is_coded = (
+            is_long and isinstance(labels[0], str) and sum(map(str.isdigit, labels[0])) >= _LEAST_DIGITS
+        )
+        return bool(is_named or is_coded or labels.dtype.kind == "m")
+    values = np.asarray(labels, dtype=np.float64)
+    steps = np.diff(values)
+    if is_named:
+        return is_long or not len(steps) or bool(np.median(steps) != 1)
+    # Seconds since 1970, and Julian or spreadsheet days, start far above the numbers of rows.
+    return bool(is_long and values[0] >= len(values) and (steps > 0).all())
+
+
 def _unread_times(record: Record) -> list[Note]:
     """For rows without dates or a rate whose labels suggest that they do not each stand for a year."""
     labels = record.labels
     if only_counts_rows(labels):
         return []
+    if getattr(labels, "nlevels", 1) > 1 and _MEMBER_NAMES.isdisjoint(
+        str(name).lower() for name in labels.names
+    ):
+        labels = labels.get_level_values(0)
     if looks_like_years(labels):
         repeats = np.median(np.unique(labels, return_counts=True)[1])
         problem = f"each year labels about {repeats:g} rows" if repeats >= _LEAST_REPEATS else ""
     else:
-        is_time = labels.dtype.kind == "m" or str(getattr(labels, "name", "")).lower() in TIME_NAMES
-        are_years = (
-            labels.dtype.kind in "iuf"
-            and len(labels) > 1
-            and np.median(np.diff(labels)) == 1
-            and len(labels) < _MOST_YEARS
-        )
-        problem = f"the times, such as {labels[0]}, are not dates" if is_time and not are_years else ""
-    advice = "so each row is taken as a block, and periods count rows. Give the rows dates, or pass blocks_per_year="
+        problem = f"the times, such as {labels[0]}, are not dates" if _may_be_times(labels) else ""
+    advice = (
+        "so each row is taken as a block, and periods count rows. Give the rows dates, "
+        "or pass blocks_per_year="
+    )
     return [Note("unread_times", f"{problem}, {advice}")] if problem else []
 
 
@@ -205,13 +231,16 @@ def spacing_notes(timeline: Timeline, remedy: str) -> list[Note]:
     remedy = remedy.format(rate=timeline.length / years)
     if schedule["spacing"] == "events":
         message = (
-            f"the times are irregular, so the rows are taken as all the events of {years:.3g} years, and no time "
-            f"as not observed. If that is right, {remedy}; if they are spot readings, they give no return level"
+            f"the times are irregular, so the rows are taken as all the events of {years:.3g} years, "
+            "and no time "
+            f"as not observed. If that is right, {remedy}; if they are spot readings, "
+            "they give no return level"
         )
         return [Note("events", message)]
     message = (
         f"the times have {len(schedule['after_gaps'])} gaps, which count as not observed: "
-        f"{schedule['observed'] / timeline.calendar.year:.3g} years of {years:.3g}. If dry or calm times were "
+        f"{schedule['observed'] / timeline.calendar.year:.3g} years of {years:.3g}. "
+        "If dry or calm times were "
         f"left out, put them back or {remedy}; if they are missing, put them back as NaN"
     )
     return [Note("scattered_gaps", message)]
@@ -227,15 +256,18 @@ def as_blocks(
     of_series: int = 1,
     name: str = "r",
 ) -> tuple[Reading, _wire.GivenRows | _wire.TakenBlocks]:
-    """The r largest of each block. A dated series gives those of each year: of_series of them, unless r is given."""
+    """The r largest of each block. A dated series gives of_series from each year, unless r is given."""
     depth = None if r is None else require_int(name, r)
     given = None if blocks_per_year is None else positive("blocks_per_year", blocks_per_year)
+    if record.date_fault is not None and given is None:
+        raise DataError(record.date_fault)
     by_dates = blocks_a_year(record.timeline)
     stated, notes = _stated_rate(record, by_dates)
     if record.timeline.is_dated and given is None and by_dates is None and stated is None:
         if record.width > 1:
             raise DataError(
-                "the rows' dates are too close together or too irregular for blocks. If the columns are sites, "
+                "the rows' dates are too close together or too irregular for blocks. "
+                "If the columns are sites, "
                 "use extremal.batch; if each row is a block, pass blocks_per_year="
             )
         return _annual_extremes(
@@ -250,7 +282,10 @@ def as_blocks(
     if depth is not None and depth > record.width:
         raise DataError(f"{name}={depth}, but the data have only {record.width} value(s) a block")
     if given is not None and stated is not None and not math.isclose(given, stated, rel_tol=_SAME_RATE):
-        message = f"blocks_per_year={given:g}, but these blocks come {stated:.3g} to a year; leave it out to use that"
+        message = (
+            f"blocks_per_year={given:g}, but these blocks come {stated:.3g} to a year; "
+            "leave it out to use that"
+        )
         notes.append(Note("contradicted_rate", message))
     elif given is not None:
         notes += record.timeline.contradicts("blocks_per_year", given)
@@ -274,10 +309,14 @@ def _stated_rate(record: Record, by_dates: float | None) -> tuple[float | None, 
         # Months may have been selected or merged since, which leaves attrs as they were. The dates are plain.
         return None, []
     if record.timeline.contradicts("", stated):
-        message = f"the data's attrs say blocks_per_year={stated:g}, but their dates contradict it, and were used instead"
+        message = (
+            f"the data's attrs say blocks_per_year={stated:g}, but their dates contradict it, "
+            "and were used instead"
+        )
         return None, [Note("contradicted_rate", message)]
-    if looks_like_years(record.labels) and getattr(record.labels, "name", None) in ("year", "years"):
-        # Monthly extremes that were grouped by year.
+    is_named = str(getattr(record.labels, "name", "")).lower() in YEAR_NAMES
+    if looks_like_years(record.labels) and (is_named or stated in range(2, 13)):
+        # Monthly extremes that were grouped by year. Blocks of steps are numbered, and come at other rates.
         return len(record.labels) / len(np.unique(record.labels)) if stated > 1 else stated, []
     return stated, []
 

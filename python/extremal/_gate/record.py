@@ -2,28 +2,34 @@
 
 import dataclasses
 import itertools
-import numbers
 from collections.abc import Hashable
 
 import numpy as np
 
 from .._base.arrays import as_array, as_floats, as_measured
 from .._base.errors import DataError
-from .._base.extras import import_extra, is_instance
+from .._base.extras import is_instance
 from .._base.memory import require_memory
 from .._base.notes import Note
 from .._base.options import one_of, positive
 from .._base.results import Result
 from .._base.types import Data, Labels, Tail
-from .columns import refuse_durations, refuse_index_columns, refuse_summary_rows
-from .dates import TIME_NAMES, find_dates, without_constant_levels
+from .columns import refuse_durations, refuse_index_columns, refuse_summary_columns, refuse_summary_rows
+from .containers import column_labels as column_labels
+from .containers import labels_of as labels_of
+from .containers import with_dates_as_index as with_dates_as_index
+from .containers import without_fill_values
+from .dates import find_dates, without_constant_levels
 from .rows import blocks_a_year
+from .spellings import UnreadableDatesError
 from .timeline import Timeline
 
 # The values, their times and spans, and the layouts of a fit all stand in memory at once.
 _COPIES_IN_CORE = 12
 # Two sites that share few dates each lack nearly half of the union.
 _LEAST_FOREIGN = 0.3
+SIGN_ATTR = "sign_of_minima"
+"""In the attrs of minima: their common_sign when they were taken."""
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -43,6 +49,10 @@ class Record:
     units: str | None = None
     notes: tuple[Note, ...] = ()
     source: "Extremes | None" = None
+    changed_sign: bool = False
+    """Whether these were minima by their attrs, but now lie on the other side of zero."""
+    date_fault: str | None = None
+    """Why labels that look like dates could not be read."""
 
     @property
     def width(self) -> int:
@@ -56,67 +66,6 @@ class Extremes(Result):
         raise NotImplementedError
 
 
-def labels_of(data: Data, dim: Hashable | None = None) -> Labels:
-    """Those along the first axis, or along dim, of a pandas or xarray object."""
-    if is_instance(data, "pandas", "Series", "DataFrame"):
-        return data.index
-    if not is_instance(data, "xarray", "DataArray") or not data.ndim:
-        return None
-    dim = data.dims[0] if dim is None else dim
-    index = data.indexes.get(dim)
-    if find_dates(index) is None:
-        # Dates need not be the coordinate that indexes.
-        for name, coordinate in data.coords.items():
-            is_time = coordinate.dtype.kind == "M" or str(name).lower() in TIME_NAMES
-            if coordinate.dims == (dim,) and is_time and find_dates(coordinate.values) is not None:
-                return coordinate.to_index()
-    return index
-
-
-def with_dates_as_index(data: Data) -> Data:
-    """A table that has its dates in a column, with them as its index."""
-    is_polars = is_instance(data, "polars", "DataFrame")
-    if not (is_polars or is_instance(data, "pandas", "DataFrame")) or data.shape[1] < 2 or not len(data):
-        return data
-    if not is_polars and (
-        data.columns.nlevels > 1 or not data.columns.is_unique or find_dates(data.index) is not None
-    ):
-        return data
-    kinds = (
-        [dtype.is_numeric() for dtype in data.dtypes]
-        if is_polars
-        else [dtype.kind in "fiub" for dtype in data.dtypes]
-    )
-    named = [
-        name
-        for name, is_number in zip(data.columns, kinds, strict=True)
-        if not is_number or str(name).lower() in TIME_NAMES
-    ]
-    if len(named) != 1 or (dates := find_dates(column_labels(data[named[0]]))) is None:
-        return data
-    if is_polars:
-        dates = Timeline.of(dates, len(data)).times_at(np.arange(len(data)))
-        return import_extra("pandas").DataFrame(
-            {name: data[name].to_numpy() for name in data.columns if name != named[0]}, dates
-        )
-    return data.drop(columns=named).set_axis(dates)
-
-
-def column_labels(column: Data) -> Labels:
-    """A column of any library, in a form that is indexed by position."""
-    if is_instance(column, "xarray", "DataArray"):
-        return column.values
-    if is_instance(column, "pandas", "Series"):
-        return import_extra("pandas").Index(column)
-    return (
-        column
-        if hasattr(column, "dtype")
-        else np.asarray(
-            column, dtype=object if np.ndim(column) and not isinstance(column[0], numbers.Real) else None
-        )
-    )
-
-
 def _given_times(times: Labels, length: int) -> Labels:
     try:
         shape = np.shape(times)
@@ -127,9 +76,15 @@ def _given_times(times: Labels, length: int) -> Labels:
     dates = find_dates(column_labels(times))
     if dates is None:
         raise DataError(
-            f"times must be dates, such as datetime64 or a pandas DatetimeIndex; got {np.asarray(times).flat[:1].tolist()}"
+            "times must be dates, such as datetime64 or a pandas DatetimeIndex; "
+            f"got {np.asarray(times).flat[:1].tolist()}"
         )
     return dates
+
+
+def common_sign(values: Data) -> int:
+    """1 or −1 if the values keep to that side of zero; 0 if they do not, or are not yet computed."""
+    return 0 if hasattr(values, "dask") else int((values > 0).any()) - int((values < 0).any())
 
 
 def new_record(values: Data, labels: Labels, holder: Data = None, times: Labels = None) -> Record:
@@ -143,15 +98,31 @@ def new_record(values: Data, labels: Labels, holder: Data = None, times: Labels 
     if tail is not None:
         one_of("the tail in the data's attrs", tail, ("upper", "lower"))
     name = getattr(holder, "name", None)
+    # Negation keeps attrs, and is the customary way to fit minima.
+    changed_sign = (
+        tail == "lower" and attrs.get(SIGN_ATTR) in (-1, 1) and common_sign(values) == -attrs[SIGN_ATTR]
+    )
     return Record(
         values,
         Timeline.of(dates, length),
         without_constant_levels(labels) if dates is None or times is None else dates,
-        tail,
+        None if changed_sign else tail,
         None if rate is None else positive("the blocks_per_year in the data's attrs", rate),
         name if isinstance(name, str) and name else None,
         str(attrs["units"]) if "units" in attrs else None,
+        changed_sign=bool(changed_sign),
     )
+
+
+def record_despite_dates(values: Data, labels: Labels, holder: Data, times: Labels) -> Record:
+    """As new_record, but undated if the labels are faulty dates: many calls need none, or are given a rate."""
+    try:
+        return new_record(values, labels, holder, times)
+    except UnreadableDatesError as error:
+        if times is not None:
+            raise
+        note = Note("unread_times", f"the dates were not used: {error}")
+        return dataclasses.replace(new_record(values, None, holder), notes=(note,), date_fault=str(error))
 
 
 def read_site(data: Data, times: Labels = None, name: str = "data", *, ranks: bool = False) -> Record:
@@ -162,7 +133,9 @@ def read_site(data: Data, times: Labels = None, name: str = "data", *, ranks: bo
         return data._as_record()
     if isinstance(data, Result):
         raise DataError(f"{name} must be a whole series, not {type(data).__name__}")
-    data = _one_site(with_dates_as_index(data), name, ranks)
+    if is_instance(data, "xarray", "Dataset"):
+        raise DataError(f"{name} is a Dataset; pass one of its variables")
+    data = _one_site(with_dates_as_index(without_fill_values(data)), name, ranks)
     array = as_array(data, name)
     if array.ndim == 2 and array.shape[1] > 1 and ranks:
         names = (
@@ -171,15 +144,19 @@ def read_site(data: Data, times: Labels = None, name: str = "data", *, ranks: bo
             else data.indexes.get(data.dims[1])
         )
         refuse_durations(names)
+        refuse_summary_columns(names)
         refuse_index_columns(as_floats(array), names)
     elif array.ndim != 1 and array.shape[1:] != (1,):
         raise DataError(
-            f"{name} must have {'one or two dimensions' if ranks else 'one dimension'}; got shape {array.shape}"
+            f"{name} must have {'one or two dimensions' if ranks else 'one dimension'}; "
+            f"got shape {array.shape}"
         )
     if array.size == 0:
         raise DataError(f"too few values: {name} is empty")
     require_memory(name, _COPIES_IN_CORE * array.size)
-    record = new_record(as_measured(array, array.size).reshape(len(array), -1), labels_of(data), data, times)
+    record = record_despite_dates(
+        as_measured(array, array.size).reshape(len(array), -1), labels_of(data), data, times
+    )
     if not is_union_of_dates(record) or np.isnan(record.values).all():
         return record
     own = np.flatnonzero(~np.isnan(record.values).all(axis=1))
@@ -189,7 +166,7 @@ def read_site(data: Data, times: Labels = None, name: str = "data", *, ranks: bo
 
 
 def is_union_of_dates(record: Record) -> bool:
-    """Whether the rows are the dates of several sites' events, so that a missing value is only another site's date."""
+    """Whether the rows date several sites' events, so that a missing value is only another site's date."""
     timeline = record.timeline
     if (
         not timeline.is_dated

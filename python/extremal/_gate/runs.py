@@ -13,17 +13,22 @@ def read_runs(rows: Data) -> tuple[Record, int]:
     """The maxima of the complete rows in one column, and m."""
     if isinstance(rows, Extremes):
         raise DataError(
-            "rows must be a matrix of consecutive maxima; reshape Blocks.values[:, 0] to (n, m), or use select_block_length"
+            "rows must be a matrix of consecutive maxima; reshape Blocks.values[:, 0] to (n, m), "
+            "or use select_block_length"
         )
     record = read_site(rows, name="rows", ranks=True)
     if record.width < 2:
         raise DataError(
-            f"rows must be a matrix with at least two consecutive maxima in each row; got shape {np.shape(rows)}"
+            "rows must be a matrix with at least two consecutive maxima in each row; "
+            f"got shape {np.shape(rows)}"
         )
     complete = ~np.isnan(record.values).any(axis=1)
     notes = []
     if not complete.all():
-        message = f"{np.count_nonzero(~complete)} row(s) with a missing value were left out whole, the first being row {np.argmin(complete)}"
+        message = (
+            f"{np.count_nonzero(~complete)} row(s) with a missing value were left out whole, "
+            f"the first being row {np.argmin(complete)}"
+        )
         notes.append(Note("incomplete_rows", message))
     values = np.where(complete[:, None], record.values, np.nan).reshape(-1, 1)
     return Record(values, Timeline(len(values)), tail=record.tail, notes=tuple(notes)), record.width

@@ -11,14 +11,15 @@ from .._base.extras import import_extra, is_instance
 from .._base.options import require_int
 from .._base.types import Data, Labels
 from .columns import refuse_index_columns
+from .containers import without_fill_values
 from .dates import find_dates, only_counts_rows
 from .record import (
     Extremes,
     Record,
     is_union_of_dates,
     labels_of,
-    new_record,
     read_site,
+    record_despite_dates,
     time_dimension,
     with_dates_as_index,
 )
@@ -83,6 +84,16 @@ class Sites:
         names = self.names
         if self.labelled is not None and len(self.dims) == 1:
             names = self.labelled.indexes.get(self.dims[0])
+            if isinstance(given, Mapping) or not only_counts_rows(labels_of(given)):
+                # Station files keep their names in a coordinate that does not index.
+                others = [coord.to_index() for coord in self.coords.values() if coord.ndim == 1]
+                known = (
+                    index
+                    for index in (names, *others)
+                    if index is not None and all(site in given for site in index)
+                )
+                texts = (index for index in others if index.inferred_type == "string")
+                names = next(known, next(texts, None) if names is None else names)
         if names is None or (
             only_counts_rows(labels_of(given))
             and not isinstance(given, Mapping)
@@ -96,6 +107,10 @@ class Sites:
 
     def _aligned(self, given: Data, name: str) -> Data:
         template = self.labelled.isel(dict.fromkeys(self.labelled.dims[len(self.shape) :], 0), drop=True)
+        for dim in set(given.dims) & set(template.dims) - {*given.indexes, *template.indexes}:
+            if (key := _shared_key(given, template, dim)) is not None:
+                given = given.assign_coords({dim: given[key].values})
+                template = template.assign_coords({dim: template[key].values})
         shared = {
             dim: template.indexes[dim]
             for dim in given.dims
@@ -117,6 +132,17 @@ class Sites:
         return values if hasattr(values, "dask") else as_measured(values, 1)
 
 
+def _shared_key(first: Data, second: Data, dim: Hashable) -> Hashable | None:
+    """A coordinate that tells the sites of both arrays apart. Names come before measures such as latitude."""
+    keys = [
+        name
+        for name in first.coords
+        if name in second.coords
+        and all(side[name].dims == (dim,) and side[name].to_index().is_unique for side in (first, second))
+    ]
+    return min(keys, key=lambda name: first[name].dtype.kind == "f", default=None)
+
+
 def read_sites(
     data: Data,
     axis: int,
@@ -129,7 +155,7 @@ def read_sites(
     if is_instance(data, "xarray", "Dataset"):
         raise DataError("data is a Dataset; pass one of its variables")
     if is_instance(data, "xarray", "DataArray"):
-        return _from_labelled(data, dim, rank_dim, ranked, times)
+        return _from_labelled(without_fill_values(data), dim, rank_dim, ranked, times)
     if dim is not None or rank_dim is not None:
         raise DataError("dim= and rank_dim= apply to a DataArray; use axis=")
     if is_instance(data, "pandas", "DataFrame") or is_instance(data, "polars", "DataFrame"):
@@ -146,7 +172,7 @@ def _shared(values: Data, labels: Labels, holder: Data, times: Labels) -> list[R
         raise DataError("too few values: the sites' records are empty")
     if values.dtype.kind not in "fiub":
         values = as_floats(values)
-    return [new_record(values, labels, holder, times)]
+    return [record_despite_dates(values, labels, holder, times)]
 
 
 def _is_series(labels: Labels) -> bool:
@@ -190,7 +216,8 @@ def _from_frame(data: Data, axis: int, ranked: bool, times: Labels) -> Sites:
         )
     if ranked and times is None and not _is_series(labels):
         raise DataError(
-            "the r largest of many sites need an array in shape (blocks, sites, r), or a DataFrame with columns (site, rank)"
+            "the r largest of many sites need an array in shape (blocks, sites, r), "
+            "or a DataFrame with columns (site, rank)"
         )
     if is_pandas and len({str(dtype).lower() == "float32" for dtype in data.dtypes}) > 1:
         values: Data = np.column_stack(

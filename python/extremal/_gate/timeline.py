@@ -117,7 +117,8 @@ class Timeline:
         return [
             Note(
                 "contradicted_rate",
-                f"{name}={rate:g}, but the dates show about {overall:.3g} values a year; leave it out to use the dates",
+                f"{name}={rate:g}, but the dates show about {overall:.3g} values a year; "
+                "leave it out to use the dates",
             )
         ]
 
@@ -143,13 +144,17 @@ def time_order(timeline: Timeline, values: NDArray[np.generic]) -> tuple[Integer
     second = rows[order[repeats + 1]]
     clashes = np.argwhere((first != second) & ~np.isnan(second))
     if not len(clashes):
-        message = f"{len(repeats)} repeated time(s), the first at {timeline.stamps[order[repeats[0]]]}, add no new value and count once"
+        message = (
+            f"{len(repeats)} repeated time(s), the first at {timeline.stamps[order[repeats[0]]]}, "
+            "add no new value and count once"
+        )
         return np.delete(order, repeats + 1), [Note("repeated_times", message)]
     if _are_events(timeline, len(repeats)):
         return order, []
     at, column = clashes[0]
     raise DataError(
-        f"the time {timeline.stamps[order[repeats[at]]]} is repeated with different values ({first[at, column]:g} "
+        f"the time {timeline.stamps[order[repeats[at]]]} is repeated with different values "
+        f"({first[at, column]:g} "
         f"and {second[at, column]:g}); keep one. If the rows are of several sites, unstack them and use "
         "extremal.batch; if clocks went back then, give the times a time zone"
     )

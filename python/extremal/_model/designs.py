@@ -66,10 +66,11 @@ class Design:
 
     @functools.cached_property
     def _rows_stand_alone(self) -> bool:
-        """False for a term such as I(year - year.mean()), which would take its mean afresh from new values."""
+        """False for a term such as I(year - year.mean()), which would take its mean from the new values."""
         if self.transforms is None:
             return True
-        # A row alone is its own mean, least and greatest, which is furthest from the truth at a term's extremes.
+        # A row alone is its own mean, least and greatest, which is furthest from the truth at a term's
+        # extremes.
         rows = {0, len(self.matrix) // 2, *self.matrix.argmin(axis=0), *self.matrix.argmax(axis=0)}
         try:
             alone = [
@@ -128,7 +129,8 @@ def _require_present(columns: Mapping[str, Data], describe: Callable[[int], str]
         missing = np.isnan(column) if column.dtype == np.float64 else import_extra("pandas").isna(column)
         if np.any(missing):
             raise DataError(
-                f"the covariate {variable!r} is missing at {describe(int(np.argmax(missing)))}; fill it, or drop that row"
+                f"the covariate {variable!r} is missing at {describe(int(np.argmax(missing)))}; "
+                "fill it, or drop that row"
             )
 
 

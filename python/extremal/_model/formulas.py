@@ -1,4 +1,4 @@
-"""Formulas such as "~ year + soi". A plain sum of numeric columns is read here, and any other by formulaic."""
+"""Formulas such as "~ year + soi". A plain sum of numeric columns is read here, any other by formulaic."""
 
 import re
 import warnings
@@ -62,7 +62,7 @@ def variables_of(name: str, formula: str, known: Iterable[str]) -> list[str]:
 
 
 def as_column(formula: str, variable: str, column: Data) -> Data:
-    """Numbers as float64, so that powers cannot overflow. Those used as categories keep their type, and so their names."""
+    """Numbers as float64, so that powers cannot overflow. Categories keep their type, and so their names."""
     if is_instance(column, "pandas", "Series", "Index") and (
         column.dtype.kind not in "iuf" or column.dtype == "category"
     ):

@@ -67,7 +67,8 @@ class Blocks(Extremes):
         if not kept.any():
             raise DataError(
                 f"no block has the coverage asked for (min_coverage={rule.min_coverage:g}; the best has "
-                f"{extraction['coverage'].max():.2f}); lower min_coverage or, if the record keeps to a season, pass months="
+                f"{extraction['coverage'].max():.2f}); lower min_coverage or, "
+                "if the record keeps to a season, pass months="
             )
         positions = positions[kept]
         values = series.record.values[:, 0]

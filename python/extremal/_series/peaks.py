@@ -62,7 +62,8 @@ class Peaks(Extremes):
         span = "" if self.years is None else f", in {self.years:.4g} observed years ({self.rate:.4g} a year)"
         side = "above" if self.tail == "upper" else "below"
         return (
-            f"{len(self)} peaks {side} {self.threshold:g} from {self._series.describe_values(self.n_observed)}{span}\n"
+            f"{len(self)} peaks {side} {self.threshold:g} from "
+            f"{self._series.describe_values(self.n_observed)}{span}\n"
             f"{table({'time': self.times, 'value': self.values})}"
         )
 

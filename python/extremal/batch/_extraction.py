@@ -18,6 +18,7 @@ from .._base.running import threads
 from .._base.types import Data, Duration, Floats, Labels, Tail
 from .._gate.findings import result_of
 from .._gate.reading import UPPER, Reading, as_series
+from .._gate.record import SIGN_ATTR, common_sign
 from .._gate.sites import read_sites
 from .._series.block_rule import Block, block_labels, block_rule
 from .._wire import Run
@@ -27,10 +28,10 @@ from ._slabs import CodeWatch, slabs
 # Blocks of steps come at the same rate at two sites if the ratio is below this.
 _SAME_RATE = 1.01
 _WARNINGS = {
-    "same_storm": "many of the r most extreme values of a block come right after another of them, so one storm "
-    "counts several times. Pass storm_length=, such as '3D', or storm_length=0 to keep them",
-    "gaps_in_season": "years that were kept lack most of the season in which the extremes come, so theirs are "
-    "too mild. Pass a higher min_coverage=, or months=",
+    "same_storm": "many of the r most extreme values of a block come right after another of them, so one "
+    "storm counts several times. Pass storm_length=, such as '3D', or storm_length=0 to keep them",
+    "gaps_in_season": "years that were kept lack much of the season in which the extremes come, so theirs "
+    "are too mild. Pass a higher min_coverage=, or months=",
 }
 
 
@@ -133,6 +134,8 @@ def block_maxima(
     extremes, labels, per_year = parts[0] if sites.share_rows else _joined(parts)
     array = np.moveaxis(extremes, -2, 0)
     attrs = {"tail": readings[0].tail, **({"blocks_per_year": per_year} if per_year else {})}
+    if readings[0].tail == "lower" and (sign := common_sign(array)):
+        attrs[SIGN_ATTR] = sign
     ranks = {"rank": np.arange(1, r + 1)} if r > 1 else {}
     array = array if ranks else array[..., 0]
     labels = labels.astype("datetime64[s]") if labels.dtype.kind == "M" else labels
@@ -140,7 +143,9 @@ def block_maxima(
         source = sites.labelled
         if clashes := {"block", *ranks} & set(sites.dims):
             raise DataError(f"the dimension {clashes.pop()!r} has the name of one of the result's; rename it")
-        kept = {name: value for name, value in source.attrs.items() if name != "blocks_per_year"}
+        kept = {
+            name: value for name, value in source.attrs.items() if name not in ("blocks_per_year", SIGN_ATTR)
+        }
         coords = {**sites.coords, "block": labels, **dict[Hashable, Data](ranks.items())}
         return import_extra("xarray").DataArray(
             array, coords, ("block", *sites.dims, *ranks), source.name, {**kept, **attrs}

@@ -119,7 +119,10 @@ fn outlier(sample: &Sample, tail: Tail) -> Option<Note> {
     }
     let lowest = maxima().fold(f64::INFINITY, f64::min);
     let mut top = [f64::NEG_INFINITY; LOWER_RANK];
-    for x in maxima() {
+    let highest = maxima().fold(f64::NEG_INFINITY, f64::max);
+    top[0] = highest;
+    // A private code for a missing value may stand several times, and must not vouch for itself.
+    for x in maxima().filter(|&x| x < highest) {
         if x > top[LOWER_RANK - 1] {
             top[LOWER_RANK - 1] = x;
             top.sort_unstable_by(|a, b| b.total_cmp(a));
@@ -201,8 +204,8 @@ fn seasonal_blocks(timeline: &Timeline, sample: &Sample) -> Option<Note> {
 
 /// Years that have the coverage asked for, but lack the months in which most years have their extreme.
 fn gaps_in_season(record: &Record, extraction: &Extraction, r: usize) -> Option<Note> {
-    /// A year that misses this share of the chance of its extreme more likely than not has the wrong one.
-    const MOST_LOST: f64 = 0.5;
+    /// Of the chance of seeing its extreme: twice what the default coverage lets a year without seasons lose.
+    const MOST_LOST: f64 = 0.4;
     /// A few such years move a level little.
     const MOST_YEARS: f64 = 0.1;
     /// A year with more coverage than this has no gap worth weighing.

@@ -1,7 +1,7 @@
 //! How long one site was observed, in each month of the year.
 
 use super::calendar::{Calendar, Season};
-use super::schedule::{Spacing, weekly_duty};
+use super::schedule::{Spacing, spans, weekly_duty};
 use super::timeline::{SHORTEST_MONTH, Timeline};
 
 /// A record shorter than this many years lacks some months because it is short, not seasonal.
@@ -25,7 +25,7 @@ pub(crate) struct Observed {
     pub year_length: f64,
     /// The months in which the record has values.
     pub season: Season,
-    /// The share of the week that the site's missing values leave, if they follow a schedule; otherwise 1.
+    /// The share of the time that the site's missing values leave, if they follow a schedule; otherwise 1.
     pub duty: f64,
     /// The years for which each month was observed, if that differs between them.
     by_month: Option<[f64; 12]>,
@@ -48,9 +48,9 @@ impl Observed {
         let may_be_scheduled =
             (present().count() as f64) < (1.0 - LEAST_SCHEDULED_SHARE) * values.len() as f64;
         let duty = match may_be_scheduled && timeline.spacing == Spacing::Regular {
-            true => {
+            true => sparse_duty(timeline, values).unwrap_or_else(|| {
                 weekly_duty(present().map(|position| (timeline.ticks[position], timeline.spans[position])))
-            }
+            }),
             false => 1.0,
         };
         let months = months_of_year(timeline, calendar, values);
@@ -110,6 +110,28 @@ impl Observed {
             .reduce(f64::min)
             .filter(|&years| years < floor)
     }
+}
+
+/// The share of the time that values on a finer grid fill, if they stand apart and keep to a schedule
+/// of their own: high waters in an hourly table, or a sample every third day.
+fn sparse_duty(timeline: &Timeline, values: &[f64]) -> Option<f64> {
+    /// A few values are evenly spaced by chance.
+    const LEAST_VALUES: usize = 30;
+    /// More neighbours than this share are no stray extra readings.
+    const MOST_ADJACENT: f64 = 0.1;
+    let present = || (0..values.len()).filter(|&position| !values[position].is_nan());
+    let count = present().count();
+    let adjacent = values.windows(2).filter(|pair| !pair[0].is_nan() && !pair[1].is_nan()).count();
+    if count < LEAST_VALUES || adjacent as f64 > MOST_ADJACENT * count as f64 {
+        return None;
+    }
+    let ticks: Vec<f64> = present().map(|position| timeline.ticks[position]).collect();
+    let (spacing, own) = spans(&ticks);
+    let own_time: f64 = own.iter().sum();
+    // Annual peaks in a daily table are evenly spaced too, but leave most months empty.
+    let fills_months = own_time < SHORTEST_MONTH * count as f64;
+    (fills_months && matches!(spacing, Spacing::Regular | Spacing::Scheduled))
+        .then(|| (time_observed(&timeline.spans, values) / own_time).min(1.0))
 }
 
 /// The time that the values in a range of positions stand for.
