@@ -115,7 +115,7 @@ def new_record(values: Data, labels: Labels, holder: Data = None, times: Labels 
 
 
 def record_despite_dates(values: Data, labels: Labels, holder: Data, times: Labels) -> Record:
-    """As new_record, but undated if the labels are faulty dates: many calls need none, or are given a rate."""
+    """As new_record, but undated if the labels are faulty dates: many calls need none."""
     try:
         return new_record(values, labels, holder, times)
     except UnreadableDatesError as error:
