@@ -3,9 +3,11 @@
 import _thread
 import concurrent.futures
 import multiprocessing
+import os
 import signal
 import threading
 import time
+from functools import partial
 
 import numpy as np
 import pytest
@@ -138,25 +140,47 @@ def test_threads_and_processes_after_use_in_the_parent(kind):
         assert_array_equal(np.hstack(list(pool.map(shard, [0, 100, 200, 300], timeout=120))), whole)
 
 
-LONG_CALLS = [
-    lambda **options: ex.ed_test(ex.GEVr(10).rvs(5000, rng=0), n_resamples=10**7, **options),
-    lambda **options: ex.batch.select_r(ex.GEVr(10).rvs((500, 4), rng=0), n_resamples=10**7, **options),
-    lambda **options: ex.bayes_gev(ex.GEV().rvs(10**5, rng=0), draws=10**6, **options),
-]
+def values(count):
+    return ex.GEV(10, 2, 0.1).rvs(count, rng=0)
 
 
-@pytest.mark.parametrize("call", LONG_CALLS)
-def test_ctrl_c_stops_a_run_that_would_take_hours(call):
-    previous, timer = (
-        signal.signal(signal.SIGINT, signal.default_int_handler),
-        threading.Timer(0.5, _thread.interrupt_main),
-    )
+# Each gives a call that would take minutes or hours, nearly all of it in one stay in the core.
+LONG_CALLS = {
+    "test": lambda: partial(ex.ed_test, ex.GEVr(10).rvs(5000, rng=0), n_resamples=10**7),
+    "batch": lambda: partial(ex.batch.select_r, ex.GEVr(10).rvs((500, 4), rng=0), n_resamples=10**7),
+    "chains": lambda: partial(ex.bayes_gev, values(10**5), draws=10**6),
+    "profiles": lambda: partial(ex.fit_gev(values(10**5)).return_level, np.linspace(2, 1000, 20_000)),
+    "bootstrap levels": lambda: partial(
+        ex.fit_gev(values(20)).return_level, np.linspace(2, 50, 10**5), method="bootstrap", n_resamples=9999
+    ),
+    "stability": lambda: partial(
+        ex.max_stability_test, values((10**5, 2)), calibration="parametric", n_resamples=10**5
+    ),
+    "rounded scan": lambda: partial(
+        ex.select_threshold, values(10**5).round(4), calibration="parametric", n_resamples=10**5
+    ),
+    "region": lambda: partial(ex.fit_regional(values((50, 200))).bootstrap, n_resamples=10**5),
+}
+
+
+@pytest.mark.parametrize("name", LONG_CALLS)
+def test_ctrl_c_stops_a_call_long_before_it_could_finish(name):
+    """The delays themselves are measured by `python -m benches.speed interrupts`."""
+    call = LONG_CALLS[name]()
+    pressed_at = []
+
+    def press():
+        pressed_at.append(time.process_time())
+        _thread.interrupt_main()
+
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    timer = threading.Timer(0.5, press)
     try:
         timer.start()
-        started = time.monotonic()
         with pytest.raises(KeyboardInterrupt):
             call()
-        assert time.monotonic() - started < 60
+        # Work done, not time passed, so that a busy machine cannot fail it.
+        assert time.process_time() - pressed_at[0] < os.cpu_count()
     finally:
         timer.cancel()
         signal.signal(signal.SIGINT, previous)

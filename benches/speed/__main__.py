@@ -4,6 +4,13 @@ import os
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
 from ..report import run_chosen
-from . import floor, ratios, scaling
+from . import floor, interrupts, ratios, scaling
 
-run_chosen({"ratios": ratios.report, "scaling": scaling.report, "floor": floor.report})
+run_chosen(
+    {
+        "ratios": ratios.report,
+        "scaling": scaling.report,
+        "floor": floor.report,
+        "interrupts": interrupts.report,
+    }
+)

@@ -6,6 +6,7 @@ use super::parametric::{Scratch, Statistic};
 use crate::distribution::Family;
 use crate::error::{Result, require};
 use crate::estimate::fit::Fit;
+use crate::interrupt::paced;
 use crate::numeric::gamma::upper_tail;
 
 /// Values that are uniform if the model is right, in the order of the data.
@@ -49,7 +50,7 @@ impl Statistic for Pivots {
     fn compute(&self, fit: &Fit, scratch: &mut Scratch, out: &mut [f64]) {
         let (blocks, gauge) = (&fit.model.blocks, &fit.model.gauge);
         out.fill(f64::NAN);
-        for (block, row) in blocks.order.iter().enumerate() {
+        for (block, row) in paced(&blocks.order).enumerate() {
             let value = blocks.block(block).nth(self.rank - 1).filter(|&x| x >= gauge.limit);
             let (Some(x), Some(slot)) = (value, out.get_mut(row / self.group)) else { continue };
             let mut chance = self.cdf(fit, block, x + gauge.half);

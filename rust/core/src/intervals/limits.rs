@@ -7,7 +7,7 @@ use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
 use crate::error::{Result, require};
 use crate::estimate::fit::Fit;
-use crate::interrupt::paced;
+use crate::interrupt::checkpoint;
 use crate::numeric::quadratic::dot;
 use crate::numeric::sorted::{ascending, quantile};
 use crate::quantity::{Quantity, Target, central_difference};
@@ -52,6 +52,7 @@ impl Intervals {
         let needs_draws = self.method == Method::Bootstrap && !targets.is_empty();
         let draws = needs_draws.then(|| Draws::new(fit, self.rate, replicates, runner)).transpose()?;
         let interval = |&target: &Target| {
+            checkpoint();
             let quantity = target.quantity(&fit.model)?;
             let estimate = fit.expansion(&*quantity, 0.0).value;
             let [one, other] = match &draws {
@@ -67,7 +68,7 @@ impl Intervals {
             };
             Ok([quantity.report(estimate), one.min(other), one.max(other)])
         };
-        Ok((paced(targets).map(interval).collect::<Result<_>>()?, draws.map_or(0, |draws| draws.failed)))
+        Ok((targets.iter().map(interval).collect::<Result<_>>()?, draws.map_or(0, |draws| draws.failed)))
     }
 
     /// On the working scale.

@@ -2,6 +2,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use crate::interrupt::checkpoint;
+
 /// A column is taken to depend on those before it if less than this share of it is its own.
 const COLLINEAR: f64 = 1e-9;
 /// A column that varies by less than this share of its size holds only rounding error.
@@ -36,6 +38,7 @@ impl Basis {
 
     /// Rows of the user's matrix, in the new columns.
     pub fn apply(&self, rows: &[f64]) -> Vec<f64> {
+        checkpoint();
         let width = self.to_user.nrows();
         let columns = DMatrix::from_column_slice(width, rows.len() / width, rows);
         (self.to_user.transpose() * columns).data.into()
@@ -59,6 +62,7 @@ fn gram_schmidt(
     mut weights: DMatrix<f64>,
     centre: bool,
 ) -> Result<DMatrix<f64>, Vec<usize>> {
+    checkpoint();
     let root_n = (matrix.nrows() as f64).sqrt();
     let mut columns = matrix * &weights;
     for k in 0..columns.ncols() {
@@ -70,6 +74,7 @@ fn gram_schmidt(
         };
         // A second pass removes what rounding left behind in the first.
         for earlier in (0..k).chain(0..k) {
+            checkpoint();
             let overlap = columns.column(earlier).dot(&columns.column(k)) / (root_n * root_n);
             for part in [&mut columns, &mut weights] {
                 let (mut target, source) = part.columns_range_pair_mut(k, earlier);

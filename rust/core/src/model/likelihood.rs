@@ -55,6 +55,7 @@ impl Model {
         if lowest == highest {
             return Err(Error::Constant(lowest));
         }
+        checkpoint();
         let units = match spec.family {
             Family::Gev => Units::of(&ascending, highest - lowest),
             Family::Gpd => Units { center: 0.0, spread: ascending[blocks.n / 2] },
@@ -65,10 +66,13 @@ impl Model {
         )?;
         blocks.values.iter_mut().chain(&mut ascending).for_each(|x| *x = units.standardize(*x));
 
+        checkpoint();
         let design = Design::new(spec, units, rows.len() / r, &blocks.order)?;
+        checkpoint();
         let gauge = Gauge::new(spec.recording, units, blocks.all())?;
         let what = if gauge.limit.is_finite() { "values above the censoring level" } else { "values" };
         require_count(what, blocks.all().filter(|&x| x >= gauge.limit).count(), design.size() + 2)?;
+        checkpoint();
         check_design(spec.estimator, &design)?;
         let penalty = Penalty::new(&spec.prior, &design)?;
         let points = Points::new(blocks.n, design.is_stationary());

@@ -4,6 +4,7 @@ use super::likelihood::Model;
 use super::points::Points;
 use crate::distribution::Family;
 use crate::engine::streams::{Stream, fill_uniform};
+use crate::interrupt::checkpoint;
 use crate::numeric::elementary::ln_normal;
 use crate::numeric::lanes::{Real, dispatch};
 use crate::sample::blocks::Blocks;
@@ -16,6 +17,7 @@ impl Model {
             fill_uniform(stream, &mut row[..blocks.n]);
         }
         dispatch!(zero => uniforms_to_levels(zero, self.family, blocks, truth));
+        checkpoint();
         blocks.shorten();
         self.gauge.record(&mut blocks.values);
         self.forget_order();

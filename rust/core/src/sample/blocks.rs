@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use crate::error::{Result, require};
-use crate::interrupt::paced;
+use crate::interrupt::{checkpoint, paced};
 use crate::numeric::lanes::MAX_LANES;
 use crate::numeric::sorted::sort_by;
 
@@ -35,6 +35,7 @@ impl Blocks {
             "the data must be whole rows of r values, with r at least 1",
         )?;
         require(!rows.iter().any(|x| x.is_infinite()), "the data contain an infinite value")?;
+        checkpoint();
         let row = |index: usize| &rows[index * r..][..r];
         let descends = |row: &[f64]| row.windows(2).all(|pair| pair[0] >= pair[1] || pair[1].is_nan());
         require(rows.chunks(r).all(descends), "each row must descend, with missing values last")?;
@@ -52,6 +53,7 @@ impl Blocks {
                 Some(unequal) => unequal,
             });
         }
+        checkpoint();
         let order: Vec<usize> = keyed.into_iter().map(|(_, index)| index).collect();
         let (n, stride) = (order.len(), order.len().next_multiple_of(MAX_LANES));
         let (mut values, mut depths) = (vec![f64::NAN; r * stride], vec![0.0; stride]);

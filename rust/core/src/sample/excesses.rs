@@ -2,6 +2,7 @@
 
 use super::recording::{Grid, ON_GRID};
 use crate::error::{Result, require};
+use crate::interrupt::checkpoint;
 
 /// The threshold's own cell may be stored a little farther off its middle than any that was seen.
 const SLACK_MARGIN: f64 = 1.25;
@@ -28,6 +29,7 @@ impl Excesses {
             "there must be one threshold, or one for each value",
         )?;
         require(rounding >= 0.0 && rounding.is_finite(), "rounding must be zero or a positive number")?;
+        checkpoint();
         let shared = thresholds.len() == 1;
         let threshold = |index: usize| thresholds[if shared { 0 } else { index }];
         let mut indices: Vec<usize> =
@@ -53,6 +55,7 @@ impl Excesses {
         let clear_of = |level: f64| {
             ((level - grid.origin) / rounding + (SLACK_MARGIN * slack + ON_GRID).min(0.5)).floor() + 1.0
         };
+        checkpoint();
         let firsts: Vec<f64> = if shared {
             let first = clear_of(thresholds[0]).min(grid.index(above.fold(f64::INFINITY, f64::min)));
             indices = (0..values.len()).filter(|&index| grid.index(values[index]) >= first).collect();

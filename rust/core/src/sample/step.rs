@@ -7,6 +7,7 @@ use std::f64::consts::TAU;
 
 use nalgebra::Complex;
 
+use crate::interrupt::{checkpoint, paced};
 use crate::numeric::sorted::{ascending, quantile};
 
 /// How many distinct values, where they are densest, the search looks at.
@@ -34,7 +35,8 @@ pub(crate) fn step_of_ascending(values: &[f64]) -> f64 {
     if !noise.is_finite() || runs.clone().filter(|run| run.len() > 1).take(2).count() < 2 {
         return 0.0;
     }
-    let (distinct, counts): (Vec<f64>, Vec<usize>) = runs.map(|run| (run[0] - first, run.len())).unzip();
+    let (distinct, counts): (Vec<f64>, Vec<usize>) =
+        paced(runs).map(|run| (run[0] - first, run.len())).unzip();
     let width = WINDOW.min(distinct.len());
     let span = |start: usize| distinct[start + width - 1] - distinct[start];
     let start = (0..=distinct.len() - width).min_by(|&a, &b| span(a).total_cmp(&span(b))).unwrap_or(0);
@@ -80,6 +82,7 @@ fn step_from_holes(distinct: &[f64], counts: &[usize], unit: f64) -> Option<f64>
 
 /// The origin and the step of the least-squares line through values and their cell numbers.
 fn regress(values: &[f64], cell: impl Fn(usize, f64) -> f64) -> (f64, f64) {
+    checkpoint();
     let (points, count) = (values.iter().enumerate().map(|(k, &x)| (cell(k, x), x)), values.len() as f64);
     let (mean_cell, mean_x) =
         points.clone().fold((0.0, 0.0), |(a, b), (cell, x)| (a + cell / count, b + x / count));
@@ -94,7 +97,7 @@ fn phase(turns: f64) -> Complex<f64> {
 }
 
 fn resultant(values: &[f64], frequency: f64) -> Complex<f64> {
-    values.iter().map(|x| phase(x * frequency)).sum::<Complex<f64>>() / values.len() as f64
+    paced(values).map(|x| phase(x * frequency)).sum::<Complex<f64>>() / values.len() as f64
 }
 
 /// 1 if the values lie on a lattice of this frequency, and near 0 if they ignore it.

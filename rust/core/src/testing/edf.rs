@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use crate::bootstrap::parametric::{Scratch, Statistic};
 use crate::estimate::fit::Fit;
+use crate::interrupt::paced;
 use crate::numeric::kernel::{Point, ln_1m_exp};
 use crate::numeric::sorted::sort;
 
@@ -61,7 +62,7 @@ impl Edf {
 
     fn continuous(self, reduced: &[f64]) -> f64 {
         let n = reduced.len() as f64;
-        let ranked = reduced.iter().enumerate().map(|(index, &y)| (2.0 * index as f64 + 1.0, y));
+        let ranked = paced(reduced).enumerate().map(|(index, &y)| (2.0 * index as f64 + 1.0, y));
         match self {
             Self::AndersonDarling => {
                 -n - ranked.map(|(odd, y)| odd * ln_1m_exp(y) - (2.0 * n - odd) * y).sum::<f64>() / n
@@ -89,7 +90,7 @@ impl Statistic for Edf {
             sorted_reduced(fit, &mut scratch.buffer);
             if fit.family() == crate::Family::Gev {
                 // From the Gumbel scale to the exponential.
-                scratch.buffer.iter_mut().for_each(|y| *y = -ln_1m_exp((-*y).exp()));
+                paced(&mut scratch.buffer).for_each(|y| *y = -ln_1m_exp((-*y).exp()));
             }
             return out.fill(self.continuous(&scratch.buffer));
         };

@@ -7,6 +7,7 @@ use nalgebra::{SMatrix, SVector};
 use super::score::LOWEST_REGULAR_SHAPE;
 use crate::bootstrap::parametric::{Scratch, Statistic};
 use crate::estimate::fit::Fit;
+use crate::interrupt::paced;
 use crate::model::exact::log_intensity;
 use crate::numeric::jet::{SCALE, SHAPE};
 use crate::numeric::kernel::Point;
@@ -45,7 +46,7 @@ impl PiecewiseShape {
         let regular = Point::new(0.0, point.log_scale, shape);
         for (j, &hinge) in hinges[..count].iter().enumerate() {
             let above = Point::new(hinge, (point.scale + point.shape * hinge).ln(), point.shape);
-            for &x in &sorted[sorted.partition_point(|&x| x <= hinge)..] {
+            for &x in paced(&sorted[sorted.partition_point(|&x| x <= hinge)..]) {
                 let gradient = log_intensity(above.reduced_jet(x), 1.0, &above).gradient;
                 scores[j + 1] += gradient[SHAPE];
                 scores[0] += if j == 0 { gradient[SCALE] } else { 0.0 };
