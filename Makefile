@@ -4,6 +4,9 @@ export PYO3_PYTHON := $(abspath $(BIN)/python)
 export VIRTUAL_ENV := $(abspath .venv)
 
 OLDEST := target/oldest
+# Each "name>=version" that pyproject.toml declares for users, as name==version. The oldest need Python 3.10.
+MINIMUMS = $(shell sed -n '/^\[project\]/,/^\[dependency-groups\]/p' pyproject.toml \
+	| grep -oE '"[a-z][^"]*>=[0-9.]+"' | sed 's/>=/==/')
 
 .PHONY: demo test test-oldest lint build bench calibration wheel
 
@@ -17,7 +20,7 @@ test: lint build .venv/test.stamp
 test-oldest: wheel
 	$(PYTHON) -m venv --clear $(OLDEST)
 	$(OLDEST)/bin/python -m pip install --quiet --upgrade "pip>=25.1"
-	$(OLDEST)/bin/python -m pip install --quiet --group test numpy==1.24.0 scipy==1.10.0 dist/*.whl
+	$(OLDEST)/bin/python -m pip install --quiet --group test $(MINIMUMS) dist/*.whl
 	$(OLDEST)/bin/python -m pytest -q tests
 
 lint: .venv/lint.stamp .venv/test.stamp
