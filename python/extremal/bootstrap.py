@@ -5,7 +5,7 @@ n_resamples join, bit for bit, into the run over both, whatever the number of wo
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +16,7 @@ from ._base.errors import DataError
 from ._base.memory import require_memory
 from ._base.options import one_of, require_int
 from ._base.replicates import Replicates
-from ._base.running import reporting, resampling, shards, warn_of_failures
+from ._base.running import for_refits, reporting, resampling, shards, warn_of_failures
 from ._base.types import Floats, Progress, Rng
 from ._fit.fit import Fit
 from ._wire import Run
@@ -25,6 +25,8 @@ __all__ = ["Replicates", "multiplier", "parametric"]
 
 _Statistic: TypeAlias = str | Sequence[str] | Callable[[Floats, Floats], ArrayLike] | None
 _Weights = Literal["normal", "rademacher", "mammen"]
+# A replicate's row in the core and here, and the selections and transforms of it.
+_COPIES_OF_ROW = 8
 
 
 def _core_name(name: str, fit: Fit) -> str:
@@ -50,7 +52,9 @@ def _as_data(values: Floats, fit: Fit) -> Floats:
     return np.asarray(inputs.sign * (samples + inputs.threshold))
 
 
-def _built_in(fit: Fit, names: list[str], run: Run) -> tuple[Callable[[Floats, Floats], Any], list[str], Any]:
+def _built_in(
+    fit: Fit, names: list[str], run: Run
+) -> tuple[Callable[[Floats, Floats], Floats], list[str], Floats]:
     core = [_core_name(name, fit) for name in names]
     return (
         lambda values, _: values,
@@ -117,29 +121,33 @@ def parametric(
             f"fit must come from fit_gev or fit_gpd; got {type(fit).__name__}. "
             "A regional fit has its own bootstrap()"
         )
-    inputs, run = fit._inputs, resampling(n_resamples, rng, workers, first=first, site=site)
+    inputs = fit._inputs
+    run = for_refits(resampling(n_resamples, rng, workers, first=first, site=site), inputs.problem.rows.size)
     if isinstance(statistic, str) and statistic == "sample":
         statistic = lambda samples, _: samples  # noqa: E731
     if callable(statistic):
-        compute, core = _from_function(statistic, fit), ["sample"]
+        compute = _from_function(statistic, fit)
+        core = ["sample"]
         observed = compute(inputs.problem.rows[None], fit._values[None])[0]
     else:
-        names: list[Any] = (
+        names: list[str] = (
             []
             if statistic is None
             else list(statistic)
             if isinstance(statistic, (list, tuple))
-            else [statistic]
+            else [cast(str, statistic)]
         )
         if any(isinstance(name, str) and name == "sample" for name in names):
             raise DataError("statistic='sample' cannot be combined with other names")
         compute, core, observed = _built_in(fit, names, run)
     require_memory(f"n_resamples={run.size}", 2 * run.size * (len(inputs.layout.names) + observed.size))
-    params, statistics = (
-        np.full((run.size, len(inputs.layout.names)), np.nan),
-        np.full((run.size, *observed.shape), np.nan),
+    params = np.full((run.size, len(inputs.layout.names)), np.nan)
+    statistics = np.full((run.size, *observed.shape), np.nan)
+    width = (
+        inputs.problem.rows.size
+        if callable(statistic)
+        else _COPIES_OF_ROW * (inputs.layout.size + len(core) + 1)
     )
-    width = inputs.problem.rows.size if callable(statistic) else 8 * (inputs.layout.size + len(core) + 1)
     with reporting(run, progress) as reported:
         for shard in shards(
             reported, width, None if batch_size is None else require_int("batch_size", batch_size)
@@ -151,7 +159,8 @@ def parametric(
                 params[places] = inputs.layout.parameters(rows[found, : inputs.layout.size])
                 statistics[places] = compute(rows[found, inputs.layout.size :], params[places])
     if isinstance(statistic, str):
-        statistics, observed = statistics[:, 0], observed[0]
+        statistics = statistics[:, 0]
+        observed = observed[0]
     result = Replicates(
         params,
         statistics if core else None,
@@ -187,10 +196,8 @@ def multiplier(
     (10, 2)
     """
     one_of("weights", weights, _Weights)
-    values, run = (
-        finite(contributions, "contributions"),
-        resampling(n_resamples, rng, workers, first=first, site=site),
-    )
+    values = finite(contributions, "contributions")
+    run = resampling(n_resamples, rng, workers, first=first, site=site)
     if values.ndim not in (1, 2) or not values.size:
         raise DataError(
             f"contributions must be a matrix with one row for each observation; got shape {values.shape}"

@@ -49,8 +49,8 @@ def _container_limits() -> Iterator[int]:
         groups = [line.split(":", 2) for line in (_PROCESS / "cgroup").read_text().splitlines()]
     except OSError:
         return
-    for _, controllers, group in groups:
-        if controllers not in ("", "memory"):
+    for _, controllers, group in (fields for fields in groups if len(fields) == 3):
+        if controllers and "memory" not in controllers.split(","):
             continue
         name = "memory.limit_in_bytes" if controllers else "memory.max"
         own = Path(group.lstrip("/"))
@@ -74,6 +74,12 @@ def require_memory(what: str, floats: int) -> None:
             f"{what} would need {min(needed, 10**300) / _GIB:,.3g} GiB of memory, and this process can have "
             f"{available / _GIB:,.3g} GiB; ask for less, or work in pieces"
         )
+
+
+def affordable_copies(wanted: int, floats: int) -> int:
+    """How many pieces of work of this size can stand in memory at once, up to wanted."""
+    size = _FLOAT * floats
+    return wanted if wanted * size <= _ALWAYS_FITS else max(min(wanted, available_memory() // size), 1)
 
 
 def affordable_threads(wanted: int) -> int:

@@ -33,19 +33,26 @@ def sign_of(tail: Tail) -> float:
 
 
 def require_int(name: str, value: object, least: int = 1, most: int = _LARGEST_INT) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
+    # Python counts a bool as an integer, and NumPy a duration.
+    is_impostor = isinstance(value, (bool, np.timedelta64))
+    if is_impostor or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
         limit = f"of at least {least}" if most == _LARGEST_INT else f"from {least} to {most}"
         raise DataError(f"{name} must be a whole number {limit}; got {value!r:.80}")
     return int(value)
+
+
+def _is_time(value: object) -> bool:
+    """In nanoseconds, NumPy would turn it into an integer."""
+    return np.asarray(value).dtype.kind in "Mm"
 
 
 def number(name: str, value: object) -> float:
     if isinstance(value, np.float32):
         decimal = float(f"{value:.{_TYPED_DIGITS}g}")
         value = decimal if np.float32(decimal) == value else float(value)
-    elif type(value) is not float and getattr(value, "shape", None) == ():
+    elif type(value) is not float and getattr(value, "shape", None) == () and not _is_time(value):
         value = np.asarray(value).item()
-    is_real = isinstance(value, (float, int, numbers.Real)) and not isinstance(value, bool)
+    is_real = isinstance(value, (float, int, numbers.Real)) and not isinstance(value, (bool, np.timedelta64))
     with contextlib.suppress(OverflowError):
         if is_real and math.isfinite(checked := float(cast(float, value))):
             return checked
@@ -66,12 +73,12 @@ def fraction(name: str, value: object) -> float:
     return checked
 
 
-def listed(name: str, value: object) -> list[object]:
+def listed(name: str, value: object, *, may_be_empty: bool = False) -> list[object]:
     """The entries of a list of any kind. One value alone is a list of one."""
     if isinstance(value, (str, bytes)) or not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0:
         return [value]
     entries = list(itertools.islice(value, _LONGEST_LIST + 1))
-    if not 0 < len(entries) <= _LONGEST_LIST:
+    if len(entries) > _LONGEST_LIST or not (entries or may_be_empty):
         raise DataError(
             f"{name} is empty" if not entries else f"{name} has more than {_LONGEST_LIST:,} entries"
         )

@@ -134,6 +134,7 @@ class Estimate(Result, Generic[Value]):
 
 def estimate_of(values: Floats, confidence_level: float, method: str, name: str, **at: Data) -> Estimate[Any]:
     """From an array whose last axis holds the estimate and its two limits, in either order."""
-    low, high = np.minimum(values[..., 1], values[..., 2]), np.maximum(values[..., 1], values[..., 2])
+    low = np.minimum(values[..., 1], values[..., 2])
+    high = np.maximum(values[..., 1], values[..., 2])
     estimate, low, high = (scalar_or_array(np.array(part)) for part in (values[..., 0], low, high))
     return Estimate(estimate, low, high, confidence_level, method, name, at)

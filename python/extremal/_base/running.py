@@ -10,7 +10,7 @@ from .. import _core
 from .._wire import Run
 from .errors import DataError
 from .extras import import_extra
-from .memory import affordable_threads, require_memory
+from .memory import affordable_copies, affordable_threads, require_memory
 from .notes import announce, worded
 from .options import require_int
 from .types import Progress, Rng
@@ -18,10 +18,16 @@ from .types import Progress, Rng
 _FLOATS_PER_SHARD = 2**21
 # A replicate's row in the core, the copies that are made of it, and its share of a sort.
 _FLOATS_PER_REPLICATE = 24
+# A value, its place in the order, its parameters, and the buffers of a statistic.
+_FLOATS_PER_FITTED = 12
 _SEED_BYTES = 16
+# NumPy reads every entry of a seed, and a range can have any number of them at no cost.
+_LONGEST_SEED = 2**16
 
 
 def generator(rng: Rng) -> np.random.Generator:
+    if isinstance(rng, range) and rng[_LONGEST_SEED:]:
+        raise DataError(f"rng must be a seed of at most {_LONGEST_SEED:,} integers; got {rng!r:.80}")
     try:
         return np.random.default_rng(rng)
     except (TypeError, ValueError) as error:
@@ -57,13 +63,42 @@ def resampling(
     )
 
 
+def within_memory(run: Run, floats_each: int) -> Run:
+    """The run with fewer workers, if each needs so much that there is no room for all."""
+    wanted = run.workers or os.cpu_count() or 1
+    affordable = affordable_copies(wanted, floats_each)
+    return run if affordable == wanted else run._replace(workers=affordable)
+
+
+def for_refits(run: Run, values: int) -> Run:
+    """Each worker of a bootstrap has its own copy of a fit to so many values."""
+    return within_memory(run, _FLOATS_PER_FITTED * values)
+
+
+def wants_progress(progress: Progress) -> bool:
+    if not callable(progress) and not isinstance(progress, (bool, np.bool_, int, type(None))):
+        raise DataError(f"progress must be True, False or a function of (done, total); got {progress!r:.80}")
+    return callable(progress) or bool(progress)
+
+
+def check_unused(n_resamples: int | None, rng: Rng, workers: int | None, progress: Progress) -> None:
+    """A bad option is a mistake even where the method has no use for it."""
+    if n_resamples is not None:
+        require_int("n_resamples", n_resamples, 0)
+    if rng is not None:
+        generator(rng)
+    if workers is not None:
+        require_int("workers", workers)
+    wants_progress(progress)
+
+
 @contextlib.contextmanager
 def reporting(run: Run, progress: Progress, total: int | None = None) -> Iterator[Run]:
     """The run, wired to report its progress toward total."""
     goal = run.size if total is None else total
-    if not callable(progress) and not isinstance(progress, (bool, np.bool_, int, type(None))):
-        raise DataError(f"progress must be True, False or a function of (done, total); got {progress!r:.80}")
-    if callable(progress):
+    if not wants_progress(progress):
+        yield run
+    elif callable(progress):
         done = 0
 
         def advance(step: int) -> None:
@@ -75,12 +110,10 @@ def reporting(run: Run, progress: Progress, total: int | None = None) -> Iterato
         # Work that was skipped, such as a candidate with no fit, is over too.
         if done < goal:
             advance(goal)
-    elif progress:
+    else:
         with import_extra("tqdm.auto").tqdm(total=goal) as bar:
             yield run._replace(advance=bar.update)
             bar.update(goal - bar.n)
-    else:
-        yield run
 
 
 def warn_of_failures(failed: int, total: int) -> None:

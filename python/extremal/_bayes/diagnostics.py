@@ -33,7 +33,8 @@ def _normal_scores(draws: Floats) -> Floats:
 
 def _variances(chains: Floats) -> tuple[float, float]:
     """Within chains, and overall."""
-    within, length = float(chains.var(axis=1, ddof=1).mean()), chains.shape[1]
+    within = float(chains.var(axis=1, ddof=1).mean())
+    length = chains.shape[1]
     return within, within * (length - 1) / length + float(chains.mean(axis=1).var(ddof=1))
 
 
@@ -44,7 +45,8 @@ def _rhat(chains: Floats) -> float:
 
 def _effective_size(chains: Floats) -> float:
     """By Geyer's initial monotone sequence."""
-    length, (within, overall) = chains.shape[1], _variances(chains)
+    length = chains.shape[1]
+    (within, overall) = _variances(chains)
     if not within:
         return 1.0
     padded = fft.next_fast_len(2 * length, real=True)

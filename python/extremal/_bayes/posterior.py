@@ -82,15 +82,20 @@ class Posterior(FittedModel):
             )
             log_rates = np.log(rates * trials / events)
         logged = inputs.layout.logged
-        if logged is not None and np.ptp(sample @ inputs.layout.weights[logged]) > _WIDEST_LOG_SCALE:
+        log_scales = np.zeros(1) if logged is None else sample @ inputs.layout.weights[logged]
+        if np.ptp(log_scales) > _WIDEST_LOG_SCALE:
             raise FitError(
-                "the posterior is improper: it piles up at a scale of zero, as it can when many values tie at the "
-                "minimum. Pass a prior that bounds the shape, such as Prior(shape=scipy.stats.beta(9, 6, loc=-0.5))"
+                "the posterior is improper: it piles up at a scale of zero, as it can when many values tie "
+                "at the minimum. Pass a prior that bounds the shape, such as "
+                "Prior(shape=scipy.stats.beta(9, 6, loc=-0.5))"
             )
+        if log_scales.max() > np.log(np.finfo(np.float64).max):
+            raise FitError("the scale is too large for a float; check the parameters that are fixed")
         return cls(inputs, sample, log_rates)
 
     def _checked(self) -> "Posterior":
-        rhat, effective = max(self.rhat.values()), min(*self.ess.values(), *self.ess_tail.values())
+        rhat = max(self.rhat.values())
+        effective = min(*self.ess.values(), *self.ess_tail.values())
         if rhat > _WORST_RHAT or effective < _LEAST_EFFECTIVE:
             warn(
                 f"the chains have not mixed well enough: R-hat is up to {rhat:.3f} (should be below "
@@ -222,7 +227,7 @@ class Posterior(FittedModel):
     def return_level_curve(
         self, *, covariates: Data = None, threshold: float | None = None
     ) -> Estimate[Floats]:
-        """Return levels with 95% intervals, from the shortest period to far beyond the record; see at["period"]."""
+        """Return levels with 95% intervals, at periods that reach far beyond the record: at["period"]."""
         asked = self._return_levels(self._curve_periods(), covariates, threshold)
         return _summarise(self._answers(asked, EXPECTED_OF_CURVES), 0.95, asked.name, **asked.at)
 
@@ -248,7 +253,8 @@ class Posterior(FittedModel):
             return np.asarray(expected if inputs.is_gpd else -np.expm1(-expected))
 
         # The answer lies among the draws' own levels, whose range can be vast: so bisect on asinh.
-        middle, unit = np.median(levels, axis=-1, keepdims=True), np.median(points[1])
+        middle = np.median(levels, axis=-1, keepdims=True)
+        unit = np.median(points[1])
         low, high = (
             np.arcsinh((end(levels, axis=-1, keepdims=True) - middle) / unit) for end in (np.min, np.max)
         )
@@ -303,7 +309,8 @@ class Posterior(FittedModel):
         return draw("posterior_levels", self, ax=ax, covariates=covariates, threshold=threshold)
 
     def _columns(self) -> dict[str, Any]:
-        names, limits = self._inputs.layout.names, self.confint()
+        names = self._inputs.layout.names
+        limits = self.confint()
         columns = {"parameter": names, "mean": list(self.params.values()), "sd": list(self.stderr.values())}
         found = {"rhat": self.rhat, "ess": self.ess, "ess_tail": self.ess_tail}
         ends = {"2.5%": [limits[name].low for name in names], "97.5%": [limits[name].high for name in names]}

@@ -19,6 +19,8 @@ from .._base.types import Data, Family, FloatOrArray, Floats, Rng, Tail
 Size = int | tuple[int, ...] | None
 _Self = TypeVar("_Self", bound="Distribution")
 
+# The exponentials, their sums and logarithms, and the result.
+_COPIES_OF_DRAWS = 4
 _MIRRORED = {"cdf": "sf", "sf": "cdf", "logcdf": "logsf", "logsf": "logcdf", "ppf": "isf", "isf": "ppf"}
 
 
@@ -46,13 +48,22 @@ def common_shape(*arrays: ArrayLike) -> tuple[int, ...]:
         raise DataError(f"shapes {', '.join(map(str, shapes))} do not broadcast together") from error
 
 
+def named_shape(**arrays: ArrayLike) -> tuple[int, ...]:
+    """Like common_shape, with an error that names the arguments."""
+    try:
+        return common_shape(*arrays.values())
+    except DataError:
+        shapes = ", ".join(f"{name} {np.shape(array)}" for name, array in arrays.items())
+        raise DataError(f"the shapes of {shapes} do not broadcast together") from None
+
+
 def checked_parameters(loc: ArrayLike, scale: ArrayLike, shape: ArrayLike) -> dict[str, Any]:
     """Private, read-only copies."""
     arrays = {
         name: finite(value, name).copy() for name, value in (("loc", loc), ("scale", scale), ("shape", shape))
     }
     require_all(arrays["scale"], arrays["scale"] > 0, "scale", "positive")
-    common_shape(*arrays.values())
+    named_shape(**arrays)
     for array in arrays.values():
         array.flags.writeable = False
     return {name: scalar_or_array(array) for name, array in arrays.items()}
@@ -67,12 +78,15 @@ def frozen_arguments(frozen: Data, shapes: tuple[str, ...]) -> dict[str, Any]:
 def exponentials(size: Size, parameters: tuple[Any, ...], rng: Rng, trailing: tuple[int, ...] = ()) -> Floats:
     """Standard exponential draws, one (or an array of shape trailing) for each requested value."""
     shape = common_shape(*parameters)
-    if size is not None:
+    ranks = f" with r={trailing[0]}" if trailing else ""
+    if size is None:
+        require_memory(f"one draw{ranks}", _COPIES_OF_DRAWS * math.prod(shape + trailing))
+    else:
         requested = tuple(
             require_int("size", length, 0)
             for length in (size if isinstance(size, (tuple, list)) else (size,))
         )
-        require_memory(f"size={size}", 3 * math.prod(requested + trailing))
+        require_memory(f"size={size}{ranks}", _COPIES_OF_DRAWS * math.prod(requested + trailing))
         if common_shape(np.broadcast_to(0, requested), *parameters) != requested:
             raise DataError(f"size={size} does not hold parameters of shape {shape}")
         shape = requested
@@ -107,7 +121,8 @@ class Distribution:
     def _at_value(self, function: str, x: ArrayLike) -> FloatOrArray:
         values = as_floats(x, "x")
         if self.tail == "lower":
-            function, values = _MIRRORED.get(function, function), -values
+            function = _MIRRORED.get(function, function)
+            values = -values
         return scalar_or_array(self._upper(function, values))
 
     def _at_probability(self, function: str, q: ArrayLike) -> FloatOrArray:

@@ -18,7 +18,7 @@ from .._base.errors import DataError, FitError
 from .._base.memory import require_memory
 from .._base.options import fraction, one_of, require_int
 from .._base.results import Result, frame, table
-from .._base.running import reporting, shards, warn_of_failures
+from .._base.running import for_refits, reporting, shards, warn_of_failures
 from .._base.types import Axes, Floats, Frame, Progress
 from .._distributions.base import evaluate
 from .._wire import Run, Solution
@@ -26,6 +26,8 @@ from .._wire import Run, Solution
 BandKind = Literal["probability", "quantile"]
 # More points than this crowd a plot. Those at either end are never thinned out.
 _MOST_POINTS = 300
+# The shards, their join, the temporaries of the tail, and the pivots of the shard at hand.
+_COPIES_OF_SCORES = 7
 _LOWEST_KEPT = 20
 _HIGHEST_KEPT = 40
 
@@ -107,7 +109,8 @@ def _beta_scores(pivots: Floats, ranks: NDArray[np.int64], n: int) -> Floats:
     """Where each replicate's order statistics lie in their laws. Censoring varies a replicate's size."""
     pivots = np.sort(pivots, axis=1)
     sizes = np.count_nonzero(~np.isnan(pivots), axis=1)[:, None]
-    pivots, sizes = pivots[sizes[:, 0] > 0], sizes[sizes[:, 0] > 0]
+    pivots = pivots[sizes[:, 0] > 0]
+    sizes = sizes[sizes[:, 0] > 0]
     own = 1 + np.rint((ranks - 1) * (sizes - 1) / max(n - 1, 1)).astype(np.int64)
     return np.asarray(
         special.betainc(own, sizes + 1 - own, np.take_along_axis(pivots, own - 1, axis=1).clip(0, 1))
@@ -148,11 +151,14 @@ def bands(
     run: Run,
     progress: Progress,
 ) -> Bands:
-    rank, group = require_int("rank", rank, 1, inputs.problem.r), require_int("group", group)
+    rank = require_int("rank", rank, 1, inputs.problem.r)
+    group = require_int("group", group)
     alpha = 1 - fraction("confidence_level", confidence_level)
     if group > 1 and inputs.is_gpd:
         raise DataError("group applies to block maxima, not to exceedances")
-    require_memory(f"n_resamples={run.size}", 4 * run.size * min(len(inputs.problem.rows), 2 * _MOST_POINTS))
+    points = min(len(inputs.problem.rows), 2 * _MOST_POINTS)
+    require_memory(f"n_resamples={run.size}", _COPIES_OF_SCORES * run.size * points)
+    run = for_refits(run, inputs.problem.rows.size)
     scores = []
     with reporting(run, progress) as reported:
         for shard in shards(reported, len(inputs.problem.rows)):
@@ -162,7 +168,8 @@ def bands(
                 raise DataError(
                     f"too few values: {len(observed)} of rank {rank} are present and not censored"
                 )
-            n, ranks = len(observed), _ranks_shown(len(observed))
+            n = len(observed)
+            ranks = _ranks_shown(len(observed))
             scores.append(
                 _beta_scores(pivots["replicates"].reshape(shard.size, -1)[:, inputs.layout.size :], ranks, n)
             )

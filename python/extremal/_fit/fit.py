@@ -239,7 +239,7 @@ class Fit(FittedModel):
         threshold: float | None = None,
         rng: Rng = 0,
     ) -> Estimate[Floats]:
-        """Return levels with 95% intervals, from the shortest period to far beyond the record; see at["period"].
+        """Return levels with 95% intervals, at periods that reach far beyond the record: at["period"].
 
         For exceedances with no rate, a period counts exceedances.
         """
@@ -388,9 +388,10 @@ class Fit(FittedModel):
     def summary(self) -> str:
         inputs = self._inputs
         estimator = "marginal likelihood" if inputs.spec.marginal else ESTIMATORS[self.method]
+        estimator = "posterior mode" if inputs.prior else estimator
         errors = [error or "fixed" for error in self.stderr.values()]
         lines = [
-            f"{self.family.upper()} fit by {'posterior mode' if inputs.prior else estimator} to {self._data_line()}",
+            f"{self.family.upper()} fit by {estimator} to {self._data_line()}",
             table({"parameter": self.params, "estimate": self.params.values(), "stderr": errors}),
             f"log-likelihood {self.loglik:.3f}, AIC {self.aic:.2f}, BIC {self.bic:.2f}",
             *([repr(inputs.prior)] if inputs.prior else []),

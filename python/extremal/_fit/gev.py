@@ -12,7 +12,8 @@ from .._model.args import Estimator, Links, ModelArgs, Parameter
 from .._model.prior import Prior
 from .fit import Fit, fit_request
 
-# With less room than this between the most extreme value and the endpoint, the core's barrier moves the estimate.
+# With less room than this between the most extreme value and the endpoint, the core's barrier
+# moves the estimate.
 _BARRIER_ROOM = 0.005
 
 

@@ -10,9 +10,9 @@ from .._analysis.inputs import FitInputs
 from .._base.errors import DataError
 from .._base.memory import require_memory
 from .._base.notes import announce, worded
-from .._base.options import fraction, one_of
+from .._base.options import fraction, one_of, require_int
 from .._base.results import Estimate, estimate_of
-from .._base.running import reporting, resampling
+from .._base.running import check_unused, for_refits, reporting, resampling
 from .._base.types import Floats, Progress, Rng
 from .._wire import Run
 from .quantities import Asked
@@ -55,7 +55,8 @@ def interval_method(
     one_of(name, method, Method)
     if (method == "profile" and estimator != "mle") or (method == "delta" and not has_information):
         raise DataError(
-            f"there are no {method} intervals for this fit by {ESTIMATORS[estimator]}; use 'bootstrap', or fit by 'mle'"
+            f"there are no {method} intervals for this fit by {ESTIMATORS[estimator]}; "
+            "use 'bootstrap', or fit by 'mle'"
         )
     return method
 
@@ -71,13 +72,13 @@ def answer(
     assert options.method is not None
     confidence = fraction("confidence_level", options.confidence_level)
     is_resampled = options.method == "bootstrap"
-    run = (
-        resampling(options.n_resamples, options.rng, options.workers, site=options.site)
-        if is_resampled
-        else Run()
-    )
     if is_resampled:
+        run = resampling(options.n_resamples, options.rng, options.workers, site=options.site)
         require_memory(f"n_resamples={run.size}", _COPIES_OF_DRAWS * run.size * (len(coefficients) + 1))
+        run = for_refits(run, inputs.problem.rows.size)
+    else:
+        check_unused(options.n_resamples, options.rng, options.workers, options.progress)
+        run = Run(site=require_int("site", options.site, 0))
     with reporting(run, options.progress if is_resampled else False) as reported:
         solution = _wire.Solution(inputs.problem, coefficients)
         answers = _core.answer(

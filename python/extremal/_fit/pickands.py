@@ -37,7 +37,8 @@ class Pickands(Result):
 
     def sf(self, x: ArrayLike) -> FloatOrArray:
         """The chance that one observation lies beyond x, which must be at or beyond the threshold."""
-        values, sign = as_floats(x, "x"), sign_of(self.tail)
+        values = as_floats(x, "x")
+        sign = sign_of(self.tail)
         require_all(
             values,
             ~(sign * values < sign * self.threshold),
@@ -48,7 +49,8 @@ class Pickands(Result):
 
     def isf(self, p: ArrayLike) -> FloatOrArray:
         """The level that one observation passes with chance p, which must be at most 4m / n."""
-        chances, share = as_floats(p, "p"), 4 * self.m / self.n
+        chances = as_floats(p, "p")
+        share = 4 * self.m / self.n
         require_all(
             chances,
             ~((chances < 0) | (chances > share)),

@@ -15,7 +15,7 @@ from .._base.memory import require_memory
 from .._base.options import number
 from .._base.results import Estimate, argument_copy
 from .._base.types import Data, Floats
-from .._distributions.base import common_shape
+from .._distributions.base import common_shape, named_shape
 from .._wire import Scenario
 
 # A question, its scenario and its answer, here and in the core.
@@ -47,7 +47,7 @@ def _asked(
     name: str,
     **at: Data,
 ) -> Asked:
-    """One question for each of the broadcast arguments and each scenario. Several scenarios add a last axis."""
+    """One question for each broadcast argument and each scenario. Several scenarios add a last axis."""
     shape = common_shape(*arguments)
     require_memory(
         f"so many values of {' and '.join(at)}", _FLOATS_PER_QUESTION * math.prod(shape) * len(scenarios)
@@ -79,7 +79,7 @@ def maximum_quantiles(
     chances = finite(q, "q")
     require_all(chances, (chances > 0) & (chances < 1), "q", "strictly between 0 and 1")
     periods = _effective_periods(period, extremal_index)
-    common_shape(chances, periods)
+    named_shape(q=chances, period=periods)
     is_upper = inputs.context.tail == "upper"
     frequencies = np.asarray(-(np.log(chances) if is_upper else np.log1p(-chances)) / periods)
     if inputs.is_gpd and (frequencies > inputs.rate).any():
@@ -100,6 +100,7 @@ def exceedance_probabilities(
     scenario: Scenario,
 ) -> Asked:
     arguments = [_modelled_levels(inputs, level, scenario), _effective_periods(period, extremal_index)]
+    named_shape(level=arguments[0], period=arguments[1])
     name = f"Exceedance probability (period in {inputs.period_unit})"
     at = {"level": argument_copy(level, "level"), "period": argument_copy(period, "period")}
     return _asked(_wire.ProbabilityQuestion, arguments, each_row(scenario), name, **at)

@@ -8,8 +8,11 @@ from .canvas import ALERT, BAND, MODEL, POINTS, get_axes, legend, limit_to
 
 @draws("bands")
 def plot_bands(bands: Bands, kind: BandKind, ax: Axes, *, with_legend: bool = True) -> Axes:
-    columns, ax = bands.columns(kind), get_axes(ax)
-    expected, observed, outside = columns["expected"], columns["observed"], columns["outside"]
+    columns = bands.columns(kind)
+    ax = get_axes(ax)
+    expected = columns["expected"]
+    observed = columns["observed"]
+    outside = columns["outside"]
     for name in ("simultaneous", "pointwise"):
         style = {**BAND, "alpha": 0.15 if name == "simultaneous" else 0.25}
         ax.fill_between(

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._base.errors import DataError
 from .._base.extras import import_extra
+from .._base.options import listed
 from .._base.types import Axes
 
 MODEL = "#1f6fb2"
@@ -24,7 +25,7 @@ def get_axes(ax: Axes) -> Axes:
 def get_panels(ax: Axes, count: int, columns: int, size: tuple[float, float] = (4.4, 3.3)) -> Axes:
     """A flat array of count axes: the user's, or those of a new figure."""
     if ax is not None:
-        given = np.ravel(np.asarray(ax, dtype=object))
+        given = np.ravel(np.asarray(ax if isinstance(ax, np.ndarray) else listed("ax", ax), dtype=object))
         if not all(isinstance(panel, import_extra("matplotlib.axes").Axes) for panel in given):
             raise DataError(f"ax must be Matplotlib axes; got {ax!r:.80}")
         if len(given) < count:
@@ -53,11 +54,10 @@ def plain_log_axis(axis: Any) -> None:
 def limit_to(ax: Axes, core: Any, extent: Any, stretch: float) -> None:
     """Show extent, but no more than stretch times the range of core beyond it: limits can be vast."""
     core, extent = (np.concatenate([np.ravel(part) for part in parts]) for parts in (core, extent))
-    core, extent = core[np.isfinite(core)], extent[np.isfinite(extent)]
+    core = core[np.isfinite(core)]
+    extent = extent[np.isfinite(extent)]
     reach = stretch * np.ptp(core)
-    low, high = (
-        max(extent.min(initial=core.min()), core.min() - reach),
-        min(extent.max(initial=core.max()), core.max() + reach),
-    )
+    low = max(extent.min(initial=core.min()), core.min() - reach)
+    high = min(extent.max(initial=core.max()), core.max() + reach)
     if high > low:
         ax.set_ylim(low - 0.05 * (high - low), high + 0.05 * (high - low))

@@ -26,9 +26,11 @@ def _standard(fit: Fit) -> GEV | GPD:
 
 def _plot_density(fit: Fit, ax: Axes) -> None:
     values = fit.extremes if fit.is_stationary else fit.residuals
-    law, values = fit.distribution if fit.is_stationary else _standard(fit), values[np.isfinite(values)]
+    law = fit.distribution if fit.is_stationary else _standard(fit)
+    values = values[np.isfinite(values)]
     count = int(np.clip(1.5 * np.sqrt(len(values)), 5, 40))
-    low, high = (np.append(values, law.loc).min(), np.append(values, law.loc).max())
+    low = np.append(values, law.loc).min()
+    high = np.append(values, law.loc).max()
     step = fit.rounding if fit.is_stationary else 0
     if step:
         # Bars that hold unequal numbers of cells would show a pattern that is not there.
@@ -63,7 +65,8 @@ def plot_return_levels(
 
 @draws("diagnostics")
 def plot_diagnostics(fit: Fit, ax: Axes, rng: Rng) -> Axes:
-    axes, bands = get_panels(ax, 4, 2), fit.bands(rng=rng)
+    axes = get_panels(ax, 4, 2)
+    bands = fit.bands(rng=rng)
     plot_bands(bands, "probability", axes[0])
     plot_bands(bands, "quantile", axes[1], with_legend=False)
     _plot_density(fit, axes[2])
@@ -76,7 +79,8 @@ def plot_diagnostics(fit: Fit, ax: Axes, rng: Rng) -> Axes:
 
 @draws("tested")
 def plot_tested(fit: Fit, group: int, ax: Axes, rng: Rng) -> Axes:
-    axes, bands = get_panels(ax, 2, 2), fit.bands(rng=rng)
+    axes = get_panels(ax, 2, 2)
+    bands = fit.bands(rng=rng)
     plot_bands(bands, "probability", axes[0])
     if group > 1 or fit.r > 1:
         plot_bands(fit.bands(rank=fit.r, group=group, rng=rng), "probability", axes[1])
@@ -100,7 +104,8 @@ def plot_marginals(fit: Fit, ax: Axes, ranks: ArrayLike | None, rng: Rng) -> Axe
 
 
 def _plot_against(fit: Fit, x: NDArray[Any], name: str, ax: Axes) -> None:
-    residuals, law = fit.residuals, _standard(fit)
+    residuals = fit.residuals
+    law = _standard(fit)
     is_numeric = x.dtype.kind in "fiu"
     x = x if is_numeric or x.dtype.kind == "M" else x.astype(str)
     ax.plot(x, residuals, **{**POINTS, "alpha": 0.6})

@@ -14,13 +14,12 @@ _MOST_COLUMNS = 20_000
 def plot_extremes(series: Trace, ax: Axes, threshold: float | None = None) -> Axes:
     ax = get_axes(ax)
     x, values, breaks, positions, is_dated = series
-    line_x, line_y = np.insert(x, breaks, x[breaks]), np.insert(values, breaks, np.nan)
+    line_x = np.insert(x, breaks, x[breaks])
+    line_y = np.insert(values, breaks, np.nan)
     if len(line_x) > 4 * _MOST_COLUMNS:
         edges = np.linspace(0, len(line_x), _MOST_COLUMNS, endpoint=False).astype(np.int64)
-        line_x, line_y = (
-            np.repeat(line_x[edges], 2),
-            np.column_stack([end.reduceat(line_y, edges) for end in (np.fmin, np.fmax)]).ravel(),
-        )
+        line_x = np.repeat(line_x[edges], 2)
+        line_y = np.column_stack([end.reduceat(line_y, edges) for end in (np.fmin, np.fmax)]).ravel()
     ax.plot(line_x, line_y, color="0.65", linewidth=0.5)
     ax.plot(x[positions], values[positions], label="extremes", **{**POINTS, "color": ALERT})
     if threshold is not None:

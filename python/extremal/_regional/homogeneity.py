@@ -17,6 +17,14 @@ from .._base.types import Data, Floats, Frame, Rng
 from .kappa import fit_kappa
 from .table import Table, read_table
 
+# A site's simulated records pass through the quantile function and a sort; all sites' ratios are kept.
+_COPIES_OF_SIMULATION = 16
+# With fewer sites the three ratios' covariance leaves no freedom, and all are equally discordant.
+_LEAST_SITES = 5
+# Hosking and Wallis (1997, §3.2): the level of the test, and the cap on its critical value.
+_DISCORDANCY_LEVEL = 0.1
+_HIGHEST_CRITICAL = 3.0
+
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
 class Homogeneity(Result):
@@ -81,28 +89,28 @@ def _spreads(ratios: Floats, weights: Floats) -> Floats:
 
 
 def _discordancy(ratios: Floats) -> tuple[Floats, float]:
-    count, centered = len(ratios), ratios - ratios.mean(axis=0)
-    if count < 5:
+    count = len(ratios)
+    centered = ratios - ratios.mean(axis=0)
+    if count < _LEAST_SITES:
         return np.full(count, np.nan), np.nan
-    # The Bonferroni 10% point of the largest, for normal ratios.
-    point = special.fdtri(3, count - 4, 1 - 0.1 / count)
+    # The Bonferroni point of the largest, for normal ratios.
+    point = special.fdtri(3, count - 4, 1 - _DISCORDANCY_LEVEL / count)
     values = count / 3 * np.einsum("ij,jk,ik->i", centered, np.linalg.pinv(centered.T @ centered), centered)
-    return values, min(float((count - 1) * point / (count - 4 + 3 * point)), 3.0)
+    return values, min(float((count - 1) * point / (count - 4 + 3 * point)), _HIGHEST_CRITICAL)
 
 
 def homogeneity(data: Table, n_resamples: int, rng: Rng) -> Homogeneity:
     records = [column[~np.isnan(column)] for column in data.values.T]
-    sizes, count = np.array([len(record) for record in records]), require_int("n_resamples", n_resamples, 2)
+    sizes = np.array([len(record) for record in records])
+    count = require_int("n_resamples", n_resamples, 2)
     if sizes.min() < 4:
         raise DataError(
             f"too few values: site {data.sites[sizes.argmin()]!r} has {sizes.min()}, and L-kurtosis needs 4"
         )
-    require_memory(f"n_resamples={count}", 8 * count * max(sizes.max(), len(sizes)))
-    ratios, weights, random = (
-        np.array([_ratios(record) for record in records]),
-        sizes / sizes.sum(),
-        generator(rng),
-    )
+    require_memory(f"n_resamples={count}", _COPIES_OF_SIMULATION * count * max(int(sizes.max()), len(sizes)))
+    ratios = np.array([_ratios(record) for record in records])
+    weights = sizes / sizes.sum()
+    random = generator(rng)
     cv, skewness, kurtosis = weights @ ratios
     law = fit_kappa(skewness, kurtosis)
     mean, l_scale = law.lmoments()[:2]

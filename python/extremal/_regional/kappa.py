@@ -12,6 +12,15 @@ from scipy import special
 from .._base.errors import FitError
 from .._base.types import Floats
 
+# The zeros of the shape and of h are removable, and this far from them the formula still has ten digits.
+_NEAREST_ZERO = 1e-5
+# The L-moments exist only for shape < 1 and shape × h < 1.
+_NEARLY_ONE = 0.999
+# Far below any record's, so that the root lies above it.
+_LOWEST_SHAPE = -30
+# Upper ends to try in turn: the L-kurtosis falls as h grows, and large h is ill-conditioned.
+_BRACKETS_OF_H = (0.5, 1, 2, 3, 5, 8)
+
 
 class Kappa(NamedTuple):
     shape: float
@@ -22,8 +31,7 @@ class Kappa(NamedTuple):
 
     def lmoments(self) -> Floats:
         """The mean, the L-scale, the L-skewness and the L-kurtosis."""
-        # Both zeros are removable, and this far from them the formula still has ten digits.
-        k, h = (np.copysign(max(abs(value), 1e-5), value) for value in (-self.shape, self.h))
+        k, h = (np.copysign(max(abs(value), _NEAREST_ZERO), value) for value in (-self.shape, self.h))
         r = np.arange(1, 5)
         g = r * np.exp(special.betaln(1 + k, r / h if h > 0 else -k - r / h) - (1 + k) * np.log(abs(h)))
         second = g[0] - g[1]
@@ -40,13 +48,13 @@ def fit_kappa(skewness: float, kurtosis: float) -> Kappa:
         return Kappa(skewness, -1.0)
 
     def with_h(h: float) -> Kappa:
-        lowest = max(0.999 / h, -30) if h < 0 else -30
+        lowest = max(_NEARLY_ONE / h, _LOWEST_SHAPE) if h < 0 else _LOWEST_SHAPE
         return Kappa(
-            optimize.brentq(lambda shape: Kappa(shape, h).lmoments()[2] - skewness, lowest, 0.999), h
+            optimize.brentq(lambda shape: Kappa(shape, h).lmoments()[2] - skewness, lowest, _NEARLY_ONE), h
         )
 
     try:
-        highest = next(h for h in (0.5, 1, 2, 3, 5, 8) if with_h(h).lmoments()[3] < kurtosis)
+        highest = next(h for h in _BRACKETS_OF_H if with_h(h).lmoments()[3] < kurtosis)
         return with_h(optimize.brentq(lambda h: with_h(h).lmoments()[3] - kurtosis, -1, highest))
     except (ValueError, StopIteration):
         raise FitError(

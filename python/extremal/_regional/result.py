@@ -42,6 +42,8 @@ _TITLES = {
     "lmoments": "L-moments",
 }
 _DEFAULT_RESAMPLES = 999
+# The three parameters are broadcast to the levels, which are then moved and sorted.
+_COPIES_OF_LEVELS = 6
 
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
@@ -199,18 +201,18 @@ class RegionalFit(Result):
         one_of("method", method, ("bootstrap",))
         if site is not None and (not isinstance(site, Hashable) or site not in self.sites):
             raise DataError(f"there is no site {site!r}; the first is {self.sites[0]!r}")
-        level, rows = fraction("confidence_level", confidence_level), self._setup.rows_at(covariates)
+        level = fraction("confidence_level", confidence_level)
+        rows = self._setup.rows_at(covariates)
         if (self._setup.points(self._coefficients, rows)[0] <= 0).any():
             raise DataError(
                 "a site's location is not positive at these covariate values, "
                 "so the model does not reach them"
             )
-        estimate = self._levels(period, rows, self._coefficients[None], False)[0]
         draws = self._plausible(self._successes(n_resamples, rng, workers, progress))
-        limits, periods = (
-            _limits(estimate, self._levels(period, rows, draws, False), level),
-            finite(period, "period").copy(),
-        )
+        _require_room(period, len(draws) * len(self.sites))
+        estimate = self._levels(period, rows, self._coefficients[None], False)[0]
+        limits = _limits(estimate, self._levels(period, rows, draws, False), level)
+        periods = finite(period, "period").copy()
         name = "Return level (period in years)"
         if site is None:
             return estimate_of(
@@ -242,7 +244,8 @@ class RegionalFit(Result):
         progress: Progress = False,
     ) -> Estimate[Any]:
         """The return level of any site, as a multiple of its location. covariates has one row."""
-        setup, level = self._setup, fraction("confidence_level", confidence_level)
+        setup = self._setup
+        level = fraction("confidence_level", confidence_level)
         rows = (
             [means.mean(axis=0, keepdims=True) for means in setup.means]
             if covariates is None
@@ -251,6 +254,7 @@ class RegionalFit(Result):
         if len(rows[1]) > 1 or len(rows[2]) > 1:
             raise DataError("the growth curve takes one row of covariates; by default, their means")
         draws = self._plausible(self._successes(n_resamples, rng, workers, progress))
+        _require_room(period, len(draws))
         limits = _limits(
             self._levels(period, rows, self._coefficients[None], True)[0],
             self._levels(period, rows, draws, True),
@@ -271,7 +275,7 @@ class RegionalFit(Result):
         return estimate_of(limits, 0.95, "bootstrap", "Location", site=np.fromiter(self.sites, object))
 
     def plotting_positions(self) -> PlottingPositions:
-        """The periods of all the values by their pooled ranks, and the values on the scale of growth_curve."""
+        """The periods of the values by their pooled ranks, and the values on the scale of growth_curve."""
         log_dispersion, shape = self._coefficients[len(self.sites) :][:2]
         residuals = np.sort(self.residuals[np.isfinite(self.residuals)])
         periods = (len(residuals) + 1) / np.arange(len(residuals), 0, -1)
@@ -313,12 +317,19 @@ class RegionalFit(Result):
         known = "_default_refits" in vars(self)
         missing = f", {self.n_missing} missing" if self.n_missing else ""
         lines = [
-            f"Flood-index fit by {_TITLES[self.method]} to {len(self.sites)} sites, {self.n} annual maxima{missing}",
+            f"Flood-index fit by {_TITLES[self.method]} to {len(self.sites)} sites, "
+            f"{self.n} annual maxima{missing}",
             table({**columns, "stderr": self.stderr.values()} if known else columns),
             *([] if known else ["Standard errors need the bootstrap: see stderr"]),
             SHAPE_NOTE,
         ]
         return "\n".join(lines)
+
+
+def _require_room(period: ArrayLike, levels_each: int) -> None:
+    require_memory(
+        "so many values of period", _COPIES_OF_LEVELS * levels_each * finite(period, "period").size
+    )
 
 
 def _limits(estimate: Floats, draws: Floats, level: float) -> Floats:

@@ -174,9 +174,14 @@ def regional_setup(
         )
     years, sites = table.values.shape
     observed = ~np.isnan(table.values.T)
-    designs, raws, means, whiteners = [], [], [], []
+    designs = []
+    raws = []
+    means = []
+    whiteners = []
     for name, value in given.items():
-        design, raw, columns = None, np.empty((sites, years, 0)), []
+        design = None
+        raw = np.empty((sites, years, 0))
+        columns = []
         if value is not None:
             design, cells = _design(name, value, covariates, table)
             if "" not in design.columns:

@@ -52,7 +52,8 @@ def read_table(data: Data) -> Table:
     rate = blocks_a_year(record.timeline) if record.timeline.is_dated else record.blocks_per_year or 1
     if rate != 1 or record.tail == "lower":
         raise DataError(
-            "data must be annual maxima, and these are minima or not one a year; extremal.batch.block_maxima extracts them"
+            "data must be annual maxima, and these are minima or not one a year; "
+            "extremal.batch.block_maxima extracts them"
         )
     require_all(values, ~np.isinf(values), "data", "finite or NaN, never infinite")
     codes = {note["facts"]["code"]: note for column in values.T for note in _core.missing_codes(column)}

@@ -39,12 +39,14 @@ def likelihood_ratio_test(smaller: Fit, larger: Fit) -> TestResult:
     >>> ex.likelihood_ratio_test(ex.fit_gev(maxima, shape=0), ex.fit_gev(maxima)).pvalue < 0.001
     True
     """
-    if not all(
-        isinstance(fit, Fit) and fit.method == "mle" and fit._inputs.prior is None
-        for fit in (smaller, larger)
-    ):
-        raise DataError("the likelihood ratio test needs two maximum-likelihood fits, without priors")
-    inner, outer = smaller._inputs, larger._inputs
+    for name, fit in (("smaller", smaller), ("larger", larger)):
+        if not (isinstance(fit, Fit) and fit.method == "mle" and fit._inputs.prior is None):
+            raise DataError(
+                "the likelihood ratio test needs two maximum-likelihood fits, without priors; "
+                f"{name} is not one"
+            )
+    inner = smaller._inputs
+    outer = larger._inputs
     same = ("family", "rounding", "censor_below", "marginal")
     if not np.array_equal(inner.problem.rows, outer.problem.rows, equal_nan=True) or any(
         getattr(inner.spec, name) != getattr(outer.spec, name) for name in same

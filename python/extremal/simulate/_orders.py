@@ -5,11 +5,12 @@ from collections.abc import Iterable
 import numpy as np
 
 from .._base.errors import DataError
-from .._base.options import number, positive, require_int
+from .._base.options import listed, number, positive, require_int
 from .._base.running import generator
 from .._base.types import Floats, Rng
 from .._distributions.gev import GEV
 from .._distributions.gevr import GEVr
+from ._sizes import require_room, require_to_fit
 
 
 def rank_mixture(
@@ -30,10 +31,11 @@ def rank_mixture(
     if not 0 <= number("keep", keep) <= 1:
         raise DataError(f"keep must be between 0 and 1; got {keep!r}")
     random = generator(rng)
-    blocks = GEVr(require_int("r", r) + 1, loc, scale, shape).rvs(require_int("n", n), rng=random)
-    for rank in sorted(
-        {require_int("each of ranks", rank, 1, r) for rank in ([r] if ranks is None else ranks)}
-    ):
+    require_room(n=require_int("n", n), r=require_int("r", r))
+    require_to_fit((n,), loc=loc, scale=scale, shape=shape)
+    blocks = GEVr(r + 1, loc, scale, shape).rvs(n, rng=random)
+    mixed = [r] if ranks is None else listed("ranks", ranks, may_be_empty=True)
+    for rank in sorted({require_int("each of ranks", rank, 1, r) for rank in mixed}):
         blocks[:, rank - 1] = np.where(random.uniform(size=n) < keep, blocks[:, rank - 1], blocks[:, rank])
     return blocks[:, :r].copy()
 
@@ -45,8 +47,15 @@ def kumaraswamy_gevr(
 
     a = b = 1 is the GEV_r law.
     """
-    random, law, a, b = generator(rng), GEV(loc, scale, shape), positive("a", a), positive("b", b)
-    blocks = GEVr(require_int("r", r, 2), loc, scale, shape).rvs(require_int("n", n), rng=random)
-    chances = random.uniform(size=n) * -np.expm1(b * np.log1p(-np.exp(a * law.logcdf(blocks[:, -2]))))
+    a = positive("a", a)
+    b = positive("b", b)
+    require_room(n=require_int("n", n), r=require_int("r", r, 2))
+    require_to_fit((n,), loc=loc, scale=scale, shape=shape)
+    random = generator(rng)
+    law = GEV(loc, scale, shape)
+    blocks = GEVr(r, loc, scale, shape).rvs(n, rng=random)
+    # Where F^a rounds to 1, the logarithm's -inf gives the right limit.
+    with np.errstate(divide="ignore"):
+        chances = random.uniform(size=n) * -np.expm1(b * np.log1p(-np.exp(a * law.logcdf(blocks[:, -2]))))
     blocks[:, -1] = law.ppf((-np.expm1(np.log1p(-chances) / b)) ** (1 / a))
     return blocks

@@ -13,23 +13,29 @@ from .._base.options import positive, require_int
 from .._base.results import scalar_or_array
 from .._base.running import generator
 from .._base.types import FloatOrArray, Floats, Rng
-from .._distributions.base import checked_parameters, evaluate
+from .._distributions.base import checked_parameters, evaluate, named_shape
+
+# The field, the storms of one round, and the temporaries of NumPy's arithmetic.
+_COPIES = 8
 
 
 def _coordinates(coordinates: ArrayLike, n: int) -> Floats:
     points = finite(coordinates, "coordinates")
     if points.ndim not in (1, 2) or not points.size:
         raise DataError(f"coordinates must have one row for each site; got shape {points.shape}")
-    require_memory(f"n={n}", 4 * len(points) * max(require_int("n", n), points.size))
+    require_memory(
+        f"n={n} at these coordinates", _COPIES * len(points) * max(require_int("n", n), points.size)
+    )
     return points.reshape(len(points), -1)
 
 
 def _correlation(points: Floats, length: float, power: float) -> Floats:
     if positive("power", power) > 2:
         raise DataError(f"power must be at most 2; got {power!r}")
-    return np.asarray(
-        np.exp(-((np.linalg.norm(points[:, None] - points, axis=2) / positive("length", length)) ** power))
-    )
+    distances = np.linalg.norm(points[:, None] - points, axis=2)
+    # An infinite exponent gives the right correlation, 0.
+    with np.errstate(over="ignore"):
+        return np.asarray(np.exp(-((distances / positive("length", length)) ** power)))
 
 
 def _root(correlation: Floats) -> Floats:
@@ -62,7 +68,9 @@ def smith(n: int, coordinates: ArrayLike, *, covariance: ArrayLike, rng: Rng = N
 
     Two sites at Mahalanobis distance a have extremal coefficient 2 Φ(a / 2).
     """
-    points, random, matrix = _coordinates(coordinates, n), generator(rng), finite(covariance, "covariance")
+    points = _coordinates(coordinates, n)
+    random = generator(rng)
+    matrix = finite(covariance, "covariance")
     if matrix.shape != matrix.T.shape or not np.allclose(matrix, matrix.T, atol=0):
         raise DataError("covariance must be symmetric")
     try:
@@ -89,7 +97,8 @@ def schlather(n: int, coordinates: ArrayLike, *, length: float, power: float = 2
 
     Two sites have extremal coefficient 1 + sqrt((1 − ρ) / 2).
     """
-    correlation, random = _correlation(_coordinates(coordinates, n), length, power), generator(rng)
+    correlation = _correlation(_coordinates(coordinates, n), length, power)
+    random = generator(rng)
     root = _root(correlation)
 
     def profiles(site: int, count: int) -> Floats:
@@ -114,6 +123,6 @@ def to_gev(
     """Give unit Fréchet values GEV margins. The parameters broadcast against them."""
     values = finite(frechet, "frechet")
     require_all(values, values > 0, "frechet", "positive")
-    return scalar_or_array(
-        evaluate("gev", "level", np.log(values), *checked_parameters(loc, scale, shape).values())
-    )
+    parameters = checked_parameters(loc, scale, shape)
+    named_shape(frechet=values, **parameters)
+    return scalar_or_array(evaluate("gev", "level", np.log(values), *parameters.values()))

@@ -1,15 +1,20 @@
 """Departures from max-stability (Belzile and Davison, 2026, §4.2 and §4.3)."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from .._base.errors import DataError
 from .._base.options import number, positive, require_int
 from .._base.running import generator
-from .._base.types import Floats, Rng
+from .._base.types import Data, Floats, Rng
 from .._distributions.gev import GEV
+from ._sizes import require_room, require_to_fit
+
+# Of the central difference for a slope, as a share of the scale.
+_STEP = 1e-4
+# exp(-delta / 10) is then a float with room to spare.
+_LARGEST_DELTA = 1000
 
 
 def max_autoregressive(n: int, *, extremal_index: float, shape: float = 0, rng: Rng = None) -> Floats:
@@ -18,38 +23,48 @@ def max_autoregressive(n: int, *, extremal_index: float, shape: float = 0, rng: 
     Its margin is standard Gumbel for shape 0, and otherwise GEV(1, shape, shape), the Fréchet law.
     The maximum of m steps is that of 1 + (m − 1) × extremal_index independent values.
     """
-    index, xi = positive("extremal_index", extremal_index), positive("shape", shape, or_zero=True)
+    index = positive("extremal_index", extremal_index)
+    xi = positive("shape", shape, or_zero=True)
     if index > 1:
         raise DataError(f"extremal_index must be at most 1; got {extremal_index!r}")
-    series: Floats = GEV().rvs(require_int("n", n), rng=rng)
+    require_room(n=require_int("n", n))
+    series: Floats = GEV().rvs(n, rng=rng)
     if index < 1:
         # On the Gumbel scale each shock decays in a straight line, so the recursion is a running maximum.
         decay = math.log1p(-index) * np.arange(n)
         series[1:] += math.log(index)
         series = np.maximum.accumulate(series - decay) + decay
-    return np.exp(xi * series) if xi else series
+    # As in rvs, a draw beyond the range of floats is infinite.
+    with np.errstate(over="ignore"):
+        return np.exp(xi * series) if xi else series
 
 
-def penultimate(parent: Any, m: float) -> GEV:
+def penultimate(parent: Data, m: float) -> GEV:
     """The GEV that best stands for the maximum of m draws from a frozen scipy.stats law (Smith, 1987).
 
     Its location is the level that has −log F = 1 / m; its scale and shape are the value and the
     slope there of −F log F / f.
     """
+    return _penultimate(parent, m, "m")
+
+
+def _penultimate(parent: Data, m: float, name: str) -> GEV:
     if not hasattr(parent, "isf") or not hasattr(parent, "pdf"):
         raise DataError(f"parent must be a frozen continuous scipy.stats distribution; got {parent!r}")
 
     def spread(x: float) -> float:
         return float(-parent.cdf(x) * parent.logcdf(x) / parent.pdf(x))
 
-    loc = float(parent.isf(-math.expm1(-1 / positive("m", m))))
-    step = 1e-4 * spread(loc)
+    loc = float(parent.isf(-math.expm1(-1 / positive(name, m))))
+    if not (math.isfinite(loc) and parent.pdf(loc) > 0 and 0 < parent.cdf(loc) < 1):
+        raise DataError(f"{name}={m:g} puts the maximum at the end of the parent's range")
+    step = _STEP * spread(loc)
     return GEV(loc, spread(loc), (spread(loc + step) - spread(loc - step)) / (2 * step))
 
 
 def _rows(n: int, m: int, lower: GEV, upper: GEV, rng: Rng) -> Floats:
     random = generator(rng)
-    rows: Floats = np.sort(lower.rvs((require_int("n", n), require_int("m", m, 2)), rng=random), axis=1)
+    rows: Floats = np.sort(lower.rvs((n, m), rng=random), axis=1)
     rows[:, -1] = np.maximum(upper.isf((1 - random.uniform(size=n)) * upper.sf(rows[:, -2])), rows[:, -2])
     return rows
 
@@ -59,14 +74,20 @@ def shifted_maximum_rows(n: int, m: int, *, delta: float, shape: float = 0.1, rn
 
     It comes from GEV(delta, exp(−delta / 10), shape), so delta=0 is max-stable.
     """
-    return _rows(n, m, GEV(0, 1, shape), GEV(delta, math.exp(-number("delta", delta) / 10), shape), rng)
+    require_room(n=require_int("n", n), m=require_int("m", m, 2))
+    require_to_fit((), shape=shape)
+    if abs(number("delta", delta)) > _LARGEST_DELTA:
+        raise DataError(f"delta must be between -{_LARGEST_DELTA} and {_LARGEST_DELTA}; got {delta!r}")
+    return _rows(n, m, GEV(0, 1, shape), GEV(delta, math.exp(-delta / 10), shape), rng)
 
 
 def penultimate_rows(
-    n: int, m: int, parent: Any, *, delta: float, block: float = 30, rng: Rng = None
+    n: int, m: int, parent: Data, *, delta: float, block: float = 30, rng: Rng = None
 ) -> Floats:
     """n ascending rows of m from penultimate(parent, block), with the largest redrawn above the others.
 
     It comes from penultimate(parent, block × delta), so delta=1 is max-stable.
     """
-    return _rows(n, m, penultimate(parent, block), penultimate(parent, block * positive("delta", delta)), rng)
+    require_room(n=require_int("n", n), m=require_int("m", m, 2))
+    lower = _penultimate(parent, block, "block")
+    return _rows(n, m, lower, _penultimate(parent, block * positive("delta", delta), "block × delta"), rng)

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from .._base.options import positive, require_int
+from .._base.options import positive
 from .._base.running import generator
 from .._base.types import Floats, Rng
 from .._distributions.gpd import GPD
+from ._sizes import require_room, require_to_fit
 
 
 def beta_then_gpd(
@@ -18,9 +19,10 @@ def beta_then_gpd(
     rng: Rng = None,
 ) -> Floats:
     """Values that are Beta(2, 1) between 0 and threshold and generalised Pareto above it, shuffled."""
+    require_room(n_below=n_below)
+    require_room(n_above=n_above)
+    require_to_fit((n_above,), scale=scale, shape=shape)
     random = generator(rng)
-    above = GPD(positive("threshold", threshold), scale, shape).rvs(
-        require_int("n_above", n_above, 0), rng=random
-    )
-    below = threshold * np.sqrt(GPD(shape=-1).rvs(require_int("n_below", n_below, 0), rng=random))
+    above = GPD(positive("threshold", threshold), scale, shape).rvs(n_above, rng=random)
+    below = threshold * np.sqrt(GPD(shape=-1).rvs(n_below, rng=random))
     return random.permutation(np.concatenate([below, above]))
