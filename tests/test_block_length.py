@@ -23,15 +23,22 @@ def test_small_samples_give_ordered_finite_ratios(shape, rounding):
 
 @pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")
 def test_the_spike_at_the_lowest_value_does_not_inflate_a3():
-    assert (
-        np.mean(
-            [
-                ex.max_stability_test(rows, alternative="A3").pvalue < 0.05
-                for rows in ex.GEV(shape=0.1).rvs((1000, 25, 2), rng=0)
-            ]
-        )
-        < 0.11
+    """At n = 25 the chi-square limit rejects too often, as in Belzile and Davison; the bootstrap must not."""
+    samples = ex.GEV(shape=0.1).rvs((1000, 25, 2), rng=0)
+    statistics = np.array([ex.max_stability_test(rows, alternative="A3").statistic for rows in samples])
+    # A fit that climbs the spike has a ratio in the hundreds, and the limit has 3 degrees of freedom.
+    assert statistics.max() < stats.chi2(3).isf(1e-6)
+    # With 19 replicates, an exact test has p = 0.05 once in 20.
+    pvalues = np.array(
+        [
+            ex.max_stability_test(
+                rows, alternative="A3", calibration="parametric", n_resamples=19, rng=k
+            ).pvalue
+            for k, rows in enumerate(samples)
+        ]
     )
+    low, high = stats.binom(len(samples), 0.05).interval(0.99)
+    assert low <= np.count_nonzero(pvalues <= 0.05) <= high
 
 
 def test_size_with_rounding_under_both_likelihoods():

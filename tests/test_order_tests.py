@@ -97,7 +97,9 @@ def test_a_scan_is_its_single_tests():
 def test_the_choice_stops_below_spoilt_ranks():
     rows = ex.GEVr(6).rvs(150, rng=0)
     rows[:, 4:] = rows[:, [3]] - 0.2 * (rows[:, [3]] - rows[:, 4:])
-    assert ex.select_r(rows, rng=0).choices["unadjusted"] == 4
+    choice = ex.select_r(rows, rng=0)
+    assert (choice.rule, choice.selected, choice.fit.r) == ("forward", 4, 4)
+    assert choice.choices["unadjusted"] == 4
 
 
 def test_passing_over_a_strong_rejection_warns():

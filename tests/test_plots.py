@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
 import extremal as ex
 
@@ -64,6 +65,24 @@ def _close_figures():
     plt.close("all")
 
 
+def drawn(ax):
+    """The points of all its lines, bands and bars."""
+    outlines = [path.vertices for band in ax.collections for path in band.get_paths()]
+    bars = [bar.get_patch_transform().transform(bar.get_path().vertices) for bar in ax.patches]
+    return np.vstack([*(line.get_xydata() for line in ax.lines), *outlines, *bars])
+
+
+def line(ax, label):
+    (found,) = (each for each in ax.lines if each.get_label().startswith(label))
+    return found.get_xydata().T
+
+
+def assert_band(band, x, low, high):
+    corners = band.get_paths()[0].vertices
+    assert_allclose([corners[corners[:, 0] == at, 1].min() for at in x], low)
+    assert_allclose([corners[corners[:, 0] == at, 1].max() for at in x], high)
+
+
 @pytest.mark.filterwarnings("ignore:.*passes over")
 @pytest.mark.parametrize("name", PLOTS)
 def test_draws_on_its_own_axes_and_on_given_ones(name):
@@ -75,7 +94,9 @@ def test_draws_on_its_own_axes_and_on_given_ones(name):
     given = plt.subplots(panels)[1]
     assert list(np.ravel(plot(ax=given))) == list(np.ravel(given))
     assert len(own) == panels
-    assert all(ax.has_data() for ax in [*own, *np.ravel(given)])
+    for first, second in zip(own, np.ravel(given), strict=True):
+        assert np.isfinite(drawn(first)).any()
+        assert_allclose(drawn(first), drawn(second))
     assert len(plt.get_fignums()) == 2
 
 
@@ -89,6 +110,124 @@ def test_threshold_plots_draw_the_right_numbers():
     assert ex.plot_hill(values, max_k=50).lines[0].get_ydata()[-1] == pytest.approx(
         np.log(top[:50] / top[50]).mean()
     )
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_diagnostics_show_the_data_against_the_fitted_law(sign):
+    maxima = np.sort(ROWS[:, 0])
+    fit = ex.fit_gev(sign * ROWS[:, 0], tail="upper" if sign > 0 else "lower")
+    law = stats.genextreme(-fit.params["shape"], sign * fit.params["loc"], fit.params["scale"])
+    chances = np.arange(1, 51) / 51
+    probability, quantile, density, levels = fit.plot()
+
+    def points(ax):
+        return np.sort(np.vstack([each.get_xydata() for each in ax.lines[1:]]), axis=0).T
+
+    assert_allclose(points(probability)[0], chances)
+    assert_allclose(points(probability)[1], law.cdf(maxima))
+    assert_allclose(points(quantile), np.sort(sign * np.array([law.ppf(chances), maxima])))
+    x, heights = line(density, "fit")
+    assert_allclose(np.nan_to_num(heights), law.pdf(sign * x))
+    assert sum(bar.get_height() * bar.get_width() for bar in density.patches) == pytest.approx(1)
+    periods, curve = line(levels, "fit")
+    assert_allclose(curve, sign * law.isf(1 / periods))
+    # The curve plunges as the period nears 1, so the plot starts after the mildest value.
+    assert_allclose(line(levels, "data"), [1 / (1 - chances[1:]), sign * maxima[1:]])
+    limits = fit.return_level(periods[:10])
+    assert_band(levels.collections[0], periods[:10], limits.low, limits.high)
+
+
+def test_the_levels_of_peaks_are_drawn_against_years():
+    fit = ex.fit_gpd(RAIN, 25, rounding=0.1)
+    ax = fit.plot_return_levels()
+    periods, curve = line(ax, "fit")
+    law = stats.genpareto(fit.params["shape"], fit.threshold, fit.params["scale"])
+    assert_allclose(curve, law.isf(1 / (periods * fit.rate)))
+    assert_allclose(line(ax, "data")[1], np.sort(RAIN[RAIN > 25]))
+    assert line(ax, "data")[0][-1] == pytest.approx((fit.n + 1) / fit.rate)
+    assert ax.get_xlabel() == "Return period (years)"
+
+
+def test_each_marginal_shows_its_own_rank():
+    for rank, ax in zip((2, 5), ex.fit_gev(ROWS).plot_marginals(ranks=[2, 5]), strict=True):
+        observed = np.concatenate([each.get_ydata() for each in ax.lines[1:]])
+        assert_allclose(np.sort(observed), np.sort(ROWS[:, rank - 1]))
+
+
+def test_residuals_are_drawn_against_their_covariate():
+    fit = trend()
+    ax = next(ax for ax in fit.plot_residuals() if ax.get_xlabel() == "year")
+    residuals = -np.log(-fit.distribution.logcdf(ROWS[:, 0] + np.linspace(0, 1, 50)))
+    assert_allclose(ax.lines[0].get_xydata().T, [COVARIATES["year"], residuals])
+
+
+@pytest.mark.filterwarnings("ignore:.*passes over")
+def test_a_choice_shows_its_pvalues_and_each_candidates_fit():
+    choice = ex.select_r(ROWS, rng=0)
+    ax = choice.plot()
+    assert_allclose(ax.lines[0].get_xydata().T, [choice.candidates, choice.pvalues])
+    assert_allclose(line(ax, "ForwardStop")[1], choice.adjusted["forward"].clip(max=1))
+    assert_allclose(line(ax, "selected")[0], choice.selected)
+    assert_allclose(line(ax, "alpha")[1], choice.alpha)
+    fits = [ex.fit_gev(ROWS, r=r) for r in range(1, 7)]
+    *parameters, levels = choice.plot_stability()
+    for name, ax in zip(("loc", "scale", "shape"), parameters, strict=True):
+        assert_allclose(ax.lines[0].get_ydata(), [fit.params[name] for fit in fits])
+    limits = np.array([(level.low, level.high) for level in (fit.return_level(100) for fit in fits)])
+    assert_band(levels.collections[0], choice.candidates, *limits.T)
+
+
+def test_the_stability_of_parameters_is_that_of_separate_fits():
+    scale, shape = ex.plot_parameter_stability(RAIN, [10, 20], rounding=0.1)
+    fits = [ex.fit_gpd(RAIN, threshold, rounding=0.1) for threshold in (10, 20)]
+    shapes = np.array([fit.params["shape"] for fit in fits])
+    margins = 1.959964 * np.array([fit.stderr["shape"] for fit in fits])
+    assert_allclose(shape.lines[0].get_ydata(), shapes)
+    assert_band(shape.collections[0], [10, 20], shapes - margins, shapes + margins)
+    modified = [fit.params["scale"] - fit.params["shape"] * fit.threshold for fit in fits]
+    assert_allclose(scale.lines[0].get_ydata(), modified)
+
+
+def test_the_gumbel_plot_shows_the_maxima_of_each_length():
+    ax = ex.select_block_length(GUSTS, [10, 20]).plot_gumbel()
+    for length in (10, 20):
+        maxima = np.sort(GUSTS.reshape(-1, length).max(axis=1))
+        positions = stats.gumbel_r.ppf(np.arange(1, len(maxima) + 1) / (len(maxima) + 1))
+        assert_allclose(line(ax, f"{length} steps"), [positions, maxima])
+
+
+def test_a_series_has_its_extremes_marked():
+    ax = ex.peaks_over_threshold(RAIN, 40).plot()
+    years, heights = line(ax, "extremes")
+    assert_allclose(heights, RAIN[RAIN > 40])
+    assert_allclose(np.floor(years), RAIN[RAIN > 40].index.year)
+    assert_allclose(line(ax, "threshold")[1], 40)
+    blocks = ex.block_maxima(RAIN)
+    assert_allclose(line(blocks.plot(), "extremes")[1], RAIN.groupby(RAIN.index.year).max()[blocks.labels])
+
+
+def test_a_posterior_shows_its_draws():
+    posterior = ex.bayes_gev(ROWS, rng=0)
+    samples = posterior.samples
+    for chains, (trace, _) in zip(samples.values(), posterior.plot(), strict=True):
+        assert_allclose([each.get_ydata() for each in trace.lines], chains)
+    pairs = set(zip(samples["loc"].flat, samples["shape"].flat, strict=True))
+    assert set(map(tuple, posterior.plot_pairs()[2, 0].lines[0].get_xydata())) <= pairs
+    periods, curve = line(posterior.plot_return_levels(), "posterior mean")
+    laws = ex.GEV(*(chains.reshape(-1, 1) for chains in samples.values()))
+    assert_allclose(curve, laws.isf(1 / periods).mean(axis=0))
+
+
+def test_a_region_shows_its_growth_curve_and_its_sites():
+    fit = ex.fit_regional(ex.GEV(1, 0.3, 0.1).rvs((40, 12), rng=0) * np.linspace(20, 35, 12))
+    growth, sites = fit.plot()
+    periods, curve = line(growth, "fit")
+    law = ex.GEV(1, np.exp(fit.params["log_dispersion"]), fit.params["shape"])
+    assert_allclose(curve, law.isf(1 / periods))
+    locations = fit.locations().estimate
+    named = [int(label.get_text()) for label in sites.get_xticklabels()]
+    assert_allclose(sites.lines[0].get_ydata(), locations[named])
+    assert sorted(named) == list(range(12))
 
 
 def test_only_numpy_and_scipy_are_needed_until_an_extra_is():
