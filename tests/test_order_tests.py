@@ -16,6 +16,7 @@ CALIBRATED = [(ex.ed_test, "parametric"), (ex.score_test, "parametric"), (ex.sco
     ("test", "calibration", "r"),
     [(*pair, 4) for pair in CALIBRATED] + [(*pair, 1) for pair in CALIBRATED[1:]],
 )
+@pytest.mark.filterwarnings("ignore:.*out of all proportion")
 def test_size(test, calibration, r):
     samples = ex.GEVr(r, shape=0.25).rvs((800, 50), rng=r)
     pvalues = np.array(
