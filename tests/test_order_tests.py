@@ -16,6 +16,7 @@ CALIBRATED = [(ex.ed_test, "parametric"), (ex.score_test, "parametric"), (ex.sco
     ("test", "calibration", "r"),
     [(*pair, 4) for pair in CALIBRATED] + [(*pair, 1) for pair in CALIBRATED[1:]],
 )
+@pytest.mark.filterwarnings("ignore:.*out of all proportion")
 def test_size(test, calibration, r):
     samples = ex.GEVr(r, shape=0.25).rvs((800, 50), rng=r)
     pvalues = np.array(
@@ -97,7 +98,9 @@ def test_a_scan_is_its_single_tests():
 def test_the_choice_stops_below_spoilt_ranks():
     rows = ex.GEVr(6).rvs(150, rng=0)
     rows[:, 4:] = rows[:, [3]] - 0.2 * (rows[:, [3]] - rows[:, 4:])
-    assert ex.select_r(rows, rng=0).choices["unadjusted"] == 4
+    choice = ex.select_r(rows, rng=0)
+    assert (choice.rule, choice.selected, choice.fit.r) == ("forward", 4, 4)
+    assert choice.choices["unadjusted"] == 4
 
 
 def test_passing_over_a_strong_rejection_warns():
