@@ -209,7 +209,7 @@ def test_a_statistic_of_a_column_is_never_taken_afresh_from_new_values():
 
 def test_labels_align_in_every_container():
     fit, backward = ex.fit_gev(MAXIMA, loc="~ t", covariates=FRAME), FRAME[::-1]
-    dated = MAXIMA.set_axis(pd.date_range("1921", periods=100, freq="YE"))
+    dated = MAXIMA.set_axis(pd.date_range("1921", periods=100, freq=pd.offsets.YearEnd()))
     for data, covariates in [
         (MAXIMA, backward.to_xarray()),
         (MAXIMA.to_xarray(), {"t": backward.t.to_xarray()}),

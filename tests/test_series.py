@@ -99,17 +99,17 @@ def test_dated_data_go_straight_into_the_fits():
     annual = ex.fit_gev(ex.block_maxima(flow))
     for data in (
         flow,
-        flow.resample("YE").max(),
+        flow.resample(pd.offsets.YearEnd()).max(),
         flow.to_xarray(),
         flow.set_axis(flow.index.strftime("%Y-%m-%d")),
     ):
         assert (ex.fit_gev(data).params, ex.fit_gev(data).rate) == (annual.params, 1)
-    assert ex.fit_gev(flow.resample("ME").max()).rate == 12
+    assert ex.fit_gev(flow.resample(pd.offsets.MonthEnd()).max()).rate == 12
     assert ex.fit_gev(flow[ex.block_maxima(flow).times[:, 0]]).rate == 1
     assert ex.select_r(flow, max_r=3, storm_length="2D", rng=0).fit.sample.values.shape == (40, 3)
     assert ex.fit_gpd(flow, 4).rate == pytest.approx((flow > 4).sum() / 40, rel=1e-3)
     assert ex.fit_gev(flow, loc="~ year").params == pytest.approx(
-        ex.fit_gev(flow.resample("YE").max(), loc="~ year").params
+        ex.fit_gev(flow.resample(pd.offsets.YearEnd()).max(), loc="~ year").params
     )
 
 

@@ -21,6 +21,7 @@ from .._series.peaks import Peaks
 from .._wire import Run
 from .inputs import FitInputs
 from .requests import Request, series_rows
+from .sizes import require_room, require_room_for_designs
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -188,6 +189,7 @@ def _terms(request: Request) -> tuple[tuple[Term, ...], _wire.Recipe]:
     else:
         rows = series_rows(request.reading, sources)
     terms = request.args.terms(rows)
+    require_room_for_designs(length, sum(term.size for term in terms if term.design))
     recipe = request.recipe(terms)
 
     def scattered(
@@ -206,6 +208,7 @@ def _terms(request: Request) -> tuple[tuple[Term, ...], _wire.Recipe]:
 
 def run_site(request: Request, run: Run | None) -> tuple[SiteAnalysis, list[_wire.Note]]:
     """Without a run, the samples are drawn and nothing is fitted."""
+    require_room(request)
     terms, recipe = _terms(request)
     sites = request.reading.sites()
     outcome = _core.draw(sites, recipe) if run is None else _core.analyse(sites, recipe, run)

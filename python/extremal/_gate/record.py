@@ -68,8 +68,8 @@ class Extremes(Result):
 
 def _given_times(times: Labels, length: int) -> Labels:
     try:
-        shape = np.shape(times)
-    except ValueError:
+        shape = (len(times),) if isinstance(times, range) else np.shape(times)
+    except (ValueError, OverflowError):
         shape = ()
     if shape != (length,):
         raise DataError(f"there must be one time for each of the {length} values; times has shape {shape}")

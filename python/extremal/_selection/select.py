@@ -12,7 +12,7 @@ from .._analysis.requests import Request
 from .._analysis.site import SiteAnalysis, run_site
 from .._base.errors import DataError, FitError
 from .._base.notes import Note, announce
-from .._base.running import reporting
+from .._base.running import reporting, wants_progress
 from .._base.types import Progress
 from .._bayes.posterior import Posterior
 from .._fit.fit import Fit
@@ -30,7 +30,8 @@ _CHAINS = 4
 def select(
     request: Request, name: str, title: str, calibration: str, run: Run, progress: Progress
 ) -> Selection[Any]:
-    with reporting(run, progress, run.size * _candidates_expected(request) if progress else None) as reported:
+    total = run.size * _candidates_expected(request) if wants_progress(progress) else None
+    with reporting(run, progress, total) as reported:
         analysis, found = run_site(request, reported)
     errors = _errors(analysis)
     notes = [*request.reading.notes, *(_worded(note, analysis, name, errors) for note in found)]

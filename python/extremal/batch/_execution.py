@@ -10,13 +10,14 @@ from numpy.typing import ArrayLike
 
 from .. import _core, _wire
 from .._analysis.requests import Request
+from .._analysis.sizes import require_room
 from .._base.arrays import as_measured, finite
 from .._base.errors import DataError
 from .._base.extras import import_extra
 from .._base.memory import require_memory
 from .._base.notes import announce
 from .._base.options import fraction
-from .._base.running import reporting, resampling
+from .._base.running import reporting, resampling, within_memory
 from .._base.types import Data, Floats, Progress, Rng
 from .._fit.intervals import Method, interval_method
 from .._gate.record import Record
@@ -31,6 +32,8 @@ from ._slabs import CodeWatch, slabs
 Interval: TypeAlias = Method | Literal["none"] | None
 # Sites with records of their own go to the core this many at a time.
 _RECORDS_PER_CALL = 1024
+# A question and its scenario, here and in the core, and its columns in the layout of a row.
+_FLOATS_PER_PERIOD = 128
 
 
 class BatchOptions(NamedTuple):
@@ -198,6 +201,8 @@ def run_sites(
     progress: Progress,
     thresholds: Data = None,
 ) -> BatchOutput:
+    run = within_memory(run, max(map(require_room, requests)))
+    require_memory("so many return_periods", _FLOATS_PER_PERIOD * len(columns.periods))
     works = [
         _Work(
             request.reading.sites(),
