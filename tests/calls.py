@@ -34,6 +34,9 @@ OBJECTS = {
     "GEVr": lambda: ex.GEVr(3, 10, 2, 0.1),
     "Bands": lambda: instance("Fit").bands(**RUN),
     "Blocks": lambda: ex.block_maxima(DAILY),
+    "Checks": lambda: instance("Report").checks,
+    "Extremogram": lambda: ex.extremogram(DAILY),
+    "Report": lambda: ex.analyze(DAILY),
     "Efficiency": lambda: ex.block_efficiency(2),
     "Estimate": lambda: instance("Fit").return_level(10),
     "Fit": lambda: ex.fit_gev(MAXIMA),
@@ -129,6 +132,21 @@ EXAMPLES = {
     "RegionalFit.homogeneity": {"n_resamples": 20, "rng": 0},
     "RegionalFit.plot": {},
     "RegionalFit.return_level": {"period": 10, **RUN},
+    **{
+        f"{result}.{method}": arguments
+        for result in ("Report", "Selection")
+        for method, arguments in (("return_level", {"period": 10}), ("exceedance_probability", {"level": 20}))
+    },
+    "Report.candidate_levels": {"period": 10},
+    "Report.plot": {},
+    "Report.plot_return_levels": {},
+    "Report.return_period": {"level": 20},
+    "Extremogram.plot": {},
+    "analyze": {"data": DAILY, "rng": 0},
+    "extremogram": {"series": DAILY},
+    "batch.analyze": {"data": DAILY.to_frame("a"), "rng": 0},
+    "simulate.daily_record": {"years": 2},
+    "simulate.true_level": {"world": "exact tail", "period": 10},
     "Selection.plot": {},
     "Selection.plot_gumbel": {},
     "Selection.plot_stability": {"method": "delta"},

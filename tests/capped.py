@@ -36,6 +36,7 @@ SIZES = {
     "rank",
     "size",
     "workers",
+    "years",
 }
 LISTS = {"lengths", "level", "m", "p", "period", "q", "ranks", "return_periods", "thresholds", "x"}
 

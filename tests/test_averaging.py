@@ -31,7 +31,7 @@ def test_one_threshold_gives_the_posterior_of_a_brute_force_grid(shape, prior):
     choice = ex.select_threshold(excesses, [0], obs_per_year=2, rng=0)
     xi, scale = np.meshgrid(np.linspace(-0.99, 1.5, 200), np.geomspace(0.5, 6, 150))
     density = stats.genpareto.logpdf(excesses[:, None, None], xi, 0, scale).sum(axis=0)
-    density += (prior or stats.t(4, 0, 0.3)).logpdf(xi)
+    density += (prior or stats.t(4, 0, 0.25)).logpdf(xi)
     rates = stats.gamma(80).ppf((np.arange(25) + 0.5) / 25)[:, None, None] / 40
     levels = scale * np.expm1(xi * (REDUCED_100 + np.log(rates))) / xi
     expected = weighted_limits(levels, np.broadcast_to(density, levels.shape))
@@ -43,7 +43,7 @@ def test_one_threshold_gives_the_posterior_of_a_brute_force_grid(shape, prior):
 @pytest.mark.parametrize(("n", "shape"), [(12, 0.2), (30, -0.3), (60, 0.1)])
 def test_bare_maxima_give_the_posterior_of_the_sampler(n, shape):
     maxima = ex.GEV(10, 2, shape).rvs(n, rng=0)
-    posterior = ex.bayes_gev(maxima, prior=ex.Prior(shape=stats.norm(0, 0.3)), draws=20_000, rng=0)
+    posterior = ex.bayes_gev(maxima, prior=ex.Prior(shape=stats.norm(0, 0.25)), draws=20_000, rng=0)
     expected = np.quantile(posterior.return_level_samples(100), [0.5, 0.025, 0.975])
     assert_allclose(
         limits(ex.analyze(maxima).return_level(100)), expected, atol=0.03 * (expected[2] - expected[1])
@@ -71,7 +71,8 @@ def test_a_period_means_the_same_on_every_route():
     ]
     for data in routes:
         assert_allclose(ex.analyze(data).return_level([2, 10]).estimate, truth, rtol=0.03)
-    choice = ex.select_block_length(record, [32, 64, 128], rng=0)
+    # The maxima of shorter blocks often lie below the tail, and follow no GEV.
+    choice = ex.select_block_length(record, [182, 365], rng=0)
     assert_allclose(choice.return_level([2, 10]).estimate, truth, rtol=0.03)
 
 
@@ -162,6 +163,10 @@ def test_real_tables_of_storms_are_averaged_near_their_fit():
     lowestoft = table("lowestoft.csv")
     level = ex.analyze(lowestoft).return_level(100)
     assert level.low < ex.fit_gev(lowestoft).return_level(100).estimate < level.high
-    assert ex.analyze(series("sewells_point_hourly.csv")).return_level(100).estimate == pytest.approx(
-        2.15, abs=0.2
-    )
+    
+
+def test_fourteen_years_of_tides_come_nearer_the_known_level_than_their_maxima_do():
+    tides = series("sewells_point_hourly.csv")
+    level = ex.analyze(tides).return_level(100)
+    assert level.low < 2.15 < level.high
+    assert abs(level.estimate - 2.15) < abs(ex.fit_gev(tides).return_level(100).estimate - 2.15) / 3

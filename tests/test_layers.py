@@ -23,6 +23,7 @@ STEPS = [
     ("_bayes",),
     ("_testing",),
     ("_selection",),
+    ("_report",),
     ("_regional",),
     ("batch", "bootstrap", "simulate"),
     ("_plots",),

@@ -44,7 +44,7 @@ def limits(call: Callable[[], Any], periods: tuple[int, ...] = PERIODS) -> Any:
 
 
 def analysed(rng: Any, world: str, years: int) -> Any:
-    """The report's levels, those of plain annual maxima, whether it fell back on maxima, and each check's alarm."""
+    """The report's levels, those of plain annual maxima, whether it fell back, and each check's alarm."""
     record = ex.simulate.daily_record(world, years, rng)
     plain = limits(lambda: ex.fit_gev(record))
     try:

@@ -32,7 +32,7 @@ def years_of(name: str) -> Any:
 
 
 def drawn(rng: Any, name: str) -> Any:
-    """For analyze and for plain annual maxima: whether each interval covers, and the loss on the years left out."""
+    """For analyze and plain annual maxima: whether each interval covers, and the loss on other years."""
     years = years_of(name)
     maxima = np.nanmax(years, axis=1)
     truth = np.quantile(maxima, 1 - 1 / np.array(COVERED))

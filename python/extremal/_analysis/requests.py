@@ -153,13 +153,14 @@ def one_threshold(threshold: Data, reading: Reading) -> _wire.Levels | _wire.Var
     if not np.isfinite(levels[positions]).all():
         first = positions[np.argmin(np.isfinite(levels[positions]))]
         raise DataError(
-            f"threshold must be finite wherever there is a value; got {levels[first]:g} at {reading.describe_row(first)}"
+            f"threshold must be finite wherever there is a value; got {levels[first]:g} at "
+            f"{reading.describe_row(first)}"
         )
     return _wire.VaryingLevel(levels)
 
 
 def series_rows(reading: Reading, positions: Integers) -> RowAlignment:
-    """The user's rows at these positions of a record. Those of Peaks are the peaks, or else their series' rows."""
+    """The user's rows at these positions. Those of Peaks are the peaks, or else their series' rows."""
     record = reading.record
     first_month = record.source._first_month if isinstance(record.source, Blocks) else None
     rows = RowAlignment(reading.user_length, reading.user_rows(positions), record.labels, first_month)

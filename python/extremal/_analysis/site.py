@@ -102,7 +102,8 @@ class SiteAnalysis:
             )
             if rate is None:
                 return f"{extremes}, one block a row; periods count blocks"
-            return f"{extremes}, {rate:.4g} a year {'as given' if reading.rows_per_year or not reading.record.timeline.is_dated else 'by their dates'}"
+            is_given = reading.rows_per_year or not reading.record.timeline.is_dated
+            return f"{extremes}, {rate:.4g} a year {'as given' if is_given else 'by their dates'}"
         values = reading.describe_values(self.found["present"])
         if isinstance(sampling, _wire.Lengths):
             return (
@@ -169,7 +170,7 @@ def _found(
 
 
 def _terms(request: Request) -> tuple[tuple[Term, ...], _wire.Recipe]:
-    """The model's terms over the rows that its sample uses, and the recipe with their designs over all rows."""
+    """The model's terms over its sample's rows, and the recipe with their designs over all rows."""
     terms = request.args.terms(None)
     recipe = request.recipe(terms)
     if not request.args.varying:

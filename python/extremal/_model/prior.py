@@ -28,8 +28,8 @@ def _density(parameter: str, frozen: Data) -> Density | None:
     name = getattr(getattr(frozen, "dist", None), "name", None)
     if name not in _SHAPE_NAMES:
         raise DataError(
-            f"the prior for {parameter} must be a frozen scipy.stats norm, t, gamma, lognorm, uniform or beta, "
-            f"such as stats.norm(0, 1); got {name or getattr(frozen, 'name', None) or repr(frozen)}"
+            f"the prior for {parameter} must be a frozen scipy.stats norm, t, gamma, lognorm, uniform "
+            f"or beta, such as stats.norm(0, 1); got {name or getattr(frozen, 'name', None) or repr(frozen)}"
         )
     given = frozen_arguments(frozen, _SHAPE_NAMES[name])
     where = f"in the prior for {parameter}, "

@@ -77,7 +77,8 @@ def report_request(
         months is not None or not is_auto
     ):
         raise DataError(
-            f"{'storm_length' if months is None else 'months'} applies to a series; these extremes were taken already"
+            f"{'storm_length' if months is None else 'months'} applies to a series; these extremes "
+            "were taken already"
         )
     if not is_peaks and (record.source is not None or record.width > 1 or (rate or 2) <= 1):
         return _of_blocks(record, tail, given)
@@ -116,8 +117,9 @@ def _of_blocks(record: Record, tail: Tail | None, per_year: float | None) -> Req
     request = for_blocks(record, args, None, tail, per_year)
     if not request.has_rate and record.timeline.length > _MOST_BARE_MAXIMA and not request.reading.notes:
         message = (
-            f"these {record.timeline.length:,} values have no dates, so each is taken as the maximum of a block. If they "
-            "are a series, pass times= or obs_per_year=; if they are annual maxima, pass obs_per_year=1"
+            f"these {record.timeline.length:,} values have no dates, so each is taken as the maximum "
+            "of a block. If they are a series, pass times= or obs_per_year=; if they are annual "
+            "maxima, pass obs_per_year=1"
         )
         return request._replace(
             reading=dataclasses.replace(request.reading, notes=(Note("unread_times", message),))

@@ -19,7 +19,7 @@ class Check(NamedTuple):
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
 class Checks(Result, Sequence[Check]):
-    """The checks that the data allowed, each with its name, passed and message. Index it by position or by name."""
+    """The checks that the data allowed, by position or by name. Each has name, passed and message."""
 
     _checks: tuple[Check, ...]
 
@@ -64,8 +64,8 @@ _WIDTH = 100
 _WORDING = {
     "trend": (
         "The {extremes} show no trend (p = {pvalue:.2g}).",
-        "The {extremes} {move} over time (rank correlation {correlation:.2f}, p = {pvalue:.2g}), so the levels "
-        "describe the record as a whole and not today. To model the trend: {trend_call}.",
+        "The {extremes} {move} over time (rank correlation {correlation:.2f}, p = {pvalue:.2g}), so "
+        "the levels describe the record as a whole and not today. To model the trend: {trend_call}.",
     ),
     "step": (
         "They show no step (p = {pvalue:.2g}).",
@@ -79,29 +79,30 @@ _WORDING = {
     ),
     "rounding": (
         "{rounded}.",
-        "Values are rounded to {step:.4g}, which is more than the scale of the {extremes} ({scale:.3g}). That is "
-        "allowed for, but so few distinct values say little of the tail.",
+        "Values are rounded to {step:.4g}, which is more than the scale of the {extremes} "
+        "({scale:.3g}). That is allowed for, but so few distinct values say little of the tail.",
     ),
     "clustering": ("Storms are independent, and come about as often from year to year.", "{clustering}"),
     "fit": (
         "The {extremes} follow the fitted law (Anderson-Darling distance {statistic:.2f}).",
-        "The {extremes} do not follow the fitted law (Anderson-Darling distance {statistic:.2f}, above {limit:g}). "
-        "Look at plot(): there may be two kinds of event, or a change over time.",
+        "The {extremes} do not follow the fitted law (Anderson-Darling distance {statistic:.2f}, "
+        "above {limit:g}). Look at plot(): there may be two kinds of event, or a change over time.",
     ),
     "dominant_value": (
         "The most extreme value, {value:g}, is in keeping with the rest.",
         "The most extreme value, {value:g}, stands apart: the fit gives a record this long a chance of "
-        "{chance:.1%} of reaching it. Check it; if it is real, rarer levels may be more extreme than those given.",
+        "{chance:.1%} of reaching it. Check it; if it is real, rarer levels may be more extreme than "
+        "those given.",
     ),
     "record_length": (
         "{years:.0f} {unit} support periods of up to about {longest:.0f}.",
-        "{years:.0f} {unit} are few for a period of {period:g}; they support up to about {longest:.0f}. Quote "
-        "the interval, and pool sites if you can.",
+        "{years:.0f} {unit} are few for a period of {period:g}; they support up to about "
+        "{longest:.0f}. Quote the interval, and pool sites if you can.",
     ),
     "annual_maxima": (
         "A plain GEV fit to the {extremes} agrees: {plain:.4g} for a period of {period:g}.",
-        "A plain GEV fit to the {extremes} gives {plain:.4g} for a period of {period:g}, and its 99% interval "
-        "leaves out the {level:.4g} given here. Look at plot() before you choose.",
+        "A plain GEV fit to the {extremes} gives {plain:.4g} for a period of {period:g}, and its 99% "
+        "interval leaves out the {level:.4g} given here. Look at plot() before you choose.",
     ),
     "prior": (
         "The prior matters little: without it the level for a period of {period:g} would be {without:.4g}.",

@@ -89,7 +89,7 @@ class Report(Result):
         return self._averaged.return_period(level, confidence_level)
 
     def return_level_curve(self) -> Estimate[Floats]:
-        """Return levels with 95% intervals, from the shortest period to far beyond the record; see at["period"]."""
+        """Levels with 95% intervals, from the shortest period to far beyond the record: at["period"]."""
         periods = np.geomspace(_SHORTEST_PERIOD, max(10 * self.years, _LONGEST_AT_LEAST), _CURVE_POINTS)
         return self._averaged.return_level(periods, 0.95, EXPECTED_OF_CURVES)
 
@@ -137,8 +137,10 @@ class Report(Result):
         of = "".join([f" of {self.name}" if self.name else "", f" ({self.units})" if self.units else ""])
         raised = [wrapped(message, "- ") for message in (*self.checks.raised.values(), *self.notes.values())]
         passed = len(self.checks) - len(self.checks.raised)
+        tally = f"all {passed}" if passed == len(self.checks) else f"{passed} of {len(self.checks)}"
+        title = "Return levels" if self.tail == "upper" else "Low return levels"
         lines = [
-            f"{'Return' if self.tail == 'upper' else 'Low return'} levels{of}, with 95% intervals that allow for the choices made",
+            f"{title}{of}, with 95% intervals that allow for the choices made",
             table(
                 {
                     self.period_unit: levels.at["period"],
@@ -150,13 +152,13 @@ class Report(Result):
             wrapped(f"Data: {self.reading}"),
             wrapped(f"Method: {self.method}"),
             wrapped(f"Prior: {self.prior}"),
-            f"Checks: {'all ' + str(passed) if passed == len(self.checks) else f'{passed} of {len(self.checks)}'} passed",
+            f"Checks: {tally} passed",
             *raised,
         ]
         return "\n".join(lines)
 
     def plot(self, *, ax: Axes = None) -> Axes:
-        """One page: the record, the return levels, the candidates, the extremogram and the summary, on five axes."""
+        """One page, on five axes: the record, levels, candidates, extremogram and summary."""
         return draw("report", self, series=self._trace, ax=ax)
 
     def plot_return_levels(self, *, ax: Axes = None) -> Axes:

@@ -18,12 +18,12 @@ from .._series.peaks import Peaks
 _FALLBACKS = {
     "long_storms": "extremes last for months here, so there are no separate storms to count",
     "few_peaks": "there are too few storms to put a threshold on",
-    "regular_counts": "each year has much the same number of high peaks, as with one flood season, so they are not random in time",
+    "regular_counts": "each year has much the same number of high peaks, as with one flood season",
     "all_rejected": "the tests reject every model that uses more",
 }
 _DEFAULT_PRIORS = {
-    "peaks": "Student's t with 4 degrees of freedom, centre 0 and scale 0.3",
-    "maxima": "normal with mean 0 and standard deviation 0.3",
+    "peaks": "Student's t with 4 degrees of freedom, centre 0 and scale 0.25",
+    "maxima": "normal with mean 0 and standard deviation 0.25",
 }
 
 
@@ -75,7 +75,8 @@ def describe_method(found: _wire.Report, tail: Tail, is_dated: bool) -> str:
         orders = ", ".join(f"{part['value']:g}" for part in parts)
         return f"a GEV for the r most extreme of each block, averaged over r = {orders}"
     first, last = (sign_of(tail) * part["value"] + 0 for part in (parts[0], parts[-1]))
-    thresholds = f"{len(parts)} thresholds from {first:.4g} to {last:.4g} ({parts[0]['size']:,} to {parts[-1]['size']:,} peaks)"
+    sizes = f"{parts[0]['size']:,} to {parts[-1]['size']:,} peaks"
+    thresholds = f"{len(parts)} thresholds from {first:.4g} to {last:.4g} ({sizes})"
     if len(parts) == 1:
         thresholds = f"the threshold {first:.4g} ({parts[0]['size']:,} peaks)"
     with_maxima = (
@@ -92,7 +93,8 @@ def _describe_storms(storms: _wire.Storms | None, is_dated: bool) -> str:
     if not storms["reach"]:
         return ". Extremes do not cluster, so every value can be a peak"
     length = 2 * storms["reach"] / (DAY if is_dated else 1)
-    return f". Storm length {length:g} {'days' if is_dated else 'steps'}, {'found from the record' if storms['extremogram'] else 'as given'}"
+    origin = "found from the record" if storms["extremogram"] else "as given"
+    return f". Storm length {length:g} {'days' if is_dated else 'steps'}, {origin}"
 
 
 def describe_prior(found: _wire.Report, prior: Prior | None) -> str:

@@ -32,7 +32,8 @@ def averaging(prior: Prior | None, year_start: int = 1) -> _wire.Averaging:
     shape = densities(prior, 1.0)[2]
     if prior is not None and (prior.loc is not None or prior.scale is not None):
         raise DataError(
-            "the prior of an averaged level is for the shape alone, since loc and scale differ between candidates"
+            "the prior of an averaged level is for the shape alone, since loc and scale differ "
+            "between candidates"
         )
     return _wire.Averaging(shape, require_int("year_start", year_start, 1, 12) - 1)
 
@@ -152,6 +153,7 @@ def _worded(note: _wire.Note) -> Note:
     facts = note["facts"]
     return Note(
         "far_level",
-        f"the level {facts['level']:.4g} lies far beyond the record, whose most extreme value is {facts['record']:g}, "
-        "and rests on the shape alone. Pass a firmer prior=, or ask for a shorter period",
+        f"the level {facts['level']:.4g} lies far beyond the record, whose most extreme value is "
+        f"{facts['record']:g}, and rests on the shape alone. Pass a firmer prior=, or ask for a "
+        "shorter period",
     )

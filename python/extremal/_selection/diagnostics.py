@@ -63,7 +63,8 @@ def hill(data: Data, max_k: int | None, tail: Tail | None) -> Curve:
     logs = np.log(np.sort(values[values > 0])[::-1])
     if len(logs) < _LEAST_VALUES:
         raise DataError(
-            f"too few values: Hill's estimator needs at least {_LEAST_VALUES} beyond zero, and there are {len(logs)}"
+            f"too few values: Hill's estimator needs at least {_LEAST_VALUES} beyond zero, and there "
+            f"are {len(logs)}"
         )
     last = (
         min(len(logs) // 2, _LAST_K)

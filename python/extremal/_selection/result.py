@@ -29,7 +29,7 @@ class Selection(Result, Generic[_Fitted]):
     selected: float | None
     """The chosen candidate, or None if all are rejected."""
     fit: _Fitted
-    """The Fit there (the Posterior, for a Bayesian scan). It is None when selected is, though its type does not say so."""
+    """The Fit there, or a Bayesian scan's Posterior. None when selected is, despite its type."""
     candidates: NDArray[Any]
     statistics: Floats
     pvalues: Floats
@@ -85,7 +85,7 @@ class Selection(Result, Generic[_Fitted]):
     def return_level(
         self, period: ArrayLike, *, confidence_level: float = 0.95, prior: Prior | None = None
     ) -> Estimate[Any]:
-        """The level that a year's maximum passes with chance 1 / period, with an interval that allows for the choice.
+        """The level that a year's maximum passes with chance 1 / period, allowing for the choice.
 
         It is the median of a mixture of posteriors. Unlike fit.return_level, it does not take the
         selected candidate for the truth.
@@ -140,8 +140,9 @@ class Selection(Result, Generic[_Fitted]):
         )
         rounded = f", values rounded to {self.rounding:.4g}" if self.rounding else ""
         rules: str = ", ".join(f"{RULES[rule]} {text(choice)}" for rule, choice in self.choices.items())
+        rule = "least discrepancy" if self.rule is None else f"{RULES[self.rule]}, alpha = {self.alpha:g}"
         lines = [
-            f"{verdict} ({'least discrepancy' if self.rule is None else f'{RULES[self.rule]}, alpha = {self.alpha:g}'})",
+            f"{verdict} ({rule})",
             f"Data: {self.reading}",
             f"{self.test}, {self.calibration} calibration{rounded}",
             table(self._columns()),
@@ -155,7 +156,8 @@ class Selection(Result, Generic[_Fitted]):
             lines.append(f"... and {len(self.skipped) - _MOST_SKIPPED_SHOWN} more; see skipped")
         if not self._request.args.varying:
             lines.append(
-                "For a level whose interval allows for this choice, use return_level(), not fit.return_level()"
+                "For a level whose interval allows for this choice, use return_level(), not "
+                "fit.return_level()"
             )
         return "\n".join(lines)
 

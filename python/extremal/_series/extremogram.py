@@ -71,8 +71,14 @@ class Extremogram(Result):
 
     def summary(self) -> str:
         if self.reach is None:
-            return f"No storm length can be told: an extreme still raises the chance of another after {self.lags[-1] / 2:g} {self.unit}"
-        return f"Storm length {2 * self.reach:g} {self.unit}: an extreme raises the chance of another for {self.reach:g} {self.unit}"
+            return (
+                "No storm length can be told: an extreme still raises the chance of another after "
+                f"{self.lags[-1] / 2:g} {self.unit}"
+            )
+        return (
+            f"Storm length {2 * self.reach:g} {self.unit}: an extreme raises the chance of another for "
+            f"{self.reach:g} {self.unit}"
+        )
 
     def plot(self, *, ax: Axes = None) -> Axes:
         """Both chances by lag, with the storm's reach marked."""

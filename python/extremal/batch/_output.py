@@ -23,7 +23,10 @@ def output(sites: Sites, columns: Columns, rows: Data) -> BatchOutput:
     if sites.labelled is not None:
         return _dataset(sites, columns, arrays)
     first = sites.records[0]
-    reading = f"{'each' if sites.share_rows else 'the first'} of {first.timeline.length:,} {'dated ' * first.timeline.is_dated}rows"
+    reading = (
+        f"{'each' if sites.share_rows else 'the first'} of {first.timeline.length:,} "
+        f"{'dated ' * first.timeline.is_dated}rows"
+    )
     result = BatchResult(
         {name: np.asarray(array) for name, array in arrays.items()},
         columns.periods,

@@ -109,7 +109,7 @@ def analyze(
     Examples
     --------
     >>> import extremal as ex
-    >>> gauges = {world: ex.simulate.daily_record(world, rng=0) for world in ("river", "snowmelt")}
+    >>> gauges = {world: ex.simulate.daily_record(world, rng=0) for world in ("wind", "snowmelt")}
     >>> ex.batch.analyze(gauges).route.tolist()
     ['peaks', 'maxima']
     """

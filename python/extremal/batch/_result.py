@@ -75,4 +75,7 @@ class BatchResult(Result, Mapping[str, NDArray[Any]]):
             for name, column in self._columns().items()
             if not name.endswith(("stderr", "loglik")) and (name not in _WORDS or any(column))
         }
-        return f"{self['status'].size} sites, {self._rows}: {counts}. Periods are in {self.period_unit}\n{table(shown)}"
+        return (
+            f"{self['status'].size} sites, {self._rows}: {counts}. Periods are in "
+            f"{self.period_unit}\n{table(shown)}"
+        )

@@ -18,7 +18,7 @@ _LEAST_SITES = 8
 
 
 def slabs(array: Data) -> Iterator[tuple[slice, Floats]]:
-    """Runs of the sites of an array in shape (*sites, rows, width), as float64 in shape (sites, rows, width)."""
+    """Runs of the sites of an array in shape (*sites, rows, width), as float64 on one axis of sites."""
     shape = array.shape[:-2]
     count = math.prod(shape)
     length = math.prod(array.shape[-2:])
@@ -37,7 +37,7 @@ def slabs(array: Data) -> Iterator[tuple[slice, Floats]]:
 
 
 class CodeWatch:
-    """Warns once of a missing-value code that stands out from all the sites around it, as a fill value does."""
+    """Warns once of a missing-value code that stands out from the sites around it, as a fill does."""
 
     def __init__(self) -> None:
         self._has_warned = False

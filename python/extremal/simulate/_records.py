@@ -62,7 +62,7 @@ class Days(NamedTuple):
 
     def yearly(self) -> Floats:
         """A standard normal value that holds for a year."""
-        return self.random.standard_normal(self.year[-1] + 1)[self.year]
+        return np.asarray(self.random.standard_normal(self.year[-1] + 1)[self.year])
 
 
 def _exact_tail(days: Days) -> Floats:
@@ -141,7 +141,8 @@ def daily_record(world: str = "seasonal rain", years: int = 50, rng: Rng = None)
     world
         Rain: "exact tail", "weibull rain", "seasonal rain", "two storm types", "wet and dry years",
         "short tail" (shape -0.3) and "heavy tail" (shape 0.5). Rivers: "river" and "snowmelt". Also
-        "heat", "wind", "sea" and "losses". Only the three called tails are generalised Pareto above some level.
+        "heat", "wind", "sea" and "losses".
+        Only the three called tails are generalised Pareto above some level.
     years
         The length of the record.
     rng

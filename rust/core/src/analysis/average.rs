@@ -20,9 +20,9 @@ use crate::sample::drawn::Sample;
 use crate::series::extraction::BlockRule;
 
 /// For peaks and the r largest. It cuts the error and the width, and its tails let a very heavy one through.
-pub const PEAKS_PRIOR: Density = Density { form: Form::StudentT(4.0), loc: 0.0, scale: 0.3 };
+pub const PEAKS_PRIOR: Density = Density { form: Form::StudentT(4.0), loc: 0.0, scale: 0.25 };
 /// Maxima alone say so little of the shape that those tails would rule the upper limit.
-pub const MAXIMA_PRIOR: Density = Density { form: Form::Normal, loc: 0.0, scale: 0.3 };
+pub const MAXIMA_PRIOR: Density = Density { form: Form::Normal, loc: 0.0, scale: 0.25 };
 /// The values of r that are mixed: about evenly spaced in their logarithm, as thresholds are.
 const ORDERS: [usize; 12] = [2, 3, 4, 6, 10, 15, 22, 33, 50, 75, 110, 160];
 /// Rounded values are taken at the middles of their cells, unless they fill fewer cells than this.

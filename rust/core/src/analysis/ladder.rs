@@ -24,7 +24,7 @@ use crate::series::timeline::Duration;
 use crate::testing::threshold::ThresholdTest;
 
 /// Thresholds are evenly spaced in the logarithm of their number of peaks, between these many a year,
-const PEAKS_A_YEAR: [f64; 2] = [2.0, 30.0];
+const PEAKS_A_YEAR: [f64; 2] = [2.0, 24.0];
 /// with never fewer than this many in all,
 const FEWEST_PEAKS: f64 = 20.0;
 /// and each with about this many times the peaks of the next.
@@ -170,10 +170,8 @@ impl Averaging {
                 .and_then(|((years, maxima), sample)| dispersion(&sample.sources, years, maxima));
             // With no maxima to fall back on, the highest threshold is the best there is.
             let first = first_kept(&choice).or(annual.is_none().then_some(samples.len() - 1));
-            let first = if std::env::var("ALL").is_ok() { Some(0) } else { first };
-            if averaged.dispersion.is_some_and(|chance| 1.0 - chance < TOO_REGULAR)
-                && std::env::var("ALL").is_err()
-            {
+
+            if averaged.dispersion.is_some_and(|chance| 1.0 - chance < TOO_REGULAR) {
                 averaged.fallback = Some(Fallback::RegularCounts);
             } else if let Some(first) = first {
                 averaged.components =

@@ -30,7 +30,7 @@ const FITTED_MISFIT: f64 = 1.1;
 /// and for one fitted to the peaks that they are among, which follows them less closely.
 const RELATED_MISFIT: f64 = 2.4;
 /// The value that rules the record has had its say in the fit, so its chance there is never very small.
-const DOMINANT: f64 = 0.03;
+const DOMINANT: f64 = 0.05;
 /// The prior matters if it moves the level by this share of its height above a typical year's maximum.
 const PRIOR_MATTERS: f64 = 0.25;
 /// A mean over the mixture needs only about this many of its nodes.
