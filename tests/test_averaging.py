@@ -163,7 +163,7 @@ def test_real_tables_of_storms_are_averaged_near_their_fit():
     lowestoft = table("lowestoft.csv")
     level = ex.analyze(lowestoft).return_level(100)
     assert level.low < ex.fit_gev(lowestoft).return_level(100).estimate < level.high
-    
+
 
 def test_fourteen_years_of_tides_come_nearer_the_known_level_than_their_maxima_do():
     tides = series("sewells_point_hourly.csv")

@@ -1,6 +1,10 @@
-"""Runs the examples of the README and of docs/. A text block after one is what it must print."""
+"""Runs the examples of the README and of docs/. A text block after one is what it must print.
+
+An example may warn only where a comment says so, as in "# warns: clustered".
+"""
 
 import re
+import warnings
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -16,7 +20,6 @@ EXAMPLE = re.compile(r"```python\n(.*?)```(?:\s*```text\n(.*?)```)?", re.DOTALL)
 NUMBER = re.compile(r"-?\d+\.?\d*(?:e[-+]?\d+)?")
 
 
-@pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if "```python" in page.read_text("utf-8")], ids=lambda page: page.name
 )
@@ -24,7 +27,10 @@ def test_examples(page, monkeypatch, capsys, tmp_path):
     namespace = {}
     for code, shown in EXAMPLE.findall(page.read_text("utf-8")):
         monkeypatch.chdir(path("") if "read_csv" in code else tmp_path)
-        exec(code, namespace)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", ex.ExtremalWarning)
+            exec(code, namespace)
+        assert {warning.message.flag for warning in caught} == set(re.findall(r"# warns: (\w+)", code)), code
         plt.close("all")
         printed = capsys.readouterr().out
         assert NUMBER.sub("#", printed).split() == NUMBER.sub("#", shown).split()
@@ -41,8 +47,13 @@ def test_the_reference_names_everything_public():
         if isinstance(value, type) and not issubclass(value, Exception)
     ]
     names = [name for module in (ex, ex.batch, ex.bootstrap, ex.simulate) for name in module.__all__]
-    names += [name for kind in classes for name in (*dir(kind), *kind.__dataclass_fields__) if name[0] != "_"]
-    assert [name for name in names if not re.search(rf"\b{name}\b", text)] == []
+    names += [
+        name
+        for kind in classes
+        for name in (*dir(kind), *getattr(kind, "__dataclass_fields__", ()))
+        if name[0] != "_"
+    ]
+    assert [name for name in names if not re.search(rf"`(ex\.)?{name}[`(]", text)] == []
 
 
 def test_links_lead_somewhere():

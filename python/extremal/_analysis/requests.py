@@ -12,10 +12,11 @@ from .._base.arrays import as_array, as_measured, finite, is_sequence
 from .._base.errors import DataError
 from .._base.options import listed, number, require_int
 from .._base.types import Data, Duration, Integers, Tail
+from .._gate.containers import labels_of
 from .._gate.durations import read_span
 from .._gate.labels import RowAlignment
 from .._gate.reading import Reading, as_blocks, as_series, require_own_tail, with_rate
-from .._gate.record import Record, labels_of
+from .._gate.record import Record
 from .._model.args import ModelArgs
 from .._model.terms import Term
 from .._series.blocks import Blocks

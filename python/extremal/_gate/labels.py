@@ -10,6 +10,7 @@ from .._base.errors import DataError, warn
 from .._base.extras import import_extra
 from .._base.types import Data, Integers, Labels
 from .calendar import DAY
+from .containers import column_labels, labels_of
 from .dates import (
     TIME_NAMES,
     YEAR_NAMES,
@@ -19,7 +20,6 @@ from .dates import (
     without_constant_levels,
 )
 from .reading import describe_row
-from .record import column_labels, labels_of
 from .rows import blocks_a_year
 from .timeline import Timeline
 

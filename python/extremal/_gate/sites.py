@@ -11,18 +11,9 @@ from .._base.extras import import_extra, is_instance
 from .._base.options import require_int
 from .._base.types import Data, Labels
 from .columns import refuse_index_columns
-from .containers import without_fill_values
+from .containers import labels_of, with_dates_as_index, without_fill_values
 from .dates import find_dates, only_counts_rows
-from .record import (
-    Extremes,
-    Record,
-    is_union_of_dates,
-    labels_of,
-    read_site,
-    record_despite_dates,
-    time_dimension,
-    with_dates_as_index,
-)
+from .record import Extremes, Record, is_union_of_dates, read_site, record_despite_dates, time_dimension
 from .rows import blocks_a_year
 from .timeline import Timeline
 

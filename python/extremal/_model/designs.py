@@ -13,8 +13,8 @@ from .._base.errors import DataError
 from .._base.extras import import_extra
 from .._base.types import Data, Floats
 from .._distributions.base import common_shape
+from .._gate.containers import labels_of
 from .._gate.labels import RowAlignment
-from .._gate.record import labels_of
 from .covariates import CovariateTable, columns_of
 from .formulas import as_column, evaluate_formula, summed_names, variables_of
 

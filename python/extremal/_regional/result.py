@@ -21,7 +21,6 @@ from .._base.results import (
     Estimate,
     Result,
     argument_copy,
-    equal_tailed,
     estimate_of,
     frame,
     scalar_or_array,
@@ -333,4 +332,6 @@ def _require_room(period: ArrayLike, levels_each: int) -> None:
 
 
 def _limits(estimate: Floats, draws: Floats, level: float) -> Floats:
-    return np.concatenate([estimate[..., None], equal_tailed(np.moveaxis(draws, 0, -1), level)], axis=-1)
+    # The k-th of B draws stands at k / (B + 1), so 999 give 95% limits with no interpolation.
+    limits = np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], axis=0, method="weibull")
+    return np.stack([estimate, *limits], axis=-1)

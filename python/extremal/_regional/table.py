@@ -12,8 +12,9 @@ from .._base.extras import import_extra, is_instance
 from .._base.notes import announce, worded
 from .._base.types import Data, Floats, Frame, Labels
 from .._gate.columns import refuse_index_columns
+from .._gate.containers import labels_of, with_dates_as_index
 from .._gate.labels import RowAlignment
-from .._gate.record import labels_of, new_record, time_dimension, with_dates_as_index
+from .._gate.record import new_record, time_dimension
 from .._gate.rows import blocks_a_year
 
 # A site needs three L-moments.

@@ -77,7 +77,7 @@ class Extremogram(Result):
             )
         return (
             f"Storm length {2 * self.reach:g} {self.unit}: an extreme raises the chance of another for "
-            f"{self.reach:g} {self.unit}"
+            f"{self.reach:g} {self.unit.removesuffix('s') if self.reach == 1 else self.unit}"
         )
 
     def plot(self, *, ax: Axes = None) -> Axes:
