@@ -107,6 +107,8 @@ def with_value(value):
             ),
         ),
         ("dominant_value", lambda: with_value(220)),
+        ("pause", lambda: RAIN[(RAIN > 20) & ((YEARS < 15) | (YEARS > 22))]),
+        ("limit", lambda: RAIN.clip(upper=RAIN.nlargest(12).min())),
         ("record_length", lambda: RAIN["2009":]),
         ("prior", lambda: ex.GEV(10, 2, 0.7).rvs(25, rng=0)),
     ],
@@ -116,6 +118,24 @@ def test_each_check_finds_its_fault(name, make):
     report = ex.analyze(make())
     assert not report.checks[name].passed
     assert report.checks[name].message.split()[0] in report.summary()
+
+
+def test_maxima_padded_with_nan_are_not_read_as_a_short_series_in_silence():
+    padded = RAIN.where(RAIN > 30)
+    with pytest.warns(ex.ExtremalWarning, match="drop the NaN rows"):
+        ex.analyze(padded, return_periods=2)
+    result = ex.batch.analyze(RAIN.to_frame("daily").assign(events=padded))
+    assert ["sparse_values" in notes for notes in result.notes] == [False, True]
+
+
+def test_low_flows_whose_interval_crosses_zero_say_so():
+    assert "sign" in ex.analyze(series("platte_daily.csv"), tail="lower").checks.raised
+
+
+def test_a_level_short_of_a_list_of_events_is_warned_of():
+    report = ex.analyze(RAIN[RAIN > 40], return_periods=100)
+    with pytest.warns(ex.ExtremalWarning, match="rests on no data"):
+        report.exceedance_probability(20)
 
 
 def test_a_trend_is_reported_with_a_call_that_works():

@@ -20,5 +20,10 @@ if __name__ == "__main__":
     )
     parts = {study.__name__.rpartition(".")[2]: study.report for study in studies}
     run_chosen(
-        {**parts, "choices": averaged.report_choices, "false_rejections": thresholds.report_false_rejections}
+        {
+            **parts,
+            "checks": averaged.report_checks,
+            "choices": averaged.report_choices,
+            "false_rejections": thresholds.report_false_rejections,
+        }
     )

@@ -15,7 +15,7 @@ from .study import heading, repeat
 PERIODS = (2, 10, 100)
 LENGTHS = (25, 50, 100)
 SAMPLES = 400
-# A choice of r takes ten bootstraps, so the routes that make one get fewer samples.
+# For the checks, which are pooled over the worlds, and for a choice of r, which takes ten bootstraps.
 ROUTE_SAMPLES = 100
 CHECKS = (
     "trend",
@@ -28,6 +28,7 @@ CHECKS = (
     "record_length",
     "annual_maxima",
     "prior",
+    "limit",
 )
 FAILED = np.full((3, len(PERIODS)), np.nan)
 
@@ -44,16 +45,15 @@ def limits(call: Callable[[], Any], periods: tuple[int, ...] = PERIODS) -> Any:
 
 
 def analysed(rng: Any, world: str, years: int) -> Any:
-    """The report's levels, those of plain annual maxima, whether it fell back, and each check's alarm."""
+    """The report's levels, those of plain annual maxima, and whether it fell back on them."""
     record = ex.simulate.daily_record(world, years, rng)
     plain = limits(lambda: ex.fit_gev(record))
     try:
         report = ex.analyze(record, return_periods=PERIODS, workers=1)
     except (ex.FitError, ex.DataError):
-        return np.r_[FAILED.ravel(), plain.ravel(), np.zeros(1 + len(CHECKS))]
+        return np.r_[FAILED.ravel(), plain.ravel(), 0]
     levels = report.levels
-    alarms = [name in report.checks.raised for name in CHECKS]
-    return np.r_[levels.estimate, levels.low, levels.high, plain.ravel(), report.route == "maxima", alarms]
+    return np.r_[levels.estimate, levels.low, levels.high, plain.ravel(), report.route == "maxima"]
 
 
 class Scores:
@@ -87,7 +87,7 @@ def _scores(world: str, years: int, period: int) -> Scores:
     return Scores(both[:, 0], both[:, 1], ex.simulate.true_level(world, period))
 
 
-def _report_worlds() -> None:
+def report() -> None:
     heading(
         "The 100-year level from `ex.analyze`. All but the first three columns are for 50 years.",
         SAMPLES,
@@ -157,25 +157,25 @@ def _report_worlds() -> None:
     )
 
 
-def _report_checks() -> None:
+def alarms_of(rng: Any, world: str, years: int) -> list[bool]:
+    raised = ex.analyze(ex.simulate.daily_record(world, years, rng), workers=1).checks.raised
+    return [name in raised for name in CHECKS]
+
+
+def report_checks() -> None:
     # These two are what the checks of clustering and of the prior are there to find.
     clean = [world for world in WORLDS if world not in ("wet and dry years", "heavy tail")]
     heading(
         f"Alarms on the {len(clean)} worlds other than wet and dry years and the heavy tail.",
-        SAMPLES * len(clean),
+        ROUTE_SAMPLES * len(clean),
     )
     rows = []
     for years in LENGTHS:
-        alarms = np.concatenate([_table(world, years)[:, -len(CHECKS) :] for world in clean])
+        alarms = np.concatenate([repeat(ROUTE_SAMPLES, alarms_of, world, years) for world in clean])
         rows.append(
             [years, *(f"{100 * rate:.1f}" for rate in (*alarms.mean(axis=0), alarms.any(axis=1).mean()))]
         )
     print_table(["Years", *(f"`{name}`" for name in CHECKS), "Any"], rows)
-
-
-def report() -> None:
-    _report_worlds()
-    _report_checks()
 
 
 def chosen(rng: Any, world: str) -> Any:

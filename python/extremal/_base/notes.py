@@ -36,6 +36,9 @@ _WORDING = {
     "months=",
     "scarce_season": "some exceedances fall in a month that was observed for only {years:.2g} years, so "
     "their rate is uncertain. Use peaks_over_threshold with months= to keep to the observed season",
+    "sparse_values": "{share:.0%} of the times are NaN and count as not observed, with the "
+    "{present:.0f} values scattered among them. If those are all the events, or annual maxima, drop "
+    "the NaN rows; if the other times were dry or calm, fill them in",
     "ranks_misfit": "the columns do not behave as the most extreme values of each block: the steps between "
     "them are far too even (their coefficient of variation is {variation:.2f}, not 1). If they are "
     "durations or sites, fit one column at a time or use extremal.batch",

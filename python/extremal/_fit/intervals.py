@@ -22,7 +22,7 @@ ESTIMATORS = {"mle": "maximum likelihood", "mps": "product spacings", "lmoments"
 # The refits and their reflections, in the table and out of it.
 _COPIES_OF_DRAWS = 5
 # A curve is drawn far beyond the record on purpose, and its band shows what these would say.
-EXPECTED_OF_CURVES = ("far_level", "impossible_sign")
+EXPECTED_OF_CURVES = ("far_level", "impossible_sign", "below_threshold")
 
 
 class IntervalKeywords(TypedDict, total=False):

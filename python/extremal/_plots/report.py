@@ -11,7 +11,7 @@ from .._base.types import Axes
 from .._report.report import Report
 from .._series.extremogram import Extremogram
 from .._series.trace import Trace
-from .canvas import ALERT, BAND, DATA, MODEL, POINTS, get_axes, get_panels, legend
+from .canvas import ALERT, BAND, DATA, MODEL, POINTS, get_axes, get_panels, legend, limit_to
 from .levels import draw_curve
 from .series import plot_extremes
 
@@ -49,7 +49,7 @@ def plot_extremogram(extremogram: Extremogram, ax: Axes) -> Axes:
     ax.set(
         xlabel=f"Lag ({extremogram.unit})", ylabel="Chance of another extreme", title=title, xlim=(0, None)
     )
-    ax.set_ylim(0, 1.4 * ax.get_ylim()[1])
+    ax.set_ylim(0, min(1.4 * ax.get_ylim()[1], 1.02))
     legend(ax)
     return ax
 
@@ -82,12 +82,15 @@ def _plot_candidates(report: Report, ax: Axes) -> None:
     ax.plot(levels.estimate, rows, **POINTS)
     ax.set_yticks(
         rows,
-        [f"{name} ({size:,})" for name, size in zip(levels.at["candidate"], levels.at["size"], strict=True)],
+        [
+            f"{name} ({weight:.0%})"
+            for name, weight in zip(levels.at["candidate"], levels.at["weight"], strict=True)
+        ],
         fontsize="x-small",
     )
     ax.set(
         xlabel=_quantity(report),
-        title=f"The {period:g}-{report.period_unit[:-1]} level by candidate",
+        title=f"The {period:g}-{report.period_unit[:-1]} level by candidate (weight)",
         ylim=(len(rows) - 0.4, -0.6),
     )
 
@@ -119,6 +122,9 @@ def plot_report(report: Report, series: Trace, ax: Axes) -> Axes:
     axes = get_panels(ax, 5, 2)
     record, levels, candidates, storms, text = axes
     plot_extremes(series, record).set(ylabel=_quantity(report), title="The record")
+    if report.tail == "lower" and len(series.marked):
+        # Floods would flatten the low flows.
+        limit_to(record, [series.values[series.marked]], [series.values], 2)
     if record.get_legend() is not None:
         record.get_legend().remove()
     plot_report_levels(report, levels)

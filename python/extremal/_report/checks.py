@@ -90,8 +90,8 @@ _WORDING = {
     ),
     "dominant_value": (
         "The most extreme value, {value:g}, is in keeping with the rest.",
-        "The most extreme value, {value:g}, stands apart: the fit gives a record this long a chance of "
-        "{chance:.1%} of reaching it. Check it; if it is real, rarer levels may be more extreme than "
+        "The most extreme value, {value:g}, stands apart: the others give a record this long a chance of "
+        "{chance:.2%} of reaching it. Check it; if it is real, rarer levels may be more extreme than "
         "those given.",
     ),
     "record_length": (
@@ -109,6 +109,21 @@ _WORDING = {
         "The prior matters: without it the level for a period of {period:g} would be {without:.4g}, not "
         "{level:.4g}. If you know the tail's shape from similar sites, pass that as prior=.",
     ),
+    "pause": (
+        "",
+        "The list has no event for {years:.1f} years, which count as calm. If the gauge was off, the levels "
+        "are too mild: pass obs_per_year=, the number of events in an observed year.",
+    ),
+    "limit": (
+        "",
+        "The most extreme value, {value:g}, recurs {count:.0f} times. If it is the end of the gauge's range, "
+        "the levels are too mild; if it is a true bound, such as no flow, none lies beyond it.",
+    ),
+    "sign": (
+        "",
+        "The interval for a period of {period:g} crosses zero, which the record never does. If it cannot, "
+        "read such values as 0.",
+    ),
 }
 
 
@@ -118,8 +133,8 @@ def _clustering(pvalue: float) -> str:
             "Extremes last for months, so no storm length can be told and only the annual extremes are used."
         )
     return (
-        f"High peaks come in stormy and calm years (p = {pvalue:.2g}), so they carry less information than "
-        "their number suggests, and levels for short periods may be too extreme."
+        f"High peaks bunch in some years and skip others (p = {pvalue:.2g}), so they carry less "
+        "information than their number suggests, and levels for short periods may be too extreme."
     )
 
 

@@ -94,11 +94,12 @@ class Report(Result):
         return self._averaged.return_level(periods, 0.95, EXPECTED_OF_CURVES)
 
     def candidate_levels(self, period: float = 100) -> Estimate[Floats]:
-        """The level under each of the posteriors that were mixed, with 95% intervals; see at["candidate"]."""
+        """The level under each of the posteriors that were mixed, with 95% intervals; at holds their weights."""
         checked = number("period", period)
         found = [part.return_level(checked, 0.95, EXPECTED_OF_CURVES) for part in self._averaged.parts()]
         values = np.array([[level.estimate, level.low, level.high] for level in found])
         sizes = np.array([component["size"] for component in self._averaged.found["components"]])
+        nodes = np.array([component["nodes"] for component in self._averaged.found["components"]])
         return estimate_of(
             values,
             0.95,
@@ -106,6 +107,7 @@ class Report(Result):
             found[0].name,
             candidate=np.array(self._components),
             size=sizes,
+            weight=np.add.reduceat(self._averaged.found["weights"], np.cumsum(nodes) - nodes),
             period=checked,
         )
 
@@ -152,7 +154,8 @@ class Report(Result):
             wrapped(f"Data: {self.reading}"),
             wrapped(f"Method: {self.method}"),
             wrapped(f"Prior: {self.prior}"),
-            f"Checks: {tally} passed",
+            f"Checks: {tally} passed"
+            + (f", with {len(self.notes)} warning(s) on the data" if self.notes else ""),
             *raised,
         ]
         return "\n".join(lines)

@@ -18,7 +18,8 @@ from .._series.peaks import Peaks
 _FALLBACKS = {
     "long_storms": "extremes last for months here, so there are no separate storms to count",
     "few_peaks": "there are too few storms to put a threshold on",
-    "regular_counts": "each year has much the same number of high peaks, as with one flood season",
+    "regular_counts": "the yearly counts of extreme peaks are too even for separate storms, as when "
+    "a season gives one",
     "all_rejected": "the tests reject every model that uses more",
 }
 _DEFAULT_PRIORS = {
@@ -84,7 +85,10 @@ def describe_method(found: _wire.Report, tail: Tail, is_dated: bool) -> str:
         if len(parts) < len(found["components"])
         else ""
     )
-    return f"the average of a GPD at {thresholds}{with_maxima}{_describe_storms(found['storms'], is_dated)}"
+    return (
+        "a weighted average of a GPD at "
+        f"{thresholds}{with_maxima}{_describe_storms(found['storms'], is_dated)}"
+    )
 
 
 def _describe_storms(storms: _wire.Storms | None, is_dated: bool) -> str:

@@ -12,10 +12,10 @@ from .. import _core, _wire
 from .._analysis.inputs import frequencies
 from .._analysis.requests import Request
 from .._base.arrays import finite, require_all
-from .._base.errors import DataError
+from .._base.errors import DataError, warn
 from .._base.memory import require_memory
 from .._base.notes import Note, announce, worded
-from .._base.options import fraction, require_int
+from .._base.options import fraction, require_int, sign_of
 from .._base.results import Estimate, argument_copy, estimate_of
 from .._base.types import Family, Floats, Tail
 from .._distributions.base import common_shape
@@ -24,6 +24,8 @@ from .._gate.findings import data_error, site_notes
 from .._model.prior import Prior, densities
 from .._wire import Run
 
+# A question and its answer, here and in the core.
+_FLOATS_PER_QUESTION = 128
 # The mixture has no covariates, so its questions need no scenario.
 _ANYWHERE = _wire.Scenario(np.zeros(1), (np.empty(0),) * 3)
 
@@ -105,14 +107,28 @@ class Averaged:
         periods = finite(period, "period")
         values = self._answer(level_questions("gev", periods), periods.shape, confidence_level, unsaid)
         name = f"Return level (period in {self.period_unit})"
+        if "below_threshold" not in unsaid:
+            self._warn_below_peaks(values[..., 0])
         return estimate_of(values, confidence_level, "averaged", name, period=argument_copy(period, "period"))
+
+    def _warn_below_peaks(self, levels: Floats) -> None:
+        """With no annual maxima in the mixture, nothing short of its lowest threshold was used."""
+        sign = sign_of(self.tail)
+        lowest = np.min([component["value"] for component in self.found["components"]])
+        if self.found["route"] == "peaks" and (sign * levels < lowest).any():
+            warn(
+                f"a level lies short of the least extreme threshold, {sign * lowest:.4g}, so it rests "
+                "on no data",
+                "below_threshold",
+            )
 
     def _chances(self, level: ArrayLike, period: ArrayLike, confidence_level: float) -> Floats:
         given = finite(level, "level")
         periods = finite(period, "period")
         require_all(periods, periods > 0, "period", "positive")
         shape = common_shape(given, periods)
-        require_memory("so many values of level and period", 128 * math.prod(shape))
+        require_memory("so many values of level and period", _FLOATS_PER_QUESTION * math.prod(shape))
+        self._warn_below_peaks(given)
         pairs = zip(
             *(np.broadcast_to(part, shape).ravel().tolist() for part in (given, periods)), strict=True
         )

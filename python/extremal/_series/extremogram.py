@@ -116,6 +116,8 @@ def extremogram(
     2
     """
     reading = with_rate(as_series(read_site(series, times, "series"), tail, months), obs_per_year)
+    if not reading.has_rate:
+        raise DataError("storms are told from the season by the year: pass obs_per_year=, or data with dates")
     storms = result_of(_core.storms(reading.sites()), reading)
     if storms["extremogram"] is None:
         raise DataError("the rows are separate events, not a series, so they show no storms")

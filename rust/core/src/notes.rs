@@ -49,6 +49,8 @@ pub enum Flag {
     ImpossibleSign,
     /// A level lies short of the threshold, where the model says nothing.
     BelowThreshold,
+    /// Most of a dated series is NaN, with lone values between, as if they were events or maxima.
+    SparseValues,
 }
 
 /// A flag, with the numbers that raised it. Levels among them have the user's sign.

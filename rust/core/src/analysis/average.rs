@@ -95,7 +95,7 @@ pub struct Averaged {
     pub choice: Option<Analysis>,
     /// For a series.
     pub storms: Option<Storms>,
-    /// The positions of the peaks above the lowest threshold that was mixed.
+    /// The positions of the peaks above the lowest threshold that was mixed, or else of the annual maxima.
     pub peaks: Vec<usize>,
     /// The chance of yearly counts of high peaks as uneven as the record's, were they Poisson.
     pub dispersion: Option<f64>,

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::average::{Averaged, Averaging, Fallback, MAXIMA_PRIOR, PEAKS_PRIOR, Route, components};
+use super::average::{
+    Averaged, Averaging, Component, Fallback, MAXIMA_PRIOR, PEAKS_PRIOR, Route, components,
+};
 use super::peaks::{PeakRule, TakenPeaks, Thresholds};
 use super::recipe::{Analysis, Recipe, Sampling};
 use super::site::Record;
@@ -11,7 +13,7 @@ use crate::distribution::Family;
 use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
 use crate::engine::streams::Seed;
-use crate::error::{Error, Result, require_count};
+use crate::error::{Error, Result};
 use crate::model::spec::Spec;
 use crate::notes::Note;
 use crate::numeric::gamma::chi_square_tail;
@@ -24,7 +26,7 @@ use crate::series::timeline::Duration;
 use crate::testing::threshold::ThresholdTest;
 
 /// Thresholds are evenly spaced in the logarithm of their number of peaks, between these many a year,
-const PEAKS_A_YEAR: [f64; 2] = [2.0, 24.0];
+const PEAKS_A_YEAR: [f64; 2] = [2.0, 30.0];
 /// with never fewer than this many in all,
 const FEWEST_PEAKS: f64 = 20.0;
 /// and each with about this many times the peaks of the next.
@@ -123,6 +125,25 @@ fn first_kept(choice: &Analysis) -> Option<usize> {
     Some(last_tested.map_or(0, |index| index + 1)).filter(|&first| first < findings.len())
 }
 
+/// Takes weight from the thresholds whose far level the annual maxima contradict. The tests cannot see
+/// that bias, since it lies in the few largest peaks, as where a rare second kind of storm sets the far levels.
+fn weigh_by_agreement(of_peaks: &mut [Component], of_maxima: &Component) {
+    /// The reduced variate of the 100-year level.
+    const FAR: f64 = 4.6;
+    /// The quantiles that lie one standard deviation either side of a normal law's median.
+    const ONE_DEVIATION: [f64; 3] = [0.16, 0.5, 0.84];
+    /// Of the normal kernel, in those standard deviations. Both rest on the same storms, so they differ by far less than one.
+    const BANDWIDTH: f64 = 0.5;
+    /// Keeps a posterior that counts for nothing from underflow, so that it can still be shown.
+    const LEAST_WEIGHT: f64 = 1e-12;
+    let [low, median, high] = of_maxima.posterior.quantiles(|law| law.level(FAR), ONE_DEVIATION);
+    for component in of_peaks {
+        let distance =
+            (component.posterior.median(|law| law.level(FAR)) - median) / (BANDWIDTH * (high - low) / 2.0);
+        component.weight = (-distance * distance / 2.0).exp().max(LEAST_WEIGHT);
+    }
+}
+
 impl Averaging {
     pub(super) fn over_thresholds(
         &self,
@@ -138,8 +159,9 @@ impl Averaging {
             Some(_) => Storms { reach: Some(0.0), extremogram: None },
             None => record.storms(rule.run_length)?,
         };
-        let annual =
-            record.annual_maxima(self.first_month).filter(|(_, maxima)| maxima.rows.len() >= FEWEST_MAXIMA);
+        let annual = record.annual_maxima(self.first_month);
+        let whole_years = annual.as_ref().map_or(0, |(_, maxima)| maxima.rows.len());
+        let annual = annual.filter(|_| whole_years >= FEWEST_MAXIMA);
         let ladder = storms.reach.ok_or(Fallback::LongStorms).and_then(|reach| {
             let peaks = rule
                 .taken
@@ -187,9 +209,10 @@ impl Averaging {
         averaged.storms = Some(storms);
 
         let Some((years, mut maxima)) = annual else {
-            require_count("independent peaks or whole years", averaged.components.len(), 1).map_err(
-                |_| Error::TooFew { what: "whole years, or else storms,", found: 0, needed: FEWEST_MAXIMA },
-            )?;
+            let what = "storms for a threshold, and too few years with a maximum";
+            if averaged.components.is_empty() {
+                return Err(Error::TooFew { what, found: whole_years, needed: FEWEST_MAXIMA });
+            }
             return Ok(averaged);
         };
         if averaged.choice.is_none() {
@@ -199,9 +222,13 @@ impl Averaging {
         let prior = self.prior.unwrap_or(MAXIMA_PRIOR);
         let of_maxima = components([(f64::NAN, Ok(maxima.clone()))].iter(), &Spec::new(Family::Gev), prior);
         if averaged.components.is_empty() {
-            averaged = Averaged { route: Route::Maxima, components: of_maxima?, ..averaged };
+            let peaks = maxima.sources.iter().map(|&year| years.positions[year] as usize).collect();
+            averaged = Averaged { route: Route::Maxima, components: of_maxima?, peaks, ..averaged };
         } else if maxima.rows.len() >= FEWEST_YEARS {
-            averaged.components.extend(of_maxima.unwrap_or_default());
+            for of_maxima in of_maxima.unwrap_or_default() {
+                weigh_by_agreement(&mut averaged.components, &of_maxima);
+                averaged.components.push(of_maxima);
+            }
         }
         let labels = maxima.sources.iter().map(|&source| years.partition.labels[source]).collect();
         Ok(Averaged { maxima: Some((maxima, labels)), ..averaged })

@@ -9,6 +9,7 @@ pub(crate) mod batch_reports;
 mod blocks;
 pub(crate) mod codes;
 mod fit_checks;
+mod gaps;
 mod ladder;
 mod lengths;
 pub(crate) mod peaks;

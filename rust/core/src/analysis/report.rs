@@ -29,10 +29,12 @@ const LEAST_RECORD: f64 = 0.2;
 const FITTED_MISFIT: f64 = 1.1;
 /// and for one fitted to the peaks that they are among, which follows them less closely.
 const RELATED_MISFIT: f64 = 2.4;
-/// The value that rules the record has had its say in the fit, so its chance there is never very small.
-const DOMINANT: f64 = 0.05;
 /// The prior matters if it moves the level by this share of its height above a typical year's maximum.
 const PRIOR_MATTERS: f64 = 0.25;
+/// The most extreme value is a limit if it recurs at least this often, and this many times as often as the next ones.
+const LEAST_RECURRENCES: f64 = 4.0;
+/// How many of those next values are compared with it.
+const NEXT_VALUES: usize = 3;
 /// A mean over the mixture needs only about this many of its nodes.
 const NODES_FOR_MEAN: usize = 256;
 
@@ -60,6 +62,12 @@ pub enum Topic {
     AnnualMaxima,
     /// The prior moves the level much.
     Prior,
+    /// A list of events has a long time with none. This and the next two are listed only when raised.
+    Pause,
+    /// The most extreme value recurs, as at the end of a gauge's range.
+    Limit,
+    /// The interval crosses zero, and the record does not.
+    Sign,
 }
 
 /// One check that could be made.
@@ -166,10 +174,10 @@ impl Report {
             );
         }
         checks.extend(maxima.map(|(maxima, _)| self.check_fit(maxima)));
-        let chance = self.mean(|law| -(-self.years * law.exceedances(self.extent.highest)).exp_m1());
+        let chance = self.chance_of_highest();
         checks.push(
             Topic::DominantValue
-                .unless(chance < DOMINANT, [("value", orient(self.extent.highest)), ("chance", chance)]),
+                .unless(chance < SIGNIFICANT, [("value", orient(self.extent.highest)), ("chance", chance)]),
         );
         let facts = [("years", self.years), ("period", period), ("longest", self.years / LEAST_RECORD)];
         checks.push(Topic::RecordLength.unless(self.years.round() < LEAST_RECORD * period, facts));
@@ -181,7 +189,25 @@ impl Report {
         let height = level - self.mixture.median(|law| law.loc);
         let facts = [("period", period), ("level", orient(level)), ("without", orient(without))];
         checks.push(Topic::Prior.unless((without - level).abs() > PRIOR_MATTERS * height.abs(), facts));
+        checks.extend(record.unlikely_pause().map(|years| Topic::Pause.unless(true, [("years", years)])));
+        checks.extend(check_limit(record));
+        let Extent { lowest, highest } = self.extent;
+        // The farther limit of a 95% interval.
+        let crosses = || self.mixture.mean(1, |law| f64::from(law.level(reduced) > 0.0)) > 0.025;
+        if highest <= 0.0 && lowest < 0.0 && crosses() {
+            checks.push(Topic::Sign.unless(true, [("period", period)]));
+        }
         checks
+    }
+
+    /// The chance that the record would reach its most extreme value, judged by its other values.
+    fn chance_of_highest(&self) -> f64 {
+        let rate = |law: &Params| law.exceedances(self.extent.highest);
+        // Dividing by the value's own intensity takes it out of the posterior.
+        let weight =
+            |law: &Params| if rate(law) > 0.0 { law.scale / rate(law).powf(1.0 + law.shape) } else { 0.0 };
+        let reached = self.mixture.mean(1, |law| -weight(law) * (-self.years * rate(law)).exp_m1());
+        reached / self.mixture.mean(1, weight).max(f64::MIN_POSITIVE)
     }
 
     fn mean(&self, function: impl Fn(&Params) -> f64) -> f64 {
@@ -216,6 +242,22 @@ impl Report {
     }
 }
 
+/// Counts each spell at a value once, so that a flat crest is no recurrence.
+fn check_limit(record: &Record) -> Option<Check> {
+    let spells =
+        |value: f64| record.values.chunk_by(|a, b| a == b).filter(|spell| spell[0] == value).count() as f64;
+    let highest = record.extent.highest;
+    let count = spells(highest);
+    if count < LEAST_RECURRENCES {
+        return None;
+    }
+    let next_below = |&above: &f64| record.values.iter().copied().filter(|&x| x < above).reduce(f64::max);
+    let next: f64 =
+        std::iter::successors(next_below(&highest), next_below).take(NEXT_VALUES).map(spells).sum();
+    let facts = [("value", record.site.tail.orient(highest)), ("count", count)];
+    (count >= LEAST_RECURRENCES * next / NEXT_VALUES as f64).then(|| Topic::Limit.unless(true, facts))
+}
+
 /// The level of a GEV fitted to the maxima by maximum likelihood, with its 99% profile limits.
 fn plain_level(maxima: &Sample, reduced: f64) -> Option<[f64; 3]> {
     let mut fit = Fit::new(&maxima.rows, 1, &Spec::new(Family::Gev)).ok()?;
@@ -225,23 +267,4 @@ fn plain_level(maxima: &Sample, reduced: f64) -> Option<[f64; 3]> {
     };
     let [low, high] = fit.profile(target, CRITICAL).ok()?;
     Some([fit.estimate(target).ok()?.0, low, high])
-}
-
-impl Record<'_> {
-    /// Of the time from the first value to the last, within the record's season; without dates, of the rows.
-    fn missing_share(&self) -> f64 {
-        let timeline = self.site.timeline;
-        let rows = || self.values.chunks(self.site.width).map(|row| row.iter().any(|x| !x.is_nan()));
-        let first = rows().position(|is_present| is_present).unwrap_or(0);
-        let last = rows().rposition(|is_present| is_present).unwrap_or(0);
-        let share = match (&self.observed, &timeline.calendar) {
-            (Some(observed), Some(calendar)) => {
-                let spanned =
-                    (timeline.ticks[last] + timeline.spans[last] - timeline.ticks[first]) / calendar.year;
-                observed.years / spanned
-            }
-            _ => rows().filter(|&is_present| is_present).count() as f64 / (last + 1 - first) as f64,
-        };
-        (1.0 - share).max(0.0)
-    }
 }

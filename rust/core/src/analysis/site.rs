@@ -1,6 +1,7 @@
 //! One site's data, and the first look that every analysis takes at them.
 
 use super::codes::missing_codes;
+use super::gaps::sparse_values;
 use super::sample_checks::check_extraction;
 use crate::error::{Error, Result, require};
 use crate::notes::Note;
@@ -91,7 +92,10 @@ impl<'a> Site<'a> {
         let observed =
             (self.width == 1).then(|| Observed::of(self.timeline, &values, self.season.is_some())).flatten();
         let missing = values.len() - present - out_of_season.unwrap_or(0);
-        Ok(Record { site: self, values, extent: Extent { lowest, highest }, present, missing, observed })
+        let record =
+            Record { site: self, values, extent: Extent { lowest, highest }, present, missing, observed };
+        notes.extend(sparse_values(&record));
+        Ok(record)
     }
 
     /// Refuses values that no analysis could use, and notes anything odd in them.

@@ -1,0 +1,56 @@
+//! What a record lacks, and signs that its gaps are not what they seem.
+
+use super::site::Record;
+use crate::notes::{Flag, Note};
+use crate::series::schedule::Spacing;
+
+/// Outages leave long runs of values. In a list of events or wet days, more than this share end their run.
+const MOST_ALONE: f64 = 0.3;
+/// A pause in a list of events this unlikely, were they Poisson, may be an outage.
+const UNLIKELY_PAUSE: f64 = 0.001;
+/// In years. The seasons explain a shorter one.
+const SHORTEST_PAUSE: f64 = 2.0;
+
+/// A note if NaN seems to stand for calm times or for other sites' dates, and not for missing values.
+pub(super) fn sparse_values(record: &Record) -> Option<Note> {
+    if record.missing <= record.present || record.observed.is_none() || record.site.rows_per_year.is_some() {
+        return None;
+    }
+    let runs = record.values.windows(2).filter(|pair| !pair[0].is_nan() && pair[1].is_nan()).count();
+    let share = record.missing_share();
+    (share > 0.5 && runs as f64 > MOST_ALONE * record.present as f64)
+        .then(|| Flag::SparseValues.with([("share", share), ("present", record.present as f64)]))
+}
+
+impl Record<'_> {
+    /// Of the time from the first value to the last, within the record's season; without dates, of the rows.
+    pub(super) fn missing_share(&self) -> f64 {
+        let timeline = self.site.timeline;
+        let rows = || self.values.chunks(self.site.width).map(|row| row.iter().any(|x| !x.is_nan()));
+        let first = rows().position(|is_present| is_present).unwrap_or(0);
+        let last = rows().rposition(|is_present| is_present).unwrap_or(0);
+        let share = match (&self.observed, &timeline.calendar) {
+            (Some(observed), Some(calendar)) if self.site.rows_per_year.is_none() => {
+                let spanned =
+                    (timeline.ticks[last] + timeline.spans[last] - timeline.ticks[first]) / calendar.year;
+                observed.years / spanned
+            }
+            _ => rows().filter(|&is_present| is_present).count() as f64 / (last + 1 - first) as f64,
+        };
+        (1.0 - share).max(0.0)
+    }
+
+    /// In a dated list of events, the years of the longest time without one, if chance cannot explain it.
+    pub(super) fn unlikely_pause(&self) -> Option<f64> {
+        let timeline = self.site.timeline;
+        let year = timeline.calendar.as_ref()?.year;
+        if timeline.spacing != Spacing::Events || self.site.rows_per_year.is_some() {
+            return None;
+        }
+        let ticks = &timeline.ticks;
+        let longest = ticks.windows(2).map(|pair| pair[1] - pair[0]).fold(0.0, f64::max);
+        let pauses = (ticks.len() - 1) as f64;
+        let chance = pauses * (1.0 - longest / (ticks.last()? - ticks[0])).powf(pauses - 1.0);
+        (chance < UNLIKELY_PAUSE && longest > SHORTEST_PAUSE * year).then_some(longest / year)
+    }
+}
