@@ -76,6 +76,13 @@ def test_a_period_means_the_same_on_every_route():
     assert_allclose(choice.return_level([2, 10]).estimate, truth, rtol=0.03)
 
 
+@pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")
+def test_ranks_that_are_only_base_flow_do_not_rule_the_upper_limit():
+    flow = ex.simulate.daily_record("snowmelt", rng=1)
+    level = ex.select_r(flow, n_resamples=99, rng=0).return_level(100)
+    assert level.high < 1.2 * ex.fit_gev(flow).return_level(100).high
+
+
 def test_levels_probabilities_and_periods_invert_each_other():
     report = ex.analyze(RAIN)
     level = report.return_level(50)

@@ -107,4 +107,6 @@ def describe_prior(found: _wire.Report, prior: Prior | None) -> str:
     if found["route"] == "maxima":
         return f"the shape is {_DEFAULT_PRIORS['maxima']}"
     has_maxima = math.isnan(found["components"][-1]["value"])
-    return f"the shape is {_DEFAULT_PRIORS['peaks']}{' (normal for the GEV)' * has_maxima}"
+    has_first_rank = found["route"] == "largest" and found["components"][0]["value"] == 1
+    exception = " (normal for the GEV)" if has_maxima else " (normal for r = 1)" if has_first_rank else ""
+    return f"the shape is {_DEFAULT_PRIORS['peaks']}{exception}"

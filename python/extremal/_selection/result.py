@@ -93,7 +93,7 @@ class Selection(Result, Generic[_Fitted]):
         - Thresholds: those that you gave, from the selected one on. With the default candidates it is
           the level of analyze, which declusters once (by run_length, or else as the record shows) and
           lays its own thresholds.
-        - r: 2, 3, 4, 6, 10 and so on up to the selected one. A series with no storm_length gets one.
+        - r: 1, 2, 3, 4, 6, 10 and so on up to the selected one. A series with no storm_length gets one.
         - Block lengths: the selected one and all that are longer.
 
         prior replaces the weak default prior of the shape.

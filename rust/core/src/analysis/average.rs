@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::ladder::FEWEST_YEARS;
 use super::peaks::{PeakRule, Thresholds};
 use super::recipe::{Analysis, Recipe, Sampling};
 use super::site::Record;
@@ -201,13 +202,21 @@ impl Averaging {
             ),
             _ => (Route::Maxima, vec![0]),
         };
-        let prior = self.prior.or(recipe.spec.prior[SHAPE]).unwrap_or(if route == Route::Maxima {
-            MAXIMA_PRIOR
-        } else {
-            PEAKS_PRIOR
-        });
-        let components =
+        let own_prior = self.prior.or(recipe.spec.prior[SHAPE]);
+        let prior = own_prior.unwrap_or(if route == Route::Maxima { MAXIMA_PRIOR } else { PEAKS_PRIOR });
+        let mut mixed =
             components(kept.into_iter().map(|index| &samples.candidates[index]), &recipe.spec, prior)?;
+        let has_maxima =
+            samples.candidates[0].1.as_ref().is_ok_and(|sample| sample.rows.len() >= FEWEST_YEARS);
+        if route == Route::Largest && has_maxima {
+            let prior = own_prior.unwrap_or(MAXIMA_PRIOR);
+            for of_maxima in
+                components(samples.candidates[..1].iter(), &recipe.spec, prior).unwrap_or_default()
+            {
+                weigh_by_agreement(&mut mixed, &of_maxima);
+                mixed.insert(0, of_maxima);
+            }
+        }
         let is_of_blocks = matches!(route, Route::Largest | Route::Maxima);
         let maxima = samples.candidates[0].1.as_ref().ok().filter(|_| is_of_blocks).map(|sample| {
             let label = |&source: &usize| {
@@ -225,7 +234,26 @@ impl Averaging {
             .map_or(0.0, |sample| sample.rounding);
         let fallback =
             (route == Route::Maxima && samples.candidates.len() > 1).then_some(Fallback::AllRejected);
-        Ok(Averaged { choice, fallback, maxima, rounding, ..Averaged::new(route, components) })
+        Ok(Averaged { choice, fallback, maxima, rounding, ..Averaged::new(route, mixed) })
+    }
+}
+
+/// Takes weight from the candidates whose far level the annual maxima contradict. The tests cannot see
+/// that bias, since it lies in the few largest peaks, as where a rare second kind of storm sets the far levels.
+pub(super) fn weigh_by_agreement(candidates: &mut [Component], of_maxima: &Component) {
+    /// The reduced variate of the 100-year level.
+    const FAR: f64 = 4.6;
+    /// The quantiles that lie one standard deviation either side of a normal law's median.
+    const ONE_DEVIATION: [f64; 3] = [0.16, 0.5, 0.84];
+    /// Of the normal kernel, in those standard deviations. Both rest on the same storms, so they differ by far less than one.
+    const BANDWIDTH: f64 = 0.5;
+    /// Keeps a posterior that counts for nothing from underflow, so that it can still be shown.
+    const LEAST_WEIGHT: f64 = 1e-12;
+    let [low, median, high] = of_maxima.posterior.quantiles(|law| law.level(FAR), ONE_DEVIATION);
+    for component in candidates {
+        let distance =
+            (component.posterior.median(|law| law.level(FAR)) - median) / (BANDWIDTH * (high - low) / 2.0);
+        component.weight = (-distance * distance / 2.0).exp().max(LEAST_WEIGHT);
     }
 }
 

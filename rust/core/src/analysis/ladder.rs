@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::average::{
-    Averaged, Averaging, Component, Fallback, MAXIMA_PRIOR, PEAKS_PRIOR, Route, components,
+    Averaged, Averaging, Fallback, MAXIMA_PRIOR, PEAKS_PRIOR, Route, components, weigh_by_agreement,
 };
 use super::peaks::{PeakRule, TakenPeaks, Thresholds};
 use super::recipe::{Analysis, Recipe, Sampling};
@@ -123,25 +123,6 @@ fn first_kept(choice: &Analysis) -> Option<usize> {
     let findings = &choice.evidence.as_ref()?.findings;
     let last_tested = findings[..choice.selected.unwrap_or(findings.len())].iter().rposition(Result::is_ok);
     Some(last_tested.map_or(0, |index| index + 1)).filter(|&first| first < findings.len())
-}
-
-/// Takes weight from the thresholds whose far level the annual maxima contradict. The tests cannot see
-/// that bias, since it lies in the few largest peaks, as where a rare second kind of storm sets the far levels.
-fn weigh_by_agreement(of_peaks: &mut [Component], of_maxima: &Component) {
-    /// The reduced variate of the 100-year level.
-    const FAR: f64 = 4.6;
-    /// The quantiles that lie one standard deviation either side of a normal law's median.
-    const ONE_DEVIATION: [f64; 3] = [0.16, 0.5, 0.84];
-    /// Of the normal kernel, in those standard deviations. Both rest on the same storms, so they differ by far less than one.
-    const BANDWIDTH: f64 = 0.5;
-    /// Keeps a posterior that counts for nothing from underflow, so that it can still be shown.
-    const LEAST_WEIGHT: f64 = 1e-12;
-    let [low, median, high] = of_maxima.posterior.quantiles(|law| law.level(FAR), ONE_DEVIATION);
-    for component in of_peaks {
-        let distance =
-            (component.posterior.median(|law| law.level(FAR)) - median) / (BANDWIDTH * (high - low) / 2.0);
-        component.weight = (-distance * distance / 2.0).exp().max(LEAST_WEIGHT);
-    }
 }
 
 impl Averaging {
