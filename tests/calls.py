@@ -21,6 +21,7 @@ VALUES = ex.GPD(0, 2, 0.1).rvs(400, rng=0)
 DAILY = pd.Series(ex.GPD(0, 2, 0.1).rvs(1461, rng=0), pd.date_range("2000", periods=1461))
 TWO_SERIES = VALUES.reshape(-1, 2)
 TIME = {"t": np.linspace(0, 1, len(ROWS))}
+EVENT = {"event": 14, "factual": {"t": 1}, "counterfactual": {"t": 0}}
 PLACES = [[0, 0], [1, 0], [0, 2]]
 RUN = {"n_resamples": 39, "rng": 0, "workers": 1}
 BOOTSTRAP = {"method": "bootstrap", **RUN}
@@ -34,6 +35,8 @@ OBJECTS = {
     "GEVr": lambda: ex.GEVr(3, 10, 2, 0.1),
     "Bands": lambda: instance("Fit").bands(**RUN),
     "Blocks": lambda: ex.block_maxima(DAILY),
+    "Attribution": lambda: instance("Fit with a trend").attribute(**EVENT),
+    "Posterior with a trend": lambda: ex.bayes_gev(MAXIMA, loc="~ t", covariates=TIME, **CHAINS),
     "Checks": lambda: instance("Report").checks,
     "Extremogram": lambda: ex.extremogram(DAILY),
     "Report": lambda: ex.analyze(DAILY),
@@ -108,6 +111,21 @@ EXAMPLES = {
     "Fit.maximum_quantile": {"q": 0.5, **BOOTSTRAP},
     "Fit.return_level": {"period": 10, **BOOTSTRAP},
     "Fit.return_level_curve": {"method": "delta"},
+    "Attribution.plot": {},
+    "Fit.annual_return_level": {
+        "self": Made("Fit with a trend"),
+        "period": 10,
+        "covariates": {"t": [0, 1]},
+        **BOOTSTRAP,
+    },
+    "Fit.attribute": {"self": Made("Fit with a trend"), **EVENT, **BOOTSTRAP},
+    "Fit.return_period": {"level": 15, **BOOTSTRAP},
+    "Fit.plot_trend": {"self": Made("Fit with a trend"), "periods": 10},
+    "Posterior.attribute": {"self": Made("Posterior with a trend"), **EVENT},
+    "Posterior.return_period": {"level": 15},
+    "fit_point_process": {"data": DAILY, "threshold": 5},
+    "varying_threshold": {"data": MAXIMA, "q": 0.5, "formula": "~ t", "covariates": TIME},
+    "batch.false_discovery": {"pvalues": [0.01, 0.5]},
     "Fit.plot": {},
     "Fit.plot_marginals": {},
     "Fit.plot_residuals": {"self": Made("Fit with a trend")},

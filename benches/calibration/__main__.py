@@ -4,7 +4,18 @@ import os
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
 from ..report import run_chosen
-from . import averaged, bayes, block_length, coverage, discrepancy, long_records, orders, regional, thresholds
+from . import (
+    averaged,
+    bayes,
+    block_length,
+    climate,
+    coverage,
+    discrepancy,
+    long_records,
+    orders,
+    regional,
+    thresholds,
+)
 
 if __name__ == "__main__":
     studies = (
@@ -15,6 +26,7 @@ if __name__ == "__main__":
         thresholds,
         block_length,
         coverage,
+        climate,
         regional,
         bayes,
     )

@@ -10,6 +10,7 @@ import extremal as ex
 from ..report import print_table
 from .study import attempt, heading, repeat
 
+SAMPLES = 500
 COLUMNS = (
     "Profile",
     "Delta",
@@ -68,13 +69,13 @@ def report() -> None:
     heading(
         "Coverage of 95% intervals for the 100-year level. For the GPD, n is the expected number of peaks, "
         "at two a year. A sample with no estimate counts as a miss.",
-        1000,
+        SAMPLES,
         0.95,
         0.8,
     )
     rows = []
     for family, shape, n in itertools.product(("GEV", "GPD"), (-0.25, 0, 0.25), (30, 50, 100)):
-        table = repeat(1000, intervals, family, n, shape)
+        table = repeat(SAMPLES, intervals, family, n, shape)
         covered = (f"{100 * rate:.1f}" for rate in (table == 1).mean(axis=0))
         rows.append([family, shape, n, *covered, np.isnan(table[:, 0]).sum()])
     print_table(["", "ξ", "n", *COLUMNS, "No maximum"], rows)

@@ -6,7 +6,7 @@ import warnings
 from typing import Any
 
 import numpy as np
-from scipy import stats
+from scipy import optimize, stats
 
 import extremal as ex
 
@@ -78,3 +78,18 @@ def effective_size(draws: Any) -> float:
         import arviz
 
         return min(float(arviz.ess(draws[..., k])) for k in range(draws.shape[-1]))
+
+
+def scipy_trend(maxima: Any, covariate: Any) -> Any:
+    """The location, its slope, the log scale and the shape, as a user would find them without this library."""
+
+    def loss(params: Any) -> float:
+        loc, slope, log_scale, shape = params
+        support = 1 + shape * (maxima - loc - slope * covariate) / np.exp(log_scale)
+        if support.min() <= 0:
+            return np.inf
+        reduced = np.log(support) / shape
+        return float(np.sum(log_scale + (1 + shape) * reduced + np.exp(-reduced)))
+
+    start = [np.median(maxima), 0.1, np.log(maxima.std()), 0.05]
+    return optimize.minimize(loss, start, method="Nelder-Mead").x

@@ -91,6 +91,26 @@ def models(scipy: Work) -> Iterator[Row]:
         yield row(f"Regional refit, 27 × 53, one slope, `{method}`", SCIPY, side_by_side(refits, scipy, 5), 5)
 
 
+def climates() -> Iterator[Row]:
+    warming = np.linspace(0, 1, 50)
+    sites = ex.GEV(10 + warming[:, None], 2, 0.1).rvs((50, 10_000), rng=0)
+    batch = functools.partial(ex.batch.fit_gev, sites, loc="~ t", covariates={"t": warming}, workers=1)
+    theirs = Work(lambda: [peers.scipy_trend(maxima, warming) for maxima in sites.T[:8]], 8)
+    peers.require_same(
+        batch()["loc:t"][:8], [peers.scipy_trend(maxima, warming)[1] for maxima in sites.T[:8]], 0.01
+    )
+    times = side_by_side(Work(batch, sites.shape[1]), theirs, 5)
+    yield row(
+        "`batch.fit_gev` with a trend and its p-value, n = 50, per site", "Nelder–Mead on NumPy", times, 300
+    )
+
+    rain = ex.simulate.daily_record("exact tail", 100, rng=0)
+    gmst = pd.Series(np.linspace(0, 1, 100), range(1921, 2021), name="gmst")
+    trend = Work(lambda: ex.fit_point_process(rain, 10, loc="~ gmst", covariates=gmst))
+    times = side_by_side(trend, Work(lambda: ex.fit_point_process(rain, 10)))
+    yield row("`fit_point_process`, 100 years, annual covariate", "ours without it", times, 0.2)
+
+
 def posterior(maxima: Any) -> Row:
     started = time.perf_counter()
     theirs = peers.pyextremes_model(maxima, "Emcee").trace[:, 100:]
@@ -126,7 +146,7 @@ def records(scipy: Work) -> Iterator[Row]:
 def report() -> None:
     warnings.simplefilter("ignore", ex.ExtremalWarning)
     scipy = peers.scipy_fits()
-    groups = (bootstraps(scipy), fits(scipy), functions(), models(scipy), records(scipy))
+    groups = (bootstraps(scipy), fits(scipy), functions(), models(scipy), climates(), records(scipy))
     print_table(
         ("Work", "Ours", "Peer", "Theirs", "Ratio", "Target"), (line for group in groups for line in group)
     )

@@ -10,6 +10,7 @@ The shape is ξ throughout: positive means a heavy tail. SciPy's genextreme uses
 """
 
 from . import _core, batch, bootstrap, simulate
+from ._analysis.regression_quantiles import varying_threshold
 from ._base.errors import DataError, ExtremalWarning, FitError
 from ._base.results import Estimate
 from ._bayes.posterior import Posterior
@@ -17,6 +18,7 @@ from ._bayes.sampling import bayes_gev, bayes_gpd
 from ._distributions.gev import GEV
 from ._distributions.gevr import GEVr
 from ._distributions.gpd import GPD
+from ._fit.attribution import Attribution
 from ._fit.bands import Bands
 from ._fit.efficiency import Efficiency, block_efficiency
 from ._fit.fit import Fit
@@ -24,6 +26,7 @@ from ._fit.gev import fit_gev, fit_gev_marginal
 from ._fit.gpd import fit_gpd
 from ._fit.likelihood import Likelihood
 from ._fit.pickands import Pickands, pickands
+from ._fit.point_process import fit_point_process
 from ._model.prior import Prior
 from ._plots.threshold import plot_hill, plot_mean_residual_life, plot_parameter_stability
 from ._regional.fit import fit_regional
@@ -52,6 +55,7 @@ __version__: str = _core.VERSION
 __all__ = [
     "GEV",
     "GPD",
+    "Attribution",
     "Bands",
     "Blocks",
     "Checks",
@@ -87,6 +91,7 @@ __all__ = [
     "fit_gev",
     "fit_gev_marginal",
     "fit_gpd",
+    "fit_point_process",
     "fit_regional",
     "forward_stop",
     "gpd_test",
@@ -104,4 +109,5 @@ __all__ = [
     "select_threshold",
     "simulate",
     "strong_stop",
+    "varying_threshold",
 ]

@@ -113,7 +113,14 @@ class VaryingLevel(NamedTuple):
     levels: Floats
 
 
-Thresholds: TypeAlias = DefaultLevels | Levels | QuantileLevel | VaryingLevel
+class Curves(NamedTuple):
+    """Several varying thresholds, from the least extreme on."""
+
+    names: list[float]
+    levels: list[Floats]
+
+
+Thresholds: TypeAlias = DefaultLevels | Levels | QuantileLevel | VaryingLevel | Curves
 
 
 class TakenPeaks(NamedTuple):
@@ -157,6 +164,17 @@ class Density(NamedTuple):
     scale: float
 
 
+class Process(NamedTuple):
+    """What makes values the points of a process. Designs have a row for each, and then for each stretch."""
+
+    thresholds: Floats
+    """Oriented, for each value."""
+    exposed_above: Floats
+    """The same for each stretch of observed time."""
+    exposed_blocks: Floats
+    """The length of each, in years."""
+
+
 class Spec(NamedTuple):
     """A model of oriented values."""
 
@@ -169,6 +187,9 @@ class Spec(NamedTuple):
     prior: tuple[Density | None, ...] = (None, None, None)
     marginal: int | None = None
     """The row length, for the marginal likelihood."""
+    scaling: bool = False
+    """Whether the location's covariates multiply it and the scale."""
+    process: Process | None = None
 
 
 class Problem(NamedTuple):
@@ -252,7 +273,20 @@ class ProbabilityQuestion(NamedTuple):
     periods: float
 
 
-Question: TypeAlias = CoefficientQuestion | LevelQuestion | ProbabilityQuestion
+class RatioQuestion(NamedTuple):
+    scenario: Scenario
+    """The factual row, then the counterfactual."""
+    event: float
+
+
+class ChangeQuestion(NamedTuple):
+    scenario: Scenario
+    event: float
+
+
+Question: TypeAlias = (
+    CoefficientQuestion | LevelQuestion | ProbabilityQuestion | RatioQuestion | ChangeQuestion
+)
 
 
 class Context(NamedTuple):
@@ -280,11 +314,26 @@ class Mixture(NamedTuple):
 # Batches
 
 
+class CovariateField(NamedTuple):
+    parameter: int
+    column: int
+    values: Floats
+    """In shape (sites, rows)."""
+
+
+class Own(NamedTuple):
+    """What each site of a group has for itself."""
+
+    numbers: Floats
+    thresholds: Floats | None = None
+    events: Floats | None = None
+    fields: tuple[CovariateField, ...] = ()
+
+
 class Group(NamedTuple):
     sites: Sites
     recipe: Recipe
-    numbers: Floats
-    thresholds: Floats | None
+    own: Own
 
 
 class Fits(NamedTuple):

@@ -32,7 +32,7 @@ _COPIES_OF_ROW = 8
 def _core_name(name: str, fit: Fit) -> str:
     is_stationary = not fit._inputs.has_covariates
     names = []
-    if fit.censor_below is None:
+    if fit.censor_below is None and not fit._inputs.is_process and not fit._inputs.spec.scaling:
         names += (
             ["ad", "cvm"]
             if fit.r == 1 and (not fit.rounding or (fit.family == "gpd" and is_stationary))

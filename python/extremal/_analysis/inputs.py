@@ -54,12 +54,29 @@ class FitInputs:
         return self.spec.family == "gpd"
 
     @property
+    def is_process(self) -> bool:
+        return self.spec.process is not None
+
+    @property
+    def has_peaks(self) -> bool:
+        """Whether the sample is of exceedances, and not of blocks."""
+        return self.is_gpd or self.is_process
+
+    @functools.cached_property
+    def peak_threshold(self) -> float | Floats:
+        """Of a GPD or a point process, oriented: a number, or one for each peak."""
+        process = self.spec.process
+        if process is None:
+            return self.threshold
+        return process.thresholds if np.ptp(process.exposed_above) else float(process.thresholds[0])
+
+    @property
     def has_covariates(self) -> bool:
         return any(term.design for term in self.terms)
 
     @property
     def is_stationary(self) -> bool:
-        return not self.has_covariates and isinstance(self.threshold, float)
+        return not self.has_covariates and isinstance(self.peak_threshold, float)
 
     @functools.cached_property
     def layout(self) -> Layout:

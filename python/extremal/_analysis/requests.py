@@ -35,6 +35,13 @@ class Request(NamedTuple):
         )
 
     @property
+    def has_curves(self) -> bool:
+        """Whether the candidates are thresholds that vary."""
+        return isinstance(self.sampling, _wire.PeakRule) and isinstance(
+            self.sampling.thresholds, _wire.Curves
+        )
+
+    @property
     def has_rate(self) -> bool:
         """Whether periods are years."""
         if isinstance(self.sampling, _wire.GivenRows):

@@ -10,7 +10,7 @@ import numpy as np
 from .. import _core, _wire
 from .._base.errors import DataError, FitError
 from .._base.notes import Note, announce
-from .._base.types import Floats
+from .._base.types import Floats, Integers
 from .._gate.findings import data_error, site_notes
 from .._gate.labels import RowAlignment
 from .._model.designs import collinear
@@ -36,8 +36,10 @@ class SiteAnalysis:
         return self.found["candidates"]
 
     def value(self, index: int) -> float:
-        """A candidate's r, threshold or block length, in the user's sign."""
+        """A candidate's r, threshold, quantile or block length, in the user's sign."""
         value = self.candidates[index]["value"]
+        if self.request.has_curves:
+            return value
         return self.request.reading.sign * value + 0.0 if self.spec.family == "gpd" else int(value)
 
     @functools.cached_property
@@ -58,13 +60,16 @@ class SiteAnalysis:
         is_gpd = self.spec.family == "gpd"
         threshold: float | Floats = 0.0
         if isinstance(self.request.sampling, _wire.PeakRule):
-            is_varying = isinstance(self.request.sampling.thresholds, _wire.VaryingLevel)
+            is_varying = isinstance(self.request.sampling.thresholds, (_wire.VaryingLevel, _wire.Curves))
             threshold = sample["thresholds"] if is_varying else float(sample["thresholds"][0])
-        spec = (
-            self.spec
-            if sample["rounding"] == self.spec.rounding
-            else self.spec._replace(rounding=sample["rounding"])
-        )
+        terms = self.terms
+        spec = self.spec
+        if self.request.has_curves:
+            own_rows = np.searchsorted(reading.observed_positions(), sample["sources"])
+            terms = tuple(term.in_rows(own_rows) for term in terms)
+            spec = self.request.args.spec(terms, reading.sign)
+        if sample["rounding"] != spec.rounding:
+            spec = spec._replace(rounding=sample["rounding"])
         context = _wire.Context(
             reading.tail,
             self.found["lowest"],
@@ -75,7 +80,7 @@ class SiteAnalysis:
         )
         return FitInputs(
             _wire.Problem(rows, sample["r"], spec),
-            self.terms,
+            terms,
             context,
             threshold,
             sample["per_year"],
@@ -122,7 +127,7 @@ class SiteAnalysis:
         failure = self.candidates[index]["failure"]
         assert failure is not None
         is_varying = isinstance(self.request.sampling, _wire.PeakRule) and isinstance(
-            self.request.sampling.thresholds, _wire.VaryingLevel
+            self.request.sampling.thresholds, (_wire.VaryingLevel, _wire.Curves)
         )
         return explain(failure, self.request, self.terms, None if is_varying else self.value(index))
 
@@ -169,7 +174,7 @@ def _found(
     return cast(_wire.Analysis, outcome["result"])
 
 
-def _terms(request: Request) -> tuple[tuple[Term, ...], _wire.Recipe]:
+def designed(request: Request) -> tuple[tuple[Term, ...], _wire.Recipe]:
     """The model's terms over its sample's rows, and the recipe with their designs over all rows."""
     terms = request.args.terms(None)
     recipe = request.recipe(terms)
@@ -180,7 +185,8 @@ def _terms(request: Request) -> tuple[tuple[Term, ...], _wire.Recipe]:
     sample = found["candidates"][0]["sample"]
     if sample is None:
         raise drawn.error(0)
-    sources = sample["sources"]
+    # Each curve has peaks of its own, so their terms are cut from those of the whole series.
+    sources = request.reading.observed_positions() if request.has_curves else sample["sources"]
     length = request.reading.timeline.length
     if found["extraction"] is not None and isinstance(drawn.source, Blocks):
         rows = RowAlignment(
@@ -191,6 +197,13 @@ def _terms(request: Request) -> tuple[tuple[Term, ...], _wire.Recipe]:
         rows = series_rows(request.reading, sources)
     terms = request.args.terms(rows)
     require_room_for_designs(length, sum(term.size for term in terms if term.design))
+    return terms, scattered_recipe(request, terms, sources, length)
+
+
+def scattered_recipe(
+    request: Request, terms: tuple[Term, ...], sources: Integers, length: int
+) -> _wire.Recipe:
+    """The recipe whose designs have length rows, of which the terms give those at sources."""
     recipe = request.recipe(terms)
 
     def scattered(
@@ -202,7 +215,7 @@ def _terms(request: Request) -> tuple[tuple[Term, ...], _wire.Recipe]:
         matrix[sources] = parameter.matrix
         return _wire.Linear(matrix)
 
-    return terms, recipe._replace(
+    return recipe._replace(
         spec=recipe.spec._replace(parameters=tuple(map(scattered, recipe.spec.parameters)))
     )
 
@@ -210,7 +223,7 @@ def _terms(request: Request) -> tuple[tuple[Term, ...], _wire.Recipe]:
 def run_site(request: Request, run: Run | None) -> tuple[SiteAnalysis, list[_wire.Note]]:
     """Without a run, the samples are drawn and nothing is fitted."""
     require_room(request)
-    terms, recipe = _terms(request)
+    terms, recipe = designed(request)
     sites = request.reading.sites()
     outcome = _core.draw(sites, recipe) if run is None else _core.analyse(sites, recipe, run)
     spec = (

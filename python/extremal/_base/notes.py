@@ -39,6 +39,8 @@ _WORDING = {
     "sparse_values": "{share:.0%} of the times are NaN and count as not observed, with the "
     "{present:.0f} values scattered among them. If those are all the events, or annual maxima, drop "
     "the NaN rows; if the other times were dry or calm, fill them in",
+    "impossible_event": "the event lies beyond the fitted endpoint in both climates, so it has no "
+    "probability ratio. If it is not in the data, fit again with it",
     "ranks_misfit": "the columns do not behave as the most extreme values of each block: the steps between "
     "them are far too even (their coefficient of variation is {variation:.2f}, not 1). If they are "
     "durations or sites, fit one column at a time or use extremal.batch",

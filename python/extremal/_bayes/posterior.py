@@ -28,9 +28,10 @@ from .._base.results import (
 )
 from .._base.types import Axes, Data, FloatOrArray, Floats, Frame
 from .._distributions.base import evaluate
+from .._fit.attribution import Attribution, Climates, attribution_questions
 from .._fit.fitted_model import FittedModel
 from .._fit.intervals import EXPECTED_OF_CURVES
-from .._fit.quantities import Asked, return_levels
+from .._fit.quantities import Asked, exceedance_probabilities, periods_of, return_levels
 from .._model.prior import Prior
 from .._wire import Run
 from .diagnostics import diagnose
@@ -42,6 +43,9 @@ _LEAST_EFFECTIVE = 400
 _WIDEST_LOG_SCALE = 25
 # The draws stand in the core, here, as parameters, and in the sorts of the diagnostics.
 _COPIES_OF_SAMPLE = 12
+# Shares of draws with no ratio: one too small to move a 95% limit much, and one that leaves no median.
+_FEW_UNDEFINED = 0.025
+_MOST_UNDEFINED = 0.5
 # Enough to reach the precision of the draws from any range.
 _BISECTIONS = 45
 
@@ -264,6 +268,42 @@ class Posterior(FittedModel):
             too_low = yearly(evaluate("gev", "reduced", level, *points)).mean(axis=-1, keepdims=True) > wanted
             low, high = np.where(too_low, (low + high) / 2, low), np.where(too_low, high, (low + high) / 2)
         return scalar_or_array(np.array(inputs.sign * level.reshape(asked.shape)))
+
+    def _medians(self, asked: Asked, confidence_level: float) -> Estimate[Any]:
+        """For chances and ratios, whose means a few draws can rule. Draws with no value are left out."""
+        draws = self._answers(asked)
+        limits = equal_tailed(draws, fraction("confidence_level", confidence_level))
+        values = np.concatenate([equal_tailed(draws, 0.0)[..., :1], limits], axis=-1)
+        undefined = np.isnan(draws).mean(axis=-1)
+        values[undefined > _MOST_UNDEFINED] = np.nan
+        if (share := undefined.max(initial=0)) > _FEW_UNDEFINED:
+            outcome = "so there is no ratio" if share > _MOST_UNDEFINED else "which the ratio leaves out"
+            warn(
+                f"the event is impossible in both climates in {share:.0%} of the draws, {outcome}",
+                "impossible_event",
+            )
+        return estimate_of(values, confidence_level, "credible", asked.name, **asked.at)
+
+    def return_period(
+        self,
+        level: ArrayLike,
+        *,
+        confidence_level: float = 0.95,
+        covariates: Data = None,
+        threshold: ArrayLike | None = None,
+    ) -> Estimate[Any]:
+        """The posterior median of the period whose return level is level."""
+        inputs = self._inputs
+        asked = exceedance_probabilities(inputs, level, 1, 1.0, inputs.scenario(covariates, threshold))
+        return periods_of(inputs, self._medians(asked, confidence_level))
+
+    def attribute(
+        self, event: float, *, factual: Data, counterfactual: Data, confidence_level: float = 0.95
+    ) -> Attribution:
+        """As Fit.attribute, with posterior medians and credible limits."""
+        climates = Climates.of(self._inputs.terms, factual, counterfactual)
+        asked = attribution_questions(self._inputs, event, climates)
+        return Attribution._of(self, asked, climates, self._medians(asked, confidence_level))
 
     def endpoint(
         self, *, confidence_level: float = 0.95, covariates: Data = None, threshold: ArrayLike | None = None

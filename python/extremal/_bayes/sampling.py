@@ -34,6 +34,7 @@ def bayes_gev(
     loc: Parameter = None,
     scale: Parameter = None,
     shape: Parameter = None,
+    scaling: str | None = None,
     covariates: Data = None,
     links: Links = None,
     rounding: Rounding = 0,
@@ -76,6 +77,7 @@ def bayes_gev(
         "mle",
         rounding,
         censor_below,
+        scaling=scaling,
     )
     request = for_blocks(read_site(data, ranks=True), args, r, tail, blocks_per_year)
     return _sample(request, draws, chains, rng, workers, progress)

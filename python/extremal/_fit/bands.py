@@ -130,10 +130,12 @@ def _to_levels(
         uniform = censored + uniform * (1 - censored)
     with np.errstate(divide="ignore"):
         reduced = (
-            -np.log1p(-uniform) if inputs.is_gpd else -np.log(special.gammainccinv(rank, uniform) / group)
+            -np.log1p(-uniform) if inputs.has_peaks else -np.log(special.gammainccinv(rank, uniform) / group)
         )
     if not inputs.is_stationary:
         return reduced, "residual"
+    if inputs.is_process:
+        reduced = reduced + evaluate(family, "reduced", inputs.peak_threshold, *point)
     levels = inputs.sign * evaluate(family, "level", reduced, *point)
     if inputs.sign < 0:
         # The mirror turns each band's lower limit into its upper one.
@@ -154,7 +156,7 @@ def bands(
     rank = require_int("rank", rank, 1, inputs.problem.r)
     group = require_int("group", group)
     alpha = 1 - fraction("confidence_level", confidence_level)
-    if group > 1 and inputs.is_gpd:
+    if group > 1 and inputs.has_peaks:
         raise DataError("group applies to block maxima, not to exceedances")
     points = min(len(inputs.problem.rows), 2 * _MOST_POINTS)
     require_memory(f"n_resamples={run.size}", _COPIES_OF_SCORES * run.size * points)
@@ -183,7 +185,7 @@ def bands(
     simultaneous = [np.minimum(tail, pointwise[0]), np.maximum(1 - tail, pointwise[1])]
     limits = special.betaincinv(ranks, n + 1 - ranks, np.vstack([pointwise, simultaneous]))
     uniform = np.vstack([ranks / (n + 1), observed[ranks - 1], limits])
-    what = "exceedances" if inputs.is_gpd else "block extremes"
+    what = "exceedances" if inputs.has_peaks else "block extremes"
     if group > 1 or inputs.problem.r > 1:
         what = f"maxima of {group} blocks" if group > 1 else f"values of rank {rank}"
     levels, unit = _to_levels(uniform, inputs, solution, rank, group)

@@ -1,4 +1,4 @@
-"""A fitted GEV or GPD."""
+"""A fitted model."""
 
 import dataclasses
 import functools
@@ -20,6 +20,7 @@ from .._base.types import Axes, Data, Floats, Frame, Progress, Rng
 from .._distributions.gev import GEV
 from .._distributions.gpd import GPD
 from .._wire import Run, Scenario
+from .attribution import Attribution, Climates, attribution_questions
 from .bands import Bands, bands
 from .fitted_model import FittedModel
 from .intervals import (
@@ -35,11 +36,14 @@ from .intervals import (
 from .likelihood import Likelihood
 from .quantities import (
     Asked,
+    annual_return_levels,
     design_life_risks,
     exceedance_probabilities,
     levels,
     maximum_quantiles,
+    periods_of,
     return_levels,
+    warn_below_process,
 )
 
 if TYPE_CHECKING:
@@ -51,7 +55,7 @@ _COVARIANCE_REPLICATES = 999
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
 class Fit(FittedModel):
-    """A fitted model, from fit_gev or fit_gpd.
+    """A fitted model, from fit_gev, fit_gpd or fit_point_process.
 
     The methods that return an Estimate share these options:
 
@@ -135,7 +139,7 @@ class Fit(FittedModel):
 
     @property
     def distribution(self) -> GEV | GPD:
-        """The fitted GEV of a block's maximum, or GPD of an exceedance.
+        """The fitted GEV of a block's maximum (a year's, for a point process), or GPD of an exceedance.
 
         It knows nothing of the rate, so its own return periods count blocks.
         With covariates its parameters are arrays, with one entry for each block or exceedance.
@@ -151,7 +155,11 @@ class Fit(FittedModel):
     def residuals(self) -> Floats:
         """Each block's extreme on the standard Gumbel scale, or each exceedance on the exponential."""
         inputs = self._inputs
-        return inputs.reduced_variates(inputs.extremes, self._coefficients, inputs.own_scenario())
+        scenario = inputs.own_scenario()
+        reduced = inputs.reduced_variates(inputs.extremes, self._coefficients, scenario)
+        if not inputs.is_process:
+            return reduced
+        return reduced - inputs.reduced_variates(inputs.peak_threshold, self._coefficients, scenario)
 
     def _settled(self, options: IntervalOptions) -> IntervalOptions:
         return options._replace(
@@ -227,9 +235,74 @@ class Fit(FittedModel):
         in period years on average.
         """
         asked = return_levels(self._inputs, period, self._scenario(covariates, threshold))
+        options = IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress, site)
+        level = self._answer(asked, options)
+        warn_below_process(self._inputs, level.estimate)
+        return level
+
+    def annual_return_level(
+        self,
+        period: ArrayLike,
+        *,
+        covariates: Data,
+        method: Method | None = None,
+        confidence_level: float = 0.95,
+        n_resamples: int = 999,
+        rng: Rng = None,
+        workers: int | None = None,
+        progress: Progress = False,
+    ) -> Estimate[Any]:
+        """The level that a year's maximum passes with chance 1 / period, under seasonal covariates.
+
+        covariates has rows that are spread evenly over the year, such as one for each day. In contrast,
+        return_level is for a year in which one row's conditions never change.
+        """
+        asked = annual_return_levels(self._inputs, period, covariates)
         return self._answer(
-            asked, IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress, site)
+            asked, IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress)
         )
+
+    def return_period(
+        self,
+        level: ArrayLike,
+        *,
+        method: Method | None = None,
+        confidence_level: float = 0.95,
+        covariates: Data = None,
+        threshold: ArrayLike | None = None,
+        n_resamples: int = 999,
+        rng: Rng = None,
+        workers: int | None = None,
+        progress: Progress = False,
+    ) -> Estimate[Any]:
+        """The period whose return level is level. It is infinite beyond the endpoint."""
+        asked = exceedance_probabilities(self._inputs, level, 1, 1.0, self._scenario(covariates, threshold))
+        options = IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress)
+        return periods_of(self._inputs, self._answer(asked, options))
+
+    def attribute(
+        self,
+        event: float,
+        *,
+        factual: Data,
+        counterfactual: Data,
+        method: Method | None = None,
+        confidence_level: float = 0.95,
+        n_resamples: int = 999,
+        rng: Rng = None,
+        workers: int | None = None,
+        progress: Progress = False,
+        site: int = 0,
+    ) -> Attribution:
+        """How much likelier, and how much more intense, event is in one climate than in another.
+
+        factual and counterfactual each give one row of covariates, such as {"gmst": 1.2}, or a bare
+        number if the model has only one covariate.
+        """
+        climates = Climates.of(self._inputs.terms, factual, counterfactual)
+        asked = attribution_questions(self._inputs, event, climates)
+        options = IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress, site)
+        return Attribution._of(self, asked, climates, self._answer(asked, options))
 
     def return_level_curve(
         self,
@@ -368,6 +441,12 @@ class Fit(FittedModel):
             "return_levels", self, ax=ax, method=method, covariates=covariates, threshold=threshold, rng=rng
         )
 
+    def plot_trend(
+        self, *, ax: Axes = None, covariate: str | None = None, periods: ArrayLike = (2, 10, 100)
+    ) -> Axes:
+        """The data against a covariate, with levels and their 95% bands. Others are at their medians."""
+        return draw("trend", self, ax=ax, covariate=covariate, periods=periods)
+
     def plot_marginals(self, *, ax: Axes = None, ranks: ArrayLike | None = None, rng: Rng = 0) -> Axes:
         """The quantile plot of each k-th largest value, on one axes each."""
         return draw("marginals", self, ax=ax, ranks=ranks, rng=rng)
@@ -391,7 +470,8 @@ class Fit(FittedModel):
         estimator = "posterior mode" if inputs.prior else estimator
         errors = [error or "fixed" for error in self.stderr.values()]
         lines = [
-            f"{self.family.upper()} fit by {estimator} to {self._data_line()}",
+            f"{'Point-process' if inputs.is_process else self.family.upper()} fit by {estimator} to "
+            f"{self._data_line()}",
             table({"parameter": self.params, "estimate": self.params.values(), "stderr": errors}),
             f"log-likelihood {self.loglik:.3f}, AIC {self.aic:.2f}, BIC {self.bic:.2f}",
             *([repr(inputs.prior)] if inputs.prior else []),

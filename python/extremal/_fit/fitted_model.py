@@ -44,8 +44,8 @@ class FittedModel(Result):
 
     @property
     def family(self) -> str:
-        """Either "gev" or "gpd"."""
-        return self._inputs.spec.family
+        """One of "gev", "gpd" and "point_process"."""
+        return "point_process" if self._inputs.is_process else self._inputs.spec.family
 
     @property
     def n(self) -> int:
@@ -80,13 +80,14 @@ class FittedModel(Result):
 
     @property
     def threshold(self) -> FloatOrArray:
-        """The threshold of a GPD, or None. With rounding it lies on the edge between two recorded values."""
-        return self._inputs.sign * self._inputs.threshold + 0.0 if self._inputs.is_gpd else None
+        """The threshold of the peaks, or None. With rounding it lies on the edge between two values."""
+        return self._inputs.sign * self._inputs.peak_threshold + 0.0 if self._inputs.has_peaks else None
 
     @property
     def rate(self) -> float | None:
         """Blocks or exceedances a year. Without it, the periods of a GEV are in blocks."""
-        return self._inputs.per_year
+        process = self._inputs.spec.process
+        return self._inputs.per_year if process is None else self.n / float(process.exposed_blocks.sum())
 
     @property
     def period_unit(self) -> str:
@@ -130,10 +131,11 @@ class FittedModel(Result):
         For exceedances with no rate, a period counts exceedances.
         """
         inputs = self._inputs
-        rate = inputs.per_year or 1.0
+        rate = self.rate or 1.0
         ordered = np.sort(inputs.extremes)
         below = np.arange(1, self.n + 1) / (self.n + 1)
-        periods = 1 / (rate * (1 - below)) if inputs.is_gpd else -1 / np.expm1(rate * np.log(below))
+        frequencies = rate * (1 - below if inputs.has_peaks else -np.log(below))
+        periods = 1 / frequencies if inputs.is_gpd else -1 / np.expm1(-frequencies)
         kept = np.full(self.n, True) if inputs.is_gpd else periods > _SHORTEST_PERIOD
         if inputs.spec.censor_below is not None:
             kept &= ordered >= inputs.spec.censor_below
@@ -142,16 +144,18 @@ class FittedModel(Result):
     def _curve_periods(self) -> Floats:
         rate = self.rate or 1.0
         shortest = _ABOVE_THRESHOLD / rate if self._inputs.is_gpd else _SHORTEST_PERIOD
+        if self._inputs.is_process:
+            shortest = max(shortest, -_ABOVE_THRESHOLD / np.expm1(-rate))
         return np.geomspace(shortest, max(10 * self.n / rate, _LONGEST_AT_LEAST), _CURVE_POINTS)
 
     def _data_line(self) -> str:
         inputs = self._inputs
         is_upper = self.tail == "upper"
         parts = [self.reading]
-        if inputs.is_gpd:
+        if inputs.has_peaks:
             level = "a varying threshold" if np.ndim(self.threshold) else f"{self.threshold:.6g}"
             parts.append(f"{'above' if is_upper else 'below'} {level}")
-        if inputs.is_gpd and self.rate:
+        if inputs.has_peaks and self.rate:
             parts.append(f"{self.rate:.4g} a year")
         if self.rounding:
             parts.append(f"rounded to {self.rounding:.4g}")

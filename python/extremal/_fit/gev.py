@@ -25,6 +25,7 @@ def fit_gev(
     loc: Parameter = None,
     scale: Parameter = None,
     shape: Parameter = None,
+    scaling: str | None = None,
     covariates: Data = None,
     links: Links = None,
     rounding: Rounding = 0,
@@ -47,6 +48,9 @@ def fit_gev(
     loc, scale, shape
         None estimates a constant, and a number fixes it: shape=0 is the Gumbel model. A formula
         such as "~ year + soi", or a matrix with one row a block, makes it linear in covariates.
+    scaling
+        A formula such as "~ gmst". The location and the scale are then both multiplied by
+        exp(slopes · covariates), as is usual for rain; loc and scale are their values at 0.
     covariates
         A DataFrame or dict for the formulas, matched by dates or labels where it and the data have them.
     links
@@ -76,7 +80,9 @@ def fit_gev(
     True
     """
     one_of("method", method, Estimator)
-    args = ModelArgs("gev", loc, scale, shape, covariates, links, prior, method, rounding, censor_below)
+    args = ModelArgs(
+        "gev", loc, scale, shape, covariates, links, prior, method, rounding, censor_below, scaling=scaling
+    )
     return fit_request(for_blocks(read_site(data, ranks=True), args, r, tail, blocks_per_year))
 
 

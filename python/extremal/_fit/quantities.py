@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from .. import _wire
 from .._analysis.inputs import FitInputs
 from .._base.arrays import finite, require_all
-from .._base.errors import DataError
+from .._base.errors import DataError, warn
 from .._base.memory import require_memory
 from .._base.options import number
-from .._base.results import Estimate, argument_copy
+from .._base.results import Estimate, argument_copy, estimate_of
 from .._base.types import Data, Floats
 from .._distributions.base import common_shape, named_shape
 from .._wire import Scenario
@@ -69,6 +69,35 @@ def return_levels(inputs: FitInputs, period: ArrayLike, scenario: Scenario) -> A
     return levels(inputs.frequencies(period), scenario, name, period=argument_copy(period, "period"))
 
 
+def annual_return_levels(inputs: FitInputs, period: ArrayLike, covariates: Data) -> Asked:
+    if inputs.is_gpd:
+        raise DataError(
+            "a GPD does not say how the rate of peaks changes over the year; use fit_point_process"
+        )
+    year = inputs.scenario(covariates)
+    # Each row stands for a whole year, and their exceedances are added up.
+    frequencies = inputs.frequencies(period) * len(year.bases)
+    name = f"Return level of the whole year (period in {inputs.period_unit})"
+    return _asked(_wire.LevelQuestion, [frequencies], [year], name, period=argument_copy(period, "period"))
+
+
+def periods_of(inputs: FitInputs, chance: Estimate[Any]) -> Estimate[Any]:
+    """The return periods of levels, from their chances in one unit of period."""
+    chances = np.stack([chance.estimate, chance.low, chance.high], axis=-1)
+    with np.errstate(divide="ignore", over="ignore"):
+        periods = 1 / np.abs(np.log1p(-chances) if inputs.is_gpd else chances)
+    at = {name: value for name, value in chance.at.items() if name != "period"}
+    return estimate_of(
+        periods, chance.confidence_level, chance.method, f"Return period in {inputs.period_unit}", **at
+    )
+
+
+def warn_below_process(inputs: FitInputs, levels: Data) -> None:
+    """A point process gives a number for any level, but has seen none short of its thresholds."""
+    if inputs.is_process and np.any(inputs.sign * levels < np.min(inputs.peak_threshold)):
+        warn("a level lies short of the threshold, so it rests on no data", "below_threshold")
+
+
 def maximum_quantiles(
     inputs: FitInputs,
     q: ArrayLike,
@@ -115,6 +144,7 @@ def design_life_risks(inputs: FitInputs, level: ArrayLike, life: Scenario) -> As
 def _modelled_levels(inputs: FitInputs, level: ArrayLike, scenario: Scenario) -> Floats:
     levels = finite(level, "level")
     inputs.require_rate()
+    warn_below_process(inputs, levels)
     oriented = inputs.sign * levels
     if inputs.is_gpd and levels.size and oriented.min() < scenario.bases.max():
         raise DataError(

@@ -77,6 +77,13 @@ class Reading:
             self, record=dataclasses.replace(self.record, values=self.record.values.copy()), notes=()
         )
 
+    def observed_positions(self) -> Integers:
+        """Those of one site's series that have a value, within the season."""
+        is_observed = ~np.isnan(self.record.values[:, 0])
+        if self.season is not None:
+            is_observed &= np.array(self.season)[self.timeline.months % 12]
+        return np.flatnonzero(is_observed)
+
     def user_rows(self, positions: Integers) -> Integers:
         return positions if self.order is None else self.order[positions]
 

@@ -56,7 +56,7 @@ class Sites:
             ]
             given = import_extra("xarray").DataArray(given.rename_axis(index=dims[0], columns=dims[1]))
         if is_instance(given, "xarray", "DataArray") and self.labelled is not None:
-            return self._aligned(given, name)
+            return self.aligned(given, name)
         if is_instance(given, "xarray", "DataArray") and given.ndim == 1 and given.indexes:
             given = given.to_series()
         if is_instance(given, "pandas", "DataFrame") and 1 in given.shape:
@@ -96,7 +96,8 @@ class Sites:
                 raise DataError(f"{name} has no value for the site {site!r}")
         return [given[site] for site in names]
 
-    def _aligned(self, given: Data, name: str) -> Data:
+    def aligned(self, given: Data, name: str, *last: Hashable) -> Data:
+        """The values of a DataArray over the sites, and then over the dimensions in last."""
         template = self.labelled.isel(dict.fromkeys(self.labelled.dims[len(self.shape) :], 0), drop=True)
         for dim in set(given.dims) & set(template.dims) - {*given.indexes, *template.indexes}:
             if (key := _shared_key(given, template, dim)) is not None:
@@ -115,7 +116,7 @@ class Sites:
                 import_extra("xarray")
                 .align(aligned, template, join="exact")[0]
                 .broadcast_like(template)
-                .transpose(*self.dims)
+                .transpose(*self.dims, *last)
                 .data
             )
         except (KeyError, ValueError) as error:

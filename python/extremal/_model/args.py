@@ -10,7 +10,7 @@ from .._base.options import number, one_of, positive
 from .._base.types import Data, Family, Rounding
 from .._gate.labels import RowAlignment
 from .covariates import CovariateTable
-from .designs import from_formula, from_matrix
+from .designs import Design, from_formula, from_matrix
 from .prior import Prior, densities
 from .terms import Term
 
@@ -33,6 +33,12 @@ def _constant(name: str, value: Parameter) -> Term:
     )
 
 
+def _scaling(design: Design) -> Term:
+    if design.columns[0] != "" or len(design.columns) < 2:
+        raise DataError("the formula for scaling must keep its intercept, and have a covariate")
+    return Term("loc", None, design, is_scaling=True)
+
+
 class ModelArgs(NamedTuple):
     family: Family
     loc: Parameter = None
@@ -45,10 +51,17 @@ class ModelArgs(NamedTuple):
     rounding: Rounding = 0.0
     censor_below: float | None = None
     marginal: int | None = None
+    scaling: str | None = None
 
     @property
     def given(self) -> dict[str, Parameter]:
-        return {"loc": self.loc, "scale": self.scale, "shape": self.shape}
+        if self.scaling is None:
+            return {"loc": self.loc, "scale": self.scale, "shape": self.shape}
+        if not isinstance(self.scaling, str):
+            raise DataError(f"scaling must be a formula such as '~ gmst'; got {self.scaling!r:.80}")
+        if self.loc is not None or self.scale is not None:
+            raise DataError("scaling moves loc and scale together, so neither can be given as well")
+        return {"loc": self.scaling, "scale": self.scale, "shape": self.shape}
 
     @property
     def varying(self) -> list[str]:
@@ -76,6 +89,8 @@ class ModelArgs(NamedTuple):
                 return _constant(name, value)
             if table is None:
                 return _FREE[name]
+            if name == "loc" and self.scaling is not None:
+                return _scaling(from_formula("scaling", self.scaling, table))
             return Term.linear(
                 name,
                 from_formula(name, value, table)
@@ -97,6 +112,7 @@ class ModelArgs(NamedTuple):
             None if self.censor_below is None else sign * number("censor_below", self.censor_below),
             densities(self.prior, sign),
             self.marginal,
+            self.scaling is not None,
         )
 
     def _scale_link(self, scale: Term) -> str:

@@ -54,9 +54,18 @@ def _build(terms: tuple[Term, ...], scale_link: str, sign: float) -> Layout:
             logged = len(names)
         labels = term.labels("log_scale" if term.name == "scale" and scale_link == "log" else term.name)
         names += labels
-        signs += [0.0 if not term.size else sign if term.name == "loc" else 1.0] * len(labels)
+        own_sign = 0.0 if not term.size else sign if term.name == "loc" else 1.0
+        signs += [own_sign, *[1.0 if term.is_scaling else own_sign] * (len(labels) - 1)]
         fixed += [term.fixed or 0.0] * len(labels)
-    return Layout(tuple(names), np.diag(signs)[:, np.flatnonzero(signs)], np.array(fixed), logged)
+    # The slopes of a scaling belong to no one parameter, so they come last.
+    order = sorted(range(len(names)), key=lambda k: names[k].startswith("scaling:"))
+    weights = np.diag(signs)[:, np.flatnonzero(signs)]
+    return Layout(
+        tuple(names[k] for k in order),
+        weights[order],
+        np.array(fixed)[order],
+        None if logged is None else order.index(logged),
+    )
 
 
 _remembered = functools.lru_cache(maxsize=16)(_build)

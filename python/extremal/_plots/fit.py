@@ -21,17 +21,19 @@ _BINS = 6
 
 
 def _standard(fit: Fit) -> GEV | GPD:
-    return GPD() if fit.family == "gpd" else GEV()
+    return GEV() if fit.family == "gev" else GPD()
 
 
 def _plot_density(fit: Fit, ax: Axes) -> None:
-    values = fit.extremes if fit.is_stationary else fit.residuals
-    law = fit.distribution if fit.is_stationary else _standard(fit)
+    # The distribution of a point process is that of the annual maximum, not of the peaks.
+    has_levels = fit.is_stationary and fit.family != "point_process"
+    values = fit.extremes if has_levels else fit.residuals
+    law = fit.distribution if has_levels else _standard(fit)
     values = values[np.isfinite(values)]
     count = int(np.clip(1.5 * np.sqrt(len(values)), 5, 40))
     low = np.append(values, law.loc).min()
     high = np.append(values, law.loc).max()
-    step = fit.rounding if fit.is_stationary else 0
+    step = fit.rounding if has_levels else 0
     if step:
         # Bars that hold unequal numbers of cells would show a pattern that is not there.
         width = step * np.ceil((high - low) / count / step)
@@ -45,7 +47,7 @@ def _plot_density(fit: Fit, ax: Axes) -> None:
     margin = 0.08 * np.ptp(edges)
     x = np.linspace(edges[0] - margin, edges[-1] + margin, 400)
     ax.plot(x, np.where(law.pdf(x) > 0, law.pdf(x), np.nan), color=MODEL, label="fit")
-    ax.set(xlabel="Level" if fit.is_stationary else "Residual", ylabel="Density", title="Density")
+    ax.set(xlabel="Level" if has_levels else "Residual", ylabel="Density", title="Density")
     legend(ax)
 
 

@@ -94,7 +94,7 @@ class Report(Result):
         return self._averaged.return_level(periods, 0.95, EXPECTED_OF_CURVES)
 
     def candidate_levels(self, period: float = 100) -> Estimate[Floats]:
-        """The level under each of the posteriors that were mixed, with 95% intervals; at holds their weights."""
+        """The level under each posterior of the mixture, with 95% intervals; at holds their weights."""
         checked = number("period", period)
         found = [part.return_level(checked, 0.95, EXPECTED_OF_CURVES) for part in self._averaged.parts()]
         values = np.array([[level.estimate, level.low, level.high] for level in found])

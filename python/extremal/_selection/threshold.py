@@ -11,7 +11,15 @@ from .._base.running import resampling
 from .._base.types import Data, Duration, Progress, Rng, Rounding, Tail
 from .._fit.fit import Fit
 from .._gate.record import Record, read_site
-from .._testing.threshold import THRESHOLD_TITLES, Calibration, ThresholdStatistic, threshold_test
+from .._model.args import Parameter
+from .._testing.threshold import (
+    THRESHOLD_TITLES,
+    Calibration,
+    ThresholdStatistic,
+    threshold_test,
+    with_formulas,
+)
+from .curves import with_curves
 from .result import Selection
 from .select import select
 from .stopping import Rule, sequence
@@ -54,6 +62,10 @@ def select_threshold(
     calibration: Calibration = "asymptotic",
     rule: Rule = "forward",
     alpha: float = 0.05,
+    scale: Parameter = None,
+    shape: Parameter = None,
+    covariates: Data = None,
+    quantiles: ArrayLike | None = None,
     rounding: Rounding = "auto",
     run_length: Duration = None,
     obs_per_year: float | None = None,
@@ -85,6 +97,10 @@ def select_threshold(
         As for select_r. "unadjusted" takes the first candidate that is not rejected. Nested samples make
         the tests dependent, so no rule holds its error rate exactly: "strong" rejects a true model two
         to four times as often as alpha.
+    scale, shape, covariates, quantiles
+        With formulas, the candidates are regression quantiles on all their terms, unless thresholds
+        are given. selected is then one of quantiles, and fit.threshold its levels at the peaks. By
+        default they leave 25% of the values above any atom, then half as many each time, down to 50.
     run_length
         Decluster afresh at each candidate, as peaks_over_threshold does.
 
@@ -111,6 +127,17 @@ def select_threshold(
         tail,
     )
     run = resampling(n_resamples, rng, workers, site=site)
+    request = request._replace(args=with_formulas(request.args, scale, shape, covariates))
+    if request.args.varying or quantiles is not None:
+        request = with_curves(request, quantiles, method)
+        return select(
+            request,
+            "quantile" if thresholds is None else "threshold",
+            THRESHOLD_TITLES[test],
+            "parametric",
+            run,
+            progress,
+        )
     if method == "eqd":
         return select(request, "threshold", "Expected quantile discrepancy", "resampling", run, progress)
     return select(request, "threshold", THRESHOLD_TITLES[test], calibration, run, progress)

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import special
 
+from .. import _wire
 from .._base.errors import DataError, FitError
 from .._fit.fit import Fit
 from .._model.designs import orthonormal_map
@@ -29,6 +30,13 @@ def _nests(inner: Term, outer: Term, n: int) -> bool:
     )
 
 
+def _have_one_exposure(first: _wire.Process | None, second: _wire.Process | None) -> bool:
+    if first is None or second is None:
+        return first is second
+    is_as_long = np.isclose(first.exposed_blocks.sum(), second.exposed_blocks.sum(), rtol=_NEGLIGIBLE, atol=0)
+    return bool(is_as_long) and np.array_equal(first.thresholds, second.thresholds)
+
+
 def likelihood_ratio_test(smaller: Fit, larger: Fit) -> TestResult:
     """Test a maximum-likelihood fit against one of the same data that contains it.
 
@@ -48,8 +56,10 @@ def likelihood_ratio_test(smaller: Fit, larger: Fit) -> TestResult:
     inner = smaller._inputs
     outer = larger._inputs
     same = ("family", "rounding", "censor_below", "marginal")
-    if not np.array_equal(inner.problem.rows, outer.problem.rows, equal_nan=True) or any(
-        getattr(inner.spec, name) != getattr(outer.spec, name) for name in same
+    if (
+        not np.array_equal(inner.problem.rows, outer.problem.rows, equal_nan=True)
+        or any(getattr(inner.spec, name) != getattr(outer.spec, name) for name in same)
+        or not _have_one_exposure(inner.spec.process, outer.spec.process)
     ):
         raise DataError(
             "the two fits must be of the same data, with the same r or threshold, rounding and censoring"
@@ -62,7 +72,8 @@ def likelihood_ratio_test(smaller: Fit, larger: Fit) -> TestResult:
         )
     for one, other in zip(inner.terms, outer.terms, strict=True):
         relinked = one.name == "scale" and one.design and inner.spec.scale_link != outer.spec.scale_link
-        if relinked or not _nests(one, other, smaller.n):
+        rescaled = one.design and one.is_scaling != other.is_scaling
+        if relinked or rescaled or not _nests(one, other, smaller.n):
             raise DataError(
                 f"the models are not nested: the second cannot give the first one's {one.name}. "
                 "Compare their AIC"

@@ -4,12 +4,13 @@ from typing import Literal
 
 from .. import _wire
 from .._analysis.requests import for_peaks, one_threshold, series_for_peaks
+from .._base.errors import DataError
 from .._base.options import one_of
 from .._base.running import resampling
 from .._base.types import Data, Duration, Progress, Rng, Rounding, Tail
 from .._fit.fit import fit_request
 from .._gate.record import read_site
-from .._model.args import ModelArgs
+from .._model.args import ModelArgs, Parameter
 from .result import TestResult
 
 ThresholdStatistic = Literal["ad", "cvm", "moran", "score"]
@@ -32,12 +33,22 @@ def threshold_test(
     return _wire.ThresholdTest(test, calibration == "parametric"), args
 
 
+def with_formulas(args: ModelArgs, scale: Parameter, shape: Parameter, covariates: Data) -> ModelArgs:
+    for name, given in (("scale", scale), ("shape", shape)):
+        if given is not None and not isinstance(given, str):
+            raise DataError(f"{name} must be None or a formula such as '~ year'; got {given!r:.80}")
+    return args._replace(scale=scale, shape=shape, covariates=covariates)
+
+
 def gpd_test(
     data: Data,
     threshold: Data = None,
     *,
     test: ThresholdStatistic = "ad",
     calibration: Calibration = "asymptotic",
+    scale: Parameter = None,
+    shape: Parameter = None,
+    covariates: Data = None,
     rounding: Rounding = "auto",
     run_length: Duration = None,
     obs_per_year: float | None = None,
@@ -53,6 +64,8 @@ def gpd_test(
     ----------
     data, threshold, run_length, obs_per_year, tail
         As for fit_gpd.
+    scale, shape, covariates
+        Formulas, as for fit_gpd. The test is then of the residuals, by "ad" or "cvm" and the bootstrap.
     test
         Anderson–Darling, Cramér–von Mises, Moran's (which refuses tied data), or the score test
         of Northrop and Coleman for a shape that changes at the deciles.
@@ -71,6 +84,7 @@ def gpd_test(
     0.1
     """
     wired, args = threshold_test(test, calibration, rounding)
+    args = with_formulas(args, scale, shape, covariates)
     run = resampling(n_resamples, rng, workers)
     reading = series_for_peaks(read_site(data), tail, obs_per_year)
     fit = fit_request(for_peaks(reading, args, one_threshold(threshold, reading), run_length, is_tested=True))

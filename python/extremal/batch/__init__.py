@@ -11,6 +11,7 @@ cannot be analysed gets NaN and a status other than "ok"; it never stops the run
 warning at one site is a flag in its notes.
 """
 
+from ._discovery import false_discovery
 from ._extraction import block_maxima
 from ._fits import fit_gev, fit_gpd
 from ._reports import analyze
@@ -21,6 +22,7 @@ __all__ = [
     "BatchResult",
     "analyze",
     "block_maxima",
+    "false_discovery",
     "fit_gev",
     "fit_gpd",
     "select_block_length",

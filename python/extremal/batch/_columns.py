@@ -27,6 +27,11 @@ FLAGS = (
 LEVELS = ["return_level", "return_level_low", "return_level_high"]
 
 
+ATTRIBUTION = [
+    f"{name}{end}" for name in ("probability_ratio", "intensity_change") for end in ("", "_low", "_high")
+]
+
+
 def flag_bits(notes: Iterable[Note]) -> int:
     return sum({1 << FLAGS.index(note.flag) for note in notes})
 
@@ -93,10 +98,16 @@ class FitColumns(NamedTuple):
     period_unit: str
     interval: str | None
     confidence_level: float
+    has_covariates: bool
+    attributes: bool
+
+    @property
+    def questions(self) -> int:
+        return len(self.periods) + 2 * self.attributes
 
     @property
     def fields(self) -> dict[str, list[int]]:
-        return _core.row_layout(self.layout.size, len(self.periods))
+        return _core.row_layout(self.layout.size, self.questions)
 
     @property
     def width(self) -> int:
@@ -112,6 +123,8 @@ class FitColumns(NamedTuple):
             "loglik",
         ]
         names += ["selected", "pvalue"] if self.chooses else []
+        names += ["trend_pvalue"] if self.has_covariates else []
+        names += ATTRIBUTION[:: 1 if self.interval else 3] if self.attributes else []
         names += ["threshold", "rounding", "rate"] if self.is_gpd else []
         names += LEVELS[: 3 if self.interval else 1] if len(self.periods) else []
         return [*names, "notes"]
@@ -120,7 +133,12 @@ class FitColumns(NamedTuple):
         """Levels have a last axis over the periods."""
         fields = self.fields
         if name in LEVELS:
-            return rows[..., fields["answers"][LEVELS.index(name)] : fields["answers"][-1] + 1 : 3]
+            first = fields["answers"][0]
+            return rows[..., first + LEVELS.index(name) : first + 3 * len(self.periods) : 3]
+        if name in ATTRIBUTION:
+            return rows[..., fields["answers"][3 * len(self.periods) + ATTRIBUTION.index(name)]]
+        if name == "trend_pvalue":
+            return rows[..., fields["pvalue"][0]]
         if name not in fields:
             return self._parameter(name, rows)
         values = rows[..., fields[name][0]]

@@ -11,10 +11,12 @@ from .._base.options import fraction, one_of, require_int
 from .._base.types import Data, Duration, Progress, Rng, Rounding, Tail
 from .._gate.record import Record
 from .._gate.sites import read_sites
-from .._model.args import Estimator, ModelArgs
+from .._model.args import Estimator, Links, ModelArgs, Parameter
 from .._model.prior import Prior
 from .._series.peaks import Peaks
-from ._execution import BatchOptions, Interval, execute
+from ._ensembles import pool, time_among
+from ._execution import BatchOptions, Climate, Interval, execute
+from ._extraction import block_maxima
 from ._output import BatchOutput
 
 
@@ -22,16 +24,23 @@ def fit_gev(
     data: Data,
     *,
     axis: int = 0,
-    dim: Hashable | None = None,
+    dim: Hashable | list[Hashable] | None = None,
     r: int | None = None,
     rank_dim: Hashable | None = None,
     return_periods: ArrayLike | None = None,
     interval: Interval = None,
     confidence_level: float = 0.95,
     method: Estimator = "mle",
-    loc: float | None = None,
-    scale: float | None = None,
-    shape: float | None = None,
+    loc: Parameter = None,
+    scale: Parameter = None,
+    shape: Parameter = None,
+    scaling: str | None = None,
+    covariates: Data = None,
+    links: Links = None,
+    at: Data = None,
+    event: Data = None,
+    factual: Data = None,
+    counterfactual: Data = None,
     rounding: Rounding = 0,
     censor_below: float | None = None,
     blocks_per_year: float | None = None,
@@ -50,11 +59,21 @@ def fit_gev(
     Parameters
     ----------
     axis, dim
-        The axis of an array, or the dimension of a DataArray, that runs over blocks or time.
+        The axis of an array, or the dimension of a DataArray, that runs over blocks or time. A list
+        such as ["member", "year"] pools an ensemble.
     r, rank_dim
         With r above 1, the last axis (or rank_dim) holds the largest values of each block.
     return_periods
         The periods whose levels are wanted.
+    loc, scale, shape, scaling, covariates, links
+        As for extremal.fit_gev. A covariate is one series for all sites, or a field in the form of the
+        data. The result then names each coefficient, as "loc:gmst", and holds trend_pvalue: that of the
+        likelihood ratio against no covariates. See false_discovery.
+    at
+        One row of covariates, for the return levels. By default, factual.
+    event, factual, counterfactual
+        As for Fit.attribute, with one event for all sites or one for each. The result then holds
+        probability_ratio and intensity_change, each with its _low and _high.
     interval
         The method of Fit.return_level, with the same default; or "none", which is the fastest.
     workers
@@ -68,10 +87,37 @@ def fit_gev(
     ((1000, 2), 'ok')
     """
     one_of("method", method, Estimator)
-    sites = read_sites(data, axis, dim, rank_dim, r is not None and require_int("r", r) > 1)
-    args = ModelArgs("gev", loc, scale, shape, None, None, prior, method, rounding, censor_below)
+    args = ModelArgs(
+        "gev", loc, scale, shape, covariates, links, prior, method, rounding, censor_below, scaling=scaling
+    )
     options = BatchOptions(return_periods, interval, confidence_level, n_resamples, rng, workers, progress)
-    return execute(sites, lambda record: for_blocks(record, args, r, tail, blocks_per_year), options)
+    is_ranked = r is not None and require_int("r", r) > 1
+
+    def ask(record: Record) -> Request:
+        return for_blocks(record, args, r, tail, blocks_per_year)
+
+    members: list[Hashable] = []
+    if isinstance(dim, list):
+        time = time_among(data, dim)
+        members = [other for other in dict.fromkeys(dim) if other != time]
+        dim = time
+    sites = read_sites(data, axis, dim, rank_dim, is_ranked)
+    if (
+        (args.varying or members)
+        and sites.share_rows
+        and isinstance(ask(sites.records[0]).sampling, _wire.TakenBlocks)
+    ):
+        # Covariates and members are matched to blocks, so all sites must have the same ones.
+        data = block_maxima(data, axis=axis, dim=dim, r=r or 1, tail=ask(sites.records[0]).reading.tail)
+        dim = None if sites.labelled is None else "block"
+        axis = 0
+        sites = read_sites(data, axis, dim, None, is_ranked)
+    if members:
+        data, dim, covariates, blocks_per_year = pool(data, members, dim, ask(sites.records[0]))
+        tail = ask(sites.records[0]).reading.tail
+        args = args._replace(covariates=covariates)
+        sites = read_sites(data, axis, dim, rank_dim, is_ranked)
+    return execute(sites, ask, options, climate=Climate(axis, at, event, factual, counterfactual))
 
 
 def fit_gpd(
@@ -85,8 +131,11 @@ def fit_gpd(
     interval: Interval = None,
     confidence_level: float = 0.95,
     method: Estimator = "mle",
-    scale: float | None = None,
-    shape: float | None = None,
+    scale: Parameter = None,
+    shape: Parameter = None,
+    covariates: Data = None,
+    links: Links = None,
+    at: Data = None,
     rounding: Rounding = 0,
     run_length: Duration = None,
     obs_per_year: float | None = None,
@@ -116,7 +165,7 @@ def fit_gpd(
     if (threshold is None) == (quantile is None):
         raise DataError("give either threshold or quantile")
     sites = read_sites(data, axis, dim)
-    args = ModelArgs("gpd", None, scale, shape, None, None, prior, method, rounding)
+    args = ModelArgs("gpd", None, scale, shape, covariates, links, prior, method, rounding)
     # A site's own threshold takes the place of the default.
     levels = (
         _wire.DefaultLevels() if quantile is None else _wire.QuantileLevel(fraction("quantile", quantile))
@@ -131,5 +180,9 @@ def fit_gpd(
 
     options = BatchOptions(return_periods, interval, confidence_level, n_resamples, rng, workers, progress)
     return execute(
-        sites, ask, options, thresholds=None if threshold is None else sites.each(threshold, "threshold")
+        sites,
+        ask,
+        options,
+        thresholds=None if threshold is None else sites.each(threshold, "threshold"),
+        climate=Climate(axis, at),
     )

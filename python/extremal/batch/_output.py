@@ -15,7 +15,7 @@ from ._result import BatchResult
 
 BatchOutput: TypeAlias = Any
 """A BatchResult for an array, a DataFrame for a table, or a Dataset for a DataArray."""
-_IN_DATA_UNITS = ("loc", "scale", "threshold", "rounding", "return_level")
+_IN_DATA_UNITS = ("loc", "scale", "threshold", "rounding", "return_level", "intensity_change")
 
 
 def output(sites: Sites, columns: Columns, rows: Data) -> BatchOutput:
@@ -46,7 +46,9 @@ def _dataset(sites: Sites, columns: Columns, arrays: dict[str, Data]) -> BatchOu
     units = sites.records[0].units
 
     def variable(name: str, array: Data) -> tuple[tuple[Hashable, ...], Data, dict[str, str]]:
-        has_units = name.startswith(_IN_DATA_UNITS) or (name == "selected" and columns.chooses == "threshold")
+        has_units = (name.startswith(_IN_DATA_UNITS) and ":" not in name) or (
+            name == "selected" and columns.chooses == "threshold"
+        )
         return (
             (*sites.dims, "return_period")[: array.ndim],
             array,

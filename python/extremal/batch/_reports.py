@@ -17,6 +17,7 @@ from .._model.prior import Prior
 from .._report.analyze import REPLICATES, checked_period, report_request
 from .._selection.averaged import averaging, level_questions
 from ._columns import FLAGS, LEVELS, flag_names, status_names
+from ._covariates import all_designs
 from ._execution import require_one_kind, run_sites
 from ._output import BatchOutput
 
@@ -128,4 +129,12 @@ def analyze(
     )
     product = _wire.Reports(averaging(prior, year_start), checked_period(periods))
     wanted = _wire.Wanted(product, level_questions("gev", periods), confidence)
-    return run_sites(sites, requests, wanted, columns, resampling(REPLICATES, rng, workers), progress)
+    return run_sites(
+        sites,
+        requests,
+        wanted,
+        columns,
+        resampling(REPLICATES, rng, workers),
+        progress,
+        all_designs(requests, sites, axis),
+    )

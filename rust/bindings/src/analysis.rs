@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use extremal_core::{
-    self as core, Averaging, Batch, BatchReports, Field, Flag, Limits, Member, Method, Question, Recipe,
-    Sampling, Status,
+    self as core, Averaging, Batch, BatchReports, Field, Flag, Limits, Member, Method, OwnColumn, Question,
+    Recipe, Sampling, Status,
 };
 use pyo3::prelude::*;
 use strum::{VariantArray, VariantNames};
@@ -134,8 +134,35 @@ pub fn check_recipe(recipe: Wire<Recipe>) -> PyResult<()> {
 pub struct Group {
     sites: Sites,
     recipe: Wire<Recipe>,
+    own: Own,
+}
+
+/// What each site of a group has for itself.
+#[derive(FromPyObject)]
+struct Own {
     numbers: Floats,
     thresholds: Option<Floats>,
+    events: Option<Floats>,
+    fields: Vec<CovariateField>,
+}
+
+/// A column of a design that differs between sites.
+#[derive(FromPyObject)]
+struct CovariateField {
+    parameter: usize,
+    column: usize,
+    values: Floats,
+}
+
+impl CovariateField {
+    fn of_site(&self, index: usize, sites: usize) -> OwnColumn<'_> {
+        let rows = self.values.0.len() / sites;
+        OwnColumn {
+            parameter: self.parameter,
+            column: self.column,
+            values: &self.values.0[index * rows..][..rows],
+        }
+    }
 }
 
 /// What each site's row is to hold.
@@ -162,14 +189,28 @@ pub fn analyse_many(py: Python, groups: Vec<Group>, wanted: Wanted, run: Run) ->
     let questions: Vec<Question> = wanted.questions.into_iter().map(|question| question.0).collect();
     let confidence = wanted.confidence_level;
     run.drive(py, |replicates, runner| {
-        let prepare =
-            |group: Group| Ok((group.sites.panel()?, group.recipe.0, group.numbers.0, group.thresholds));
-        let groups = groups.into_iter().map(prepare).collect::<core::Result<Vec<_>>>()?;
+        let (sites, groups): (Vec<Sites>, Vec<(Recipe, Own)>) =
+            groups.into_iter().map(|group| (group.sites, (group.recipe.0, group.own))).unzip();
+        let panels = sites.into_iter().map(Sites::panel).collect::<core::Result<Vec<_>>>()?;
+        let mut columns: Vec<Vec<OwnColumn>> = Vec::new();
+        for (_, Own { numbers, fields, .. }) in &groups {
+            let sites = numbers.0.len();
+            columns.extend(
+                (0..sites).map(|index| fields.iter().map(|field| field.of_site(index, sites)).collect()),
+            );
+        }
         let mut members = Vec::new();
-        for (panel, recipe, numbers, thresholds) in &groups {
-            for (index, (site, &number)) in panel.sites().zip(numbers).enumerate() {
-                let threshold = thresholds.as_ref().and_then(|levels| levels.0.get(index).copied());
-                members.push(Member { site, recipe, number: number as u64, threshold });
+        for ((recipe, group), panel) in groups.iter().zip(&panels) {
+            for (index, (site, &number)) in panel.sites().zip(&group.numbers.0).enumerate() {
+                let own = |all: &Option<Floats>| all.as_ref().and_then(|all| all.0.get(index).copied());
+                members.push(Member {
+                    site,
+                    recipe,
+                    number: number as u64,
+                    threshold: own(&group.thresholds),
+                    event: own(&group.events),
+                    columns: &columns[members.len()],
+                });
             }
         }
         let members = &members;

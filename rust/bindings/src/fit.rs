@@ -5,7 +5,7 @@ use pyo3::prelude::*;
 
 use crate::call::{Floats, Run, Wire, detached};
 use crate::names::Named;
-use crate::outcome::{Note, Outcome, Vector, notes};
+use crate::outcome::{Estimate, Note, Outcome, Vector, notes};
 use crate::spec::{Problem, Solution};
 
 #[derive(IntoPyObject)]
@@ -13,6 +13,19 @@ pub struct Expansion {
     value: f64,
     gradient: Vector<f64>,
     hessian: Vector<f64>,
+}
+
+/// The estimate for a sample that is already drawn.
+#[pyfunction]
+pub fn estimate(py: Python, problem: Wire<Problem>) -> PyResult<Outcome<Estimate>> {
+    let Problem { rows, r, spec } = problem.0;
+    detached(py, || {
+        Outcome::of(|notes| {
+            let mut fit = core::Fit::new(&rows, r, &spec)?;
+            core::check_fit(&mut fit, notes);
+            Estimate::of(&mut fit)
+        })
+    })
 }
 
 /// The log-likelihood at the solution's coefficients, with its derivatives, if it is defined there.

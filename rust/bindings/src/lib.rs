@@ -25,8 +25,8 @@ mod _core {
     use crate::distribution::{block_information, evaluate, gev_mean, gev_variance, gevr_log_density};
     #[pymodule_export]
     use crate::fit::{
-        answer, answer_draws, censoring_edge, equal_tailed, likelihood, lmoments, params_at, pickands,
-        sample_posterior,
+        answer, answer_draws, censoring_edge, equal_tailed, estimate, likelihood, lmoments, params_at,
+        pickands, sample_posterior,
     };
     #[pymodule_export]
     use crate::regional::{bootstrap_regional, fit_regional, orthonormal_map, reflect_regional};

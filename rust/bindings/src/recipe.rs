@@ -27,6 +27,7 @@ tagged! { Thresholds {
     Levels { levels: Floats } => Thresholds::Levels(levels.0),
     QuantileLevel { share: f64 } => Thresholds::Quantile(share),
     VaryingLevel { levels: Floats } => Thresholds::Varying(levels.0),
+    Curves { names: Vec<f64>, levels: Vec<Floats> } => Thresholds::Curves(names.into_iter().zip(levels.into_iter().map(|levels| levels.0)).collect()),
 }}
 
 tagged! { core::TakenPeaks {

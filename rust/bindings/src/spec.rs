@@ -43,10 +43,24 @@ pub struct Spec {
     censor_below: Option<f64>,
     prior: [Option<Wire<Density>>; 3],
     marginal: Option<usize>,
+    scaling: bool,
+    process: Option<Process>,
+}
+
+#[derive(FromPyObject)]
+struct Process {
+    thresholds: Floats,
+    exposed_above: Floats,
+    exposed_blocks: Floats,
 }
 
 impl Spec {
     pub fn into_core(self) -> core::Spec {
+        let exposure = |(&above, &blocks): (&f64, &f64)| core::Observation::Exposure { above, blocks };
+        let stretches = self
+            .process
+            .iter()
+            .flat_map(|process| process.exposed_above.0.iter().zip(&process.exposed_blocks.0));
         core::Spec {
             family: self.family.0,
             parameters: self.parameters.map(|parameter| parameter.0),
@@ -54,7 +68,9 @@ impl Spec {
             estimator: self.marginal.map_or(self.estimator.0, Estimator::Marginal),
             prior: self.prior.map(|density| density.map(|density| density.0)),
             recording: Recording { rounding: self.rounding, censor_below: self.censor_below },
-            observations: Vec::new(),
+            observations: stretches.map(exposure).collect(),
+            scaling: self.scaling,
+            thresholds: self.process.map_or(Vec::new(), |process| process.thresholds.0),
         }
     }
 }
@@ -97,6 +113,8 @@ tagged! { Question {
     LevelQuestion { scenario: Wire<core::Scenario>, frequency: f64 } => Question::Level { scenario: scenario.0, frequency },
     ProbabilityQuestion { scenario: Wire<core::Scenario>, level: f64, periods: f64 } =>
         Question::Probability { scenario: scenario.0, level, periods },
+    RatioQuestion { scenario: Wire<core::Scenario>, event: f64 } => Question::ProbabilityRatio { scenario: scenario.0, event },
+    ChangeQuestion { scenario: Wire<core::Scenario>, event: f64 } => Question::IntensityChange { scenario: scenario.0, event },
 }}
 
 tagged! { core::Context {

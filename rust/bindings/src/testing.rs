@@ -21,6 +21,14 @@ pub fn test(py: Python, problem: Wire<Problem>, test: Wire<Test>, run: Run) -> P
     let Problem { rows, r, spec } = problem.0;
     let verdict = run.drive(py, |replicates, runner| match test.0 {
         Test::Order(test) => test.run(&rows, r, &spec, replicates, runner),
+        Test::Threshold { test, bootstrap }
+            if spec
+                .parameters
+                .iter()
+                .any(|parameter| matches!(parameter, extremal_core::Parameter::Linear(_))) =>
+        {
+            test.run_on(&extremal_core::Fit::new(&rows, r, &spec)?, bootstrap, replicates, runner)
+        }
         Test::Threshold { test, bootstrap } => {
             test.run(&rows, spec.recording.rounding, bootstrap, replicates, runner)
         }

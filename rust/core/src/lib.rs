@@ -41,10 +41,11 @@ mod testing;
 
 pub use analysis::answers::{Context, Question};
 pub use analysis::average::{Averaged, Averaging, Component, Fallback, Route};
-pub use analysis::batch::{Batch, Field, Limits, Member, Status};
+pub use analysis::batch::{Batch, Field, Limits, Member, OwnColumn, Status};
 pub use analysis::batch_blocks::extract_all;
 pub use analysis::batch_reports::{BatchReports, ReportField};
 pub use analysis::codes::missing_codes;
+pub use analysis::fit_checks::check as check_fit;
 pub use analysis::peaks::{PeakRule, Peaks, TakenPeaks, Thresholds};
 pub use analysis::recipe::{Analysis, Recipe, Rounding, Samples, Sampling};
 pub use analysis::report::{Check, Report, Topic};

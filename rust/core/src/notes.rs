@@ -51,6 +51,8 @@ pub enum Flag {
     BelowThreshold,
     /// Most of a dated series is NaN, with lone values between, as if they were events or maxima.
     SparseValues,
+    /// An event lies beyond the fitted endpoint in both climates, so it has no probability ratio.
+    ImpossibleEvent,
 }
 
 /// A flag, with the numbers that raised it. Levels among them have the user's sign.

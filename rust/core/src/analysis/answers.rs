@@ -51,6 +51,20 @@ pub enum Question {
         /// For how long.
         periods: f64,
     },
+    /// How many times likelier `event` is, in a unit of period, in the scenario's first row than in its second.
+    ProbabilityRatio {
+        /// The factual and the counterfactual climate.
+        scenario: Scenario,
+        /// Its level.
+        event: f64,
+    },
+    /// `event`, less the level that is as likely in the scenario's second row as it is in the first.
+    IntensityChange {
+        /// The factual and the counterfactual climate.
+        scenario: Scenario,
+        /// Its level.
+        event: f64,
+    },
 }
 
 impl Question {
@@ -68,6 +82,22 @@ impl Question {
                 level: context.tail.orient(*level),
                 count: periods * context.per_period,
             },
+            // A site may lack its event, and a GPD says nothing of one short of its threshold.
+            Self::ProbabilityRatio { scenario, event } | Self::IntensityChange { scenario, event }
+                if event.is_nan()
+                    || (context.rate.is_some()
+                        && context.tail.orient(*event) < *scenario.bases.first()?) =>
+            {
+                return None;
+            }
+            Self::ProbabilityRatio { scenario, event } => Target::ProbabilityRatio {
+                scenario,
+                level: context.tail.orient(*event),
+                count: context.per_period,
+            },
+            Self::IntensityChange { scenario, event } => {
+                Target::IntensityChange { scenario, level: context.tail.orient(*event) }
+            }
         })
     }
 
@@ -75,11 +105,22 @@ impl Question {
         matches!(self, Self::Level { .. })
     }
 
-    /// The same question of a site with this oriented threshold.
-    pub(super) fn above(&self, threshold: f64) -> Self {
+    fn has_units(&self) -> bool {
+        matches!(self, Self::Level { .. } | Self::IntensityChange { .. })
+    }
+
+    /// The same question of a site with this oriented threshold, and perhaps with an event of its own.
+    pub(super) fn of_site(&self, threshold: f64, own_event: Option<f64>) -> Self {
         let mut question = self.clone();
-        if let Self::Level { scenario, .. } | Self::Probability { scenario, .. } = &mut question {
-            scenario.bases.fill(threshold);
+        match &mut question {
+            Self::Coefficient(_) => {}
+            Self::Level { scenario, .. } | Self::Probability { scenario, .. } => {
+                scenario.bases.fill(threshold)
+            }
+            Self::ProbabilityRatio { scenario, event } | Self::IntensityChange { scenario, event } => {
+                scenario.bases.fill(threshold);
+                *event = own_event.unwrap_or(*event);
+            }
         }
         question
     }
@@ -103,7 +144,14 @@ impl Context {
                 let (found, failed) =
                     Intervals { method, confidence, rate: self.rate }.of(fit, &valid, replicates, runner)?;
                 notes.extend(failed_replicates(failed, replicates.count));
-                if method == Method::Profile && found.iter().flatten().any(|limit| limit.is_infinite()) {
+                // A ratio without an upper limit is an ordinary result.
+                let mut limited = valid
+                    .iter()
+                    .zip(&found)
+                    .filter(|(target, _)| !matches!(target, Target::ProbabilityRatio { .. }));
+                if method == Method::Profile
+                    && limited.any(|(_, limits)| limits.iter().any(|limit| limit.is_infinite()))
+                {
                     notes.push(Flag::InfiniteLimit.with([("confidence", confidence)]));
                 }
                 found
@@ -113,20 +161,26 @@ impl Context {
                 .map(|&target| Ok([fit.estimate(target)?.0, f64::NAN, f64::NAN]))
                 .collect::<Result<_>>()?,
         };
-        if valid.len() < targets.len() {
+        if valid.len() < targets.len() && self.rate.is_some() {
             notes.push(Flag::BelowThreshold.with([("rate", self.per_period)]));
         }
         let mut found = found.into_iter();
         let mut answers: Vec<[f64; 3]> =
             targets.iter().map(|target| target.and_then(|_| found.next()).unwrap_or([f64::NAN; 3])).collect();
 
+        let is_impossible = |(target, answer): (&Option<Target>, &[f64; 3])| {
+            matches!(target, Some(Target::ProbabilityRatio { .. })) && answer[0].is_nan()
+        };
+        if targets.iter().zip(&answers).any(is_impossible) {
+            notes.push(Flag::ImpossibleEvent.with([]));
+        }
         let levels = questions.iter().zip(&answers).filter(|(question, _)| question.is_level());
         let highest = levels.map(|(_, answer)| answer[0]).fold(f64::NAN, f64::max);
         notes.extend(self.check_level(fit, highest));
         for (_, answer) in questions
             .iter()
             .zip(&mut answers)
-            .filter(|(question, _)| question.is_level() && self.tail == Tail::Lower)
+            .filter(|(question, _)| question.has_units() && self.tail == Tail::Lower)
         {
             *answer = [answer[0], answer[2], answer[1]].map(|x| self.tail.orient(x));
         }
@@ -151,6 +205,8 @@ impl Context {
             };
             if question.is_level() {
                 highest = highest.max(quantile(&ascending(values.iter().copied()), 0.5));
+            }
+            if question.has_units() {
                 values.iter_mut().for_each(|x| *x = self.tail.orient(*x));
             }
             answers.append(&mut values);

@@ -250,9 +250,12 @@ pub(super) fn weigh_by_agreement(candidates: &mut [Component], of_maxima: &Compo
     /// Keeps a posterior that counts for nothing from underflow, so that it can still be shown.
     const LEAST_WEIGHT: f64 = 1e-12;
     let [low, median, high] = of_maxima.posterior.quantiles(|law| law.level(FAR), ONE_DEVIATION);
+    // What their prior alone contradicts, such as a very heavy tail, does not count.
+    let without_prior = of_maxima.posterior.without(&of_maxima.prior).median(|law| law.level(FAR));
     for component in candidates {
-        let distance =
-            (component.posterior.median(|law| law.level(FAR)) - median) / (BANDWIDTH * (high - low) / 2.0);
+        let level = component.posterior.median(|law| law.level(FAR));
+        let nearest = level.max(median.min(without_prior)).min(median.max(without_prior));
+        let distance = (level - nearest) / (BANDWIDTH * (high - low) / 2.0);
         component.weight = (-distance * distance / 2.0).exp().max(LEAST_WEIGHT);
     }
 }

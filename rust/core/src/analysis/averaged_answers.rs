@@ -32,7 +32,7 @@ impl Mixture {
                 Question::Probability { level, periods, .. } => {
                     self.probability(tail.orient(level), periods, confidence)
                 }
-                Question::Coefficient(_) => [f64::NAN; 3],
+                _ => [f64::NAN; 3],
             }
         };
         let answers = questions.iter().map(answer).collect();

@@ -7,9 +7,11 @@ use super::recipe::{Recipe, Sampling};
 use super::site::Site;
 use crate::engine::driver::{Runner, Stop, Task};
 use crate::engine::replicates::Replicates;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, require};
 use crate::intervals::limits::Method;
+use crate::model::spec::Parameter;
 use crate::notes::Note;
+use crate::testing::trend::trend_pvalue;
 
 /// How a site's analysis ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr, strum::VariantNames)]
@@ -54,6 +56,21 @@ pub struct Member<'a> {
     pub number: u64,
     /// Its own threshold, in place of the recipe's.
     pub threshold: Option<f64>,
+    /// Its own event, in place of the questions'.
+    pub event: Option<f64>,
+    /// Its own covariates, in place of columns of the recipe's designs.
+    pub columns: &'a [OwnColumn<'a>],
+}
+
+/// One column of a design matrix.
+#[derive(Clone, Copy)]
+pub struct OwnColumn<'a> {
+    /// Whose design: 0, 1 or 2 for the location, the scale or the shape.
+    pub parameter: usize,
+    /// Which of its columns.
+    pub column: usize,
+    /// One value for each of its rows.
+    pub values: &'a [f64],
 }
 
 /// Where the answers of a batch come from.
@@ -95,7 +112,7 @@ pub enum Field {
     Loglik,
     /// The chosen candidate.
     Selected,
-    /// Its p-value.
+    /// Its p-value or, for a model with covariates, that of the likelihood ratio against none.
     Pvalue,
     /// The threshold as used.
     Threshold,
@@ -139,7 +156,7 @@ impl Batch<'_> {
         let runner = &mut Runner::inline(stop);
         let mut replicates = self.replicates;
         replicates.seed.site = member.number;
-        let own = member.threshold.and_then(|level| with_threshold(member.recipe, level));
+        let own = member.own_recipe()?;
         let mut analysis =
             own.as_ref().unwrap_or(member.recipe).run(member.site, replicates, runner, notes)?;
         if let Some(error) = analysis.failure() {
@@ -174,8 +191,11 @@ impl Batch<'_> {
             per_period: sample.per_year.unwrap_or(1.0),
             rate: sample.rate,
         };
-        let questions: Vec<Question> =
-            self.questions.iter().map(|question| question.above(threshold.unwrap_or(0.0))).collect();
+        let questions: Vec<Question> = self
+            .questions
+            .iter()
+            .map(|question| question.of_site(threshold.unwrap_or(0.0), member.event))
+            .collect();
         if let (Limits::OfFit(method), [_, ..]) = (self.limits, &questions[..]) {
             let interval = method.map(|method| (method, self.confidence));
             let answers = context.answer(fit, &questions, interval, replicates, runner, notes)?;
@@ -186,7 +206,11 @@ impl Batch<'_> {
         self.put(row, Field::N, [fit.n() as f64]);
         self.put(row, Field::Loglik, [fit.log_likelihood()]);
         self.put(row, Field::Selected, [if threshold.is_some() { tail.orient(selected) } else { selected }]);
-        self.put(row, Field::Pvalue, finding.map(|finding| finding.pvalue));
+        self.put(
+            row,
+            Field::Pvalue,
+            finding.map(|finding| finding.pvalue).or_else(|| trend_pvalue(fit, sample, &candidate.spec)),
+        );
         self.put(row, Field::Threshold, threshold.map(|level| tail.orient(level)));
         self.put(row, Field::Rounding, [sample.rounding]);
         self.put(row, Field::Rate, sample.per_year);
@@ -201,13 +225,34 @@ impl Batch<'_> {
     }
 }
 
-/// The same recipe, for the peaks over one level.
-fn with_threshold(recipe: &Recipe, level: f64) -> Option<Recipe> {
-    let Sampling::Peaks(rule) = &recipe.sampling else { return None };
-    Some(
-        recipe
-            .with(Sampling::Peaks(PeakRule { thresholds: Thresholds::Levels(vec![level]), ..rule.clone() })),
-    )
+impl Member<'_> {
+    /// `None` if the shared recipe serves as it is.
+    fn own_recipe(&self) -> Result<Option<Recipe>> {
+        let sampling = match (&self.recipe.sampling, self.threshold) {
+            (Sampling::Peaks(rule), Some(level)) => {
+                Sampling::Peaks(PeakRule { thresholds: Thresholds::Levels(vec![level]), ..rule.clone() })
+            }
+            _ if self.columns.is_empty() => return Ok(None),
+            (shared, _) => shared.clone(),
+        };
+        let mut recipe = self.recipe.with(sampling);
+        for own in self.columns {
+            let Some(Parameter::Linear(matrix)) = recipe.spec.parameters.get_mut(own.parameter) else {
+                continue;
+            };
+            let width = matrix.len() / own.values.len().max(1);
+            require(
+                own.column < width && width * own.values.len() == matrix.len(),
+                "a site's covariate must fill a column",
+            )?;
+            matrix[own.column..]
+                .iter_mut()
+                .step_by(width)
+                .zip(own.values)
+                .for_each(|(slot, &value)| *slot = value);
+        }
+        Ok(Some(recipe))
+    }
 }
 
 impl Task for Batch<'_> {

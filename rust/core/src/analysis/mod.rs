@@ -8,7 +8,7 @@ pub(crate) mod batch_blocks;
 pub(crate) mod batch_reports;
 mod blocks;
 pub(crate) mod codes;
-mod fit_checks;
+pub(crate) mod fit_checks;
 mod gaps;
 mod ladder;
 mod lengths;

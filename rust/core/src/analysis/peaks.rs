@@ -27,6 +27,8 @@ pub enum Thresholds {
     Quantile(f64),
     /// One threshold, with a level for each value.
     Varying(Vec<f64>),
+    /// Several such, from the least extreme on, each with the number that names it.
+    Curves(Vec<(f64, Vec<f64>)>),
 }
 
 /// Peaks that were taken from the series before.
@@ -116,6 +118,18 @@ impl PeakRule {
             Thresholds::Levels(levels) => levels.iter().map(orient).collect(),
             Thresholds::Quantile(share) => {
                 vec![orient(&quantile(&ascending(eligible.iter().map(orient)), *share))]
+            }
+            Thresholds::Curves(curves) => {
+                let is_whole = !curves.is_empty()
+                    && curves.iter().all(|(_, levels)| levels.len() == record.values.len());
+                require(is_whole, "there must be one threshold for each value")?;
+                let oriented = |levels: &[f64]| levels.iter().map(orient).collect::<Vec<_>>();
+                let lowest = oriented(&curves[0].1).into_iter().fold(f64::INFINITY, f64::min);
+                let step = rounding.step(eligible, lowest, notes);
+                return Ok(curves
+                    .iter()
+                    .map(|(name, levels)| (*name, self.sample(record, &oriented(levels), step)))
+                    .collect());
             }
             Thresholds::Varying(levels) => {
                 require(levels.len() == record.values.len(), "there must be one threshold for each value")?;

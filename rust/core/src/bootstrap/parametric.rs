@@ -13,6 +13,11 @@ pub trait Statistic: Sync {
         1
     }
 
+    /// Whether it has a number for each of the data's rows. A point process then keeps its number of peaks.
+    fn is_by_row(&self) -> bool {
+        false
+    }
+
     /// Writes them to `out`. This runs once a replicate, so it should not allocate.
     fn compute(&self, fit: &Fit, scratch: &mut Scratch, out: &mut [f64]);
 }
@@ -43,6 +48,10 @@ impl Statistic for SampleValues {
         self.0
     }
 
+    fn is_by_row(&self) -> bool {
+        true
+    }
+
     fn compute(&self, fit: &Fit, _: &mut Scratch, out: &mut [f64]) {
         out.fill(f64::NAN);
         for (block, row) in fit.model.blocks.order.iter().enumerate() {
@@ -71,7 +80,14 @@ impl Task for Parametric<'_> {
 
     fn fill(&self, (fit, scratch): &mut Self::Workspace, index: usize, row: &mut [f64], _: &Stop) {
         scratch.stream = self.replicates.stream(index);
-        fit.model.simulate(&self.truth.model.points, &mut scratch.stream);
+        if self.truth.model.is_process() && !self.statistics.iter().any(|statistic| statistic.is_by_row()) {
+            let Ok(model) = self.truth.model.simulate_process(&self.truth.beta, &mut scratch.stream) else {
+                return row.fill(f64::NAN);
+            };
+            fit.model = model;
+        } else {
+            fit.model.simulate(&self.truth.model.points, &mut scratch.stream);
+        }
         if fit.search_from(&self.truth.beta).is_err() {
             return row.fill(f64::NAN);
         }
@@ -96,7 +112,10 @@ pub fn parametric(
     replicates: Replicates,
     runner: &mut Runner,
 ) -> Result<Vec<f64>> {
-    require(fit.model.observations.is_empty(), "replicates cannot copy observations beyond the sample")?;
+    require(
+        fit.model.observations.is_empty() || fit.model.is_process(),
+        "replicates cannot copy observations beyond the sample",
+    )?;
     let width = fit.beta.len() + statistics.iter().map(|statistic| statistic.width()).sum::<usize>();
     runner.run(&Parametric { truth: fit, statistics, replicates, width }, replicates.count)
 }

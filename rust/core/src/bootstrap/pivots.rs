@@ -33,7 +33,11 @@ impl Pivots {
     }
 
     fn cdf(&self, fit: &Fit, block: usize, x: f64) -> f64 {
-        let mass = (-fit.model.points.get(block).reduce(x)).exp();
+        let point = fit.model.points.get(block);
+        if let Some(&threshold) = fit.model.thresholds.get(block) {
+            return (-(point.reduce(threshold) - point.reduce(x)).exp_m1()).max(0.0);
+        }
+        let mass = (-point.reduce(x)).exp();
         match (fit.family(), self.rank) {
             (Family::Gpd, _) => (1.0 - mass).max(0.0),
             (Family::Gev, 1) => (-mass).exp(),
@@ -45,6 +49,10 @@ impl Pivots {
 impl Statistic for Pivots {
     fn width(&self) -> usize {
         self.count
+    }
+
+    fn is_by_row(&self) -> bool {
+        true
     }
 
     fn compute(&self, fit: &Fit, scratch: &mut Scratch, out: &mut [f64]) {

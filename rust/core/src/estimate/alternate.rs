@@ -27,7 +27,7 @@ impl Objective for Spacings<'_> {
     fn expand(&mut self, beta: &[f64], out: &mut Quadratic) -> bool {
         let law = Law::new(self.family, self.central.point(0, beta));
         out.clear();
-        self.central.accumulate(0, law.point.scale, law.log_spacings(&self.ascending), out);
+        self.central.accumulate(0, beta, law.point.scale, law.log_spacings(&self.ascending), out);
         out.value.is_finite()
     }
 }

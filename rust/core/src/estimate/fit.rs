@@ -122,12 +122,18 @@ impl Fit {
     pub fn derivatives(&mut self) -> Option<(Vec<f64>, Vec<f64>)> {
         self.solver.start_at(&mut self.model, &self.beta).then(|| {
             let expansion = &self.solver.current;
-            let inverse = self.model.design.inverse_jacobian();
-            let hessian = DMatrix::from_fn(self.beta.len(), self.beta.len(), |i, j| expansion.second(i, j));
-            (
-                self.model.design.gradient_for_user(&expansion.gradient),
-                (inverse.tr_mul(&hessian) * inverse).data.into(),
-            )
+            let inverse = self.model.design.inverse_jacobian(&self.beta);
+            let gradient = self.model.design.gradient_for_user(&self.beta, &expansion.gradient);
+            // The user's location curves in the solver's coefficients if it is scaled.
+            let mut curved = Quadratic::dense(self.beta.len());
+            if let Some(scaling) = &self.model.design.scaling {
+                scaling.expand_log_location(&self.beta, &mut curved);
+                let weight = gradient[0] * scaling.restore(0, 0.0, &self.beta);
+                curved.compose(0.0, weight, weight);
+            }
+            let second = |i: usize, j: usize| expansion.second(i, j) - curved.second(i, j);
+            let hessian = DMatrix::from_fn(self.beta.len(), self.beta.len(), second);
+            (gradient, (inverse.tr_mul(&hessian) * inverse).data.into())
         })
     }
 
@@ -147,7 +153,7 @@ impl Fit {
 
     /// The covariance of the coefficients, row by row, from the observed information.
     pub fn covariance(&self) -> Result<Vec<f64>> {
-        let jacobian = self.model.design.jacobian();
+        let jacobian = self.model.design.jacobian(&self.beta);
         let covariance = DMatrix::from_vec(self.beta.len(), self.beta.len(), self.standardized_covariance()?);
         Ok((&jacobian * covariance * jacobian.transpose()).data.into())
     }

@@ -39,6 +39,10 @@ impl Fit {
         if !self.model.design.is_stationary() || self.model.design.terms[SHAPE].span.is_empty() {
             return false;
         }
+        if self.model.is_process() {
+            // The measure below is for values that follow the family's own law.
+            return true;
+        }
         let family = self.model.family;
         let gauge = self.model.gauge;
         let point = self.model.points.get(0);

@@ -94,6 +94,10 @@ impl Fit {
         let endpoint = blocks.maxima().fold(f64::NEG_INFINITY, f64::max) + self.model.gauge.half;
         let scale = match self.model.family {
             Family::Gpd => endpoint,
+            Family::Gev if self.model.is_process() => {
+                let room = self.model.exposures().map(|(above, blocks)| blocks * (endpoint - above).max(0.0));
+                room.sum::<f64>() / blocks.n as f64
+            }
             Family::Gev => {
                 let lowest = &blocks.row(blocks.r - 1)[..blocks.n];
                 lowest.iter().map(|x| endpoint - x).sum::<f64>() / blocks.depths.iter().sum::<f64>()

@@ -10,6 +10,8 @@ use crate::numeric::sorted::sort;
 
 /// L-moments give a poor location and scale as the shape nears ±1.
 const MODERATE_SHAPE: f64 = 0.7;
+/// In the log of the location, for a standard deviation of a covariate. A location near zero would give more.
+const MODERATE_GROWTH: f64 = 0.5;
 /// For each value. Just inside a lower endpoint the likelihood is finite, but too steep for Newton's method.
 const LEAST_MEAN_LOGLIK: f64 = -30.0;
 /// The first repairs shrink the shape. The last of them sets it to 0, where the support has no end.
@@ -52,6 +54,9 @@ impl Fit {
 
     /// Starts from the L-moments of the maxima, less any trend, at `shape` if that is given.
     pub(crate) fn start(&mut self, shape: Option<f64>) -> bool {
+        if self.model.is_process() {
+            return self.start_process(shape);
+        }
         let family = self.model.family;
         let n = self.model.blocks.n;
         let mut trend = Vec::new();
@@ -79,7 +84,35 @@ impl Fit {
         }
         self.set_constant(SCALE, scale);
         self.set_constant(SHAPE, shape.unwrap_or(moderate));
+        self.turn_trend_into_growth();
         self.repair(shape.is_none())
+    }
+
+    /// Starts from exponential excesses at a steady rate, whose support holds every value.
+    fn start_process(&mut self, shape: Option<f64>) -> bool {
+        let model = &self.model;
+        let n = model.blocks.n;
+        let excesses = model.blocks.maxima().zip(&model.thresholds).map(|(x, threshold)| x - threshold);
+        let scale = self.known()[SCALE].unwrap_or(excesses.sum::<f64>() / n as f64);
+        let rate = n as f64 / model.exposures().map(|(_, blocks)| blocks).sum::<f64>();
+        model.design.terms[LOC].project(
+            n,
+            |block| model.thresholds[block] + scale * rate.ln(),
+            &mut self.beta,
+        );
+        self.set_constant(SCALE, scale);
+        self.set_constant(SHAPE, shape.unwrap_or(0.0));
+        self.turn_trend_into_growth();
+        self.repair(shape.is_none())
+    }
+
+    /// Under scaling, the slopes are shares of the location.
+    fn turn_trend_into_growth(&mut self) {
+        let Some(scaling) = &self.model.design.scaling else { return };
+        let height = scaling.height(&self.beta);
+        for slope in &mut self.beta[1..self.model.design.terms[LOC].span.end] {
+            *slope = (*slope / height).clamp(-MODERATE_GROWTH, MODERATE_GROWTH);
+        }
     }
 
     /// Moves the coefficients until every value lies well inside the support.

@@ -39,7 +39,8 @@ struct Reflection<'a> {
 }
 
 fn typical_scale(fit: &Fit) -> f64 {
-    let count = if fit.model.design.terms[SCALE].is_constant() { 1 } else { fit.n() };
+    let design = &fit.model.design;
+    let count = if design.terms[SCALE].is_constant() && design.scaling.is_none() { 1 } else { fit.n() };
     (0..count).map(|block| fit.model.points.get(block).scale).sum::<f64>() / count as f64
 }
 
@@ -55,9 +56,12 @@ impl Statistic for Reflection<'_> {
             design.terms[LOC].span.contains(k)
                 || (design.link == ScaleLink::Identity && design.terms[SCALE].span.contains(k))
         };
-        for (k, (estimate, refit)) in self.truth.coefficients().zip(fit.coefficients()).enumerate() {
-            out[k] = reflect(estimate, refit, if has_units(&k) { ratio } else { 1.0 });
-        }
+        let reflected = self.truth.beta.iter().zip(&fit.beta).enumerate();
+        scratch.buffer.clear();
+        scratch.buffer.extend(reflected.map(|(k, (&estimate, &refit))| {
+            reflect(estimate, refit, if has_units(&k) { ratio } else { 1.0 })
+        }));
+        out.iter_mut().zip(design.restore(&scratch.buffer)).for_each(|(slot, value)| *slot = value);
         let log_rate =
             |(observed, law): (f64, Binomial)| (observed / scratch.stream.sample(law).max(1) as f64).ln();
         out[fit.beta.len()] = self.events.map_or(0.0, log_rate);

@@ -27,6 +27,9 @@ impl Fit {
         cutoff: &Cutoff,
         side: f64,
     ) -> Result<f64> {
+        if estimate.is_nan() || (side > 0.0 && estimate == f64::INFINITY) {
+            return Ok(estimate);
+        }
         let [lowest, highest] = inverse.range();
         let mut failure = None;
         // The arctangent keeps an infinite limit usable by the root finder.
@@ -37,10 +40,12 @@ impl Fit {
                 0.0
             }
         };
-        let mut near = estimate.clamp(lowest, FARTHEST_START * highest);
+        let mut near = estimate.clamp(lowest.max(-FARTHEST_START * highest), FARTHEST_START * highest);
         let mut stride = FIRST_STRIDE * if excess(near) > 0.0 { -1.0 } else { 1.0 };
         let limit = loop {
             let far = (near + stride).clamp(lowest, highest);
+            // A ratio is fixed one way above 1 and another below, so no stride may leap over that point.
+            let far = if near * far < 0.0 { 0.0f64.copysign(near) } else { far };
             if far == near {
                 break if stride < 0.0 { lowest } else { f64::INFINITY };
             }

@@ -56,6 +56,7 @@ impl Intervals {
             let quantity = target.quantity(&fit.model)?;
             let estimate = fit.expansion(&*quantity, 0.0).value;
             let [one, other] = match &draws {
+                Some(_) if estimate.is_nan() => [f64::NAN; 2],
                 Some(draws) => equal_tailed(
                     &fit.evaluate(target, &draws.coefficients, &draws.log_rates)?,
                     self.confidence,

@@ -102,6 +102,16 @@ impl Law {
         self.observed(gauge.observation(x))
     }
 
+    /// The contribution of a recorded point of a process: the log of its cell's expected count.
+    pub fn recorded_point(&self, x: f64, gauge: &Gauge) -> Jet<f64> {
+        let low = x - gauge.half;
+        let high = x + gauge.half;
+        if self.is_narrow(low, high) {
+            return self.log_intensity(x) + Jet::constant((high - low).ln());
+        }
+        (self.mass_above(low) - self.mass_above(high)).ln()
+    }
+
     /// The contribution of a block's recorded values, largest first.
     ///
     /// They are points of a Poisson process, so the counts in the cells are independent. Only

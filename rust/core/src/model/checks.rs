@@ -5,8 +5,9 @@ use super::spec::{Estimator, Parameter, Spec};
 use crate::distribution::Family;
 use crate::error::{Result, require};
 use crate::estimate::posterior_mean::MOST_COEFFICIENTS;
-use crate::numeric::jet::{LOC, SHAPE};
+use crate::numeric::jet::{LOC, SCALE, SHAPE};
 use crate::sample::blocks::Blocks;
+use crate::sample::observation::Observation;
 
 /// Whether the estimator suits the rest of `spec`, for blocks of `r` values. It needs no data.
 pub fn check_spec(spec: &Spec, r: usize) -> Result<()> {
@@ -24,6 +25,13 @@ pub fn check_spec(spec: &Spec, r: usize) -> Result<()> {
     } else if let Parameter::Fixed(shape) = spec.parameters[SHAPE] {
         require(shape > -1.0, "the likelihood has no maximum when the shape is fixed at -1 or below")?;
     }
+    if spec.scaling {
+        require(spec.estimator == Estimator::Likelihood, "scaling needs maximum likelihood")?;
+        require(
+            spec.parameters[SCALE] == Parameter::Free,
+            "scaling needs a scale that is free and constant",
+        )?;
+    }
     require(
         spec.observations.iter().all(|item| item.is_valid()),
         "an observation has a missing or reversed level",
@@ -37,6 +45,23 @@ pub fn check_sample(spec: &Spec, blocks: &Blocks) -> Result<()> {
             blocks.r == 1 && blocks.all().all(|x| x > 0.0),
             "a GPD takes one column of positive excesses",
         )?;
+    }
+    if spec.scaling {
+        let has_one_sign = blocks.all().all(|x| x >= 0.0) || blocks.all().all(|x| x <= 0.0);
+        require(
+            has_one_sign,
+            "scaling needs data with a true zero, such as rain, but these have both signs",
+        )?;
+    }
+    if !spec.thresholds.is_empty() {
+        let is_exposure = |item: &Observation| matches!(item, Observation::Exposure { .. });
+        let is_exposed = !spec.observations.is_empty() && spec.observations.iter().all(is_exposure);
+        let is_whole = blocks.r == 1
+            && blocks.n == spec.thresholds.len()
+            && blocks.order.iter().all(|&row| row < blocks.n);
+        let is_process =
+            spec.family == Family::Gev && is_exposed && is_whole && spec.recording.censor_below.is_none();
+        require(is_process, "a point process needs a threshold for each value, and its exposure")?;
     }
     if let Estimator::Marginal(m) = spec.estimator {
         let whole = m >= 2

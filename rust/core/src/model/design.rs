@@ -6,6 +6,7 @@ use std::sync::Arc;
 use nalgebra::{DMatrix, DVector};
 
 use super::basis::Basis;
+use super::scaling::Scaling;
 use super::spec::{Parameter, ScaleLink, Spec};
 use crate::error::{Error, Result, require, require_count};
 use crate::numeric::jet::{Jet, LOC, SCALE};
@@ -127,6 +128,8 @@ impl Term {
 pub struct Design {
     pub terms: [Term; 3],
     pub link: ScaleLink,
+    /// Set if the location's slopes multiply it and the scale.
+    pub scaling: Option<Scaling>,
 }
 
 impl Design {
@@ -166,7 +169,10 @@ impl Design {
             next = term.span.end;
             Result::Ok(term)
         };
-        Ok(Self { terms: [term(0)?, term(1)?, term(2)?], link: spec.scale_link })
+        let terms = [term(0)?, term(1)?, term(2)?];
+        let basis = terms[LOC].change.as_ref().filter(|_| spec.scaling);
+        let scaling = basis.map(|change| Scaling::new(&change.0, units)).transpose()?;
+        Ok(Self { terms, link: spec.scale_link, scaling })
     }
 
     /// The same model at `rows` other covariate values. Constant terms ignore their matrix.
@@ -179,14 +185,26 @@ impl Design {
             )?;
             Result::Ok(term.with_matrix(term.change.as_ref().map(|change| change.0.apply(&matrices[which]))))
         };
-        Ok(Self { terms: [moved(0)?, moved(1)?, moved(2)?], link: self.link })
+        Ok(self.with_terms([moved(0)?, moved(1)?, moved(2)?]))
+    }
+
+    /// The same model in some of its own rows.
+    pub fn select(&self, rows: &[usize]) -> Self {
+        let matrix = |term: &Term| rows.iter().flat_map(|&row| term.row(row)).copied().collect();
+        self.with_terms(
+            self.terms.each_ref().map(|term| term.with_matrix((!term.is_constant()).then(|| matrix(term)))),
+        )
+    }
+
+    fn with_terms(&self, terms: [Term; 3]) -> Self {
+        Self { terms, link: self.link, scaling: self.scaling.clone() }
     }
 
     /// The model in one row, at the mean of the covariates. Every term must have an intercept.
     pub fn central(&self) -> Self {
         let first = |term: &Term| (0..term.span.len()).map(|k| if k == 0 { 1.0 } else { 0.0 }).collect();
         let terms = self.terms.each_ref().map(|term| term.with_matrix(Some(first(term))));
-        Self { terms, link: self.link }
+        self.with_terms(terms)
     }
 
     pub fn size(&self) -> usize {
@@ -199,8 +217,11 @@ impl Design {
 
     /// The user's coefficients, from the standardised ones.
     pub fn restore(&self, beta: &[f64]) -> impl Iterator<Item = f64> {
-        self.terms.iter().flat_map(move |term| {
+        let linear = self.terms.iter().flat_map(move |term| {
             (0..term.span.len()).map(move |k| term.restore(k, &beta[term.span.clone()]))
+        });
+        linear.enumerate().map(move |(k, value)| {
+            self.scaling.as_ref().map_or(value, |scaling| scaling.restore(k, value, beta))
         })
     }
 
@@ -211,6 +232,7 @@ impl Design {
                 *slot = term.standardize(k, &coefficients[term.span.clone()]);
             }
         }
+        self.scaling.iter().for_each(|scaling| scaling.standardize(coefficients, beta));
     }
 
     fn block_diagonal(&self, block: impl Fn(&Term) -> DMatrix<f64>) -> DMatrix<f64> {
@@ -222,23 +244,29 @@ impl Design {
     }
 
     /// The derivatives of the user's coefficients in the standardised ones.
-    pub fn jacobian(&self) -> DMatrix<f64> {
-        self.block_diagonal(|term| {
+    pub fn jacobian(&self, beta: &[f64]) -> DMatrix<f64> {
+        let mut jacobian = self.block_diagonal(|term| {
             term.change.as_ref().map_or(DMatrix::identity(1, 1), |change| change.0.to_user.clone())
                 * term.factor
-        })
+        });
+        self.scaling.iter().for_each(|scaling| scaling.differentiate(beta, &mut jacobian));
+        jacobian
     }
 
     /// The inverse of [`Design::jacobian`].
-    pub fn inverse_jacobian(&self) -> DMatrix<f64> {
+    pub fn inverse_jacobian(&self, beta: &[f64]) -> DMatrix<f64> {
+        if self.scaling.is_some() {
+            let undefined = DMatrix::from_element(self.size(), self.size(), f64::NAN);
+            return self.jacobian(beta).try_inverse().unwrap_or(undefined);
+        }
         self.block_diagonal(|term| {
             term.change.as_ref().map_or(DMatrix::identity(1, 1), |change| change.1.clone()) / term.factor
         })
     }
 
     /// A gradient in the standardised coefficients, as one in the user's.
-    pub fn gradient_for_user(&self, gradient: &[f64]) -> Vec<f64> {
-        self.inverse_jacobian().tr_mul(&DVector::from_column_slice(gradient)).data.into()
+    pub fn gradient_for_user(&self, beta: &[f64], gradient: &[f64]) -> Vec<f64> {
+        self.inverse_jacobian(beta).tr_mul(&DVector::from_column_slice(gradient)).data.into()
     }
 
     /// The predictor that gives this scale.
@@ -249,11 +277,18 @@ impl Design {
     /// A block's parameters. A scale that is not positive becomes NaN.
     pub fn point(&self, block: usize, beta: &[f64]) -> Point<f64> {
         let [loc, scale, shape] = self.terms.each_ref().map(|term| term.predict(block, beta));
+        if let Some(scaling) = &self.scaling {
+            let growth = loc - beta[0];
+            return Point::new(scaling.location(beta, growth), scale + growth, shape);
+        }
         Point::new(loc, if self.link == ScaleLink::Log { scale } else { scale.ln() }, shape)
     }
 
     /// Adds to `out` a function of one block's parameters, as a function of the coefficients.
-    pub fn accumulate(&self, block: usize, scale: f64, mut jet: Jet<f64>, out: &mut Quadratic) {
+    pub fn accumulate(&self, block: usize, beta: &[f64], scale: f64, mut jet: Jet<f64>, out: &mut Quadratic) {
+        if let Some(scaling) = &self.scaling {
+            return scaling.accumulate(&self.terms, block, beta, jet, out);
+        }
         if self.link == ScaleLink::Identity {
             jet.hessian[3] = (jet.hessian[3] - jet.gradient[SCALE]) / (scale * scale);
             jet.hessian[1] /= scale;

@@ -31,6 +31,8 @@ pub struct Model {
     pub blocks: Blocks,
     /// Evidence beyond the blocks. Its rows of the design follow theirs.
     pub observations: Vec<Observation>,
+    /// For a point process, the threshold of each block's value. Otherwise empty.
+    pub thresholds: Vec<f64>,
     pub design: Design,
     pub gauge: Gauge,
     pub units: Units,
@@ -76,7 +78,9 @@ impl Model {
         check_design(spec.estimator, &design)?;
         let penalty = Penalty::new(&spec.prior, &design)?;
         let points = Points::new(blocks.n, design.is_stationary());
+        let thresholds = blocks.order.iter().map_while(|&row| spec.thresholds.get(row));
         Ok(Self {
+            thresholds: thresholds.map(|&level| units.standardize(level)).collect(),
             family: spec.family,
             estimator: spec.estimator,
             blocks,
@@ -134,9 +138,14 @@ impl Model {
 
     fn recorded_block(&self, block: usize) -> Jet<f64> {
         match self.blocks.r {
-            1 => self.law(block).recorded(self.blocks.values[block], &self.gauge),
+            1 => self.recorded_value(self.law(block), self.blocks.values[block]),
+
             _ => self.law(block).recorded_block(self.blocks.block(block), &self.gauge),
         }
+    }
+
+    fn recorded_value(&self, law: Law, x: f64) -> Jet<f64> {
+        if self.is_process() { law.recorded_point(x, &self.gauge) } else { law.recorded(x, &self.gauge) }
     }
 
     /// The sum of the blocks' jets, which is the whole jet when all share their parameters.
@@ -150,8 +159,9 @@ impl Model {
             return paced(0..self.blocks.n).fold(zero, |sum, block| sum + self.recorded_block(block));
         }
         let (law, gauge) = (self.law(0), self.gauge);
-        let cells = self.ascending().chunk_by(|a, b| a == b || *b < gauge.limit);
-        paced(cells).fold(zero, |sum, cell| sum + law.recorded(cell[0], &gauge) * cell.len() as f64)
+        self.ascending();
+        let cells = self.ascending.chunk_by(|a, b| a == b || *b < gauge.limit);
+        paced(cells).fold(zero, |sum, cell| sum + self.recorded_value(law, cell[0]) * cell.len() as f64)
     }
 
     /// The row of the design, the scale and the contribution of each observation beyond the blocks.
@@ -169,7 +179,7 @@ impl Model {
     pub fn log_likelihood(&mut self, beta: &[f64]) -> f64 {
         checkpoint();
         let of_blocks = if self.takes_values_as_exact() {
-            exact::value(self.family, &self.blocks, &self.points)
+            exact::value(self.family_of_values(), &self.blocks, &self.points)
         } else {
             self.recorded_total().value
         };
@@ -219,23 +229,23 @@ impl Objective for Model {
             let jet = if self.estimator == Estimator::Spacings {
                 law.log_spacings(self.ascending())
             } else if self.takes_values_as_exact() {
-                exact::total(self.family, &self.blocks, &self.points)
+                exact::total(self.family_of_values(), &self.blocks, &self.points)
             } else {
                 self.recorded_total()
             };
-            self.design.accumulate(0, law.point.scale, jet, out);
+            self.design.accumulate(0, beta, law.point.scale, jet, out);
         } else {
             let exact = self.takes_values_as_exact();
             if exact {
-                exact::each(self.family, &self.blocks, &self.points, &mut self.jets);
+                exact::each(self.family_of_values(), &self.blocks, &self.points, &mut self.jets);
             }
             for block in paced(0..self.blocks.n) {
                 let jet = if exact { self.jets[block] } else { self.recorded_block(block) };
-                self.design.accumulate(block, self.points.get(block).scale, jet, out);
+                self.design.accumulate(block, beta, self.points.get(block).scale, jet, out);
             }
         }
         for (row, scale, jet) in self.observed(beta) {
-            self.design.accumulate(row, scale, jet, out);
+            self.design.accumulate(row, beta, scale, jet, out);
         }
         self.penalty.add_to(beta, out);
         out.value.is_finite()

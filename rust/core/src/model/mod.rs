@@ -9,5 +9,7 @@ pub(crate) mod likelihood;
 mod marginal;
 pub(crate) mod points;
 pub(crate) mod prior;
+mod process;
+pub(crate) mod scaling;
 mod simulate;
 pub(crate) mod spec;

@@ -12,14 +12,18 @@ use crate::sample::blocks::Blocks;
 impl Model {
     /// Replaces the values by a draw from `truth`, with the same short blocks and rounding.
     pub fn simulate(&mut self, truth: &Points, stream: &mut Stream) {
-        let blocks = &mut self.blocks;
-        for row in blocks.values.chunks_mut(blocks.stride) {
-            fill_uniform(stream, &mut row[..blocks.n]);
+        if self.is_process() {
+            self.simulate_heights(truth, stream);
+        } else {
+            let blocks = &mut self.blocks;
+            for row in blocks.values.chunks_mut(blocks.stride) {
+                fill_uniform(stream, &mut row[..blocks.n]);
+            }
+            dispatch!(zero => uniforms_to_levels(zero, self.family, blocks, truth));
         }
-        dispatch!(zero => uniforms_to_levels(zero, self.family, blocks, truth));
         checkpoint();
-        blocks.shorten();
-        self.gauge.record(&mut blocks.values);
+        self.blocks.shorten();
+        self.gauge.record(&mut self.blocks.values);
         self.forget_order();
     }
 }

@@ -64,6 +64,12 @@ pub struct Spec {
     pub prior: Prior,
     /// Evidence beyond the sample itself. It needs the likelihood.
     pub observations: Vec<Observation>,
+    /// Whether the location's covariates multiply it and the scale by `exp(slopes · covariates)`.
+    /// Their matrix must begin with a column of ones.
+    pub scaling: bool,
+    /// For a point process, the threshold of each value. The values are then its points, the
+    /// observations its exposure, and the parameters those of a block's maximum.
+    pub thresholds: Vec<f64>,
 }
 
 impl Spec {
@@ -78,6 +84,8 @@ impl Spec {
             recording: Recording::default(),
             prior: [None; 3],
             observations: Vec::new(),
+            scaling: false,
+            thresholds: Vec::new(),
         }
     }
 }

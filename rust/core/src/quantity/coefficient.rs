@@ -3,6 +3,7 @@
 use super::Quantity;
 use crate::error::{Result, require};
 use crate::model::likelihood::Model;
+use crate::model::scaling::Scaling;
 use crate::numeric::jet::SHAPE;
 use crate::numeric::quadratic::{Quadratic, dot};
 
@@ -19,8 +20,11 @@ impl Coefficient {
         let design = &model.design;
         require(weights.len() == design.size(), "there must be one weight for each coefficient")?;
         let origin: Vec<f64> = design.restore(&vec![0.0; design.size()]).collect();
-        let slopes: Vec<f64> =
-            design.jacobian().column_iter().map(|column| dot(column.as_slice(), weights)).collect();
+        let slopes: Vec<f64> = design
+            .jacobian(&vec![0.0; design.size()])
+            .column_iter()
+            .map(|column| dot(column.as_slice(), weights))
+            .collect();
         let factor = slopes.iter().map(|slope| slope.abs()).fold(f64::MIN_POSITIVE, f64::max);
         Ok(Self {
             weights: slopes.iter().map(|slope| slope / factor).collect(),
@@ -28,6 +32,22 @@ impl Coefficient {
             factor,
             is_shape: weights[..design.terms[SHAPE].span.start].iter().all(|&weight| weight == 0.0),
         })
+    }
+}
+
+/// The user's location under scaling, times `sign`. Its working value is the log of its size.
+pub struct ScaledLocation {
+    pub scaling: Scaling,
+    pub sign: f64,
+}
+
+impl Quantity for ScaledLocation {
+    fn expand(&self, beta: &[f64], _: f64, out: &mut Quadratic) {
+        self.scaling.expand_log_location(beta, out);
+    }
+
+    fn report(&self, working: f64) -> f64 {
+        self.sign * working.exp()
     }
 }
 

@@ -6,7 +6,7 @@ use crate::estimate::fit::Fit;
 use crate::interrupt::paced;
 use crate::model::design::Design;
 use crate::model::likelihood::Model;
-use crate::numeric::jet::Jet;
+use crate::numeric::jet::{Jet, SHAPE};
 use crate::numeric::kernel::Point;
 use crate::numeric::quadratic::Quadratic;
 use crate::sample::units::Units;
@@ -53,14 +53,25 @@ impl Conditions {
         self.bases.len()
     }
 
+    pub fn has_one_shape(&self) -> bool {
+        self.design.terms[SHAPE].is_constant()
+    }
+
     pub fn point(&self, row: usize, beta: &[f64]) -> Point<f64> {
         let point = self.design.point(row, beta);
         Point { loc: point.loc + self.bases[row], ..point }
     }
 
     /// Adds to `out` a function of one row's parameters, as a function of the coefficients.
-    pub fn accumulate(&self, row: usize, point: &Point<f64>, jet: Jet<f64>, out: &mut Quadratic) {
-        self.design.accumulate(row, point.scale, jet, out);
+    pub fn accumulate(
+        &self,
+        row: usize,
+        beta: &[f64],
+        point: &Point<f64>,
+        jet: Jet<f64>,
+        out: &mut Quadratic,
+    ) {
+        self.design.accumulate(row, beta, point.scale, jet, out);
     }
 }
 

@@ -30,7 +30,7 @@ impl<C: Borrow<Conditions>> Quantity for Level<C> {
         out.clear();
         if conditions.rows() == 1 {
             let point = conditions.point(0, beta);
-            conditions.accumulate(0, &point, point.level_jet(reduced), out);
+            conditions.accumulate(0, beta, &point, point.level_jet(reduced), out);
         } else {
             expand_joint_level(conditions, reduced, beta, out);
         }
@@ -79,9 +79,9 @@ fn expand_joint_level(conditions: &Conditions, reduced: f64, beta: &[f64], out: 
     let mut mixed = Quadratic::dense(beta.len());
     for (row, point) in points.iter().enumerate() {
         let jet = share(point, x, reduced);
-        conditions.accumulate(row, point, jet, out);
+        conditions.accumulate(row, beta, point, jet, out);
         let gradient = [0, 1, 2].map(|k| -jet.second(LOC, k));
-        conditions.accumulate(row, point, Jet { gradient, ..Jet::constant(0.0) }, &mut mixed);
+        conditions.accumulate(row, beta, point, Jet { gradient, ..Jet::constant(0.0) }, &mut mixed);
         by_x -= jet.gradient[LOC];
         by_x_twice += jet.second(LOC, LOC);
     }

@@ -1,11 +1,13 @@
 //! Numbers derived from a fit. Each gets profile, delta, bootstrap and posterior limits from the one trait.
 
+mod attribution;
 mod coefficient;
 pub(crate) mod conditions;
 mod level;
 mod probability;
 
-use self::coefficient::Coefficient;
+use self::attribution::{Climates, IntensityChange, ProbabilityRatio};
+use self::coefficient::{Coefficient, ScaledLocation};
 use self::conditions::{Conditions, Scenario};
 use self::level::Level;
 use self::probability::Probability;
@@ -72,12 +74,45 @@ pub enum Target<'a> {
         /// How many blocks or exceedances each row of the scenario stands for.
         count: f64,
     },
+    /// How many times likelier a level is to be passed in the first row of a scenario than in the second.
+    /// It is NaN if the level is beyond both endpoints.
+    ProbabilityRatio {
+        /// The factual and the counterfactual covariates.
+        scenario: &'a Scenario,
+        /// The level.
+        level: f64,
+        /// How many blocks or exceedances the chances are for.
+        count: f64,
+    },
+    /// A level, less the one that is as likely in the second row of a scenario as it is in the first.
+    IntensityChange {
+        /// The factual and the counterfactual covariates.
+        scenario: &'a Scenario,
+        /// The level.
+        level: f64,
+    },
 }
 
 impl Target<'_> {
     pub(crate) fn quantity(self, model: &Model) -> Result<Box<dyn Quantity>> {
         Ok(match self {
-            Self::Linear(weights) => Box::new(Coefficient::new(model, weights)?),
+            Self::Linear(weights) => match (&model.design.scaling, weights) {
+                (Some(scaling), &[weight, ref others @ ..]) if weight != 0.0 => {
+                    require(
+                        others.iter().all(|&other| other == 0.0),
+                        "a scaled location cannot be added to others",
+                    )?;
+                    let sign = weight * model.units.center.signum();
+                    Box::new(ScaledLocation { scaling: scaling.clone(), sign })
+                }
+                _ => Box::new(Coefficient::new(model, weights)?),
+            },
+            Self::ProbabilityRatio { scenario, level, count } => {
+                Box::new(ProbabilityRatio { climates: Climates::new(model, scenario, level)?, count })
+            }
+            Self::IntensityChange { scenario, level } => {
+                Box::new(IntensityChange(Climates::new(model, scenario, level)?))
+            }
             Self::Level { scenario, reduced } => {
                 Box::new(Level::new(Conditions::new(model, scenario)?, reduced))
             }
@@ -100,7 +135,7 @@ impl Fit {
         let quantity = target.quantity(&self.model)?;
         let expansion = self.expansion(&*quantity, 0.0);
         let slope = central_difference(|step| quantity.report(expansion.value + step));
-        let gradient = self.model.design.gradient_for_user(&expansion.gradient);
+        let gradient = self.model.design.gradient_for_user(&self.beta, &expansion.gradient);
         Ok((quantity.report(expansion.value), gradient.iter().map(|part| part * slope).collect()))
     }
 

@@ -8,9 +8,9 @@ use crate::numeric::jet::Jet;
 use crate::numeric::quadratic::Quadratic;
 
 /// A reduced variate below this means a chance of 1.
-const CERTAIN: f64 = -20.0;
+pub(super) const CERTAIN: f64 = -20.0;
 /// One above this means a chance below 1e-43, which counts as none.
-const IMPOSSIBLE: f64 = 100.0;
+pub(super) const IMPOSSIBLE: f64 = 100.0;
 /// Keeps a search just above the threshold, where a GPD's level no longer depends on its parameters.
 const ABOVE_THRESHOLD: f64 = 1e-9;
 
@@ -39,7 +39,7 @@ impl Quantity for Probability {
         }
         for (row, point) in points().enumerate() {
             let mass = (Jet::constant(least) - point.reduced_jet(self.level)).exp();
-            self.conditions.accumulate(row, &point, mass, out);
+            self.conditions.accumulate(row, beta, &point, mass, out);
         }
         let total = out.value;
         out.compose(least - total.ln() - log_rate, -total.recip(), total.powi(-2));

@@ -11,4 +11,5 @@ pub(crate) mod score;
 pub(crate) mod stability;
 mod stability_model;
 pub(crate) mod threshold;
+pub(crate) mod trend;
 pub(crate) mod verdict;

@@ -52,7 +52,7 @@ impl ThresholdTest {
     }
 
     /// Tests a fit by the estimator that this test needs.
-    pub(crate) fn run_on(
+    pub fn run_on(
         self,
         fit: &Fit,
         bootstrap: bool,
@@ -61,6 +61,12 @@ impl ThresholdTest {
     ) -> Result<Verdict> {
         let (point, grid) = (fit.model.points.get(0), fit.model.gauge.grid);
         let edf = if self == Self::CramerVonMises { Edf::CramerVonMises } else { Edf::AndersonDarling };
+        if !fit.model.design.is_stationary() {
+            let is_edf = matches!(self, Self::AndersonDarling | Self::CramerVonMises);
+            require(is_edf, "with covariates, the test must be 'ad' or 'cvm'")?;
+            // The limit laws are those of one GPD.
+            return Verdict::parametric(fit, &edf, Tails::Upper, replicates, runner);
+        }
         let (statistic, has_limit): (&dyn Statistic, bool) = match self {
             Self::AndersonDarling | Self::CramerVonMises => (&edf, point.shape > -0.5),
             Self::Moran => (&Moran, true),

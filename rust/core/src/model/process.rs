@@ -1,0 +1,73 @@
+//! The point process: peaks as the points of a Poisson process, and the time observed as its exposure.
+
+use rand::RngExt;
+use rand_distr::Exp1;
+
+use super::likelihood::Model;
+use super::points::Points;
+use crate::distribution::Family;
+use crate::engine::streams::Stream;
+use crate::error::{Result, require_count};
+use crate::interrupt::paced;
+use crate::numeric::kernel::Point;
+use crate::sample::blocks::Blocks;
+use crate::sample::observation::Observation;
+
+fn peak_above(point: &Point<f64>, threshold: f64, stream: &mut Stream) -> f64 {
+    point.level(point.reduce(threshold) + stream.sample::<f64, _>(Exp1))
+}
+
+impl Model {
+    pub fn is_process(&self) -> bool {
+        !self.thresholds.is_empty()
+    }
+
+    /// The family whose likelihood the values have. A point adds only its intensity, as an excess does.
+    pub(super) fn family_of_values(&self) -> Family {
+        if self.is_process() { Family::Gpd } else { self.family }
+    }
+
+    /// The level and the length of each stretch of exposure.
+    pub fn exposures(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.observations.iter().filter_map(|observation| match *observation {
+            Observation::Exposure { above, blocks } => Some((above, blocks)),
+            _ => None,
+        })
+    }
+
+    /// Draws new heights for the same peaks.
+    pub(super) fn simulate_heights(&mut self, truth: &Points, stream: &mut Stream) {
+        for (block, &threshold) in self.thresholds.iter().enumerate() {
+            self.blocks.values[block] = peak_above(&truth.get(block), threshold, stream);
+        }
+    }
+
+    /// A new record over the same exposure, with its own number of peaks.
+    pub fn simulate_process(&self, beta: &[f64], stream: &mut Stream) -> Result<Self> {
+        let mut values = Vec::new();
+        let mut thresholds = Vec::new();
+        let mut rows = Vec::new();
+        // The expected number of peaks that must still go by before the next one comes.
+        let mut wait: f64 = stream.sample(Exp1);
+        for ((above, blocks), row) in paced(self.exposures()).zip(self.blocks.n..) {
+            let point = self.design.point(row, beta);
+            wait -= blocks * (-point.reduce(above)).exp();
+            while wait < 0.0 {
+                values.push(peak_above(&point, above, stream));
+                thresholds.push(above);
+                rows.push(row);
+                wait += stream.sample::<f64, _>(Exp1);
+            }
+        }
+        require_count("peaks", values.len(), beta.len() + 3)?;
+        self.gauge.record(&mut values);
+        rows.extend(self.blocks.n..self.blocks.n + self.observations.len());
+        let mut model = self.clone();
+        model.blocks = Blocks::from_rows(&values, 1, false)?;
+        model.thresholds = thresholds;
+        model.design = self.design.select(&rows);
+        model.points = Points::new(values.len(), self.design.is_stationary());
+        model.forget_order();
+        Ok(model)
+    }
+}

@@ -1,0 +1,206 @@
+//! How much likelier, and how much more intense, an event is in one climate than in another (Philip et al., 2020).
+
+use super::conditions::{Conditions, Scenario};
+use super::probability::{CERTAIN, IMPOSSIBLE};
+use super::{Inverse, Quantity};
+use crate::error::{Result, require};
+use crate::model::likelihood::Model;
+use crate::numeric::jet::Jet;
+use crate::numeric::kernel::Point;
+use crate::numeric::quadratic::Quadratic;
+
+const FACTUAL: usize = 0;
+const COUNTERFACTUAL: usize = 1;
+/// Below the exponential of this, a chance equals its expected count to twelve digits.
+const RARE: f64 = -28.0;
+/// A ratio beyond the exponential of this, about 1e13, counts as infinite, and its inverse as 0.
+const MOST_LOG_RATIO: f64 = 30.0;
+
+/// An event, and the two rows of covariates.
+pub struct Climates {
+    conditions: Conditions,
+    event: f64,
+}
+
+/// A level of one climate as a function of its parameters and of one more argument.
+struct Matched {
+    level: Jet<f64>,
+    /// Its first derivative in that argument,
+    slope: Jet<f64>,
+    /// and its second.
+    curvature: f64,
+}
+
+impl Matched {
+    fn at_reduced(point: &Point<f64>, reduced: f64) -> Self {
+        let log_slope =
+            Jet { gradient: [0.0, 1.0, reduced], ..Jet::constant(point.log_scale + point.shape * reduced) };
+        let slope = log_slope.exp();
+        Self { level: point.level_jet(reduced), slope, curvature: point.shape * slope.value }
+    }
+
+    /// So many scales above the location.
+    fn at_distance(point: &Point<f64>, distance: f64) -> Self {
+        let [loc, log_scale] = location_and_log_scale(point);
+        Self { level: loc + log_scale.exp() * distance, slope: log_scale.exp(), curvature: 0.0 }
+    }
+}
+
+fn location_and_log_scale(point: &Point<f64>) -> [Jet<f64>; 2] {
+    [
+        Jet { gradient: [1.0, 0.0, 0.0], ..Jet::constant(point.loc) },
+        Jet { gradient: [0.0, 1.0, 0.0], ..Jet::constant(point.log_scale) },
+    ]
+}
+
+/// A reduced variate that is held still where a level would no longer respond to it.
+fn bounded(reduced: Jet<f64>) -> Jet<f64> {
+    let value = reduced.value.clamp(CERTAIN, IMPOSSIBLE);
+    if value == reduced.value { reduced } else { Jet::constant(value) }
+}
+
+impl Climates {
+    pub fn new(model: &Model, scenario: &Scenario, event: f64) -> Result<Self> {
+        require(
+            scenario.bases.len() == 2,
+            "attribution needs one row of covariates for each of two climates",
+        )?;
+        let conditions = Conditions::new(model, scenario)?;
+        Ok(Self { event: conditions.units.standardize(event), conditions })
+    }
+
+    /// Of the event's being passed in `count` blocks or exceedances.
+    fn log_chance(&self, point: &Point<f64>, count: f64) -> Jet<f64> {
+        let log_expected = Jet::constant(count.ln()) - point.reduced_jet(self.event);
+        if log_expected.value < RARE { log_expected } else { log_expected.exp().ln_1m_exp() }
+    }
+
+    /// How far the event lies above a level of the other climate, whose `argument` is set in the climate `from`.
+    fn expand_gap(
+        &self,
+        from: usize,
+        argument: impl Fn(&Point<f64>) -> Jet<f64>,
+        matched: fn(&Point<f64>, f64) -> Matched,
+        beta: &[f64],
+        out: &mut Quadratic,
+    ) {
+        let expand = |row: usize, jet: Jet<f64>| {
+            let mut expansion = Quadratic::dense(beta.len());
+            self.conditions.accumulate(row, beta, &self.conditions.point(row, beta), jet, &mut expansion);
+            expansion
+        };
+        let to = 1 - from;
+        let inner = expand(from, argument(&self.conditions.point(from, beta)));
+        let matched = matched(&self.conditions.point(to, beta), inner.value);
+        let level = expand(to, matched.level);
+        let slope = expand(to, matched.slope);
+        out.value = self.event - level.value;
+        for i in 0..beta.len() {
+            out.gradient[i] = -level.gradient[i] - slope.value * inner.gradient[i];
+            for j in i..beta.len() {
+                let mixed = slope.gradient[i] * inner.gradient[j] + slope.gradient[j] * inner.gradient[i];
+                let within = matched.curvature * inner.gradient[i] * inner.gradient[j]
+                    + slope.value * inner.second(i, j);
+                *out.second_mut(i, j) = -(level.second(i, j) + mixed + within);
+            }
+        }
+    }
+}
+
+pub struct IntensityChange(pub Climates);
+
+impl Quantity for IntensityChange {
+    fn expand(&self, beta: &[f64], _: f64, out: &mut Quadratic) {
+        let event = self.0.event;
+        if self.0.conditions.has_one_shape() {
+            // The climates then differ by a shift and a stretch, which apply beyond an endpoint too.
+            let distance = |point: &Point<f64>| {
+                let [loc, log_scale] = location_and_log_scale(point);
+                (Jet::constant(event) - loc).times((-log_scale).exp())
+            };
+            self.0.expand_gap(FACTUAL, distance, Matched::at_distance, beta, out);
+        } else {
+            self.0.expand_gap(
+                FACTUAL,
+                |point| bounded(point.reduced_jet(event)),
+                Matched::at_reduced,
+                beta,
+                out,
+            );
+        }
+    }
+
+    fn report(&self, working: f64) -> f64 {
+        self.0.conditions.units.spread * working
+    }
+}
+
+/// Its working value is its logarithm.
+pub struct ProbabilityRatio {
+    pub climates: Climates,
+    pub count: f64,
+}
+
+impl Quantity for ProbabilityRatio {
+    fn expand(&self, beta: &[f64], log_rate: f64, out: &mut Quadratic) {
+        let conditions = &self.climates.conditions;
+        out.clear();
+        for (row, sign) in [(FACTUAL, 1.0), (COUNTERFACTUAL, -1.0)] {
+            let point = conditions.point(row, beta);
+            let log_chance = self.climates.log_chance(&point, self.count * log_rate.exp());
+            conditions.accumulate(row, beta, &point, log_chance * sign, out);
+        }
+    }
+
+    fn report(&self, working: f64) -> f64 {
+        if working <= -MOST_LOG_RATIO { 0.0 } else { working.exp() }
+    }
+
+    fn as_inverse(&self) -> Option<&dyn Inverse> {
+        Some(self)
+    }
+}
+
+impl Inverse for ProbabilityRatio {
+    fn given(&self, log_ratio: f64) -> Box<dyn Quantity + '_> {
+        Box::new(GivenRatio { ratio: self, log_ratio })
+    }
+
+    fn level(&self) -> f64 {
+        0.0
+    }
+
+    fn range(&self) -> [f64; 2] {
+        [-MOST_LOG_RATIO, MOST_LOG_RATIO]
+    }
+}
+
+/// Zero when the ratio is this one, and smooth where the ratio itself is infinite.
+///
+/// It compares the event with the level that, in the climate where it is rarer, has the chance that this ratio implies.
+struct GivenRatio<'a> {
+    ratio: &'a ProbabilityRatio,
+    log_ratio: f64,
+}
+
+impl Quantity for GivenRatio<'_> {
+    fn expand(&self, beta: &[f64], _: f64, out: &mut Quadratic) {
+        let ProbabilityRatio { climates, count } = self.ratio;
+        let reduced = |point: &Point<f64>| {
+            let log_chance = climates.log_chance(point, *count) - Jet::constant(self.log_ratio.abs());
+            let log_expected =
+                if log_chance.value < RARE { log_chance } else { (-(-log_chance).ln_1m_exp()).ln() };
+            bounded(Jet::constant(count.ln()) - log_expected)
+        };
+        if self.log_ratio.is_sign_negative() {
+            climates.expand_gap(COUNTERFACTUAL, reduced, Matched::at_reduced, beta, out);
+        } else {
+            climates.expand_gap(FACTUAL, reduced, Matched::at_reduced, beta, out);
+            out.compose(-out.value, -1.0, 0.0);
+        }
+    }
+
+    fn report(&self, working: f64) -> f64 {
+        working
+    }
+}
