@@ -15,7 +15,7 @@ demo: build
 
 test: lint build .venv/test.stamp
 	cargo test --locked --quiet --package extremal-core
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -m pytest -q --numprocesses auto --maxprocesses 4
 
 test-oldest: wheel
 	$(PYTHON) -m venv --clear $(OLDEST)

@@ -108,6 +108,7 @@ def test_r_is_averaged_up_to_the_choice():
     rows = ex.GEVr(10, 3.4, 0.2, 0.05).rvs(50, rng=0)
     report = ex.analyze(rows)
     assert report.candidate_levels().at["candidate"].tolist() == [
+        "r = 1",
         "r = 2",
         "r = 3",
         "r = 4",

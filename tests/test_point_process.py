@@ -108,6 +108,30 @@ def test_the_level_of_a_whole_seasonal_year():
     assert not fit.bands(n_resamples=99, rng=0).outside.any()
 
 
+def test_seasonal_gaps_are_allowed_for_once():
+    noise, wave = seasonal_record(40, 1)
+    days = noise.index
+    gappy = (noise * np.exp(-0.5 * wave) + 2 * wave).mask(days.month.isin([12, 1, 2]) & (days.year < 1930))
+    options = {"loc": "~ wave", "shape": 0}
+    dated = ex.fit_point_process(gappy, 3, covariates=wave, **options)
+    bare = ex.fit_point_process(
+        gappy.to_numpy(), 3, covariates={"wave": wave.to_numpy()}, obs_per_year=365.25, **options
+    )
+    assert dated.params == pytest.approx(bare.params, rel=1e-3)
+    assert dated.params["loc"] == pytest.approx(np.log(365.25), abs=2 * dated.stderr["loc"])
+    # A model with no season of its own still needs the gaps weighed by theirs.
+    assert ex.fit_point_process(gappy, 3, loc="~ year").rate == pytest.approx(ex.fit_gpd(gappy, 3).rate)
+
+
+def test_given_thresholds_stay_constant_under_covariates():
+    choice = ex.select_threshold(RAIN, [10, 14], scale="~ year", n_resamples=99, rng=0)
+    alone = ex.fit_gpd(RAIN, choice.selected, scale="~ year")
+    at = {"year": 2020}
+    assert limits(choice.fit.return_level(100, covariates=at)) == pytest.approx(
+        limits(alone.return_level(100, covariates=at))
+    )
+
+
 def test_likelihood_ratios_need_the_same_peaks_and_exposure():
     steady = ex.fit_point_process(RAIN, 12)
     trend = ex.fit_point_process(RAIN, 12, loc="~ year")
@@ -145,6 +169,8 @@ def test_a_threshold_is_chosen_among_regression_quantiles():
     options = {"scale": "~ t", "covariates": {"t": t}, "n_resamples": 199, "rng": 0}
     choice = ex.select_threshold(x, quantiles=[0.7, 0.8, 0.92, 0.96], **options)
     assert choice.selected == 0.92
+    assert "quantile" in choice.plot().get_xlabel().lower()
+    assert [panel.get_ylabel() for panel in choice.plot_stability()] == ["Log_scale:t", "Shape"]
     threshold = ex.varying_threshold(x, 0.92, "~ t", covariates={"t": t})
     alone = ex.gpd_test(x, threshold, **options)
     assert alone.statistic == pytest.approx(choice.statistics[2])

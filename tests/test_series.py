@@ -300,7 +300,10 @@ def test_annual_peaks_dated_by_their_day_are_all_kept():
         (lambda: ex.fit_gev(daily(), blocks_per_year=1), "about 365"),
         (lambda: ex.fit_gev(ex.block_maxima(daily("1950")), blocks_per_year=12), "1 to a year"),
         (lambda: ex.fit_gpd(daily(), 3, obs_per_year=12), "about 365"),
-        (lambda: ex.fit_gev(daily("1950").round(2), rounding=2), "not a number of digits"),
+        (
+            lambda: ex.fit_gev(ex.GEV(10, 2, 0.1).rvs(50, rng=0).round(2), rounding=2),
+            "not a number of digits",
+        ),
     ],
 )
 def test_options_that_the_data_contradict_warn(call, message):

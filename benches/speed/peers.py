@@ -81,7 +81,7 @@ def effective_size(draws: Any) -> float:
 
 
 def scipy_trend(maxima: Any, covariate: Any) -> Any:
-    """The location, its slope, the log scale and the shape, as a user would find them without this library."""
+    """The location, its slope, the log scale and the shape, as a user would find them by hand."""
 
     def loss(params: Any) -> float:
         loc, slope, log_scale, shape = params

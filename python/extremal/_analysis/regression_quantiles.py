@@ -62,7 +62,7 @@ def regression_quantiles(reading: Reading, shares: Iterable[float], formula: str
     if not np.isfinite(values).all() or len(values) < 2 or not np.ptp(values):
         raise DataError("a quantile regression needs finite data that vary")
     design = from_formula(
-        "the threshold", formula, CovariateTable.of(covariates, series_rows(reading, observed))
+        "the threshold's formula", formula, CovariateTable.of(covariates, series_rows(reading, observed))
     )
     # The solver's tolerances are absolute, so both sides are brought to a size of about 1.
     columns = design.matrix @ orthonormal_map(design.matrix, design.columns, "the threshold")

@@ -42,6 +42,15 @@ class Request(NamedTuple):
         )
 
     @property
+    def scans_with_covariates(self) -> bool:
+        """Whether there are several thresholds, each with peaks of its own for the covariates to cover."""
+        return (
+            isinstance(self.sampling, _wire.PeakRule)
+            and self.selector is not None
+            and bool(self.args.varying)
+        )
+
+    @property
     def has_rate(self) -> bool:
         """Whether periods are years."""
         if isinstance(self.sampling, _wire.GivenRows):

@@ -64,7 +64,7 @@ class SiteAnalysis:
             threshold = sample["thresholds"] if is_varying else float(sample["thresholds"][0])
         terms = self.terms
         spec = self.spec
-        if self.request.has_curves:
+        if self.request.scans_with_covariates:
             own_rows = np.searchsorted(reading.observed_positions(), sample["sources"])
             terms = tuple(term.in_rows(own_rows) for term in terms)
             spec = self.request.args.spec(terms, reading.sign)
@@ -185,8 +185,8 @@ def designed(request: Request) -> tuple[tuple[Term, ...], _wire.Recipe]:
     sample = found["candidates"][0]["sample"]
     if sample is None:
         raise drawn.error(0)
-    # Each curve has peaks of its own, so their terms are cut from those of the whole series.
-    sources = request.reading.observed_positions() if request.has_curves else sample["sources"]
+    # Each threshold has peaks of its own, so their terms are cut from those of the whole series.
+    sources = request.reading.observed_positions() if request.scans_with_covariates else sample["sources"]
     length = request.reading.timeline.length
     if found["extraction"] is not None and isinstance(drawn.source, Blocks):
         rows = RowAlignment(

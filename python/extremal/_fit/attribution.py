@@ -101,7 +101,7 @@ class Attribution(Result):
         event = asked.at["event"]
         ratio, change, factual, counterfactual = np.column_stack([found.estimate, found.low, found.high])
         matched = event - change
-        with np.errstate(divide="ignore", invalid="ignore"):
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             # A limit whose counterfactual level has passed zero is no share of it.
             percent = np.where(
                 matched * matched[0] > 0, 100 * change / np.abs(matched), np.sign(change) * np.inf

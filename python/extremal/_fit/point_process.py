@@ -14,10 +14,14 @@ from .._base.notes import announce
 from .._base.types import Data, Duration, Floats, Integers, Rounding, Tail
 from .._gate.findings import site_notes
 from .._gate.labels import RowAlignment
+from .._gate.reading import Reading
 from .._gate.record import read_site
 from .._model.args import Links, ModelArgs, Parameter
 from .._model.prior import Prior
 from .fit import Fit
+
+# A covariate or a threshold is seasonal if the month of the year explains this share of its variance.
+_SEASONAL_SHARE = 0.3
 
 
 def fit_point_process(
@@ -93,9 +97,20 @@ def _as_process(analysis: SiteAnalysis, args: ModelArgs) -> FitInputs:
     exposed_blocks = np.array([years])
     if args.varying or np.ndim(peaks.threshold):
         observed, rows = _observed_rows(analysis.request)
+        if np.ndim(peaks.threshold) and 2 * len(sources) > len(observed):
+            raise DataError(
+                f"{len(sources) / len(observed):.0%} of the values lie beyond this threshold; for "
+                "minima, pass tail='lower'"
+            )
         terms = args.terms(rows)
         levels = _thresholds_at(analysis.request, observed, peaks)
-        firsts, counts = _like_rows([levels[:, None], *(term.design.matrix for term in terms if term.design)])
+        columns = [levels, *(column for term in terms if term.design for column in term.design.matrix.T)]
+        firsts, counts = _like_rows(columns)
+        if _follows_the_seasons(columns, analysis.request.reading, observed):
+            years = _plain_years(analysis.request.reading)
+            peaks = dataclasses.replace(
+                peaks, reading=f"{peaks.reading.rpartition(' in ')[0]} in {years:.4g} observed years"
+            )
         exposed_above = levels[firsts]
         exposed_blocks = years * counts / len(observed)
         at_peaks = np.searchsorted(observed, sources)
@@ -139,9 +154,35 @@ def _thresholds_at(request: Request, observed: Integers, peaks: FitInputs) -> Fl
     )
 
 
-def _like_rows(parts: list[Floats]) -> tuple[Integers, Floats]:
+def _follows_the_seasons(columns: list[Floats], reading: Reading, observed: Integers) -> bool:
+    if not reading.timeline.is_dated or reading.rows_per_year is not None:
+        return False
+    months = reading.timeline.months[observed] % 12
+    counts = np.maximum(np.bincount(months, minlength=12), 1)
+
+    def between_months(column: Floats) -> float:
+        return float(
+            np.sum(np.bincount(months, column - column.mean(), minlength=12) ** 2 / counts) / len(column)
+        )
+
+    # An annual covariate is not seasonal, however the gaps make it look.
+    varying = (column for column in columns if _changes_within_years(column, reading, observed))
+    return any(between_months(column) > _SEASONAL_SHARE * column.var() for column in varying)
+
+
+def _changes_within_years(column: Floats, reading: Reading, observed: Integers) -> bool:
+    years = np.ptp(reading.timeline.months[observed[[0, -1]]] // 12) + 1
+    return bool(np.count_nonzero(column[1:] != column[:-1]) > years)
+
+
+def _plain_years(reading: Reading) -> float:
+    """The observed time itself, with no weight for the season of a gap: a seasonal model has its own."""
+    below_all = reading.sign * np.nextafter(np.nanmin(reading.sign * reading.record.values), -np.inf)
+    return cast(float, cast(_wire.Peaks, _core.peaks(reading.sites(), below_all, None)["result"])["years"])
+
+
+def _like_rows(columns: list[Floats]) -> tuple[Integers, Floats]:
     """One of each kind of row, and how many there are like it. They can share one term of the likelihood."""
-    columns = [column for part in parts for column in part.T]
     # Runs first, since sorting every day of a century would cost more than the fit.
     changes = np.logical_or.reduce([column[1:] != column[:-1] for column in columns])
     starts = np.r_[0, np.flatnonzero(changes) + 1]

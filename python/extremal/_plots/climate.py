@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.arrays import finite
+from .._base.arrays import finite, require_all
 from .._base.drawing import draws
 from .._base.errors import DataError
 from .._base.options import one_of
@@ -39,6 +39,7 @@ def plot_trend(fit: Fit, ax: Axes, covariate: str | None, periods: ArrayLike) ->
     if fit.family == "gpd" and np.ndim(fit.threshold):
         threshold = np.interp(along, np.sort(x), np.asarray(fit.threshold)[np.argsort(x)])
     shown = finite(periods, "periods").ravel()
+    require_all(shown, shown > 1, "periods", "greater than 1")
     levels = fit.return_level(shown, covariates={**at, name: along}, threshold=threshold)
     ax = get_axes(ax)
     for k, period in enumerate(shown):

@@ -20,7 +20,12 @@ from .canvas import ALERT, DATA, MODEL, get_axes, get_panels, legend, plain_log_
 from .threshold import draw_series
 
 _STYLES = {"unadjusted": (DATA, "o"), "forward": (MODEL, "s"), "strong": ("#2e8b57", "^")}
-_LABELS = {"r": "r", "threshold": "Threshold", "length": "Block length (steps)"}
+_LABELS = {
+    "r": "r",
+    "threshold": "Threshold",
+    "quantile": "Regression quantile",
+    "length": "Block length (steps)",
+}
 _LOWEST_SHOWN = 1e-6
 
 
@@ -79,13 +84,14 @@ def _estimates(
         name: np.array([value.estimate, value.low, value.high])
         for name, value in fit.confint(**options).items()
     }
-    if choice.name == "threshold":
+    if choice.name == "threshold" and fit.is_stationary:
         found = {"modified scale": modified_scale(fit), "shape": found["shape"]}
-    elif choice.name == "length":
-        found = {"shape": found["shape"]}
+    elif choice.name != "r":
+        # A scale's intercept changes with the threshold, whether or not the model holds.
+        found = {name: row for name, row in found.items() if name == "shape" or ":" in name}
     unit = "year" if fit.rate else "block"
     has_levels = (fit.rate or choice.name == "r") and (fit.is_stationary or covariates is not None)
-    for period in periods if has_levels else []:
+    for period in periods if has_levels and choice.name != "quantile" else []:
         found[f"{period:g}-{unit} level"] = np.full(3, np.nan)
         if fit.family == "gev" or period * fit.rate >= 1:
             level = fit.return_level(period, covariates=covariates, **options)

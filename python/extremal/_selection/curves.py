@@ -20,7 +20,7 @@ _FEWEST_BEYOND = 50
 
 
 def with_curves(request: Request, quantiles: ArrayLike | None, method: str) -> Request:
-    """The same request, with a varying threshold for each candidate."""
+    """The same request, with regression quantiles as its candidates unless thresholds were given."""
     reading = request.reading
     rule = cast(_wire.PeakRule, request.sampling)
     if not request.args.varying or (quantiles is not None and isinstance(rule.thresholds, _wire.Levels)):
@@ -30,24 +30,20 @@ def with_curves(request: Request, quantiles: ArrayLike | None, method: str) -> R
             "with covariates, select_threshold needs method='test' and the series itself, not Peaks"
         )
     if isinstance(rule.thresholds, _wire.Levels):
-        names = rule.thresholds.levels
-        curves = np.repeat(names[:, None], reading.timeline.length, axis=1)
-    else:
-        names = (
-            _default_quantiles(reading) if quantiles is None else _given_quantiles(quantiles, reading.sign)
-        )
-        formulas = (request.args.given[name].rpartition("~")[2] for name in request.args.varying)
-        fitted = regression_quantiles(reading, names, "~" + " + ".join(formulas), request.args.covariates)
-        # Regression quantiles can cross, and candidates must not.
-        curves = reading.sign * np.maximum.accumulate(reading.sign * fitted)
+        return request
+    names = _default_quantiles(reading) if quantiles is None else _given_quantiles(quantiles, reading.sign)
+    formulas = (request.args.given[name].rpartition("~")[2] for name in request.args.varying)
+    fitted = regression_quantiles(reading, names, "~" + " + ".join(formulas), request.args.covariates)
+    # Regression quantiles can cross, and candidates must not.
+    curves = reading.sign * np.maximum.accumulate(reading.sign * fitted)
     return request._replace(sampling=rule._replace(thresholds=_wire.Curves(names.tolist(), list(curves))))
 
 
 def _given_quantiles(quantiles: ArrayLike, sign: float) -> Floats:
     shares = finite(quantiles, "quantiles").ravel()
     require_all(shares, (shares > 0) & (shares < 1), "quantiles", "strictly between 0 and 1")
-    if not len(shares):
-        raise DataError("quantiles must hold at least one number")
+    if not len(shares) or (sign * (shares - 0.5) < 0).all():
+        raise DataError(f"quantiles must hold a number {'above' if sign > 0 else 'below'} 0.5, for this tail")
     return np.asarray(sign * np.unique(sign * shares))
 
 

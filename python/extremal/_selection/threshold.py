@@ -101,6 +101,7 @@ def select_threshold(
         With formulas, the candidates are regression quantiles on all their terms, unless thresholds
         are given. selected is then one of quantiles, and fit.threshold its levels at the peaks. By
         default they leave 25% of the values above any atom, then half as many each time, down to 50.
+        Levels are then not averaged; pass the choice to varying_threshold and fit_point_process.
     run_length
         Decluster afresh at each candidate, as peaks_over_threshold does.
 

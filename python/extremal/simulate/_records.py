@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base.arrays import finite, require_all
+from .._base.errors import DataError
 from .._base.extras import import_extra
 from .._base.memory import require_memory
 from .._base.options import one_of, require_int
@@ -191,6 +192,8 @@ def true_level(world: str, period: ArrayLike) -> FloatOrArray:
         "period",
         f"above 1 and at most {_LONGEST_PERIOD}",
     )
+    if not periods.size:
+        raise DataError("period must hold at least one number")
     years = (
         _FEWEST_YEARS
         if (periods * _YEARS_PER_PERIOD <= _FEWEST_YEARS).all()

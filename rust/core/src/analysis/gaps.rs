@@ -4,6 +4,8 @@ use super::site::Record;
 use crate::notes::{Flag, Note};
 use crate::series::schedule::Spacing;
 
+/// Even a wet climate is dry on more days than this share, and few gauges lose as many at random.
+const MOSTLY: f64 = 0.6;
 /// Outages leave long runs of values. In a list of events or wet days, more than this share end their run.
 const MOST_ALONE: f64 = 0.3;
 /// A pause in a list of events this unlikely, were they Poisson, may be an outage.
@@ -18,7 +20,7 @@ pub(super) fn sparse_values(record: &Record) -> Option<Note> {
     }
     let runs = record.values.windows(2).filter(|pair| !pair[0].is_nan() && pair[1].is_nan()).count();
     let share = record.missing_share();
-    (share > 0.5 && runs as f64 > MOST_ALONE * record.present as f64)
+    (share > MOSTLY && runs as f64 > MOST_ALONE * record.present as f64)
         .then(|| Flag::SparseValues.with([("share", share), ("present", record.present as f64)]))
 }
 

@@ -29,6 +29,8 @@ const LEAST_RECORD: f64 = 0.2;
 const FITTED_MISFIT: f64 = 1.1;
 /// and for one fitted to the peaks that they are among, which follows them less closely.
 const RELATED_MISFIT: f64 = 2.4;
+/// The posterior's nodes miss the lightest tails that the other values allow, so about 1% of clean records fall below this.
+const DOMINANT: f64 = 0.02;
 /// The prior matters if it moves the level by this share of its height above a typical year's maximum.
 const PRIOR_MATTERS: f64 = 0.25;
 /// The most extreme value is a limit if it recurs at least this often, and this many times as often as the next ones.
@@ -177,7 +179,7 @@ impl Report {
         let chance = self.chance_of_highest();
         checks.push(
             Topic::DominantValue
-                .unless(chance < SIGNIFICANT, [("value", orient(self.extent.highest)), ("chance", chance)]),
+                .unless(chance < DOMINANT, [("value", orient(self.extent.highest)), ("chance", chance)]),
         );
         let facts = [("years", self.years), ("period", period), ("longest", self.years / LEAST_RECORD)];
         checks.push(Topic::RecordLength.unless(self.years.round() < LEAST_RECORD * period, facts));
