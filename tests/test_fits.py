@@ -394,7 +394,7 @@ def test_a_prior_on_the_shape_rescues_short_records():
         (lambda: ex.fit_gev(MAXIMA, r=2), "only 1"),
         (lambda: ex.fit_gev(ex.GEVr(2).rvs(20, rng=0), method="mps"), "r=1"),
         (lambda: ex.fit_gev(MAXIMA, censor_below=99), "censoring level"),
-        (lambda: ex.Prior(shape=stats.cauchy()), "norm, gamma"),
+        (lambda: ex.Prior(shape=stats.cauchy()), "norm, t, gamma"),
         (lambda: ex.Prior(shape=stats.norm), "frozen"),
         (lambda: ex.fit_gev(MAXIMA, prior=stats.norm()), "extremal.Prior"),
     ],

@@ -1,5 +1,7 @@
 """Observed time: schedules, seasons, gaps, zones and calendars."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -41,10 +43,15 @@ def test_a_schedule_is_a_complete_record(case, with_nan):
     assert ex.fit_gev(data, shape=0).n == years
 
 
-@pytest.mark.parametrize("share", [0.2, 0.6, 0.93])
+@pytest.mark.parametrize("share", [0.2, 0.5, 0.93])
 def test_values_missing_at_random_are_no_schedule(share):
     data = DAILY.mask(np.random.default_rng(0).random(len(DAYS)) < share)
-    assert ex.fit_gpd(data, 5).rate == pytest.approx(365.25 * (data > 5).sum() / data.count(), rel=0.05)
+    with warnings.catch_warnings(record=True):
+        warnings.simplefilter("always")
+        fit = ex.fit_gpd(data, 5)
+    assert fit.rate == pytest.approx(365.25 * (data > 5).sum() / data.count(), rel=0.05)
+    # So few values might as well be a list of events.
+    assert list(fit.notes) == ["sparse_values"] * (share > 0.9)
 
 
 def test_gaps_count_by_their_season():

@@ -59,12 +59,6 @@ PLOTS = {
 }
 
 
-@pytest.fixture(autouse=True)
-def _close_figures():
-    yield
-    plt.close("all")
-
-
 def drawn(ax):
     """The points of all its lines, bands and bars."""
     outlines = [path.vertices for band in ax.collections for path in band.get_paths()]
@@ -243,5 +237,5 @@ except ImportError as error:
 """
     output = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert "simulated" in output
-    assert "Selected r = 6" in output
+    assert "The true levels" in output
     assert 'pip install ".[plot]"' in output

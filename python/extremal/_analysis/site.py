@@ -13,6 +13,7 @@ from .._base.notes import Note, announce
 from .._base.types import Floats, Integers
 from .._gate.findings import data_error, site_notes
 from .._gate.labels import RowAlignment
+from .._model.args import ModelArgs
 from .._model.designs import collinear
 from .._model.terms import Term
 from .._series.block_rule import name_extremes
@@ -174,11 +175,22 @@ def _found(
     return cast(_wire.Analysis, outcome["result"])
 
 
+@functools.lru_cache(maxsize=16)
+def _plain_model(args: ModelArgs, sign: float) -> tuple[tuple[Term, ...], _wire.Spec]:
+    """It is remembered, since building it costs as much as a fit."""
+    terms = args.terms(None)
+    return terms, args.spec(terms, sign)
+
+
 def designed(request: Request) -> tuple[tuple[Term, ...], _wire.Recipe]:
     """The model's terms over its sample's rows, and the recipe with their designs over all rows."""
-    terms = request.args.terms(None)
+    args = request.args
+    if args.is_plain:
+        terms, spec = _plain_model(args, request.reading.sign)
+        return terms, _wire.Recipe(request.sampling, False, request.selector, spec)
+    terms = args.terms(None)
     recipe = request.recipe(terms)
-    if not request.args.varying:
+    if not args.varying:
         return terms, recipe
     found = _found(_core.draw(request.reading.sites(), recipe._replace(selector=None)), request, terms)
     drawn = SiteAnalysis(request, terms, recipe.spec, found)
@@ -226,9 +238,8 @@ def run_site(request: Request, run: Run | None) -> tuple[SiteAnalysis, list[_wir
     terms, recipe = designed(request)
     sites = request.reading.sites()
     outcome = _core.draw(sites, recipe) if run is None else _core.analyse(sites, recipe, run)
-    spec = (
-        request.args.spec(terms, request.reading.sign) if any(term.design for term in terms) else recipe.spec
-    )
+    has_designs = terms[0].design or terms[1].design or terms[2].design
+    spec = request.args.spec(terms, request.reading.sign) if has_designs else recipe.spec
     return SiteAnalysis(request, terms, spec, _found(outcome, request, terms)), outcome["notes"]
 
 

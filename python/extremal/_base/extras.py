@@ -4,6 +4,8 @@ import importlib
 import sys
 from typing import Any
 
+import numpy as np
+
 _EXTRAS = {
     "matplotlib": "plot",
     "pandas": "pandas",
@@ -30,4 +32,7 @@ def import_extra(module: str) -> Any:
 def is_instance(value: object, package: str, *classes: str) -> bool:
     """Whether value is one of an optional package's classes, without importing that package."""
     module = sys.modules.get(package)
-    return module is not None and isinstance(value, tuple(getattr(module, name) for name in classes))
+    # The commonest input is asked about a dozen times in a fit that takes 0.1 ms.
+    if module is None or type(value) is np.ndarray:
+        return False
+    return isinstance(value, tuple(getattr(module, name) for name in classes))

@@ -38,7 +38,7 @@ class Timeline:
     @classmethod
     def of(cls, dates: Labels | None, length: int) -> "Timeline":
         if dates is None:
-            return cls(length)
+            return _undated(length)
         stamps, ticks, calendar = read_dates(dates)
         return cls(length, ticks, stamps, calendar)
 
@@ -48,7 +48,7 @@ class Timeline:
 
     @functools.cached_property
     def ascends(self) -> bool:
-        return bool((self.ticks[1:] > self.ticks[:-1]).all())
+        return not self.is_dated or bool((self.ticks[1:] > self.ticks[:-1]).all())
 
     def take(self, rows: Integers) -> "Timeline":
         return Timeline(
@@ -168,3 +168,9 @@ def _are_events(timeline: Timeline, repeats: int) -> bool:
     is_gappy = np.mean(steps > _RATE_TOLERANCE * steps.min()) > _LEAST_GAPPY
     varies = np.mean(np.diff(counts) != 0) > _LEAST_REPEATED
     return bool(is_gappy and varies and repeats > _LEAST_REPEATED * timeline.length)
+
+
+@functools.lru_cache(maxsize=16)
+def _undated(length: int) -> Timeline:
+    """Shared, so that a loop over bare samples does not work out the same properties each time."""
+    return Timeline(length)

@@ -64,6 +64,13 @@ class ModelArgs(NamedTuple):
         return {"loc": self.scaling, "scale": self.scale, "shape": self.shape}
 
     @property
+    def is_plain(self) -> bool:
+        """Whether it has three free constants, and nothing but the estimator is chosen."""
+        is_free = self.loc is self.scale is self.shape is self.scaling is None
+        has_no_more = self.covariates is self.links is self.prior is self.censor_below is None
+        return is_free and has_no_more and type(self.rounding) in (int, float) and self.rounding == 0
+
+    @property
     def varying(self) -> list[str]:
         """The parameters that have covariates."""
         if self.covariates is not None and not any(isinstance(value, str) for value in self.given.values()):
