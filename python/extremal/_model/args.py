@@ -67,7 +67,9 @@ class ModelArgs(NamedTuple):
     def is_plain(self) -> bool:
         """Whether it has three free constants, and nothing but the estimator is chosen."""
         is_free = self.loc is self.scale is self.shape is self.scaling is None
-        has_no_more = self.covariates is self.links is self.prior is self.censor_below is None
+        has_no_more = all(
+            part is None for part in (self.covariates, self.links, self.prior, self.censor_below)
+        )
         return is_free and has_no_more and type(self.rounding) in (int, float) and self.rounding == 0
 
     @property
