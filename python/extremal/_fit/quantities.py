@@ -19,7 +19,7 @@ from .._distributions.base import common_shape, named_shape
 from .._wire import Scenario
 
 # A question, its scenario and its answer, here and in the core.
-_FLOATS_PER_QUESTION = 128
+FLOATS_PER_QUESTION = 128
 
 
 class Asked(NamedTuple):
@@ -50,7 +50,7 @@ def _asked(
     """One question for each broadcast argument and each scenario. Several scenarios add a last axis."""
     shape = common_shape(*arguments)
     require_memory(
-        f"so many values of {' and '.join(at)}", _FLOATS_PER_QUESTION * math.prod(shape) * len(scenarios)
+        f"so many values of {' and '.join(at)}", FLOATS_PER_QUESTION * math.prod(shape) * len(scenarios)
     )
     columns = [np.broadcast_to(argument, shape).ravel().tolist() for argument in arguments]
     questions = [ask(scenario, *values) for values in zip(*columns, strict=True) for scenario in scenarios]

@@ -1,6 +1,6 @@
 """The arguments that describe a model, as the user gave them."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Literal, NamedTuple, TypeAlias
 
 from .. import _wire
@@ -11,6 +11,7 @@ from .._base.types import Data, Family, Rounding
 from .._gate.labels import RowAlignment
 from .covariates import CovariateTable
 from .designs import Design, from_formula, from_matrix
+from .formulas import variables_of
 from .prior import Prior, densities
 from .terms import Term
 
@@ -64,6 +65,17 @@ class ModelArgs(NamedTuple):
         return {"loc": self.scaling, "scale": self.scale, "shape": self.shape}
 
     @property
+    def formulas(self) -> dict[str, str]:
+        """Those that were given, by parameter."""
+        return {name: given for name, given in self.given.items() if isinstance(given, str)}
+
+    def variables(self, known: Collection[str]) -> set[str]:
+        """The columns that the formulas need, whether or not they are known."""
+        return {
+            column for name, formula in self.formulas.items() for column in variables_of(name, formula, known)
+        }
+
+    @property
     def is_plain(self) -> bool:
         """Whether it has three free constants, and nothing but the estimator is chosen."""
         is_free = self.loc is self.scale is self.shape is self.scaling is None
@@ -75,7 +87,7 @@ class ModelArgs(NamedTuple):
     @property
     def varying(self) -> list[str]:
         """The parameters that have covariates."""
-        if self.covariates is not None and not any(isinstance(value, str) for value in self.given.values()):
+        if self.covariates is not None and not self.formulas:
             raise DataError(
                 "covariates were given, but no parameter has a formula that uses them, such as loc='~ year'"
             )

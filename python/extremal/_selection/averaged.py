@@ -19,13 +19,11 @@ from .._base.options import fraction, require_int, sign_of
 from .._base.results import Estimate, argument_copy, estimate_of
 from .._base.types import Family, Floats, Tail
 from .._distributions.base import common_shape
-from .._fit.quantities import levels
+from .._fit.quantities import FLOATS_PER_QUESTION, levels
 from .._gate.findings import data_error, site_notes
 from .._model.prior import Prior, densities
 from .._wire import Run
 
-# A question and its answer, here and in the core.
-_FLOATS_PER_QUESTION = 128
 # The mixture has no covariates, so its questions need no scenario.
 _ANYWHERE = _wire.Scenario(np.zeros(1), (np.empty(0),) * 3)
 
@@ -127,7 +125,7 @@ class Averaged:
         periods = finite(period, "period")
         require_all(periods, periods > 0, "period", "positive")
         shape = common_shape(given, periods)
-        require_memory("so many values of level and period", _FLOATS_PER_QUESTION * math.prod(shape))
+        require_memory("so many values of level and period", FLOATS_PER_QUESTION * math.prod(shape))
         self._warn_below_peaks(given)
         pairs = zip(
             *(np.broadcast_to(part, shape).ravel().tolist() for part in (given, periods)), strict=True

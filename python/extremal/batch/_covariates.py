@@ -35,7 +35,7 @@ def all_designs(requests: list[Request], sites: Sites, axis: int) -> list[Design
         return [Designs(*designed(request)) for request in requests]
     if sites.share_rows:
         return [_shared_designs(requests[0], sites, axis)]
-    formulas = [given for given in requests[0].args.given.values() if isinstance(given, str)]
+    formulas = requests[0].args.formulas.values()
     if requests[0].args.family == "gpd" or any(summed_names(formula) is None for formula in formulas):
         raise DataError(
             "sites with records of their own take covariates only in fit_gev, and only as plain sums; "
@@ -62,10 +62,7 @@ def _shared_designs(request: Request, sites: Sites, axis: int) -> Designs:
     used = np.arange(length) if present is None else np.flatnonzero(present.reshape(-1, length).any(axis=0))
     rows = series_rows(reading, used)
     columns = columns_of(request.args.covariates)
-    formulas = {name: given for name, given in request.args.given.items() if isinstance(given, str)}
-    needed = {
-        variable for name, formula in formulas.items() for variable in variables_of(name, formula, columns)
-    }
+    needed = request.args.variables(columns)
     fields = {
         name: _scattered(_field(given, name, sites, rows, axis), used, length)
         for name, given in columns.items()
@@ -74,7 +71,7 @@ def _shared_designs(request: Request, sites: Sites, axis: int) -> Designs:
     for name, field in fields.items():
         if any(
             name in variables_of("", formula, columns) and summed_names(formula) is None
-            for formula in formulas.values()
+            for formula in request.args.formulas.values()
         ):
             raise DataError(
                 f"the covariate {name!r} differs between sites, so its formula must be a plain sum"

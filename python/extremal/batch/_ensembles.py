@@ -13,7 +13,6 @@ from .._base.types import Data
 from .._gate.containers import labels_of
 from .._gate.dates import find_dates, looks_like_years
 from .._model.covariates import CovariateTable
-from .._model.formulas import variables_of
 from ._covariates import row_numbers
 
 _POOLED = "pooled_blocks"
@@ -48,14 +47,10 @@ def pool(data: Data, members: Sequence[Hashable], time: Hashable, request: Reque
     length = data.sizes[time]
     rows = series_rows(request.reading, np.arange(length))
     table = CovariateTable.of(request.args.covariates, rows)
-    formulas = {name: given for name, given in request.args.given.items() if isinstance(given, str)}
+    formulas = request.args.formulas
     if len(formulas) < len(request.args.varying):
         raise DataError("the covariates of an ensemble must be given by formulas, not as a matrix")
-    needed = {
-        variable
-        for name, formula in formulas.items()
-        for variable in variables_of(name, formula, table.columns)
-    }
+    needed = request.args.variables(table.columns)
     rows_alone = data.isel(dict.fromkeys(set(data.dims) - {*members, time}, 0), drop=True)
 
     def stacked(array: Data) -> Data:
