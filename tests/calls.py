@@ -22,6 +22,8 @@ DAILY = pd.Series(ex.GPD(0, 2, 0.1).rvs(1461, rng=0), pd.date_range("2000", peri
 TWO_SERIES = VALUES.reshape(-1, 2)
 TIME = {"t": np.linspace(0, 1, len(ROWS))}
 EVENT = {"event": 14, "factual": {"t": 1}, "counterfactual": {"t": 0}}
+HISTORY = {"floods": {1850: (20, 25)}, "periods": [(1800, 1900, 20)]}
+DURATIONS = ex.simulate.duration_maxima(20, ["10min", "1h", "6h"], rng=0)
 PLACES = [[0, 0], [1, 0], [0, 2]]
 RUN = {"n_resamples": 39, "rng": 0, "workers": 1}
 BOOTSTRAP = {"method": "bootstrap", **RUN}
@@ -43,6 +45,10 @@ OBJECTS = {
     "Efficiency": lambda: ex.block_efficiency(2),
     "Estimate": lambda: instance("Fit").return_level(10),
     "Fit": lambda: ex.fit_gev(MAXIMA),
+    "History": lambda: ex.History(**HISTORY),
+    "IDF": lambda: ex.fit_idf(DURATIONS),
+    "GPD fit": lambda: ex.fit_gpd(VALUES, 2),
+    "GPD posterior": lambda: ex.bayes_gpd(VALUES, 2, **CHAINS),
     "Homogeneity": lambda: ex.regional_homogeneity(SITES, n_resamples=20, rng=0),
     "Likelihood": lambda: instance("Fit").likelihood,
     "Peaks": lambda: ex.peaks_over_threshold(DAILY, 5),
@@ -111,6 +117,22 @@ EXAMPLES = {
     "Fit.maximum_quantile": {"q": 0.5, **BOOTSTRAP},
     "Fit.return_level": {"period": 10, **BOOTSTRAP},
     "Fit.return_level_curve": {"method": "delta"},
+    "History": HISTORY,
+    "fit_idf": {"data": DURATIONS},
+    "simulate.duration_maxima": {"years": 10, "rng": 0},
+    "IDF.distribution": {"duration": "1h"},
+    "IDF.plot": {"periods": 10},
+    "IDF.return_level": {"period": 10, "duration": "1h"},
+    "IDF.return_period": {"level": 30, "duration": "1h"},
+    "IDF.table": {"periods": 10},
+    "Fit.maximum_mean": {"period": 10, **BOOTSTRAP},
+    "Fit.plot_profile": {"parameter": "shape"},
+    "Fit.profile_curve": {"parameter": "shape"},
+    "Fit.value_at_risk": {"self": Made("GPD fit"), "q": 0.99, **BOOTSTRAP},
+    "Fit.expected_shortfall": {"self": Made("GPD fit"), "q": 0.99, **BOOTSTRAP},
+    "Posterior.maximum_mean": {"period": 10},
+    "Posterior.value_at_risk": {"self": Made("GPD posterior"), "q": 0.99},
+    "Posterior.expected_shortfall": {"self": Made("GPD posterior"), "q": 0.99},
     "Attribution.plot": {},
     "Fit.annual_return_level": {
         "self": Made("Fit with a trend"),

@@ -24,7 +24,7 @@ STEPS = [
     ("_testing",),
     ("_selection",),
     ("_report",),
-    ("_regional",),
+    ("_regional", "_idf"),
     ("batch", "bootstrap", "simulate"),
     ("_plots",),
     ("__init__",),

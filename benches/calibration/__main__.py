@@ -13,6 +13,7 @@ from . import (
     discrepancy,
     long_records,
     orders,
+    records,
     regional,
     thresholds,
 )
@@ -27,6 +28,7 @@ if __name__ == "__main__":
         block_length,
         coverage,
         climate,
+        records,
         regional,
         bayes,
     )
@@ -35,6 +37,7 @@ if __name__ == "__main__":
         {
             **parts,
             "checks": averaged.report_checks,
+            "trends": climate.report_averaged,
             "choices": averaged.report_choices,
             "false_rejections": thresholds.report_false_rejections,
         }

@@ -18,6 +18,9 @@ MODELS = {
 CASES = (("shift", -0.15), ("shift", 0.1), ("scale", 0.1))
 # The event is passed once in so many years in the factual climate.
 PERIODS = (10, 50)
+AVERAGED_SAMPLES = 80
+YEARS = 50
+TRENDS = (("seasonal rain", "scaling"), ("river", "scaling"), ("heat", "loc"), ("sea", "loc"))
 
 
 def covered(rng: Any, kind: str, shape: float, period: float) -> list[bool]:
@@ -45,6 +48,44 @@ def rejects(rng: Any, n: int, step: float) -> bool:
     recorded = step * np.round(values / step) if step else values
     options = {"n_resamples": 99, "rng": rng, "workers": 1, "rounding": step}
     return bool(ex.gpd_test(recorded, 2, scale="~ t", covariates={"t": t}, **options).pvalue <= 0.05)
+
+
+def averaged(rng: Any, world: str, kind: str, truth: float) -> list[float]:
+    """Whether analyze's interval holds the last year's level, its error, and that of the annual maxima."""
+    record = ex.simulate.daily_record(world, YEARS, rng)
+    warming = (record.index.year.to_numpy() - record.index.year[-1]) / YEARS
+    changed = record + 0.1 * truth * warming if kind == "loc" else record * np.exp(0.2 * warming)
+    try:
+        level = ex.analyze(changed, workers=1, **{kind: "~ year"}).return_level(100)
+        plain = ex.fit_gev(changed, **{kind: "~ year"}).return_level(
+            100, covariates={"year": 2020}, method="delta"
+        )
+    except (ex.FitError, ex.DataError):
+        return [0, np.nan, np.nan]
+    return [level.low <= truth <= level.high, level.estimate / truth - 1, plain.estimate / truth - 1]
+
+
+def report_averaged() -> None:
+    heading(
+        f"The last year's 100-year level by `analyze` under a trend, with {YEARS} years. A failure is "
+        "a miss.",
+        AVERAGED_SAMPLES,
+        0.95,
+    )
+    rows = []
+    for world, kind in TRENDS:
+        found = repeat(AVERAGED_SAMPLES, averaged, world, kind, ex.simulate.true_level(world, 100))
+        errors = np.sqrt(np.nanmean(found[:, 1:] ** 2, axis=0))
+        rows.append(
+            [
+                world,
+                f"`{kind}=`",
+                f"{100 * found[:, 0].mean():.1f}",
+                f"{errors[0] / errors[1]:.2f}",
+                np.isnan(found[:, 1]).sum(),
+            ]
+        )
+    print_table(["World", "Formula", "Coverage, %", "RMSE over a GEV's", "Failures"], rows)
 
 
 def report() -> None:

@@ -27,6 +27,9 @@ from ._fit.gpd import fit_gpd
 from ._fit.likelihood import Likelihood
 from ._fit.pickands import Pickands, pickands
 from ._fit.point_process import fit_point_process
+from ._idf.fit import fit_idf
+from ._idf.result import IDF
+from ._model.history import History
 from ._model.prior import Prior
 from ._plots.threshold import plot_hill, plot_mean_residual_life, plot_parameter_stability
 from ._regional.fit import fit_regional
@@ -55,6 +58,7 @@ __version__: str = _core.VERSION
 __all__ = [
     "GEV",
     "GPD",
+    "IDF",
     "Attribution",
     "Bands",
     "Blocks",
@@ -67,6 +71,7 @@ __all__ = [
     "Fit",
     "FitError",
     "GEVr",
+    "History",
     "Homogeneity",
     "Likelihood",
     "Peaks",
@@ -91,6 +96,7 @@ __all__ = [
     "fit_gev",
     "fit_gev_marginal",
     "fit_gpd",
+    "fit_idf",
     "fit_point_process",
     "fit_regional",
     "forward_stop",

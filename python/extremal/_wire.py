@@ -42,6 +42,11 @@ class Times(NamedTuple):
     dates: Dates | None = None
 
 
+class Window(NamedTuple):
+    length: "Span"
+    is_sum: bool
+
+
 class Sites(NamedTuple):
     values: Floats
     """In shape (sites, rows, width), with the user's sign."""
@@ -50,6 +55,7 @@ class Sites(NamedTuple):
     tail: Tail
     season: Season | None
     rows_per_year: float | None
+    window: Window | None = None
 
 
 # Samples
@@ -79,8 +85,15 @@ class StepBlocks(NamedTuple):
     steps: int
 
 
+class TickBlocks(NamedTuple):
+    length: float
+
+
+Block: TypeAlias = Years | Months | StepBlocks | TickBlocks
+
+
 class BlockRule(NamedTuple):
-    block: Years | Months | StepBlocks
+    block: Block
     r: int
     storm_length: Span | None
     min_coverage: float
@@ -175,6 +188,24 @@ class Process(NamedTuple):
     """The length of each, in years."""
 
 
+class History(NamedTuple):
+    """One entry for each historical year, oriented. A year that stayed below its threshold has no low."""
+
+    lows: Floats
+    highs: Floats
+    perception: Floats
+    """The level above which the year would have been recorded, or -inf if it was in any case."""
+
+
+class Durations(NamedTuple):
+    """Makes a scaling that of a rain's duration. What is None is estimated."""
+
+    exponent: float | None
+    offset: float | None
+    years: list[int]
+    """The number of each value's year."""
+
+
 class Spec(NamedTuple):
     """A model of oriented values."""
 
@@ -190,6 +221,8 @@ class Spec(NamedTuple):
     scaling: bool = False
     """Whether the location's covariates multiply it and the scale."""
     process: Process | None = None
+    history: History | None = None
+    durations: Durations | None = None
 
 
 class Problem(NamedTuple):
@@ -245,6 +278,8 @@ class Recipe(NamedTuple):
     find_rounding: bool
     selector: Selector | None
     spec: Spec
+    atom: float | None = None
+    """Oriented."""
 
 
 # Questions
@@ -284,9 +319,41 @@ class ChangeQuestion(NamedTuple):
     event: float
 
 
+class ValueAtRiskQuestion(NamedTuple):
+    scenario: Scenario
+    chance: float
+    """That one observation lies beyond it."""
+
+
+class ShortfallQuestion(NamedTuple):
+    scenario: Scenario
+    chance: float
+
+
+class MaximumMeanQuestion(NamedTuple):
+    scenario: Scenario
+    periods: float
+
+
 Question: TypeAlias = (
-    CoefficientQuestion | LevelQuestion | ProbabilityQuestion | RatioQuestion | ChangeQuestion
+    CoefficientQuestion
+    | LevelQuestion
+    | ProbabilityQuestion
+    | RatioQuestion
+    | ChangeQuestion
+    | ValueAtRiskQuestion
+    | ShortfallQuestion
+    | MaximumMeanQuestion
 )
+
+
+class Atom(NamedTuple):
+    level: float
+    """Oriented."""
+    ties: int
+    total: int
+    is_extreme: bool
+    """Whether it is the extreme end of the blocks, and not the mild one."""
 
 
 class Context(NamedTuple):
@@ -298,6 +365,7 @@ class Context(NamedTuple):
     per_period: float
     events: int | None
     trials: int
+    atom: Atom | None = None
 
 
 class Averaging(NamedTuple):
@@ -405,6 +473,13 @@ class Peaks(TypedDict):
     missing: int
 
 
+class FoundAtom(TypedDict):
+    level: float
+    ties: int
+    total: int
+    is_extreme: bool
+
+
 class Sample(TypedDict):
     rows: Floats
     r: int
@@ -415,6 +490,7 @@ class Sample(TypedDict):
     missing: int
     in_runs: int
     run_length: int
+    atom: FoundAtom | None
 
 
 class Estimate(TypedDict):
@@ -434,6 +510,8 @@ class Candidate(TypedDict):
     value: float
     sample: Sample | None
     estimate: Estimate | None
+    beta_prior: list[float] | None
+    """The arguments of scipy.stats.beta, if the shape was fitted with such a prior."""
     finding: Finding | None
     failure: Failure | None
 
@@ -442,6 +520,8 @@ class Analysis(TypedDict):
     candidates: list[Candidate]
     selected: int | None
     extraction: Extraction | None
+    years: float | None
+    """Those observed, with no weight for the season of a gap."""
     lowest: float
     highest: float
     present: int
@@ -474,6 +554,9 @@ class Storms(TypedDict):
 class Maxima(TypedDict):
     values: Floats
     labels: Integers
+    positions: Integers
+    """In the series, if they were taken from one."""
+    atom: FoundAtom | None
     per_year: float | None
 
 
@@ -493,6 +576,11 @@ class Report(TypedDict):
     present: int
     lowest: float
     highest: float
+
+
+class Drawn(TypedDict):
+    draws: Floats
+    weight: float
 
 
 class Answers(TypedDict):

@@ -15,6 +15,7 @@ from .._base.notes import Note
 from .._base.options import sign_of
 from .._base.types import Data, Family, Floats
 from .._distributions.base import evaluate
+from .._model.history import History
 from .._model.layout import Layout, layout
 from .._model.prior import Prior
 from .._model.terms import Term
@@ -40,6 +41,11 @@ class FitInputs:
     source: Blocks | Peaks | None
     reading: str
     notes: tuple[Note, ...]
+    history: History | None = None
+    is_declustered: bool = False
+    """Whether some exceedances were left out as part of another's cluster."""
+    quantity: str | None = None
+    """The name of the data with their units, if they have either."""
 
     @property
     def spec(self) -> _wire.Spec:

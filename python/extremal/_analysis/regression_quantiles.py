@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 
 import numpy as np
-from scipy import optimize
+from scipy import linalg, optimize
 
 from .._base.errors import DataError, FitError
 from .._base.extras import import_extra, is_instance
 from .._base.options import fraction
-from .._base.types import Data, Floats
+from .._base.types import Data, Floats, Integers
 from .._gate.reading import Reading, as_series
 from .._gate.record import read_site
 from .._model.covariates import CovariateTable
@@ -68,15 +68,39 @@ def regression_quantiles(reading: Reading, shares: Iterable[float], formula: str
     columns = design.matrix @ orthonormal_map(design.matrix, design.columns, "the threshold")
     center = np.median(values) if "" in design.columns else 0.0
     spread = np.abs(values - center).mean()
-    fitted = [center + spread * _fit(columns, (values - center) / spread, share) for share in shares]
+    fitted = [
+        center + spread * columns @ _fit(columns, (values - center) / spread, share) for share in shares
+    ]
     curves = np.full((len(fitted), reading.timeline.length), np.nan)
     # The curve passes through some of the values, which must not exceed it by rounding error.
     curves[:, observed] = np.where(np.abs(np.array(fitted) - values) < _ON_CURVE * spread, values, fitted)
     return curves
 
 
+def nested_quantiles(columns: Floats, rows: Integers, heights: Floats, counts: list[int]) -> Floats:
+    """Rising curves over all the rows of columns, that leave about so many of the heights at rows above.
+
+    Each is fitted to what the one before left, which keeps them apart and the programmes small.
+    """
+    # The columns of several formulas may repeat each other.
+    standardized = columns / np.maximum(np.abs(columns).max(axis=0), np.finfo(np.float64).tiny)
+    basis = linalg.orth(standardized) * np.sqrt(len(columns))
+    spread = heights.std()
+    curve = np.zeros(len(columns))
+    left = np.arange(len(rows))
+    curves: list[Floats] = []
+    for count in counts:
+        if count < len(left) or not curves:
+            gaps = (heights[left] - curve[rows[left]]) / spread
+            rise = spread * basis @ _fit(basis[rows[left]], gaps, max(1 - count / len(left), 1 / len(left)))
+            curve = curve + _ON_CURVE * spread + (rise.clip(0) if curves else rise)
+            left = left[heights[left] > curve[rows[left]]]
+        curves.append(curve)
+    return np.array(curves)
+
+
 def _fit(columns: Floats, values: Floats, share: float) -> Floats:
-    """By the dual linear programme, which has only one constraint for each coefficient."""
+    """The coefficients, by the dual linear programme, which has only one constraint for each."""
     found = optimize.linprog(
         -values,
         A_eq=columns.T,
@@ -87,4 +111,4 @@ def _fit(columns: Floats, values: Floats, share: float) -> Floats:
     )
     if not found.success:
         raise FitError(f"the quantile regression has no solution: {found.message}")
-    return np.asarray(columns @ -found.eqlin.marginals)
+    return np.asarray(-found.eqlin.marginals)

@@ -18,6 +18,7 @@ from .._gate.labels import RowAlignment
 from .._gate.reading import Reading, as_blocks, as_series, require_own_tail, with_rate
 from .._gate.record import Record
 from .._model.args import ModelArgs
+from .._model.history import History
 from .._model.terms import Term
 from .._series.blocks import Blocks
 from .._series.peaks import Peaks
@@ -31,7 +32,11 @@ class Request(NamedTuple):
 
     def recipe(self, terms: tuple[Term, ...]) -> _wire.Recipe:
         return _wire.Recipe(
-            self.sampling, self.args.finds_rounding, self.selector, self.args.spec(terms, self.reading.sign)
+            self.sampling,
+            self.args.finds_rounding,
+            self.selector,
+            self.args.spec(terms, self.reading.sign),
+            self.args.oriented_atom(self.reading.sign),
         )
 
     @property
@@ -71,9 +76,26 @@ def for_blocks(
 ) -> Request:
     if isinstance(record.source, Peaks):
         raise DataError("Peaks are exceedances, not block maxima; use fit_gpd or select_threshold")
-    return Request(
-        *as_blocks(record, r, tail, blocks_per_year, storm_length, of_series=of_series, name=name), args
+    reading, sampling = as_blocks(
+        record, r, tail, blocks_per_year, storm_length, of_series=of_series, name=name
     )
+    request = Request(reading, sampling, args)
+    return _beside_history(request, args.history) if isinstance(args.history, History) else request
+
+
+def _beside_history(request: Request, history: History) -> Request:
+    """A history is in years, so the blocks must be years too, and other ones."""
+    reading = request.reading
+    sampling = request.sampling
+    if isinstance(sampling, _wire.GivenRows):
+        rate = reading.rows_per_year or sampling.per_year or 1.0
+        if rate != 1:
+            raise DataError(f"a history needs annual extremes, but these blocks come {rate:.3g} to a year")
+        request = request._replace(sampling=sampling._replace(per_year=1.0))
+    years = reading.row_years()
+    if years is not None:
+        history._require_apart_from(years[~np.isnan(reading.record.values).all(axis=1)])
+    return request
 
 
 def for_lengths(

@@ -9,12 +9,14 @@ import numpy as np
 
 from .. import _core, _wire
 from .._base.errors import DataError, FitError
+from .._base.extras import import_extra
 from .._base.notes import Note, announce
 from .._base.types import Floats, Integers
 from .._gate.findings import data_error, site_notes
 from .._gate.labels import RowAlignment
 from .._model.args import ModelArgs
 from .._model.designs import collinear
+from .._model.prior import Prior, densities
 from .._model.terms import Term
 from .._series.block_rule import name_extremes
 from .._series.blocks import Blocks
@@ -71,6 +73,10 @@ class SiteAnalysis:
             spec = self.request.args.spec(terms, reading.sign)
         if sample["rounding"] != spec.rounding:
             spec = spec._replace(rounding=sample["rounding"])
+        prior = self.request.args.prior
+        if prior is None and (added := self.candidates[index]["beta_prior"]) is not None:
+            prior = Prior(shape=import_extra("scipy.stats").beta(*added))
+            spec = spec._replace(prior=densities(prior, reading.sign))
         context = _wire.Context(
             reading.tail,
             self.found["lowest"],
@@ -78,7 +84,10 @@ class SiteAnalysis:
             sample["per_year"] or 1.0,
             len(rows) if is_gpd else None,
             self.found["present"],
+            sample["atom"] and _wire.Atom(**sample["atom"]),
         )
+        if spec.history is not None:
+            context = context._replace(highest=max(context.highest, spec.history.lows.max()))
         return FitInputs(
             _wire.Problem(rows, sample["r"], spec),
             terms,
@@ -86,16 +95,27 @@ class SiteAnalysis:
             threshold,
             sample["per_year"],
             sample["missing"],
-            self.request.args.prior,
+            prior,
             self.source,
-            self._describe(sample, index),
+            self.describe(sample, index),
             tuple(notes),
+            self.request.args.history,
+            self._is_declustered,
+            reading.record.quantity,
         )
 
-    def _describe(self, sample: _wire.Sample, index: int) -> str:
+    @property
+    def _is_declustered(self) -> bool:
+        sampling = self.request.sampling
+        return isinstance(sampling, _wire.PeakRule) and bool(
+            sampling.run_length and sampling.run_length.length
+        )
+
+    def describe(self, sample: _wire.Sample, index: int, years: float | None = None) -> str:
+        """years takes the place of those that the sample's rate implies."""
         reading = self.request.reading
         sampling = self.request.sampling
-        count = len(sample["sources"])
+        count = sample["atom"]["total"] if sample["atom"] else len(sample["sources"])
         if isinstance(self.source, Blocks):
             return self.source._describe(sample["r"])
         if isinstance(sampling, _wire.GivenRows):
@@ -115,13 +135,10 @@ class SiteAnalysis:
             return (
                 f"{name_extremes(1, reading.tail, f'{count:,}', f'{self.value(index)}-step')} from {values}"
             )
-        is_declustered = (
-            isinstance(sampling, _wire.PeakRule)
-            and sampling.run_length is not None
-            and sampling.run_length.length > 0
-        )
-        years = "" if sample["per_year"] is None else f" in {count / sample['per_year']:.4g} observed years"
-        return f"{count:,} {'cluster peaks' if is_declustered else 'exceedances'} from {values}{years}"
+        kind = "cluster peaks" if self._is_declustered else "exceedances"
+        if sample["per_year"] is None:
+            return f"{count:,} {kind} from {values}"
+        return f"{count:,} {kind} from {values} in {years or count / sample['per_year']:.4g} observed years"
 
     def error(self, index: int) -> DataError | FitError:
         """Why a candidate has no fit or no finding."""
@@ -159,7 +176,13 @@ def _remedies(request: Request) -> str:
         else 1
     )
     remedies = []
-    if r == 1 and args.estimator != "lmoments" and not args.varying and args.censor_below is None:
+    if (
+        r == 1
+        and args.estimator != "lmoments"
+        and not args.varying
+        and args.censor_below is None
+        and args.history is None
+    ):
         remedies.append("L-moments (method='lmoments')")
     if args.estimator == "mle":
         remedies.append("a prior on the shape, such as prior=Prior(shape=scipy.stats.beta(9, 6, loc=-0.5))")

@@ -41,6 +41,14 @@ _WORDING = {
     "the NaN rows; if the other times were dry or calm, fill them in",
     "impossible_event": "the event lies beyond the fitted endpoint in both climates, so it has no "
     "probability ratio. If it is not in the data, fit again with it",
+    "atom": "{count:.0f} of the {total:.0f} block extremes are exactly {value:g}, which no GEV "
+    "allows. If that "
+    "is a bound, such as no flow, pass atom={value:g}; if it is the end of the gauge's range, the "
+    "fit is wrong",
+    "infinite_mean": "{name} or its far limit is infinite, because the shape or its upper limit reaches 1, "
+    "where a tail has no mean. Quote a quantile instead",
+    "shape_prior": "the {count:.0f} values away from the atom give no estimate of the shape, so it "
+    "was given a weak prior between -1 and 0. Levels at the atom do not depend on it; the others are rough",
     "ranks_misfit": "the columns do not behave as the most extreme values of each block: the steps between "
     "them are far too even (their coefficient of variation is {variation:.2f}, not 1). If they are "
     "durations or sites, fit one column at a time or use extremal.batch",
@@ -66,7 +74,7 @@ _WORDING = {
     "loc=-0.5)) or method='lmoments', or ask for a shorter period",
     "impossible_sign": "the level {level:.4g} lies beyond zero, which the record never passes (its most "
     "extreme value is {record:g}). If the quantity cannot pass zero, as a flow cannot, take the level as 0, "
-    "or fit the logarithms of values that never reach it",
+    "or pass atom=0, which keeps every level to its side of it",
     "below_threshold": "a period is shorter than that of the threshold, where the model says nothing",
 }
 # Above this a code is a fill value, of which three digits say enough.

@@ -8,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _core
+from .. import _core, _wire
 from .._analysis.inputs import FitInputs
 from .._analysis.requests import Request
 from .._analysis.site import explain
@@ -31,6 +31,7 @@ from .._distributions.base import evaluate
 from .._fit.attribution import Attribution, Climates, attribution_questions
 from .._fit.fitted_model import FittedModel
 from .._fit.intervals import EXPECTED_OF_CURVES
+from .._fit.losses import loss_measures, maximum_means
 from .._fit.quantities import Asked, exceedance_probabilities, periods_of, return_levels
 from .._model.prior import Prior
 from .._wire import Run
@@ -79,6 +80,10 @@ class Posterior(FittedModel):
         log_rates = np.zeros(chains.size * draws)
         events = inputs.context.events
         trials = inputs.context.trials
+        if (atom := inputs.context.atom) is not None:
+            # The blocks away from an atom have a rate too.
+            events = atom.total - atom.ties
+            trials = atom.total
         if events is not None:
             # Jeffreys' prior; the rate is independent of the excesses.
             rates = np.random.default_rng(chains.entropy).beta(
@@ -243,6 +248,8 @@ class Posterior(FittedModel):
         It is one number that already allows for the uncertainty of the parameters.
         """
         inputs = self._inputs
+        if inputs.context.atom is not None:
+            raise DataError("there is no predictive level with an atom; use return_level")
         points = self._points(covariates, threshold)
         asked = self._return_levels(period, covariates, threshold)
         reduced = np.log(inputs.rate / inputs.frequencies(period))[..., None, None]
@@ -274,6 +281,13 @@ class Posterior(FittedModel):
         draws = self._answers(asked)
         limits = equal_tailed(draws, fraction("confidence_level", confidence_level))
         values = np.concatenate([equal_tailed(draws, 0.0)[..., :1], limits], axis=-1)
+        is_mean = isinstance(
+            next(iter(asked.questions), None), (_wire.ShortfallQuestion, _wire.MaximumMeanQuestion)
+        )
+        if is_mean and np.isinf(values).any():
+            announce(
+                [worded({"flag": "infinite_mean", "facts": {}}, name=asked.name[0].lower() + asked.name[1:])]
+            )
         undefined = np.isnan(draws).mean(axis=-1)
         values[undefined > _MOST_UNDEFINED] = np.nan
         if (share := undefined.max(initial=0)) > _FEW_UNDEFINED:
@@ -297,6 +311,46 @@ class Posterior(FittedModel):
         asked = exceedance_probabilities(inputs, level, 1, 1.0, inputs.scenario(covariates, threshold))
         return periods_of(inputs, self._medians(asked, confidence_level))
 
+    def value_at_risk(
+        self,
+        q: ArrayLike,
+        *,
+        confidence_level: float = 0.95,
+        covariates: Data = None,
+        threshold: ArrayLike | None = None,
+    ) -> Estimate[Any]:
+        """The posterior median of the level that one observation passes with chance 1 - q."""
+        scenario = self._inputs.scenario(covariates, threshold)
+        return self._medians(
+            loss_measures(self._inputs, q, scenario, None, is_shortfall=False), confidence_level
+        )
+
+    def expected_shortfall(
+        self,
+        q: ArrayLike,
+        *,
+        confidence_level: float = 0.95,
+        covariates: Data = None,
+        threshold: ArrayLike | None = None,
+    ) -> Estimate[Any]:
+        """The posterior median of the mean of the observations beyond the value at risk."""
+        scenario = self._inputs.scenario(covariates, threshold)
+        return self._medians(
+            loss_measures(self._inputs, q, scenario, None, is_shortfall=True), confidence_level
+        )
+
+    def maximum_mean(
+        self,
+        *,
+        period: ArrayLike = 1,
+        confidence_level: float = 0.95,
+        covariates: Data = None,
+        threshold: ArrayLike | None = None,
+    ) -> Estimate[Any]:
+        """The posterior median of the mean of the maximum over period years."""
+        asked = maximum_means(self._inputs, period, self._inputs.scenario(covariates, threshold))
+        return self._medians(asked, confidence_level)
+
     def attribute(
         self, event: float, *, factual: Data, counterfactual: Data, confidence_level: float = 0.95
     ) -> Attribution:
@@ -313,6 +367,8 @@ class Posterior(FittedModel):
         The chance of that is at["chance_bounded"]. The mean would be infinite.
         """
         ends = evaluate("gev", "level", np.inf, *self._points(covariates, threshold))
+        if (atom := self._inputs.context.atom) is not None and atom.is_extreme:
+            raise DataError(f"the endpoint is the atom, {self.atom:g}")
         chance = np.isfinite(ends).mean(axis=-1)
         if not chance.all():
             raise DataError("no draw has a negative shape, so the posterior gives the tail no endpoint")

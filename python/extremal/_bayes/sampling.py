@@ -7,6 +7,7 @@ from .._base.running import reporting, resampling
 from .._base.types import Data, Duration, Progress, Rng, Rounding, Tail
 from .._gate.record import read_site
 from .._model.args import Links, ModelArgs, Parameter
+from .._model.history import History
 from .._model.prior import Prior
 from .posterior import Posterior
 
@@ -41,6 +42,8 @@ def bayes_gev(
     censor_below: float | None = None,
     blocks_per_year: float | None = None,
     tail: Tail | None = None,
+    history: History | None = None,
+    atom: float | None = None,
     rng: Rng = None,
     workers: int | None = None,
     progress: Progress = False,
@@ -78,6 +81,8 @@ def bayes_gev(
         rounding,
         censor_below,
         scaling=scaling,
+        history=history,
+        atom=atom,
     )
     request = for_blocks(read_site(data, ranks=True), args, r, tail, blocks_per_year)
     return _sample(request, draws, chains, rng, workers, progress)

@@ -14,6 +14,7 @@ from .._analysis.requests import Request
 from .._analysis.site import only_candidate
 from .._base.drawing import draw
 from .._base.errors import DataError
+from .._base.options import number, one_of
 from .._base.results import SHAPE_NOTE, Estimate, frame, table
 from .._base.running import resampling
 from .._base.types import Axes, Data, Floats, Frame, Progress, Rng
@@ -34,6 +35,8 @@ from .intervals import (
     parameter_intervals,
 )
 from .likelihood import Likelihood
+from .losses import loss_measures, maximum_means
+from .profile import ProfileCurve, profile_curve
 from .quantities import (
     Asked,
     annual_return_levels,
@@ -142,7 +145,8 @@ class Fit(FittedModel):
         """The fitted GEV of a block's maximum (a year's, for a point process), or GPD of an exceedance.
 
         It knows nothing of the rate, so its own return periods count blocks.
-        With covariates its parameters are arrays, with one entry for each block or exceedance.
+        With covariates its parameters are arrays, with one entry for each block or exceedance. With an
+        atom, it is the law of the other blocks.
         """
         inputs = self._inputs
         scenario = inputs.scenario() if inputs.is_stationary else inputs.own_scenario()
@@ -349,6 +353,81 @@ class Fit(FittedModel):
             asked, IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress)
         )
 
+    def maximum_mean(
+        self,
+        *,
+        period: ArrayLike = 1,
+        method: Method | None = None,
+        confidence_level: float = 0.95,
+        covariates: Data = None,
+        threshold: ArrayLike | None = None,
+        n_resamples: int = 999,
+        rng: Rng = None,
+        workers: int | None = None,
+        progress: Progress = False,
+    ) -> Estimate[Any]:
+        """The mean of the maximum over period years (of the minimum, for the lower tail).
+
+        It is infinite if the shape is 1 or more, and so is its limit if the shape's reaches 1.
+        """
+        asked = maximum_means(self._inputs, period, self._scenario(covariates, threshold))
+        return self._answer(
+            asked, IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress)
+        )
+
+    def value_at_risk(
+        self,
+        q: ArrayLike,
+        *,
+        method: Method | None = None,
+        confidence_level: float = 0.95,
+        covariates: Data = None,
+        threshold: ArrayLike | None = None,
+        n_resamples: int = 999,
+        rng: Rng = None,
+        workers: int | None = None,
+        progress: Progress = False,
+        site: int = 0,
+    ) -> Estimate[Any]:
+        """The level that one observation passes with chance 1 - q, in the data's own sign. It needs a GPD.
+
+        The profile interval takes the share of exceedances as known; the other two allow for its error.
+        """
+        options = self._settled(
+            IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress, site)
+        )
+        scenario = self._scenario(covariates, threshold)
+        return self._answer(
+            loss_measures(self._inputs, q, scenario, options.method, is_shortfall=False), options
+        )
+
+    def expected_shortfall(
+        self,
+        q: ArrayLike,
+        *,
+        method: Method | None = None,
+        confidence_level: float = 0.95,
+        covariates: Data = None,
+        threshold: ArrayLike | None = None,
+        n_resamples: int = 999,
+        rng: Rng = None,
+        workers: int | None = None,
+        progress: Progress = False,
+        site: int = 0,
+    ) -> Estimate[Any]:
+        """The mean of the observations beyond the value at risk. It needs a GPD.
+
+        It is infinite if the shape is 1 or more, and so is its limit if the shape's reaches 1. The profile
+        interval takes the share of exceedances as known; the other two allow for its error.
+        """
+        options = self._settled(
+            IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress, site)
+        )
+        scenario = self._scenario(covariates, threshold)
+        return self._answer(
+            loss_measures(self._inputs, q, scenario, options.method, is_shortfall=True), options
+        )
+
     def exceedance_probability(
         self,
         level: ArrayLike,
@@ -440,6 +519,50 @@ class Fit(FittedModel):
         return draw(
             "return_levels", self, ax=ax, method=method, covariates=covariates, threshold=threshold, rng=rng
         )
+
+    def profile_curve(
+        self,
+        parameter: str | None = None,
+        *,
+        period: float | None = None,
+        confidence_level: float = 0.95,
+        covariates: Data = None,
+        threshold: float | None = None,
+    ) -> ProfileCurve:
+        """The profile log-likelihood of one of params, or of the level of one period."""
+        if (parameter is None) == (period is None):
+            raise DataError("give either a parameter, such as 'shape', or a period, such as period=100")
+        if parameter is not None:
+            one_of("parameter", parameter, self._inputs.layout.names)
+
+        def limits(confidence: float) -> Estimate[float]:
+            options = self._settled(IntervalOptions("profile", confidence))
+            if parameter is not None:
+                return parameter_intervals(self._inputs, self._coefficients, options)[parameter]
+            scenario = self._scenario(covariates, threshold)
+            return self._answer(return_levels(self._inputs, number("period", period), scenario), options)
+
+        return profile_curve(limits, self.loglik, confidence_level)
+
+    def plot_profile(
+        self,
+        parameter: str | None = None,
+        *,
+        period: float | None = None,
+        confidence_level: float = 0.95,
+        covariates: Data = None,
+        threshold: float | None = None,
+        ax: Axes = None,
+    ) -> Axes:
+        """The profile log-likelihood of one of params, or of the level of one period, with its cut-off."""
+        curve = self.profile_curve(
+            parameter,
+            period=period,
+            confidence_level=confidence_level,
+            covariates=covariates,
+            threshold=threshold,
+        )
+        return draw("profile", self, curve=curve, ax=ax)
 
     def plot_trend(
         self, *, ax: Axes = None, covariate: str | None = None, periods: ArrayLike = (2, 10, 100)

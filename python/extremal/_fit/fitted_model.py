@@ -1,6 +1,6 @@
 """What a fit and a posterior both say about their model and their data."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,20 +8,20 @@ from numpy.typing import NDArray
 from .._analysis.inputs import FitInputs
 from .._base.results import Result
 from .._base.types import FloatOrArray, Floats, Tail
+from .._model.history import History
 from .._series.blocks import Blocks
 from .._series.peaks import Peaks
+from .positions import (
+    SHORTEST_PERIOD,
+    HistoricalPositions,
+    PlottingPositions,
+    block_positions,
+    curve_periods,
+    historical_positions,
+)
 
-# A return-level curve starts just above the shortest period that has a level,
-_SHORTEST_PERIOD = 1.02
+# A GPD's curve starts this many times the threshold's own period.
 _ABOVE_THRESHOLD = 1.05
-# and runs to ten times the record's length, or to this.
-_LONGEST_AT_LEAST = 200
-_CURVE_POINTS = 40
-
-
-class PlottingPositions(NamedTuple):
-    periods: Floats
-    values: Floats
 
 
 class FittedModel(Result):
@@ -40,6 +40,9 @@ class FittedModel(Result):
         "rate",
         "reading",
         "notes",
+        "history",
+        "atom",
+        "atom_share",
     )
 
     @property
@@ -77,6 +80,28 @@ class FittedModel(Result):
         """The censoring level, if there is one."""
         level = self._inputs.spec.censor_below
         return None if level is None else self._inputs.sign * level
+
+    @property
+    def history(self) -> History | None:
+        """The historical record that the model includes, if any."""
+        return self._inputs.history
+
+    @property
+    def atom(self) -> float | None:
+        """The bound at which blocks were set aside, if any. The parameters are those of the others."""
+        atom = self._inputs.context.atom
+        return None if atom is None else self._inputs.sign * atom.level + 0.0
+
+    @property
+    def atom_share(self) -> float:
+        """The share of the blocks that lie at the atom."""
+        atom = self._inputs.context.atom
+        return 0.0 if atom is None else atom.ties / atom.total
+
+    @property
+    def quantity(self) -> str | None:
+        """The name of the data, with their units, if they have either."""
+        return self._inputs.quantity
 
     @property
     def threshold(self) -> FloatOrArray:
@@ -132,21 +157,32 @@ class FittedModel(Result):
         """
         inputs = self._inputs
         rate = self.rate or 1.0
-        ordered = np.sort(inputs.extremes)
-        below = np.arange(1, self.n + 1) / (self.n + 1)
-        frequencies = rate * (1 - below if inputs.has_peaks else -np.log(below))
-        periods = 1 / frequencies if inputs.is_gpd else -1 / np.expm1(-frequencies)
-        kept = np.full(self.n, True) if inputs.is_gpd else periods > _SHORTEST_PERIOD
-        if inputs.spec.censor_below is not None:
-            kept &= ordered >= inputs.spec.censor_below
-        return PlottingPositions(periods[kept], inputs.sign * ordered[kept])
+        if inputs.has_peaks:
+            frequencies = rate * np.arange(self.n, 0, -1) / (self.n + 1)
+            periods = 1 / frequencies if inputs.is_gpd else -1 / np.expm1(-frequencies)
+            values = inputs.sign * np.sort(inputs.extremes)
+            kept = periods > (0 if inputs.is_gpd else SHORTEST_PERIOD)
+            return PlottingPositions(periods[kept], values[kept])
+        periods, values = block_positions(
+            inputs.extremes, inputs.sign, rate, inputs.context.atom, inputs.spec.history
+        )
+        kept = inputs.sign * values >= (
+            -np.inf if inputs.spec.censor_below is None else inputs.spec.censor_below
+        )
+        return PlottingPositions(periods[kept], values[kept])
+
+    def historical_positions(self) -> HistoricalPositions:
+        """Hirsch and Stedinger's (1987) periods for the floods of the history, with their ranges."""
+        return historical_positions(self._inputs.extremes, self._inputs.sign, self._inputs.spec.history)
 
     def _curve_periods(self) -> Floats:
         rate = self.rate or 1.0
-        shortest = _ABOVE_THRESHOLD / rate if self._inputs.is_gpd else _SHORTEST_PERIOD
+        shortest = _ABOVE_THRESHOLD / rate if self._inputs.is_gpd else SHORTEST_PERIOD
         if self._inputs.is_process:
             shortest = max(shortest, -_ABOVE_THRESHOLD / np.expm1(-rate))
-        return np.geomspace(shortest, max(10 * self.n / rate, _LONGEST_AT_LEAST), _CURVE_POINTS)
+        # A history is sparse, so a curve need not run as far beyond it.
+        historical = 0 if self.history is None else self.history.years / 4
+        return curve_periods(max(self.n / rate, historical), shortest)
 
     def _data_line(self) -> str:
         inputs = self._inputs
@@ -157,6 +193,10 @@ class FittedModel(Result):
             parts.append(f"{'above' if is_upper else 'below'} {level}")
         if inputs.has_peaks and self.rate:
             parts.append(f"{self.rate:.4g} a year")
+        if self.history is not None:
+            parts.append(f"with {self.history._describe()}")
+        if inputs.context.atom is not None:
+            parts.append(f"{inputs.context.atom.ties} of them at the atom {self.atom:g} and set aside")
         if self.rounding:
             parts.append(f"rounded to {self.rounding:.4g}")
         if self.censor_below is not None:

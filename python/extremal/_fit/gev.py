@@ -9,6 +9,7 @@ from .._base.types import Data, Rounding, Tail
 from .._gate.record import read_site
 from .._gate.runs import read_runs
 from .._model.args import Estimator, Links, ModelArgs, Parameter
+from .._model.history import History
 from .._model.prior import Prior
 from .fit import Fit, fit_request
 
@@ -33,6 +34,8 @@ def fit_gev(
     blocks_per_year: float | None = None,
     prior: Prior | None = None,
     tail: Tail | None = None,
+    history: History | None = None,
+    atom: float | None = None,
 ) -> Fit:
     """Fit the GEV to block maxima, or to the r largest values of each block.
 
@@ -81,7 +84,19 @@ def fit_gev(
     """
     one_of("method", method, Estimator)
     args = ModelArgs(
-        "gev", loc, scale, shape, covariates, links, prior, method, rounding, censor_below, scaling=scaling
+        "gev",
+        loc,
+        scale,
+        shape,
+        covariates,
+        links,
+        prior,
+        method,
+        rounding,
+        censor_below,
+        scaling=scaling,
+        history=history,
+        atom=atom,
     )
     return fit_request(for_blocks(read_site(data, ranks=True), args, r, tail, blocks_per_year))
 

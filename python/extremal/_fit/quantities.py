@@ -40,7 +40,7 @@ def each_row(scenario: Scenario) -> list[Scenario]:
     ]
 
 
-def _asked(
+def ask_each(
     ask: Callable[..., _wire.Question],
     arguments: Sequence[Floats],
     scenarios: list[Scenario],
@@ -61,7 +61,7 @@ def _asked(
 
 
 def levels(frequencies: Floats, scenario: Scenario, name: str, **at: Data) -> Asked:
-    return _asked(_wire.LevelQuestion, [frequencies], each_row(scenario), name, **at)
+    return ask_each(_wire.LevelQuestion, [frequencies], each_row(scenario), name, **at)
 
 
 def return_levels(inputs: FitInputs, period: ArrayLike, scenario: Scenario) -> Asked:
@@ -78,7 +78,7 @@ def annual_return_levels(inputs: FitInputs, period: ArrayLike, covariates: Data)
     # Each row stands for a whole year, and their exceedances are added up.
     frequencies = inputs.frequencies(period) * len(year.bases)
     name = f"Return level of the whole year (period in {inputs.period_unit})"
-    return _asked(_wire.LevelQuestion, [frequencies], [year], name, period=argument_copy(period, "period"))
+    return ask_each(_wire.LevelQuestion, [frequencies], [year], name, period=argument_copy(period, "period"))
 
 
 def periods_of(inputs: FitInputs, chance: Estimate[Any]) -> Estimate[Any]:
@@ -132,13 +132,13 @@ def exceedance_probabilities(
     named_shape(level=arguments[0], period=arguments[1])
     name = f"Exceedance probability (period in {inputs.period_unit})"
     at = {"level": argument_copy(level, "level"), "period": argument_copy(period, "period")}
-    return _asked(_wire.ProbabilityQuestion, arguments, each_row(scenario), name, **at)
+    return ask_each(_wire.ProbabilityQuestion, arguments, each_row(scenario), name, **at)
 
 
 def design_life_risks(inputs: FitInputs, level: ArrayLike, life: Scenario) -> Asked:
     name = f"Exceedance probability over {len(life.bases)} {inputs.period_unit}"
     arguments = [_modelled_levels(inputs, level, life), np.array(1.0)]
-    return _asked(_wire.ProbabilityQuestion, arguments, [life], name, level=argument_copy(level, "level"))
+    return ask_each(_wire.ProbabilityQuestion, arguments, [life], name, level=argument_copy(level, "level"))
 
 
 def _modelled_levels(inputs: FitInputs, level: ArrayLike, scenario: Scenario) -> Floats:

@@ -37,6 +37,15 @@ def duration_ticks(value: Duration) -> float | None:
     return None
 
 
+def name_ticks(ticks: float, joint: str = " ") -> str:
+    """In the longest unit that divides it, such as "7 day" or "90 minute"."""
+    units = (("day", "d"), ("hour", "h"), ("minute", "min"))
+    name, unit = next(
+        ((name, unit) for name, unit in units if ticks % (_SECONDS[unit] * SECOND) == 0), ("second", "s")
+    )
+    return f"{ticks / (_SECONDS[unit] * SECOND):g}{joint}{name}"
+
+
 def read_span(name: str, value: Duration, is_dated: bool) -> _wire.Span | None:
     if value is None:
         return None

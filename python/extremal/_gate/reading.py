@@ -30,7 +30,7 @@ _MOST_YEARS = 1500
 _LEAST_DIGITS = 6
 # Levels of an index that repeat each year without dividing it.
 _MEMBER_NAMES = frozenset({"member", "ensemble", "realization", "run", "number", "model", "site", "station"})
-_DEFAULT_COVERAGE = 0.8
+DEFAULT_COVERAGE = 0.8
 FLOATS_PER_EXTREME = 12
 """Each extreme taken from a series has a position, a value and a time, in the core and here."""
 _STEP_NAMES = {DAY / 24: "hourly", DAY: "daily", 7 * DAY: "weekly"}
@@ -51,6 +51,10 @@ class Reading:
     notes: tuple[Note, ...] = ()
     taken: _wire.TakenPeaks | None = None
     """For Peaks: which values of the series they are."""
+    window: _wire.Window | None = None
+    """One that the core is still to apply."""
+    summed: str | None = None
+    """What a window makes of the values, such as "running 7-day means"."""
 
     @property
     def sign(self) -> float:
@@ -68,7 +72,13 @@ class Reading:
         """For the record's own values, or for some of its sites'."""
         own = self.record.values if values is None else values
         return _wire.Sites(
-            own, self.record.width, self.timeline.wire, self.tail, self.season, self.rows_per_year
+            own,
+            self.record.width,
+            self.timeline.wire,
+            self.tail,
+            self.season,
+            self.rows_per_year,
+            self.window,
         )
 
     def detached(self) -> "Reading":
@@ -91,11 +101,26 @@ class Reading:
     def user_length(self) -> int:
         return self.timeline.length if self.record.labels is None else len(self.record.labels)
 
+    def row_years(self) -> Integers | None:
+        """Each row's year, if its date or its label shows one."""
+        if self.timeline.is_dated:
+            return self.timeline.months // 12
+        labels = self.record.labels
+        return (
+            np.asarray(labels, np.int64)
+            if not only_counts_rows(labels) and looks_like_years(labels)
+            else None
+        )
+
     def describe_row(self, position: int) -> str:
         return describe_row(self.record.labels, int(self.user_rows(np.array(position))))
 
     def describe_values(self, count: int) -> str:
         """Such as "14,610 daily values"."""
+        spaced = self._describe_spacing(count)
+        return spaced if self.summed is None else f"{spaced} ({self.summed})"
+
+    def _describe_spacing(self, count: int) -> str:
         if not self.timeline.is_dated:
             return f"{count:,} values"
         schedule = self.timeline.schedule
@@ -340,6 +365,6 @@ def _annual_extremes(
         f"{name}={r}", FLOATS_PER_EXTREME * samples * r * math.ceil(reading.timeline.years_spanned + 1)
     )
     rule = _wire.BlockRule(
-        _wire.Years(0), r, read_span("storm_length", storm_length, True), _DEFAULT_COVERAGE, True
+        _wire.Years(0), r, read_span("storm_length", storm_length, True), DEFAULT_COVERAGE, True
     )
     return reading, _wire.TakenBlocks(rule)

@@ -58,6 +58,11 @@ class Record:
     def width(self) -> int:
         return int(self.values.shape[-1])
 
+    @property
+    def quantity(self) -> str | None:
+        """Such as "flow (m3/s)", for an axis."""
+        return self.name if self.units is None else f"{self.name or 'level'} ({self.units})"
+
 
 class Extremes(Result):
     """Blocks and Peaks: extremes that were taken from a series, and go back in as they are."""

@@ -12,6 +12,7 @@ from .._gate.labels import RowAlignment
 from .covariates import CovariateTable
 from .designs import Design, from_formula, from_matrix
 from .formulas import variables_of
+from .history import History
 from .prior import Prior, densities
 from .terms import Term
 
@@ -53,6 +54,8 @@ class ModelArgs(NamedTuple):
     censor_below: float | None = None
     marginal: int | None = None
     scaling: str | None = None
+    history: History | None = None
+    atom: float | None = None
 
     @property
     def given(self) -> dict[str, Parameter]:
@@ -80,7 +83,8 @@ class ModelArgs(NamedTuple):
         """Whether it has three free constants, and nothing but the estimator is chosen."""
         is_free = self.loc is self.scale is self.shape is self.scaling is None
         has_no_more = all(
-            part is None for part in (self.covariates, self.links, self.prior, self.censor_below)
+            part is None
+            for part in (self.covariates, self.links, self.prior, self.censor_below, self.history, self.atom)
         )
         return is_free and has_no_more and type(self.rounding) in (int, float) and self.rounding == 0
 
@@ -134,7 +138,20 @@ class ModelArgs(NamedTuple):
             densities(self.prior, sign),
             self.marginal,
             self.scaling is not None,
+            history=self._history(sign),
         )
+
+    def _history(self, sign: float) -> _wire.History | None:
+        if self.history is None:
+            return None
+        if not isinstance(self.history, History):
+            raise DataError(f"history must be an extremal.History; got {type(self.history).__name__}")
+        if self.varying or self.atom is not None:
+            raise DataError("a history cannot be combined with covariates or an atom")
+        return self.history._wire(sign)
+
+    def oriented_atom(self, sign: float) -> float | None:
+        return None if self.atom is None else sign * number("atom", self.atom) + 0.0
 
     def _scale_link(self, scale: Term) -> str:
         if self.links is None:

@@ -1,5 +1,5 @@
 """Plots of results. Each registers itself with _base.drawing; Matplotlib is imported on first use."""
 
-from . import bands, climate, fit, posterior, regional, report, selection, series
+from . import bands, climate, fit, idf, posterior, regional, report, selection, series
 
-__all__ = ["bands", "climate", "fit", "posterior", "regional", "report", "selection", "series"]
+__all__ = ["bands", "climate", "fit", "idf", "posterior", "regional", "report", "selection", "series"]

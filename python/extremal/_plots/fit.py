@@ -13,6 +13,7 @@ from .._distributions.gev import GEV
 from .._distributions.gpd import GPD
 from .._fit.fit import Fit
 from .._fit.intervals import Method
+from .._fit.profile import ProfileCurve
 from .bands import plot_bands
 from .canvas import ALERT, MODEL, POINTS, get_axes, get_panels, legend
 from .levels import draw_curve
@@ -62,7 +63,30 @@ def plot_return_levels(
 ) -> Axes:
     curve = fit.return_level_curve(method=method, covariates=covariates, threshold=threshold, rng=rng)
     unit = "exceedances" if fit.family == "gpd" and fit.rate is None else fit.period_unit
-    return draw_curve(get_axes(ax), curve, fit.plotting_positions() if fit.is_stationary else None, unit)
+    return draw_curve(
+        get_axes(ax),
+        curve,
+        fit.plotting_positions() if fit.is_stationary else None,
+        unit,
+        historical=fit.historical_positions(),
+    )
+
+
+@draws("profile")
+def plot_profile(fit: Fit, curve: ProfileCurve, ax: Axes) -> Axes:
+    ax = get_axes(ax)
+    interval = curve.interval
+    ax.plot(curve.values, curve.loglik, color=MODEL, label="profile")
+    ax.axhline(curve.cutoff, color=ALERT, linewidth=1, label=f"{100 * interval.confidence_level:g}% cut-off")
+    limits = [limit for limit in (interval.low, interval.high) if np.isfinite(limit)]
+    ax.vlines(limits, curve.loglik.min(), curve.cutoff, color=ALERT, linewidth=1, linestyle="--")
+    ax.plot(interval.estimate, fit.loglik, label="estimate", **POINTS)
+    period = interval.at.get("period")
+    name = interval.name if period is None else f"{period:g}-{fit.period_unit[:-1]} level"
+    title = f"{name}: {interval.estimate:.4g} ({interval.low:.4g} to {interval.high:.4g})"
+    ax.set(xlabel=name, ylabel="Profile log-likelihood", title=title)
+    legend(ax)
+    return ax
 
 
 @draws("diagnostics")

@@ -46,7 +46,11 @@ def plot_pairs(posterior: Posterior, ax: Axes) -> Axes:
 def plot_return_levels(posterior: Posterior, ax: Axes, covariates: Data, threshold: float | None) -> Axes:
     curve = posterior.return_level_curve(covariates=covariates, threshold=threshold)
     points = posterior.plotting_positions() if posterior.is_stationary else None
-    ax = draw_curve(get_axes(ax), curve, points, posterior.period_unit, "posterior mean")
+    ax = draw_curve(
+        get_axes(ax), curve, points, posterior.period_unit, "posterior mean", posterior.historical_positions()
+    )
+    if posterior.atom is not None:
+        return ax
     periods = curve.at["period"]
     predictive = posterior.predictive_return_level(periods, covariates=covariates, threshold=threshold)
     ax.plot(periods, predictive, color=ALERT, linestyle="--", label="predictive")

@@ -4,19 +4,16 @@ import numpy as np
 
 from .._base.drawing import draws
 from .._base.types import Axes
-from .._fit.fitted_model import PlottingPositions
+from .._fit.positions import SHORTEST_PERIOD, PlottingPositions
 from .._regional.result import RegionalFit
 from .canvas import MODEL, get_panels
 from .levels import draw_curve
 
-# The growth curve plunges as the period nears 1.
-_SHORTEST_PERIOD = 1.02
-
 
 def _plot_growth(fit: RegionalFit, ax: Axes) -> None:
     ranked, pooled = fit.plotting_positions()
-    periods = np.geomspace(_SHORTEST_PERIOD, max(1.2 * ranked[-1], 200), 50)
-    shown = ranked > _SHORTEST_PERIOD
+    periods = np.geomspace(SHORTEST_PERIOD, max(1.2 * ranked[-1], 200), 50)
+    shown = ranked > SHORTEST_PERIOD
     draw_curve(ax, fit.growth_curve(periods), PlottingPositions(ranked[shown], pooled[shown]), "years")
     ax.set(ylabel="Level / site location", title="Growth curve")
 

@@ -62,7 +62,12 @@ def _quantity(report: Report) -> str:
 @draws("report_levels")
 def plot_report_levels(report: Report, ax: Axes) -> Axes:
     ax = draw_curve(
-        get_axes(ax), report.return_level_curve(), report.plotting_positions(), report.period_unit, "estimate"
+        get_axes(ax),
+        report.return_level_curve(),
+        report.plotting_positions(),
+        report.period_unit,
+        "estimate",
+        report.historical_positions(),
     )
     ax.set_ylabel(_quantity(report))
     return ax

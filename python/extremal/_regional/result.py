@@ -29,7 +29,7 @@ from .._base.results import (
 from .._base.running import reporting, resampling, warn_of_failures
 from .._base.types import Axes, Data, Floats, Frame, Progress, Rng
 from .._distributions.base import evaluate
-from .._fit.fitted_model import PlottingPositions
+from .._fit.positions import PlottingPositions
 from .._wire import Run
 from .homogeneity import Homogeneity, homogeneity
 from .setup import RegionalSetup

@@ -2,12 +2,12 @@
 
 import dataclasses
 from collections.abc import Iterable
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _wire
+from .. import _core, _wire
 from .._analysis.requests import Request, for_blocks, for_peaks, series_for_peaks
 from .._analysis.site import SiteAnalysis
 from .._base.arrays import finite
@@ -19,43 +19,55 @@ from .._base.types import Data, Duration, Floats, Labels, Rng, Tail
 from .._fit.fit import Fit
 from .._gate.dates import looks_like_years, only_counts_rows
 from .._gate.durations import read_span
+from .._gate.findings import result_of
 from .._gate.labels import RowAlignment
-from .._gate.reading import as_series, require_own_tail, with_rate
+from .._gate.reading import DEFAULT_COVERAGE, as_series, require_own_tail, with_rate
 from .._gate.record import Record, read_site
 from .._gate.rows import blocks_a_year
 from .._model.args import ModelArgs
+from .._model.history import History
 from .._model.prior import Prior
 from .._selection.averaged import Averaged, averaging, level_questions
 from .._selection.order import order_request
 from .._selection.result import Selection
 from .._selection.select import selection_of
 from .._selection.stopping import sequence
+from .._series.block_rule import block_rule
 from .._series.blocks import Blocks
 from .._series.extremogram import Extremogram, storm_length_of
 from .._series.peaks import Peaks
 from .._series.trace import Trace, trace
+from .._series.windows import Aggregate, windowed, with_window
 from .._testing.order import ORDER_TITLES
 from .._testing.threshold import THRESHOLD_TITLES
 from .._wire import Run
 from .checks import Checks, checks_of
 from .report import Report
+from .trend import AveragedTrend, with_covariates
 from .wording import describe_data, describe_method, describe_prior, name_components, name_maxima
 
 SUMMARY_PERIODS = (2, 10, 50, 100)
 # No record of annual maxima is this long, so bare values that are must be something else.
 _MOST_BARE_MAXIMA = 1000
+_PLAIN = ModelArgs("gev", rounding="auto")
 REPLICATES = 999
 """For each test of r."""
 
 
-def report_request(
-    record: Record,
-    tail: Tail | None,
-    months: Iterable[int] | None,
-    storm_length: Duration,
-    obs_per_year: float | None,
-) -> Request:
+class RecordOptions(NamedTuple):
+    """How a record is to be taken, at one site or at many."""
+
+    tail: Tail | None
+    months: Iterable[int] | None
+    storm_length: Duration
+    obs_per_year: float | None
+    window: Duration = None
+    aggregate: Aggregate = "mean"
+
+
+def report_request(record: Record, options: RecordOptions, args: ModelArgs = _PLAIN) -> Request:
     """The route that the data allow: a series or peaks for thresholds, and else their blocks."""
+    tail, months, storm_length, obs_per_year, window, aggregate = options
     is_auto = isinstance(storm_length, str) and storm_length == "auto"
     given = None if obs_per_year is None else positive("obs_per_year", obs_per_year)
     if isinstance(record.source, Blocks) and (record.blocks_per_year or 1) > 1:
@@ -73,16 +85,22 @@ def report_request(
         or (None if record.timeline.is_dated else record.blocks_per_year or 1)
     )
     is_peaks = isinstance(record.source, Peaks)
-    if (record.source is not None or record.width > 1 or (rate or 2) <= 1) and (
-        months is not None or not is_auto
-    ):
-        raise DataError(
-            f"{'storm_length' if months is None else 'months'} applies to a series; these extremes "
-            "were taken already"
-        )
-    if not is_peaks and (record.source is not None or record.width > 1 or (rate or 2) <= 1):
-        return _of_blocks(record, tail, given)
-
+    is_taken = record.source is not None or record.width > 1 or (rate or 2) <= 1
+    is_given = {
+        "months": months is not None,
+        "storm_length": not is_auto,
+        "window": window is not None or aggregate != "mean",
+    }
+    for name in is_given:
+        if is_taken and is_given[name]:
+            undated = (
+                ""
+                if record.timeline.is_dated or record.source
+                else ". If they are a series, pass times= or obs_per_year="
+            )
+            raise DataError(f"{name} applies to a series; these extremes were taken already{undated}")
+    if is_taken and not is_peaks:
+        return _of_blocks(record, tail, given, args)
     reading = (
         series_for_peaks(record, tail, given)
         if is_peaks
@@ -93,7 +111,11 @@ def report_request(
         reading, notes=tuple(note for note in reading.notes if note.flag != "events")
     )
     request = for_peaks(
-        reading, ModelArgs("gpd", rounding="auto"), _wire.DefaultLevels(), None, is_tested=True
+        with_window(reading, window, aggregate),
+        ModelArgs("gpd", rounding="auto"),
+        _wire.DefaultLevels(),
+        None,
+        is_tested=True,
     )
     if is_auto:
         return request
@@ -103,8 +125,7 @@ def report_request(
     )
 
 
-def _of_blocks(record: Record, tail: Tail | None, per_year: float | None) -> Request:
-    args = ModelArgs("gev", rounding="auto")
+def _of_blocks(record: Record, tail: Tail | None, per_year: float | None, args: ModelArgs) -> Request:
     if (
         per_year is None
         and record.blocks_per_year is None
@@ -112,9 +133,9 @@ def _of_blocks(record: Record, tail: Tail | None, per_year: float | None) -> Req
         and len(set(record.labels)) == len(record.labels)
     ):
         record = dataclasses.replace(record, blocks_per_year=1.0)
-    if record.width > 1:
+    if record.width > 1 and args.history is None and args.atom is None:
         return order_request(record, args, None, "ed", "parametric", "forward", 0.05, per_year, None, tail)
-    request = for_blocks(record, args, None, tail, per_year)
+    request = for_blocks(record, args, 1, tail, per_year)
     if not request.has_rate and record.timeline.length > _MOST_BARE_MAXIMA and not request.reading.notes:
         message = (
             f"these {record.timeline.length:,} values have no dates, so each is taken as the maximum "
@@ -133,6 +154,28 @@ def checked_period(periods: Floats) -> float:
     return float(periods.max(initial=0) or SUMMARY_PERIODS[-1])
 
 
+def _annual_request(request: Request, args: ModelArgs, year_start: int) -> Request:
+    """A history and an atom are of years, so a series gives only its annual extremes."""
+    reading = request.reading
+    if reading.taken is not None:
+        raise DataError("history and atom need annual extremes or a series, not Peaks")
+    block = "year" if reading.timeline.is_dated else round(cast(float, reading.rows_per_year))
+    rule = block_rule(reading, block, 1, None, year_start, DEFAULT_COVERAGE)._replace(follows_season=True)
+    blocks = Blocks._of(reading, rule, result_of(_core.extract(reading.sites(), rule), reading))
+    return _of_blocks(blocks._as_record(), None, None if reading.timeline.is_dated else 1.0, args)
+
+
+def _formulas(
+    loc: str | None, scale: str | None, shape: str | None, scaling: str | None, covariates: Data
+) -> ModelArgs:
+    for name, given in (("loc", loc), ("scale", scale), ("shape", shape)):
+        if given is not None and not isinstance(given, str):
+            raise DataError(f"{name} must be None or a formula such as '~ year'; got {given!r:.80}")
+    # A law that only widened would lower its small values, which no series does as its extremes grow.
+    moving = loc if scaling is not None else loc or scale
+    return _PLAIN._replace(loc=moving, scale=scale, shape=shape, scaling=scaling, covariates=covariates)
+
+
 def analyze(
     data: Data,
     *,
@@ -142,6 +185,16 @@ def analyze(
     year_start: int = 1,
     storm_length: Duration = "auto",
     obs_per_year: float | None = None,
+    window: Duration = None,
+    aggregate: Aggregate = "mean",
+    history: History | None = None,
+    atom: float | None = None,
+    loc: str | None = None,
+    scale: str | None = None,
+    shape: str | None = None,
+    scaling: str | None = None,
+    covariates: Data = None,
+    at: Data = None,
     prior: Prior | None = None,
     return_periods: ArrayLike = SUMMARY_PERIODS,
     rng: Rng = 0,
@@ -187,10 +240,24 @@ def analyze(
     >>> report.route, level.low < 85.4 < level.high
     ('peaks', True)
     """
-    request = report_request(read_site(data, times, ranks=True), tail, months, storm_length, obs_per_year)
+    options = RecordOptions(tail, months, storm_length, obs_per_year, window, aggregate)
+    args = _PLAIN._replace(history=history, atom=atom)
+    model = _formulas(loc, scale, shape, scaling, covariates)._replace(history=history, atom=atom)
+    if at is not None and not model.varying:
+        raise DataError("at needs a model with covariates, such as loc='~ year'")
+    request = report_request(read_site(data, times, ranks=True), options, args)
+    request = request._replace(reading=windowed(request.reading))
+    if isinstance(request.sampling, _wire.PeakRule) and (history is not None or atom is not None):
+        request = _annual_request(request, args, year_start)
     periods = finite(return_periods, "return_periods").flatten()
     run = resampling(REPLICATES, rng, workers, site=site)
-    averaged = Averaged.of(request, averaging(prior, year_start), run, checked_period(periods))
+    how = averaging(prior, year_start)
+    averaged = Averaged.of(request, how, run, checked_period(periods))
+    shown = _record_trace(request, averaged)
+    if model.varying:
+        averaged, choice = with_covariates(averaged, request, model, at, how, run)
+    else:
+        choice = _plain_choice(request, averaged)
     announce(averaged.notes)
     found = averaged.found
     reading = request.reading
@@ -201,7 +268,7 @@ def analyze(
     return Report(
         reading=describe_data(request, found),
         route=found["route"],
-        method=describe_method(found, reading.tail, is_dated),
+        method=describe_method(found, reading.tail, is_dated, model),
         prior=describe_prior(found, prior),
         tail=reading.tail,
         years=found["years"],
@@ -210,14 +277,16 @@ def analyze(
         levels=levels,
         checks=_checks(request, averaged),
         notes=dict(averaged.notes),
+        conditions=averaged.conditions if isinstance(averaged, AveragedTrend) else None,
         name=reading.record.name,
         units=reading.record.units,
-        selection=_selection(request, averaged, run),
+        selection=_selection(choice, averaged, run),
         extremogram=storms["extremogram"]
         and Extremogram._of(storms["extremogram"], storms["reach"], is_dated),
         _averaged=averaged,
-        _trace=_record_trace(request, found),
-        _components=name_components(found, reading.tail),
+        _trace=shown,
+        _history=None if history is None else history._wire(reading.sign),
+        _components=name_components(found, reading.tail, bool(model.varying)),
     )
 
 
@@ -231,65 +300,59 @@ def _checks(request: Request, averaged: Averaged) -> Checks:
             return f"row {label}" if only_counts_rows(labels) else str(labels[label]).partition(" ")[0]
         return str(label) if reading.timeline.is_dated else f"year {label + 1}"
 
-    lower = ", tail='lower'" * (reading.tail == "lower")
     has_years = reading.timeline.is_dated or looks_like_years(labels)
-    call = (
-        f"fit_gev(data, loc='~ year'{lower})"
-        if has_years
-        else f"fit_gev(maxima, loc=numpy.arange(len(maxima)){lower})"
-    )
+    call = "loc='~ year'" if has_years else "loc='~ t', covariates={'t': numpy.arange(len(data))}"
+    lower = ", tail='lower'" * (reading.tail == "lower")
+    call = f"analyze(data, {call}{lower})"
+    extremes = name_maxima(averaged.found, reading.tail)
+    if isinstance(averaged, AveragedTrend):
+        extremes = f"adjusted {extremes}"
+        call = "add a term for time to the formula"
     return checks_of(
         averaged.found["checks"],
-        name_maxima(averaged.found, reading.tail),
+        extremes,
         averaged.period_unit,
         name_label,
         call,
     )
 
 
-def _selection(request: Request, averaged: Averaged, run: Run) -> Selection[Fit] | None:
+def _plain_choice(request: Request, averaged: Averaged) -> SiteAnalysis | None:
     choice = averaged.found["choice"]
-    if choice is None or all(candidate["failure"] for candidate in choice["candidates"]):
+    if choice is None:
         return None
-    terms = request.args.terms(None)
-    spec = request.args.spec(terms, request.reading.sign)
-    if request.selector is not None:
-        return selection_of(
-            SiteAnalysis(request, terms, spec, choice),
-            "r",
-            ORDER_TITLES["ed"],
-            "parametric",
-            [],
-            run,
-            averaged,
+    if request.selector is None:
+        reach = cast(_wire.Storms, averaged.found["storms"])["reach"] or 0.0
+        sampling = cast(_wire.PeakRule, request.sampling)._replace(run_length=_wire.Ticks(reach))
+        request = request._replace(
+            sampling=sampling, selector=sequence(_wire.ThresholdTest("ad", False), "forward", 0.05)
         )
-    reach = cast(_wire.Storms, averaged.found["storms"])["reach"] or 0.0
-    sampling = cast(_wire.PeakRule, request.sampling)._replace(run_length=_wire.Ticks(reach))
-    request = request._replace(
-        sampling=sampling, selector=sequence(_wire.ThresholdTest("ad", False), "forward", 0.05)
-    )
-    return selection_of(
-        SiteAnalysis(request, terms, spec, choice),
-        "threshold",
-        THRESHOLD_TITLES["ad"],
-        "asymptotic",
-        [],
-        run,
-        averaged,
-    )
+    terms = request.args.terms(None)
+    return SiteAnalysis(request, terms, request.args.spec(terms, request.reading.sign), choice)
 
 
-def _record_trace(request: Request, found: _wire.Report) -> Trace:
+def _selection(choice: SiteAnalysis | None, averaged: Averaged, run: Run) -> Selection[Fit] | None:
+    if choice is None or all(candidate["failure"] for candidate in choice.candidates):
+        return None
+    if isinstance(choice.request.sampling, _wire.GivenRows):
+        return selection_of(choice, "r", ORDER_TITLES["ed"], "parametric", [], run, averaged)
+    name = "quantile" if choice.request.has_curves else "threshold"
+    return selection_of(choice, name, THRESHOLD_TITLES["ad"], "asymptotic", [], run, averaged)
+
+
+def _record_trace(request: Request, averaged: Averaged) -> Trace:
+    found = averaged.found
     reading = request.reading
     if not isinstance(request.sampling, _wire.GivenRows):
         return trace(reading.detached(), found["peaks"])
-    maxima = cast(_wire.Maxima, found["maxima"])
-    years = RowAlignment(reading.timeline.length, maxima["labels"], reading.record.labels).years
-    times = maxima["labels"] if years is None else years[maxima["labels"]]
+    values = reading.sign * np.fmax.reduce(reading.sign * reading.record.values, axis=1)
+    rows = np.flatnonzero(~np.isnan(values))
+    years = RowAlignment(reading.timeline.length, rows, reading.record.labels).years
+    times = rows if years is None else years[rows]
     order = np.argsort(times, kind="stable")
     return Trace(
         times[order].astype(np.float64),
-        reading.sign * maxima["values"][order],
+        values[rows][order],
         np.empty(0, np.int64),
         np.arange(len(times)),
         years is not None,

@@ -1,18 +1,27 @@
 """The result of analyze."""
 
 import dataclasses
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypedDict, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import _wire
 from .._base.drawing import draw
 from .._base.options import number, sign_of
 from .._base.results import Estimate, Result, estimate_of, table
-from .._base.types import Axes, Floats, Frame, Tail
+from .._base.types import Axes, Data, Floats, Frame, Tail
 from .._fit.fit import Fit
-from .._fit.fitted_model import PlottingPositions
 from .._fit.intervals import EXPECTED_OF_CURVES
+from .._fit.positions import (
+    SHORTEST_PERIOD,
+    HistoricalPositions,
+    PlottingPositions,
+    block_positions,
+    curve_periods,
+    historical_positions,
+)
 from .._selection.averaged import Averaged
 from .._selection.result import Selection
 from .._series.extremogram import Extremogram, StormLength
@@ -22,14 +31,10 @@ from .checks import Checks, wrapped
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-# A return-level curve runs from just above one year to ten times the record's length, or to this.
-_SHORTEST_PERIOD = 1.05
-_LONGEST_AT_LEAST = 200
-_CURVE_POINTS = 40
-
 
 class _Confidence(TypedDict, total=False):
     confidence_level: float
+    covariates: None
 
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
@@ -58,6 +63,8 @@ class Report(Result):
     checks: Checks
     notes: dict[str, str]
     """The warnings that came with it, by their flags."""
+    conditions: str | None
+    """With covariates: those at which levels holds, and every answer unless others are given."""
     name: str | None
     units: str | None
     selection: Selection[Fit] | None = dataclasses.field(repr=False)
@@ -67,30 +74,57 @@ class Report(Result):
     _averaged: Averaged
     _trace: Trace
     _components: tuple[str, ...]
+    _history: _wire.History | None
 
     @overload
     def return_level(self, period: float, **options: "Unpack[_Confidence]") -> Estimate[float]: ...
 
     @overload
-    def return_level(self, period: ArrayLike, **options: "Unpack[_Confidence]") -> Estimate[Any]: ...
+    def return_level(
+        self, period: ArrayLike, *, confidence_level: float = 0.95, covariates: Data = None
+    ) -> Estimate[Any]: ...
 
-    def return_level(self, period: ArrayLike, *, confidence_level: float = 0.95) -> Estimate[Any]:
+    def return_level(
+        self, period: ArrayLike, *, confidence_level: float = 0.95, covariates: Data = None
+    ) -> Estimate[Any]:
         """The level that a year's most extreme value passes with chance 1 / period."""
-        return self._averaged.return_level(period, confidence_level)
+        return self._at(covariates, lambda averaged: averaged.return_level(period, confidence_level))
 
     def exceedance_probability(
-        self, level: ArrayLike, *, period: ArrayLike = 1, confidence_level: float = 0.95
+        self,
+        level: ArrayLike,
+        *,
+        period: ArrayLike = 1,
+        confidence_level: float = 0.95,
+        covariates: Data = None,
     ) -> Estimate[Any]:
         """The chance that level is passed at least once in period years."""
-        return self._averaged.exceedance_probability(level, period, confidence_level)
+        return self._at(
+            covariates, lambda averaged: averaged.exceedance_probability(level, period, confidence_level)
+        )
 
-    def return_period(self, level: ArrayLike, *, confidence_level: float = 0.95) -> Estimate[Any]:
+    def return_period(
+        self, level: ArrayLike, *, confidence_level: float = 0.95, covariates: Data = None
+    ) -> Estimate[Any]:
         """One over the chance that level is passed in a year. It is infinite beyond the tail's endpoint."""
-        return self._averaged.return_period(level, confidence_level)
+        return self._at(covariates, lambda averaged: averaged.return_period(level, confidence_level))
+
+    def _at(self, covariates: Data, ask: Callable[[Averaged], Estimate[Any]]) -> Estimate[Any]:
+        """Several rows of covariates add a last axis."""
+        rows = [self._averaged] if covariates is None else self._averaged.under(covariates)
+        first, *others = map(ask, rows)
+        if not others:
+            return first
+        values = np.stack([np.stack([one.estimate, one.low, one.high], -1) for one in (first, *others)], -2)
+        at = {name: np.expand_dims(value, -1) for name, value in first.at.items()}
+        return estimate_of(
+            values, first.confidence_level, first.method, first.name, **at, row=np.arange(len(rows))
+        )
 
     def return_level_curve(self) -> Estimate[Floats]:
         """Levels with 95% intervals, from the shortest period to far beyond the record: at["period"]."""
-        periods = np.geomspace(_SHORTEST_PERIOD, max(10 * self.years, _LONGEST_AT_LEAST), _CURVE_POINTS)
+        historical = 0 if self._history is None else len(self._history.lows) / 4
+        periods = curve_periods(max(self.years, historical))
         return self._averaged.return_level(periods, 0.95, EXPECTED_OF_CURVES)
 
     def candidate_levels(self, period: float = 100) -> Estimate[Floats]:
@@ -112,22 +146,28 @@ class Report(Result):
         )
 
     def plotting_positions(self) -> PlottingPositions:
-        """The periods of the annual extremes by their ranks, and those extremes; or else of the peaks."""
+        """The periods of the annual extremes by their ranks, and those extremes; or else of the peaks.
+
+        With covariates, each extreme is moved to the level that is as rare under conditions.
+        """
         found = self._averaged.found
         sign = sign_of(self.tail)
         maxima = found["maxima"]
-        ordered = np.sort(
-            sign * self._trace.values[self._trace.marked] if maxima is None else maxima["values"]
-        )
-        below = np.arange(1, len(ordered) + 1) / (len(ordered) + 1)
-        frequencies = (
-            (1 - below) * len(ordered) / self.years
-            if maxima is None
-            else -np.log(below) * (maxima["per_year"] or 1)
-        )
-        periods = -1 / np.expm1(-frequencies)
-        return PlottingPositions(
-            periods[periods > _SHORTEST_PERIOD], sign * ordered[periods > _SHORTEST_PERIOD]
+        if maxima is not None:
+            return block_positions(
+                maxima["values"], sign, maxima["per_year"] or 1, self._averaged.atom, self._history
+            )
+        ordered = np.sort(sign * self._trace.values[self._trace.marked])
+        count = len(ordered)
+        periods = -1 / np.expm1(-np.arange(count, 0, -1) / (count + 1) * count / self.years)
+        shown = (periods > SHORTEST_PERIOD) & (self.conditions is None)
+        return PlottingPositions(periods[shown], sign * ordered[shown])
+
+    def historical_positions(self) -> HistoricalPositions:
+        """The same for the floods of a history, with their ranges."""
+        maxima = self._averaged.found["maxima"]
+        return historical_positions(
+            np.empty(0) if maxima is None else maxima["values"], sign_of(self.tail), self._history
         )
 
     def to_frame(self) -> Frame:
@@ -151,6 +191,7 @@ class Report(Result):
                     "high": levels.high,
                 }
             ),
+            *([wrapped(f"Conditions: {self.conditions}")] if self.conditions else []),
             wrapped(f"Data: {self.reading}"),
             wrapped(f"Method: {self.method}"),
             wrapped(f"Prior: {self.prior}"),

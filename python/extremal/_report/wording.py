@@ -10,6 +10,7 @@ from .._analysis.requests import Request
 from .._base.options import sign_of
 from .._base.types import Tail
 from .._gate.calendar import DAY
+from .._model.args import ModelArgs
 from .._model.prior import Prior
 from .._series.block_rule import describe_series, name_extremes
 from .._series.blocks import Blocks
@@ -34,12 +35,22 @@ def name_maxima(found: _wire.Report, tail: Tail) -> str:
 
 
 def describe_data(request: Request, found: _wire.Report) -> str:
+    parts = [_describe_record(request, found)]
+    if request.args.history is not None:
+        parts.append(f"with {request.args.history._describe()}")
+    if atom := found["maxima"] and found["maxima"]["atom"]:
+        parts.append(f"{atom['ties']} of them at the atom {request.args.atom:g}")
+    return ", ".join(parts)
+
+
+def _describe_record(request: Request, found: _wire.Report) -> str:
     reading = request.reading
     source = reading.record.source
     if isinstance(source, Blocks):
         return source._describe(reading.record.width)
     if isinstance(request.sampling, _wire.GivenRows):
-        count = f"{len(cast(_wire.Maxima, found['maxima'])['values']):,}"
+        maxima = cast(_wire.Maxima, found["maxima"])
+        count = f"{maxima['atom']['total'] if maxima['atom'] else len(maxima['values']):,}"
         extremes = name_extremes(
             reading.record.width, reading.tail, count, "annual block" if request.has_rate else "block"
         )
@@ -57,16 +68,25 @@ def describe_data(request: Request, found: _wire.Report) -> str:
     return f"{peaks}{describe_series(reading)}{dates} ({found['years']:.1f} observed years){rounded}"
 
 
-def name_components(found: _wire.Report, tail: Tail) -> tuple[str, ...]:
+def name_components(found: _wire.Report, tail: Tail, has_covariates: bool) -> tuple[str, ...]:
     def name(value: float) -> str:
         if found["route"] == "maxima" or math.isnan(value):
             return name_maxima(found, tail)
+        if has_covariates and found["route"] == "peaks":
+            return f"quantile {value:.3g}"
         return f"threshold {sign_of(tail) * value + 0:.4g}" if found["route"] == "peaks" else f"r = {value:g}"
 
     return tuple(name(component["value"]) for component in found["components"])
 
 
-def describe_method(found: _wire.Report, tail: Tail, is_dated: bool) -> str:
+def describe_method(found: _wire.Report, tail: Tail, is_dated: bool, args: ModelArgs) -> str:
+    formulas = {**args.formulas, **({"scaling": args.scaling} if args.scaling else {})}
+    named = [f"{name} {formula}" for name, formula in formulas.items() if name != "loc" or not args.scaling]
+    model = f". The law of the annual extreme has {' and '.join(named)}" if named else ""
+    return _describe_average(found, tail, is_dated, bool(named)) + model
+
+
+def _describe_average(found: _wire.Report, tail: Tail, is_dated: bool, has_covariates: bool) -> str:
     maxima = name_maxima(found, tail)
     parts = [component for component in found["components"] if not math.isnan(component["value"])]
     if found["route"] == "maxima":
@@ -80,13 +100,15 @@ def describe_method(found: _wire.Report, tail: Tail, is_dated: bool) -> str:
     thresholds = f"{len(parts)} thresholds from {first:.4g} to {last:.4g} ({sizes})"
     if len(parts) == 1:
         thresholds = f"the threshold {first:.4g} ({parts[0]['size']:,} peaks)"
+    if has_covariates:
+        thresholds = f"{len(parts)} regression quantile(s) of the storm peaks ({sizes})"
     with_maxima = (
         f", and a GEV for the {found['components'][-1]['size']} {maxima}"
         if len(parts) < len(found["components"])
         else ""
     )
     return (
-        "a weighted average of a GPD at "
+        f"a weighted average of a {'point process' if has_covariates else 'GPD'} at "
         f"{thresholds}{with_maxima}{_describe_storms(found['storms'], is_dated)}"
     )
 

@@ -17,7 +17,7 @@ from .._base.memory import require_memory
 from .._base.notes import Note, announce, worded
 from .._base.options import fraction, require_int, sign_of
 from .._base.results import Estimate, argument_copy, estimate_of
-from .._base.types import Family, Floats, Tail
+from .._base.types import Data, Family, Floats, Tail
 from .._distributions.base import common_shape
 from .._fit.quantities import FLOATS_PER_QUESTION, levels
 from .._gate.findings import data_error, site_notes
@@ -25,7 +25,7 @@ from .._model.prior import Prior, densities
 from .._wire import Run
 
 # The mixture has no covariates, so its questions need no scenario.
-_ANYWHERE = _wire.Scenario(np.zeros(1), (np.empty(0),) * 3)
+ANYWHERE = _wire.Scenario(np.zeros(1), (np.empty(0),) * 3)
 
 
 def averaging(prior: Prior | None, year_start: int = 1) -> _wire.Averaging:
@@ -40,7 +40,7 @@ def averaging(prior: Prior | None, year_start: int = 1) -> _wire.Averaging:
 
 def level_questions(family: Family, periods: Floats, name: str = "period") -> list[_wire.Question]:
     """For a model without covariates."""
-    return levels(frequencies(family, periods, name), _ANYWHERE, "", **{name: periods}).questions
+    return levels(frequencies(family, periods, name), ANYWHERE, "", **{name: periods}).questions
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -56,7 +56,7 @@ class Averaged:
     ) -> "Averaged":
         """Its notes are not warned of, unless it fails."""
         if request.args.varying:
-            raise DataError("a level is averaged only for a model without covariates; use fit.return_level")
+            raise DataError("a choice averages levels only without covariates; give the formulas to analyze")
         if not request.has_rate and not isinstance(request.sampling, _wire.GivenRows):
             raise DataError("a return period needs a rate: pass obs_per_year=, or data with dates")
         reading = request.reading
@@ -83,6 +83,24 @@ class Averaged:
                 self, found={**self.found, "laws": laws, "weights": weights / weights.sum()}
             )
 
+    @property
+    def atom(self) -> _wire.Atom | None:
+        found = self.found["maxima"] and self.found["maxima"]["atom"]
+        return _wire.Atom(**found) if found else None
+
+    def under(self, covariates: Data) -> list["Averaged"]:
+        """The same average at each row of covariates."""
+        raise DataError("this model has no covariates; pass analyze a formula, such as loc='~ year'")
+
+    def _evaluate(self, questions: list[_wire.Question], confidence: float) -> _wire.Answers:
+        found = self.found
+        context = _wire.Context(
+            self.tail, found["lowest"], found["highest"], 1.0, None, found["present"], self.atom
+        )
+        return _core.answer_mixture(
+            _wire.Mixture(found["laws"], found["weights"]), context, questions, confidence
+        )
+
     def _answer(
         self,
         questions: list[_wire.Question],
@@ -90,12 +108,7 @@ class Averaged:
         confidence_level: float,
         unsaid: Iterable[str] = (),
     ) -> Floats:
-        found = self.found
-        context = _wire.Context(self.tail, found["lowest"], found["highest"], 1.0, None, found["present"])
-        confidence = fraction("confidence_level", confidence_level)
-        answers = _core.answer_mixture(
-            _wire.Mixture(found["laws"], found["weights"]), context, questions, confidence
-        )
+        answers = self._evaluate(questions, fraction("confidence_level", confidence_level))
         announce(_worded(note) for note in answers["notes"] if note["flag"] not in unsaid)
         return answers["values"].reshape(*shape, 3)
 
@@ -131,7 +144,7 @@ class Averaged:
             *(np.broadcast_to(part, shape).ravel().tolist() for part in (given, periods)), strict=True
         )
         return self._answer(
-            [_wire.ProbabilityQuestion(_ANYWHERE, *pair) for pair in pairs], shape, confidence_level
+            [_wire.ProbabilityQuestion(ANYWHERE, *pair) for pair in pairs], shape, confidence_level
         )
 
     def exceedance_probability(

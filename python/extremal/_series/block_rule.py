@@ -11,10 +11,10 @@ from .._base.memory import require_memory
 from .._base.options import number, require_int
 from .._base.types import Duration, Integers, Tail
 from .._gate.calendar import DAY
-from .._gate.durations import read_span
+from .._gate.durations import duration_ticks, name_ticks, read_span
 from .._gate.reading import FLOATS_PER_EXTREME, Reading
 
-Block: TypeAlias = Literal["year", "month"] | int
+Block: TypeAlias = Literal["year", "month"] | Duration
 _MONTHS = (
     "January",
     "February",
@@ -37,13 +37,18 @@ def block_rule(
     if not 0 <= number("min_coverage", min_coverage) <= 1:
         raise DataError(f"min_coverage must be between 0 and 1; got {min_coverage!r}")
     first_month = require_int("year_start", year_start, 1, 12) - 1
-    kind: _wire.Years | _wire.Months | _wire.StepBlocks
-    if not isinstance(block, str):
+    kind: _wire.Block
+    if ticks := duration_ticks(block):
+        kind = _wire.TickBlocks(ticks)
+    elif not isinstance(block, str):
         kind = _wire.StepBlocks(require_int("block", block))
     elif block in ("year", "month"):
         kind = _wire.Years(first_month) if block == "year" else _wire.Months()
     else:
-        raise DataError(f"block must be 'year', 'month' or a whole number of steps; got {block!r}")
+        raise DataError(
+            "block must be 'year', 'month', a duration such as '10min', or a whole number of steps; "
+            f"got {block!r}"
+        )
     depth = require_int("r", r)
     if depth > 1:
         blocks = len(_core.block_labels(reading.timeline.wire, kind, reading.season))
@@ -71,6 +76,8 @@ def name_blocks(rule: _wire.BlockRule, first_month: int) -> str:
             if first_month == 0
             else f"{_MONTHS[first_month]}-to-{_MONTHS[first_month - 1]} block"
         )
+    if isinstance(rule.block, _wire.TickBlocks):
+        return f"{name_ticks(rule.block.length, '-')} block"
     return "monthly block" if isinstance(rule.block, _wire.Months) else f"{rule.block.steps}-step block"
 
 

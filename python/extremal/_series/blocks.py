@@ -21,6 +21,7 @@ from .._gate.record import Extremes, Record, read_site
 from .._gate.timeline import Timeline
 from .block_rule import Block, block_labels, block_rule, describe_series, name_blocks, name_extremes
 from .trace import trace
+from .windows import Aggregate, windowed, with_window
 
 _MOST_DROPPED_SHOWN = 8
 _MOST_RANKS_SHOWN = 10
@@ -157,6 +158,8 @@ def block_maxima(
     months: Iterable[int] | None = None,
     min_coverage: float = 0.8,
     tail: Tail = UPPER,
+    window: Duration = None,
+    aggregate: Aggregate = "mean",
 ) -> Blocks:
     """The r largest independent storms of each block of a series.
 
@@ -190,6 +193,7 @@ def block_maxima(
     ((30, 3), [2020])
     """
     reading = as_series(read_site(series, times, "series"), tail, months)
+    reading = windowed(with_window(reading, window, aggregate))
     rule = block_rule(reading, block, r, storm_length, year_start, min_coverage)
     outcome = _core.extract(reading.sites(), rule)
     deferred = [note for note in outcome["notes"] if note["flag"] == "same_storm"]

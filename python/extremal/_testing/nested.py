@@ -59,10 +59,12 @@ def likelihood_ratio_test(smaller: Fit, larger: Fit) -> TestResult:
     if (
         not np.array_equal(inner.problem.rows, outer.problem.rows, equal_nan=True)
         or any(getattr(inner.spec, name) != getattr(outer.spec, name) for name in same)
+        or (smaller.atom, repr(smaller.history)) != (larger.atom, repr(larger.history))
         or not _have_one_exposure(inner.spec.process, outer.spec.process)
     ):
         raise DataError(
-            "the two fits must be of the same data, with the same r or threshold, rounding and censoring"
+            "the two fits must be of the same data, with the same r or threshold, rounding, "
+            "censoring, history and atom"
         )
     df = outer.layout.size - inner.layout.size
     if df <= 0:

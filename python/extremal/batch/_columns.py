@@ -27,9 +27,7 @@ FLAGS = (
 LEVELS = ["return_level", "return_level_low", "return_level_high"]
 
 
-ATTRIBUTION = [
-    f"{name}{end}" for name in ("probability_ratio", "intensity_change") for end in ("", "_low", "_high")
-]
+_ENDS = ("", "_low", "_high")
 
 
 def flag_bits(notes: Iterable[Note]) -> int:
@@ -99,11 +97,17 @@ class FitColumns(NamedTuple):
     interval: str | None
     confidence_level: float
     has_covariates: bool
-    attributes: bool
+    measures: tuple[str, ...]
+    """What is asked beyond the levels, in order."""
+    has_atom: bool
 
     @property
     def questions(self) -> int:
-        return len(self.periods) + 2 * self.attributes
+        return len(self.periods) + len(self.measures)
+
+    @property
+    def _measured(self) -> list[str]:
+        return [f"{name}{end}" for name in self.measures for end in _ENDS]
 
     @property
     def fields(self) -> dict[str, list[int]]:
@@ -124,7 +128,8 @@ class FitColumns(NamedTuple):
         ]
         names += ["selected", "pvalue"] if self.chooses else []
         names += ["trend_pvalue"] if self.has_covariates else []
-        names += ATTRIBUTION[:: 1 if self.interval else 3] if self.attributes else []
+        names += self._measured[:: 1 if self.interval else 3]
+        names += ["atom_share"] if self.has_atom else []
         names += ["threshold", "rounding", "rate"] if self.is_gpd else []
         names += LEVELS[: 3 if self.interval else 1] if len(self.periods) else []
         return [*names, "notes"]
@@ -135,8 +140,8 @@ class FitColumns(NamedTuple):
         if name in LEVELS:
             first = fields["answers"][0]
             return rows[..., first + LEVELS.index(name) : first + 3 * len(self.periods) : 3]
-        if name in ATTRIBUTION:
-            return rows[..., fields["answers"][3 * len(self.periods) + ATTRIBUTION.index(name)]]
+        if name in self._measured:
+            return rows[..., fields["answers"][3 * len(self.periods) + self._measured.index(name)]]
         if name == "trend_pvalue":
             return rows[..., fields["pvalue"][0]]
         if name not in fields:

@@ -19,14 +19,15 @@ from .._base.memory import require_memory
 from .._base.notes import announce
 from .._base.options import fraction
 from .._base.running import reporting, resampling, within_memory
-from .._base.types import Data, Family, Floats, Progress, Rng
+from .._base.types import Data, Duration, Family, Floats, Progress, Rng
 from .._fit.attribution import Climates, one_row
 from .._fit.intervals import Method, interval_method
+from .._fit.losses import DECLUSTERED
 from .._gate.record import Record
 from .._gate.sites import Sites
 from .._model.layout import layout
 from .._model.terms import Term
-from .._selection.averaged import averaging, level_questions
+from .._selection.averaged import ANYWHERE, averaging, level_questions
 from .._wire import Run
 from ._columns import Columns, FitColumns, flag_bits
 from ._covariates import Designs, all_designs
@@ -38,6 +39,11 @@ Interval: TypeAlias = Method | Literal["none"] | None
 _RECORDS_PER_CALL = 1024
 # A question and its scenario, here and in the core, and its columns in the layout of a row.
 _FLOATS_PER_PERIOD = 128
+_ATTRIBUTION = ("probability_ratio", "intensity_change")
+_LOSS_QUESTIONS: dict[str, Callable[..., _wire.Question]] = {
+    "value_at_risk": _wire.ValueAtRiskQuestion,
+    "expected_shortfall": _wire.ShortfallQuestion,
+}
 
 
 class BatchOptions(NamedTuple):
@@ -50,6 +56,18 @@ class BatchOptions(NamedTuple):
     rng: Rng
     workers: int | None
     progress: Progress
+    losses: tuple[tuple[str, float], ...] = ()
+    """The loss measures that are wanted, each with its q."""
+
+
+def losses(
+    value_at_risk: float | None, expected_shortfall: float | None, run_length: Duration
+) -> tuple[tuple[str, float], ...]:
+    given = {"value_at_risk": value_at_risk, "expected_shortfall": expected_shortfall}
+    wanted = tuple((name, fraction(name, q)) for name, q in given.items() if q is not None)
+    if wanted and run_length:
+        raise DataError(DECLUSTERED)
+    return wanted
 
 
 class Climate(NamedTuple):
@@ -209,16 +227,18 @@ def _columns(
         None if interval == "none" else interval,
         fraction("confidence_level", options.confidence_level),
         any(term.design for term in terms),
-        attributes,
+        (*(name for name, _ in options.losses), *(_ATTRIBUTION if attributes else ())),
+        first.args.atom is not None,
     )
 
 
 def _questions(
-    family: Family, periods: Floats, terms: tuple[Term, ...], climate: Climate
+    family: Family, periods: Floats, terms: tuple[Term, ...], climate: Climate, options: BatchOptions
 ) -> list[_wire.Question]:
-    """The levels, and then any attribution."""
+    """The levels, the loss measures, and then any attribution."""
     at = climate.factual if climate.at is None else climate.at
     questions = level_questions(family, periods, "return_periods")
+    questions += [_LOSS_QUESTIONS[name](ANYWHERE, 1 - q) for name, q in options.losses]
     if at is not None:
         scenario = _wire.Scenario(np.zeros(1), one_row(terms, at, "at" if at is climate.at else "factual")[1])
         questions = [
@@ -258,7 +278,7 @@ def execute(
     )
     # An averaged level means the same on every route, and a fit's level what it does for its family.
     questions = _questions(
-        "gev" if is_averaged else requests[0].args.family, columns.periods, designs[0].terms, climate
+        "gev" if is_averaged else requests[0].args.family, columns.periods, designs[0].terms, climate, options
     )
     wanted = _wire.Wanted(product, questions, columns.confidence_level)
     events = None if climate.event is None else sites.each(climate.event, "event")

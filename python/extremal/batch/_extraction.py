@@ -21,6 +21,7 @@ from .._gate.reading import UPPER, Reading, as_series
 from .._gate.record import SIGN_ATTR, common_sign
 from .._gate.sites import read_sites
 from .._series.block_rule import Block, block_labels, block_rule
+from .._series.windows import Aggregate, with_window
 from .._wire import Run
 from ._columns import has_flag
 from ._slabs import CodeWatch, slabs
@@ -110,6 +111,8 @@ def block_maxima(
     months: Iterable[int] | None = None,
     min_coverage: float = 0.8,
     tail: Tail = UPPER,
+    window: Duration = None,
+    aggregate: Aggregate = "mean",
 ) -> Data:
     """extremal.block_maxima at every site, with NaN for a block that has too little coverage there.
 
@@ -124,7 +127,7 @@ def block_maxima(
     [[4.0, 5.0], [10.0, 11.0]]
     """
     sites = read_sites(data, axis, dim, times=times)
-    readings = [as_series(record, tail, months) for record in sites.records]
+    readings = [with_window(as_series(record, tail, months), window, aggregate) for record in sites.records]
     if len({reading.tail for reading in readings}) > 1:
         raise DataError("the sites' records must be of one kind: their attrs give different tails")
     parts = [

@@ -15,7 +15,7 @@ from .._model.args import Estimator, Links, ModelArgs, Parameter
 from .._model.prior import Prior
 from .._series.peaks import Peaks
 from ._ensembles import pool, time_among
-from ._execution import BatchOptions, Climate, Interval, execute
+from ._execution import BatchOptions, Climate, Interval, execute, losses
 from ._extraction import block_maxima
 from ._output import BatchOutput
 
@@ -44,6 +44,7 @@ def fit_gev(
     rounding: Rounding = 0,
     censor_below: float | None = None,
     blocks_per_year: float | None = None,
+    atom: float | None = None,
     prior: Prior | None = None,
     tail: Tail | None = None,
     n_resamples: int = 999,
@@ -88,7 +89,18 @@ def fit_gev(
     """
     one_of("method", method, Estimator)
     args = ModelArgs(
-        "gev", loc, scale, shape, covariates, links, prior, method, rounding, censor_below, scaling=scaling
+        "gev",
+        loc,
+        scale,
+        shape,
+        covariates,
+        links,
+        prior,
+        method,
+        rounding,
+        censor_below,
+        scaling=scaling,
+        atom=atom,
     )
     options = BatchOptions(return_periods, interval, confidence_level, n_resamples, rng, workers, progress)
     is_ranked = r is not None and require_int("r", r) > 1
@@ -128,6 +140,8 @@ def fit_gpd(
     axis: int = 0,
     dim: Hashable | None = None,
     return_periods: ArrayLike | None = None,
+    value_at_risk: float | None = None,
+    expected_shortfall: float | None = None,
     interval: Interval = None,
     confidence_level: float = 0.95,
     method: Estimator = "mle",
@@ -178,7 +192,16 @@ def fit_gpd(
             )
         return for_peaks(series_for_peaks(record, tail, obs_per_year), args, levels, run_length)
 
-    options = BatchOptions(return_periods, interval, confidence_level, n_resamples, rng, workers, progress)
+    options = BatchOptions(
+        return_periods,
+        interval,
+        confidence_level,
+        n_resamples,
+        rng,
+        workers,
+        progress,
+        losses(value_at_risk, expected_shortfall, run_length),
+    )
     return execute(
         sites,
         ask,

@@ -15,7 +15,16 @@ from ._result import BatchResult
 
 BatchOutput: TypeAlias = Any
 """A BatchResult for an array, a DataFrame for a table, or a Dataset for a DataArray."""
-_IN_DATA_UNITS = ("loc", "scale", "threshold", "rounding", "return_level", "intensity_change")
+_IN_DATA_UNITS = (
+    "loc",
+    "scale",
+    "threshold",
+    "rounding",
+    "return_level",
+    "intensity_change",
+    "value_at_risk",
+    "expected_shortfall",
+)
 
 
 def output(sites: Sites, columns: Columns, rows: Data) -> BatchOutput:

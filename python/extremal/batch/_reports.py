@@ -14,8 +14,9 @@ from .._base.types import Data, Duration, Floats, Labels, Progress, Rng, Tail
 from .._gate.calendar import DAY
 from .._gate.sites import read_sites
 from .._model.prior import Prior
-from .._report.analyze import REPLICATES, checked_period, report_request
+from .._report.analyze import REPLICATES, RecordOptions, checked_period, report_request
 from .._selection.averaged import averaging, level_questions
+from .._series.windows import Aggregate
 from ._columns import FLAGS, LEVELS, flag_names, status_names
 from ._covariates import all_designs
 from ._execution import require_one_kind, run_sites
@@ -88,6 +89,8 @@ def analyze(
     year_start: int = 1,
     storm_length: Duration = "auto",
     obs_per_year: float | None = None,
+    window: Duration = None,
+    aggregate: Aggregate = "mean",
     prior: Prior | None = None,
     rng: Rng = 0,
     workers: int | None = None,
@@ -116,7 +119,8 @@ def analyze(
     """
     sites = read_sites(data, axis, dim, rank_dim, times=times)
     season = None if months is None else cast(list[int], listed("months", months))
-    requests = [report_request(record, tail, season, storm_length, obs_per_year) for record in sites.records]
+    options = RecordOptions(tail, season, storm_length, obs_per_year, window, aggregate)
+    requests = [report_request(record, options) for record in sites.records]
     require_one_kind(requests)
     periods = finite(return_periods, "return_periods").flatten()
     confidence = fraction("confidence_level", confidence_level)

@@ -27,6 +27,8 @@ struct Candidate {
     value: f64,
     sample: Option<Sample>,
     estimate: Option<Estimate>,
+    /// The two shapes, the location and the scale of the shape's prior, if it is a beta law.
+    beta_prior: Option<[f64; 4]>,
     finding: Option<Finding>,
     failure: Option<Failure>,
 }
@@ -39,6 +41,7 @@ pub struct Analysis {
     lowest: f64,
     highest: f64,
     present: usize,
+    years: Option<f64>,
 }
 
 /// The samples of one site, with no fit.
@@ -49,11 +52,12 @@ pub fn draw(py: Python, site: Sites, recipe: Wire<Recipe>) -> PyResult<Outcome<A
         failure: sample.as_ref().err().map(Failure::from),
         sample: sample.ok().map(Sample::from),
         estimate: None,
+        beta_prior: None,
         finding: None,
     };
     detached(py, || {
         Outcome::of(|notes| {
-            let core::Samples { candidates, extraction, extent, present } =
+            let core::Samples { candidates, extraction, extent, present, years } =
                 recipe.0.draw(site.panel()?.only_site(), notes)?;
             Ok(Analysis {
                 candidates: candidates.into_iter().map(candidate).collect(),
@@ -62,6 +66,7 @@ pub fn draw(py: Python, site: Sites, recipe: Wire<Recipe>) -> PyResult<Outcome<A
                 lowest: extent.lowest,
                 highest: extent.highest,
                 present,
+                years,
             })
         })
     })
@@ -82,10 +87,15 @@ fn describe(
         failed,
     });
     let Ok(mut candidate) = candidate else {
-        return Ok(Candidate { value, sample: None, estimate: None, finding, failure });
+        return Ok(Candidate { value, sample: None, estimate: None, beta_prior: None, finding, failure });
+    };
+    let beta_prior = match candidate.spec.prior {
+        [.., Some(core::Density { form: core::Form::Beta(a, b), loc, scale })] => Some([a, b, loc, scale]),
+        _ => None,
     };
     Ok(Candidate {
         value,
+        beta_prior,
         estimate: Some(Estimate::of(&mut candidate.fit)?),
         sample: Some(candidate.sample.into()),
         finding,
@@ -106,6 +116,7 @@ impl Analysis {
             lowest: analysis.extent.lowest,
             highest: analysis.extent.highest,
             present: analysis.present,
+            years: analysis.years,
         })
     }
 }

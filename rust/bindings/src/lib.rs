@@ -31,10 +31,13 @@ mod _core {
     #[pymodule_export]
     use crate::regional::{bootstrap_regional, fit_regional, orthonormal_map, reflect_regional};
     #[pymodule_export]
-    use crate::report::{answer_mixture, report, report_names, storms};
+    use crate::report::{
+        answer_mixture, average_with_covariates, mixed_orders, report, report_names, storm_peaks, storms,
+    };
     #[pymodule_export]
     use crate::series::{
-        block_labels, extract, extract_many, missing_codes, peaks, restore_decimals, schedule, screen,
+        block_labels, extract, extract_many, missing_codes, peaks, restore_decimals, running, schedule,
+        screen,
     };
     #[pymodule_export]
     use crate::testing::{choose, edf_pvalue, failed_replicates, stop, test};

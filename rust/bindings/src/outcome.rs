@@ -94,6 +94,20 @@ impl<T> Outcome<T> {
 }
 
 #[derive(IntoPyObject)]
+pub struct Atom {
+    level: f64,
+    ties: usize,
+    total: usize,
+    is_extreme: bool,
+}
+
+impl From<core::Atom> for Atom {
+    fn from(core::Atom { level, count, total, is_extreme }: core::Atom) -> Self {
+        Self { level, ties: count, total, is_extreme }
+    }
+}
+
+#[derive(IntoPyObject)]
 pub struct Sample {
     rows: Vector<f64>,
     r: usize,
@@ -104,11 +118,13 @@ pub struct Sample {
     missing: usize,
     in_runs: usize,
     run_length: usize,
+    atom: Option<Atom>,
 }
 
 impl From<core::Sample> for Sample {
     fn from(sample: core::Sample) -> Self {
-        let core::Sample { rows, r, sources, thresholds, rounding, per_year, missing, runs, .. } = sample;
+        let core::Sample { rows, r, sources, thresholds, rounding, per_year, missing, runs, atom, .. } =
+            sample;
         let (in_runs, run_length) = runs.map_or((0, 1), |(maxima, m)| (maxima.len(), m));
         Self {
             rows: Vector(rows),
@@ -120,6 +136,7 @@ impl From<core::Sample> for Sample {
             missing,
             in_runs,
             run_length,
+            atom: atom.map(Atom::from),
         }
     }
 }

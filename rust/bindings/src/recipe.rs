@@ -16,8 +16,13 @@ tagged! { core::Duration {
     Ticks { length: f64 } => core::Duration::Ticks(length),
 }}
 
+tagged! { core::Window {
+    Window { length: Wire<core::Duration>, is_sum: bool } => core::Window { length: length.0, is_sum },
+}}
+
 tagged! { Block {
     Years { first_month: usize } => Block::Year(first_month % 12),
+    TickBlocks { length: f64 } => Block::Ticks(length),
     Months {} => Block::Month,
     StepBlocks { steps: usize } => Block::Steps(steps.max(1)),
 }}
@@ -65,9 +70,9 @@ tagged! { Arc<dyn Selector + Send> {
 }}
 
 tagged! { core::Recipe {
-    Recipe { sampling: Wire<Sampling>, find_rounding: bool, selector: Option<Wire<Arc<dyn Selector + Send>>>, spec: Spec } => {
+    Recipe { sampling: Wire<Sampling>, find_rounding: bool, selector: Option<Wire<Arc<dyn Selector + Send>>>, spec: Spec, atom: Option<f64> } => {
         let spec = spec.into_core();
         let rounding = if find_rounding { Rounding::Found } else { Rounding::Given(spec.recording.rounding) };
-        core::Recipe { sampling: sampling.0, rounding, selector: selector.map(|selector| selector.0), spec }
+        core::Recipe { sampling: sampling.0, rounding, selector: selector.map(|selector| selector.0), spec, atom }
     },
 }}

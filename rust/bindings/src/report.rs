@@ -11,8 +11,9 @@ use strum::VariantNames;
 use crate::analysis::Analysis;
 use crate::call::{Floats, Run, Wire, detached, tagged};
 use crate::fit::Answers;
-use crate::outcome::{Outcome, Vector, notes, positions};
+use crate::outcome::{Atom, Outcome, Vector, notes, positions};
 use crate::site::Sites;
+use crate::spec::Problem;
 
 tagged! { Averaging {
     Averaging { prior: Option<Wire<Density>>, first_month: usize } => Averaging { prior: prior.map(|prior| prior.0), first_month: first_month % 12 },
@@ -22,6 +23,7 @@ tagged! { Mixture {
     Mixture { laws: Floats, weights: Floats } => Mixture {
         laws: laws.0.as_chunks().0.iter().map(|&[loc, scale, shape]| Params { loc, scale, shape }).collect(),
         weights: weights.0,
+        atom: None,
     },
 }}
 
@@ -74,6 +76,8 @@ pub fn storms(py: Python, site: Sites) -> PyResult<Outcome<Storms>> {
 struct Maxima {
     values: Vector<f64>,
     labels: Vector<i64>,
+    positions: Vector<i64>,
+    atom: Option<Atom>,
     per_year: Option<f64>,
 }
 
@@ -121,6 +125,8 @@ impl Report {
             maxima: averaged.maxima.map(|(sample, labels)| Maxima {
                 values: Vector(sample.rows),
                 labels: Vector(labels),
+                positions: positions(averaged.maxima_positions),
+                atom: sample.atom.map(Atom::from),
                 per_year: sample.per_year,
             }),
             checks: checks.into_iter().map(check).collect(),
@@ -168,8 +174,43 @@ pub fn answer_mixture(
     let questions: Vec<Question> = questions.into_iter().map(|question| question.0).collect();
     detached(py, || {
         let mut made = Vec::new();
-        let answers = mixture.0.answer(context.0.tail, context.0.extent, &questions, confidence, &mut made);
+        let mixture = Mixture { atom: context.0.atom, ..mixture.0 };
+        let answers = mixture.answer(context.0.tail, context.0.extent, &questions, confidence, &mut made);
         Ok(Answers { values: Vector(answers.into_flattened()), notes: notes(made) })
+    })
+}
+
+#[pyfunction]
+pub fn storm_peaks(py: Python, site: Sites, reach: f64) -> PyResult<Vector<i64>> {
+    detached(py, || site.panel()?.only_site().storm_peaks(reach).map(positions))
+}
+
+#[pyfunction]
+pub fn mixed_orders(selected: usize) -> Vec<usize> {
+    core::mixed_orders(selected).collect()
+}
+
+#[derive(IntoPyObject)]
+pub struct Drawn {
+    draws: Vector<f64>,
+    weight: f64,
+}
+
+#[pyfunction]
+pub fn average_with_covariates(
+    py: Python,
+    problems: Vec<(Wire<Problem>, f64)>,
+    averaging: Wire<Averaging>,
+    draws: usize,
+    run: Run,
+) -> PyResult<Vec<Drawn>> {
+    let parts: Vec<core::Part> = problems
+        .into_iter()
+        .map(|(Wire(Problem { rows, r, spec }), weight)| core::Part { rows, r, spec, weight })
+        .collect();
+    run.drive(py, |chains, runner| {
+        let drawn = core::average_with_covariates(&parts, averaging.0.prior, draws, chains, runner)?;
+        Ok(drawn.into_iter().map(|part| Drawn { draws: Vector(part.draws), weight: part.weight }).collect())
     })
 }
 

@@ -58,6 +58,11 @@ pub fn extract_many(
     })
 }
 
+#[pyfunction]
+pub fn running(py: Python, site: Sites, window: Wire<core::Window>) -> PyResult<Outcome<Vector<f64>>> {
+    detached(py, || Outcome::of(|notes| site.panel()?.only_site().running(window.0, notes).map(Vector)))
+}
+
 #[derive(IntoPyObject)]
 pub struct Peaks {
     positions: Vector<i64>,

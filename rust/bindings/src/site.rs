@@ -3,7 +3,7 @@
 use extremal_core::{self as core, Result, Season, Tail, Timeline};
 use pyo3::prelude::*;
 
-use crate::call::Floats;
+use crate::call::{Floats, Wire};
 use crate::names::Named;
 
 #[derive(FromPyObject)]
@@ -39,6 +39,7 @@ pub struct Sites {
     tail: Named<Tail>,
     season: Option<Season>,
     rows_per_year: Option<f64>,
+    window: Option<Wire<core::Window>>,
 }
 
 /// The same, ready for the core to borrow.
@@ -49,12 +50,13 @@ pub struct Panel {
     tail: Tail,
     pub season: Option<Season>,
     rows_per_year: Option<f64>,
+    window: Option<core::Window>,
     length: usize,
 }
 
 impl Sites {
     pub fn panel(self) -> Result<Panel> {
-        let Self { values, width, times, tail, season, rows_per_year } = self;
+        let Self { values, width, times, tail, season, rows_per_year, window } = self;
         let length = (times.length * width).max(1);
         Ok(Panel {
             values: values.0,
@@ -63,6 +65,7 @@ impl Sites {
             tail: tail.0,
             season,
             rows_per_year,
+            window: window.map(|window| window.0),
             length,
         })
     }
@@ -70,8 +73,8 @@ impl Sites {
 
 impl Panel {
     fn site<'a>(&'a self, values: &'a [f64]) -> core::Site<'a> {
-        let &Self { width, tail, season, rows_per_year, .. } = self;
-        core::Site { values, width, timeline: &self.timeline, tail, season, rows_per_year }
+        let &Self { width, tail, season, rows_per_year, window, .. } = self;
+        core::Site { values, width, timeline: &self.timeline, tail, season, rows_per_year, window }
     }
 
     pub fn sites(&self) -> impl Iterator<Item = core::Site<'_>> {

@@ -45,6 +45,33 @@ pub struct Spec {
     marginal: Option<usize>,
     scaling: bool,
     process: Option<Process>,
+    history: Option<History>,
+    durations: Option<Durations>,
+}
+
+/// One entry for each year.
+#[derive(FromPyObject)]
+struct History {
+    lows: Floats,
+    highs: Floats,
+    perception: Floats,
+}
+
+impl History {
+    fn observations(&self) -> impl Iterator<Item = core::Observation> {
+        self.lows.0.iter().zip(&self.highs.0).map(|(&low, &high)| match low {
+            f64::NEG_INFINITY => core::Observation::Below(high),
+            _ if low == high => core::Observation::Exact(low),
+            _ => core::Observation::Between(low, high),
+        })
+    }
+}
+
+#[derive(FromPyObject)]
+struct Durations {
+    exponent: Option<f64>,
+    offset: Option<f64>,
+    years: Vec<usize>,
 }
 
 #[derive(FromPyObject)]
@@ -68,7 +95,16 @@ impl Spec {
             estimator: self.marginal.map_or(self.estimator.0, Estimator::Marginal),
             prior: self.prior.map(|density| density.map(|density| density.0)),
             recording: Recording { rounding: self.rounding, censor_below: self.censor_below },
-            observations: stretches.map(exposure).collect(),
+            observations: stretches
+                .map(exposure)
+                .chain(self.history.iter().flat_map(History::observations))
+                .collect(),
+            perception: self.history.map_or(Vec::new(), |history| history.perception.0),
+            durations: self
+                .durations
+                .as_ref()
+                .map(|&Durations { exponent, offset, .. }| core::Durations { exponent, offset }),
+            clusters: self.durations.map_or(Vec::new(), |durations| durations.years),
             scaling: self.scaling,
             thresholds: self.process.map_or(Vec::new(), |process| process.thresholds.0),
         }
@@ -113,11 +149,18 @@ tagged! { Question {
     LevelQuestion { scenario: Wire<core::Scenario>, frequency: f64 } => Question::Level { scenario: scenario.0, frequency },
     ProbabilityQuestion { scenario: Wire<core::Scenario>, level: f64, periods: f64 } =>
         Question::Probability { scenario: scenario.0, level, periods },
+    ValueAtRiskQuestion { scenario: Wire<core::Scenario>, chance: f64 } => Question::ValueAtRisk { scenario: scenario.0, chance },
+    ShortfallQuestion { scenario: Wire<core::Scenario>, chance: f64 } => Question::ExpectedShortfall { scenario: scenario.0, chance },
+    MaximumMeanQuestion { scenario: Wire<core::Scenario>, periods: f64 } => Question::MaximumMean { scenario: scenario.0, periods },
     RatioQuestion { scenario: Wire<core::Scenario>, event: f64 } => Question::ProbabilityRatio { scenario: scenario.0, event },
     ChangeQuestion { scenario: Wire<core::Scenario>, event: f64 } => Question::IntensityChange { scenario: scenario.0, event },
 }}
 
+tagged! { core::Atom {
+    Atom { level: f64, ties: usize, total: usize, is_extreme: bool } => core::Atom { level, count: ties, total, is_extreme },
+}}
+
 tagged! { core::Context {
-    Context { tail: Named<Tail>, lowest: f64, highest: f64, per_period: f64, events: Option<u64>, trials: u64 } =>
-        core::Context { tail: tail.0, extent: Extent { lowest, highest }, per_period, rate: events.map(|events| Rate { events, trials }) },
+    Context { tail: Named<Tail>, lowest: f64, highest: f64, per_period: f64, events: Option<u64>, trials: u64, atom: Option<Wire<core::Atom>> } =>
+        core::Context { tail: tail.0, extent: Extent { lowest, highest }, per_period, rate: events.map(|events| Rate { events, trials }), atom: atom.map(|atom| atom.0) },
 }}

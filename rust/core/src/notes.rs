@@ -53,6 +53,12 @@ pub enum Flag {
     SparseValues,
     /// An event lies beyond the fitted endpoint in both climates, so it has no probability ratio.
     ImpossibleEvent,
+    /// Many block extremes tie at one end.
+    Atom,
+    /// A mean, or its upper limit, is infinite because the shape reaches 1.
+    InfiniteMean,
+    /// The blocks away from an atom gave no estimate of the shape without a prior.
+    ShapePrior,
 }
 
 /// A flag, with the numbers that raised it. Levels among them have the user's sign.

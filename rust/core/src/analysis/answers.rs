@@ -1,6 +1,7 @@
 //! What a user asks of a fit, answered in the user's terms and with the notes that the answers call for.
 
 use super::site::{Extent, Tail};
+use crate::distribution::Family;
 use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
 use crate::error::Result;
@@ -10,11 +11,14 @@ use crate::notes::{Flag, Note, failed_replicates};
 use crate::numeric::sorted::{ascending, quantile};
 use crate::quantity::Target;
 use crate::quantity::conditions::Scenario;
+use crate::sample::atom::Atom;
 use crate::sample::drawn::Rate;
 
 /// A level this many times farther from a typical extreme than the record's most extreme value
 /// rests on the shape alone. The 1,000-year level of 50 years with shape 0.2 is about 2.5 times.
 const FAR: f64 = 6.0;
+/// A reduced variate this close to 0 is the threshold's own, but for rounding error.
+const AT_THRESHOLD: f64 = 1e-9;
 
 /// What a fit alone does not know of its data.
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +31,8 @@ pub struct Context {
     pub per_period: f64,
     /// For excesses, how often the threshold is passed.
     pub rate: Option<Rate>,
+    /// For blocks, those that were set aside at a bound.
+    pub atom: Option<Atom>,
 }
 
 /// A quantity as a user asks for it. Scenarios are oriented; levels have the user's sign.
@@ -65,12 +71,43 @@ pub enum Question {
         /// Its level.
         event: f64,
     },
+    /// The level that one observation passes with this chance.
+    ValueAtRisk {
+        /// Where.
+        scenario: Scenario,
+        /// The chance.
+        chance: f64,
+    },
+    /// The mean of the observations beyond that level.
+    ExpectedShortfall {
+        /// Where.
+        scenario: Scenario,
+        /// The chance.
+        chance: f64,
+    },
+    /// The mean of the most extreme value in so many units of period.
+    MaximumMean {
+        /// Where.
+        scenario: Scenario,
+        /// How many.
+        periods: f64,
+    },
 }
 
 impl Question {
     /// `None` for a level short of the threshold.
     fn target(&self, context: &Context) -> Option<Target<'_>> {
+        let beyond = |chance: f64| {
+            Some((context.rate?.chance() / chance).ln()).filter(|&reduced| reduced > -AT_THRESHOLD)
+        };
         Some(match self {
+            Self::ValueAtRisk { scenario, chance } => Target::Level { scenario, reduced: beyond(*chance)? },
+            Self::ExpectedShortfall { scenario, chance } => {
+                Target::Mean { scenario, reduced: beyond(*chance)?, law: Family::Gpd }
+            }
+            Self::MaximumMean { scenario, periods } => {
+                Target::Mean { scenario, reduced: (periods * context.per_period).ln(), law: Family::Gev }
+            }
             Self::Coefficient(weights) => Target::Linear(weights),
             Self::Level { scenario, frequency } => {
                 let reduced = (context.per_period / frequency).ln();
@@ -102,11 +139,11 @@ impl Question {
     }
 
     fn is_level(&self) -> bool {
-        matches!(self, Self::Level { .. })
+        matches!(self, Self::Level { .. } | Self::ValueAtRisk { .. })
     }
 
     fn has_units(&self) -> bool {
-        matches!(self, Self::Level { .. } | Self::IntensityChange { .. })
+        !matches!(self, Self::Coefficient(_) | Self::Probability { .. } | Self::ProbabilityRatio { .. })
     }
 
     /// The same question of a site with this oriented threshold, and perhaps with an event of its own.
@@ -114,9 +151,11 @@ impl Question {
         let mut question = self.clone();
         match &mut question {
             Self::Coefficient(_) => {}
-            Self::Level { scenario, .. } | Self::Probability { scenario, .. } => {
-                scenario.bases.fill(threshold)
-            }
+            Self::Level { scenario, .. }
+            | Self::Probability { scenario, .. }
+            | Self::ValueAtRisk { scenario, .. }
+            | Self::ExpectedShortfall { scenario, .. }
+            | Self::MaximumMean { scenario, .. } => scenario.bases.fill(threshold),
             Self::ProbabilityRatio { scenario, event } | Self::IntensityChange { scenario, event } => {
                 scenario.bases.fill(threshold);
                 *event = own_event.unwrap_or(*event);
@@ -141,14 +180,16 @@ impl Context {
         let valid: Vec<Target> = targets.iter().flatten().copied().collect();
         let found = match interval {
             Some((method, confidence)) => {
-                let (found, failed) =
-                    Intervals { method, confidence, rate: self.rate }.of(fit, &valid, replicates, runner)?;
+                let intervals = Intervals { method, confidence, rate: self.rate };
+                let (found, failed) = match self.atom {
+                    Some(atom) => atom.intervals(intervals, fit, &valid, replicates, runner),
+                    None => intervals.of(fit, &valid, replicates, runner),
+                }?;
                 notes.extend(failed_replicates(failed, replicates.count));
-                // A ratio without an upper limit is an ordinary result.
-                let mut limited = valid
-                    .iter()
-                    .zip(&found)
-                    .filter(|(target, _)| !matches!(target, Target::ProbabilityRatio { .. }));
+                // A ratio without an upper limit is an ordinary result, and a mean has a note of its own.
+                let mut limited = valid.iter().zip(&found).filter(|(target, _)| {
+                    !matches!(target, Target::ProbabilityRatio { .. } | Target::Mean { .. })
+                });
                 if method == Method::Profile
                     && limited.any(|(_, limits)| limits.iter().any(|limit| limit.is_infinite()))
                 {
@@ -158,9 +199,13 @@ impl Context {
             }
             None => valid
                 .iter()
-                .map(|&target| Ok([fit.estimate(target)?.0, f64::NAN, f64::NAN]))
+                .map(|&target| Ok([self.estimate(fit, target)?, f64::NAN, f64::NAN]))
                 .collect::<Result<_>>()?,
         };
+        let means = valid.iter().zip(&found).filter(|(target, _)| matches!(target, Target::Mean { .. }));
+        if means.flat_map(|(_, limits)| limits).any(|limit| limit.is_infinite()) {
+            notes.push(Flag::InfiniteMean.with([]));
+        }
         if valid.len() < targets.len() && self.rate.is_some() {
             notes.push(Flag::BelowThreshold.with([("rate", self.per_period)]));
         }
@@ -188,6 +233,7 @@ impl Context {
     }
 
     /// The answer to each question in turn under every row of `draws`, given what each adds to the log of the rate.
+    /// Under an atom, that is the rate of the other blocks.
     pub fn answer_draws(
         &self,
         fit: &Fit,
@@ -199,9 +245,13 @@ impl Context {
         let mut answers = Vec::with_capacity(questions.len() * log_rates.len());
         let mut highest = f64::NAN;
         for question in questions {
-            let mut values = match question.target(self) {
-                Some(target) => fit.evaluate(target, draws, log_rates)?,
-                None => vec![f64::NAN; log_rates.len()],
+            let mut values = match (question.target(self), self.atom) {
+                (Some(target), None) => fit.evaluate(target, draws, log_rates)?,
+                (Some(target), Some(atom)) => {
+                    let share = |log_rate: &f64| 1.0 - (1.0 - atom.share()) * log_rate.exp();
+                    atom.evaluate(fit, target, draws, &log_rates.iter().map(share).collect::<Vec<_>>())?
+                }
+                (None, _) => vec![f64::NAN; log_rates.len()],
             };
             if question.is_level() {
                 highest = highest.max(quantile(&ascending(values.iter().copied()), 0.5));
@@ -213,6 +263,10 @@ impl Context {
         }
         notes.extend(self.check_level(fit, highest));
         Ok(answers)
+    }
+
+    fn estimate(&self, fit: &Fit, target: Target) -> Result<f64> {
+        self.atom.map_or_else(|| Ok(fit.estimate(target)?.0), |atom| atom.estimate(fit, target))
     }
 
     fn check_level(&self, fit: &Fit, level: f64) -> Option<Note> {

@@ -29,6 +29,11 @@ const ORDERS: [usize; 12] = [2, 3, 4, 6, 10, 15, 22, 33, 50, 75, 110, 160];
 /// Rounded values are taken at the middles of their cells, unless they fill fewer cells than this.
 const FEWEST_CELLS: f64 = 30.0;
 
+/// The values of r above 1 that are mixed, up to the selected one.
+pub fn mixed_orders(selected: usize) -> impl Iterator<Item = usize> {
+    (2..=selected).filter(move |r| *r == selected || ORDERS.contains(r))
+}
+
 /// What the level rests on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr, strum::VariantNames)]
 #[strum(serialize_all = "snake_case")]
@@ -102,6 +107,8 @@ pub struct Averaged {
     pub dispersion: Option<f64>,
     /// The maxima of the record's years or blocks, with their labels.
     pub maxima: Option<(Sample, Vec<i64>)>,
+    /// Where the annual maxima of a series lie in it.
+    pub maxima_positions: Vec<usize>,
 }
 
 impl Averaged {
@@ -116,12 +123,14 @@ impl Averaged {
             peaks: Vec::new(),
             dispersion: None,
             maxima: None,
+            maxima_positions: Vec::new(),
         }
     }
 
     fn mixed(&self, posterior: impl Fn(&Component) -> Cow<'_, Mixture>) -> Mixture {
         let total: f64 = self.components.iter().map(|component| component.weight).sum();
-        let mut mixture = Mixture::default();
+        let atom = self.maxima.as_ref().and_then(|(maxima, _)| maxima.atom);
+        let mut mixture = Mixture { atom, ..Mixture::default() };
         self.components
             .iter()
             .for_each(|component| mixture.add(&posterior(component), component.weight / total));
@@ -196,10 +205,7 @@ impl Averaging {
         let (route, kept): (Route, Vec<usize>) = match (&recipe.sampling, selected) {
             (Sampling::Peaks(_), _) => (Route::Peaks, from_selected()),
             (Sampling::Lengths { .. }, _) => (Route::Lengths, from_selected()),
-            (_, Some(top @ 1..)) => (
-                Route::Largest,
-                (0..=top).filter(|index| *index == top || ORDERS.contains(&(index + 1))).collect(),
-            ),
+            (_, Some(top @ 1..)) => (Route::Largest, mixed_orders(top + 1).map(|r| r - 1).collect()),
             _ => (Route::Maxima, vec![0]),
         };
         let own_prior = self.prior.or(recipe.spec.prior[SHAPE]);

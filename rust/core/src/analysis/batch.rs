@@ -120,6 +120,8 @@ pub enum Field {
     Rounding,
     /// Blocks or exceedances a year.
     Rate,
+    /// The share of the blocks that lie at the atom.
+    AtomShare,
     /// The coefficients.
     Coefficients,
     /// Their standard errors.
@@ -190,6 +192,7 @@ impl Batch<'_> {
             extent: analysis.extent,
             per_period: sample.per_year.unwrap_or(1.0),
             rate: sample.rate,
+            atom: sample.atom,
         };
         let questions: Vec<Question> = self
             .questions
@@ -214,6 +217,7 @@ impl Batch<'_> {
         self.put(row, Field::Threshold, threshold.map(|level| tail.orient(level)));
         self.put(row, Field::Rounding, [sample.rounding]);
         self.put(row, Field::Rate, sample.per_year);
+        self.put(row, Field::AtomShare, sample.atom.map(|atom| atom.share()));
         self.put(row, Field::Coefficients, fit.coefficients());
         let covariance = if fit.has_information() { fit.covariance()? } else { Vec::new() };
         self.put(

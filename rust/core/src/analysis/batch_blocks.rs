@@ -26,8 +26,9 @@ impl Task for Extractor<'_> {
     fn fill(&self, notes: &mut Vec<Note>, index: usize, row: &mut [f64], _: &Stop) {
         notes.clear();
         let site = self.sites[index];
-        if let Ok(extraction) = site.extract(&self.rule, notes) {
-            row[1..].iter_mut().zip(extraction.values(site.values)).for_each(|(slot, value)| *slot = value);
+        if let Ok((record, extraction)) = site.checked_extraction(&self.rule, notes) {
+            let extremes = extraction.values(&record.values);
+            row[1..].iter_mut().zip(extremes).for_each(|(slot, value)| *slot = site.tail.orient(value));
         }
         row[0] = Note::bits(notes);
     }

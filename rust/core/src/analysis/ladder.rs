@@ -115,6 +115,7 @@ fn scan(recipe: &Recipe, record: &Record, ladder: Ladder) -> Recipe {
         rounding: recipe.rounding,
         selector: Some(Arc::new(Sequence { test, rule: Rule::Forward, alpha: ALPHA })),
         spec: Spec::new(Family::Gpd),
+        atom: None,
     }
 }
 
@@ -200,10 +201,13 @@ impl Averaging {
             averaged.rounding = recipe.rounding.step(&maxima.rows, f64::NEG_INFINITY, notes);
         }
         maxima.rounding = averaged.rounding;
+        notes.extend(maxima.unmodelled_atom(record.site.tail.orient(1.0), false));
+        averaged.maxima_positions =
+            maxima.sources.iter().map(|&year| years.positions[year] as usize).collect();
         let prior = self.prior.unwrap_or(MAXIMA_PRIOR);
         let of_maxima = components([(f64::NAN, Ok(maxima.clone()))].iter(), &Spec::new(Family::Gev), prior);
         if averaged.components.is_empty() {
-            let peaks = maxima.sources.iter().map(|&year| years.positions[year] as usize).collect();
+            let peaks = averaged.maxima_positions.clone();
             averaged = Averaged { route: Route::Maxima, components: of_maxima?, peaks, ..averaged };
         } else if maxima.rows.len() >= FEWEST_YEARS {
             for of_maxima in of_maxima.unwrap_or_default() {

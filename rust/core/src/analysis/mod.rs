@@ -8,6 +8,7 @@ pub(crate) mod batch_blocks;
 pub(crate) mod batch_reports;
 mod blocks;
 pub(crate) mod codes;
+pub(crate) mod covariate_average;
 pub(crate) mod fit_checks;
 mod gaps;
 mod ladder;

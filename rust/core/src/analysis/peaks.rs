@@ -191,7 +191,7 @@ impl PeakRule {
             rounding,
             rate: Some(Rate { events: count as u64, trials: record.present as u64 }),
             missing: record.missing,
-            runs: None,
+            ..Sample::default()
         })
     }
 }

@@ -10,12 +10,17 @@ use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
 use crate::error::{Error, Result, require};
 use crate::estimate::fit::Fit;
-use crate::model::spec::{Parameter, Spec};
+use crate::model::prior::{Density, Form};
+use crate::model::spec::{Estimator, Parameter, Spec};
 use crate::notes::{Flag, Note, failed_replicates};
+use crate::numeric::jet::SHAPE;
 use crate::sample::drawn::Sample;
 use crate::selection::candidates::rounding_above;
 use crate::selection::selector::{Candidate, Evidence, Selector};
 use crate::series::extraction::{BlockRule, Extraction};
+
+/// For the shape of a tail that is known to end. It falls to zero at −1, so a mode always exists.
+const BOUNDED_PRIOR: Density = Density { form: Form::Beta(2.0, 2.0), loc: -1.0, scale: 1.0 };
 
 /// How a site's values become samples.
 #[derive(Clone, Debug)]
@@ -71,6 +76,8 @@ pub struct Recipe {
     pub selector: Option<Arc<dyn Selector + Send>>,
     /// The model, for values whose extremes are large. A design has one row for each of a sample's possible sources.
     pub spec: Spec,
+    /// The oriented bound at which blocks are set aside, if there is one.
+    pub atom: Option<f64>,
 }
 
 /// The samples of a site.
@@ -84,6 +91,8 @@ pub struct Samples {
     pub extent: Extent,
     /// How many of its values are present.
     pub present: usize,
+    /// The years that they cover, with no weight for the season of a gap, if the record has a rate.
+    pub years: Option<f64>,
 }
 
 /// What a recipe made of a site.
@@ -103,6 +112,8 @@ pub struct Analysis {
     pub extent: Extent,
     /// As in [`Samples`].
     pub present: usize,
+    /// As in [`Samples`].
+    pub years: Option<f64>,
 }
 
 impl Recipe {
@@ -153,7 +164,11 @@ impl Recipe {
             if self.selector.is_some() {
                 check_sample(&candidate.sample, notes);
             }
-            fit_checks::check(&mut candidate.fit, notes);
+            if candidate.spec.prior == self.spec.prior {
+                fit_checks::check(&mut candidate.fit, notes);
+            } else {
+                notes.push(Flag::ShapePrior.with([("count", candidate.fit.n() as f64)]));
+            }
         }
         Ok(Analysis { extraction, ..analysis })
     }
@@ -186,19 +201,20 @@ impl Recipe {
             extraction: None,
             extent: record.extent,
             present: record.present,
+            years: record.years_for(&[]),
         })
     }
 
     /// The same recipe, with other samples.
     pub(super) fn with(&self, sampling: Sampling) -> Self {
-        Self { sampling, rounding: self.rounding, selector: self.selector.clone(), spec: self.spec.clone() }
+        Self { sampling, selector: self.selector.clone(), spec: self.spec.clone(), ..*self }
     }
 
     pub(super) fn samples(&self, record: &Record, notes: &mut Vec<Note>) -> Result<Samples> {
         record.require_variation()?;
         let every_order = self.selector.is_some();
         let mut extraction = None;
-        let candidates = match &self.sampling {
+        let mut candidates = match &self.sampling {
             &Sampling::Rows { r, per_year } => {
                 Rows::given(record, per_year, notes)?.samples(r, every_order, self.rounding, notes)
             }
@@ -214,7 +230,17 @@ impl Recipe {
             Sampling::Peaks(rule) => rule.samples(record, self.rounding, notes),
             Sampling::Lengths { lengths, m } => lengths::samples(record, lengths, *m, self.rounding, notes),
         }?;
-        Ok(Samples { candidates, extraction, extent: record.extent, present: record.present })
+        if let Some(level) = self.atom {
+            let set_aside = |(value, sample): (f64, Result<Sample>)| Ok((value, sample?.without_atom(level)));
+            candidates = candidates.into_iter().map(set_aside).collect::<Result<_>>()?;
+        }
+        Ok(Samples {
+            candidates,
+            extraction,
+            extent: record.extent,
+            present: record.present,
+            years: record.years_for(&[]),
+        })
     }
 
     fn fit(&self, sample: Sample, sources: usize) -> Result<Candidate> {
@@ -230,7 +256,15 @@ impl Recipe {
             let own = sample.sources.iter().flat_map(|source| &matrix[source * width..][..width]);
             *matrix = own.chain(&matrix[sources * width..]).copied().collect();
         }
-        Ok(Candidate { fit: Fit::new(&sample.rows, sample.r, &spec)?, sample, spec })
+        let mut fit = Fit::new(&sample.rows, sample.r, &spec);
+        let is_plain = spec.estimator == Estimator::Likelihood && spec.prior == [None; 3];
+        let is_bounded = sample.atom.is_some_and(|atom| atom.is_extreme);
+        if fit.is_err() && is_bounded && is_plain && spec.parameters[SHAPE] == Parameter::Free {
+            // The rare levels are the atom whatever the fit, and a failure would withhold them too.
+            spec.prior[SHAPE] = Some(BOUNDED_PRIOR);
+            fit = Fit::new(&sample.rows, sample.r, &spec);
+        }
+        Ok(Candidate { fit: fit?, sample, spec })
     }
 }
 

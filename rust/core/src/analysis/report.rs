@@ -120,11 +120,11 @@ impl Averaging {
     ) -> Result<Report> {
         let record = site.record(notes)?;
         let averaged = self.run(recipe, &record, replicates, runner, notes)?;
-        let of_blocks = averaged
-            .maxima
-            .as_ref()
-            .filter(|_| averaged.route != Route::Peaks)
-            .map(|(maxima, _)| maxima.rows.len() as f64 / maxima.per_year.unwrap_or(1.0));
+        let of_blocks =
+            averaged.maxima.as_ref().filter(|_| averaged.route != Route::Peaks).map(|(maxima, _)| {
+                maxima.atom.map_or(maxima.rows.len(), |atom| atom.total) as f64
+                    / maxima.per_year.unwrap_or(1.0)
+            });
         let years = of_blocks.or_else(|| record.years_for(&[])).unwrap_or(f64::NAN);
         let mut report = Report {
             mixture: averaged.mixture(),
@@ -134,13 +134,13 @@ impl Averaging {
             present: record.present,
             years,
         };
-        report.checks = period.map_or(Vec::new(), |period| report.check(&record, period));
+        report.checks = period.map_or(Vec::new(), |period| report.check(&record, &recipe.spec, period));
         Ok(report)
     }
 }
 
 impl Report {
-    fn check(&self, record: &Record, period: f64) -> Vec<Check> {
+    fn check(&self, record: &Record, spec: &Spec, period: f64) -> Vec<Check> {
         let orient = |x: f64| record.site.tail.orient(x);
         let reduced = -(-(-period.recip()).ln_1p()).ln();
         let level = self.mixture.median(|law| law.level(reduced));
@@ -176,14 +176,20 @@ impl Report {
             );
         }
         checks.extend(maxima.map(|(maxima, _)| self.check_fit(maxima)));
+        // Each historical year is one more in which the largest floods would have been seen.
+        let years = self.years + spec.perception.len() as f64;
+        let facts = [("years", years), ("period", period), ("longest", years / LEAST_RECORD)];
+        let length = Topic::RecordLength.unless(years.round() < LEAST_RECORD * period, facts);
+        if self.mixture.atom.is_some() {
+            // The rest would speak of the years away from the atom as if they were all.
+            checks.push(length);
+            return checks;
+        }
         let chance = self.chance_of_highest();
-        checks.push(
-            Topic::DominantValue
-                .unless(chance < DOMINANT, [("value", orient(self.extent.highest)), ("chance", chance)]),
-        );
-        let facts = [("years", self.years), ("period", period), ("longest", self.years / LEAST_RECORD)];
-        checks.push(Topic::RecordLength.unless(self.years.round() < LEAST_RECORD * period, facts));
-        if let Some([estimate, low, high]) = maxima.and_then(|(maxima, _)| plain_level(maxima, reduced)) {
+        let facts = [("value", orient(self.extent.highest)), ("chance", chance)];
+        checks.extend([Topic::DominantValue.unless(chance < DOMINANT, facts), length]);
+        if let Some([estimate, low, high]) = maxima.and_then(|(maxima, _)| plain_level(maxima, spec, reduced))
+        {
             let facts = [("period", period), ("level", orient(level)), ("plain", orient(estimate))];
             checks.push(Topic::AnnualMaxima.unless(level < low || level > high, facts));
         }
@@ -261,8 +267,9 @@ fn check_limit(record: &Record) -> Option<Check> {
 }
 
 /// The level of a GEV fitted to the maxima by maximum likelihood, with its 99% profile limits.
-fn plain_level(maxima: &Sample, reduced: f64) -> Option<[f64; 3]> {
-    let mut fit = Fit::new(&maxima.rows, 1, &Spec::new(Family::Gev)).ok()?;
+fn plain_level(maxima: &Sample, spec: &Spec, reduced: f64) -> Option<[f64; 3]> {
+    let plain = Spec { observations: spec.observations.clone(), ..Spec::new(Family::Gev) };
+    let mut fit = Fit::new(&maxima.rows, 1, &plain).ok()?;
     let target = Target::Level {
         scenario: &Scenario::stationary(0.0),
         reduced: reduced + maxima.per_year.unwrap_or(1.0).ln(),

@@ -30,6 +30,10 @@ pub(super) fn check(
     let is_explained = notes.iter().any(|note| note.flag == Flag::MissingCode);
     let total = matches!(recipe.sampling, Sampling::Rows { .. }).then(|| total_row(sample)).flatten();
     notes.extend(total.or_else(|| outlier(sample, record.site.tail).filter(|_| !is_explained)));
+    if sample.atom.is_none() && sample.rate.is_none() && sample.runs.is_none() && !is_explained {
+        let is_censored = recipe.spec.recording.censor_below.is_some();
+        notes.extend(sample.unmodelled_atom(record.site.tail.orient(1.0), is_censored));
+    }
     let is_stationary =
         !recipe.spec.parameters.iter().any(|parameter| matches!(parameter, Parameter::Linear(_)));
     match (&recipe.sampling, extraction) {

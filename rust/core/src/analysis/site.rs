@@ -8,6 +8,7 @@ use crate::notes::Note;
 use crate::series::calendar::Season;
 use crate::series::extraction::{BlockRule, Extraction};
 use crate::series::observed::Observed;
+use crate::series::running::Window;
 use crate::series::timeline::Timeline;
 
 /// Which end of the data is extreme.
@@ -42,6 +43,8 @@ pub struct Site<'a> {
     pub season: Option<Season>,
     /// How many rows make a year, if that is not to be taken from the dates.
     pub rows_per_year: Option<f64>,
+    /// If set, the running means or sums take the place of the values.
+    pub window: Option<Window>,
 }
 
 /// The least and the most extreme of a record's values, oriented.
@@ -72,7 +75,9 @@ impl<'a> Site<'a> {
             "there must be one time for each row",
         )?;
         require(self.width == 1 || self.season.is_none(), "months= applies to a series")?;
-        let mut values: Vec<f64> = self.values.iter().map(|&x| self.tail.orient(x)).collect();
+        let running = self.window.map(|window| self.running(window, notes)).transpose()?;
+        let given = running.as_deref().unwrap_or(self.values);
+        let mut values: Vec<f64> = given.iter().map(|&x| self.tail.orient(x)).collect();
         let out_of_season =
             self.season.map(|season| self.timeline.keep_to(&season, &mut values)).transpose()?;
         let present = values.iter().filter(|x| !x.is_nan()).count();
@@ -88,7 +93,7 @@ impl<'a> Site<'a> {
         {
             return Err(Error::Infinite(position));
         }
-        notes.extend(missing_codes(self.values, [lowest, highest].map(|x| self.tail.orient(x))));
+        notes.extend(missing_codes(given, [lowest, highest].map(|x| self.tail.orient(x))));
         let observed =
             (self.width == 1).then(|| Observed::of(self.timeline, &values, self.season.is_some())).flatten();
         let missing = values.len() - present - out_of_season.unwrap_or(0);
@@ -98,6 +103,14 @@ impl<'a> Site<'a> {
         Ok(record)
     }
 
+    /// The running means or sums, with the notes on the values themselves, which a window would hide.
+    pub fn running(self, window: Window, notes: &mut Vec<Note>) -> Result<Vec<f64>> {
+        Site { window: None, ..self }.record(notes)?.require_series()?;
+        let running = window.apply(self.timeline, self.values)?;
+        require(running.iter().any(|x| !x.is_nan()), "every window has a gap in it")?;
+        Ok(running)
+    }
+
     /// Refuses values that no analysis could use, and notes anything odd in them.
     pub fn screen(self, notes: &mut Vec<Note>) -> Result<()> {
         self.record(notes)?.require_variation()
@@ -105,10 +118,18 @@ impl<'a> Site<'a> {
 
     /// The extremes of each block of this series, and anything to know of them.
     pub fn extract(self, rule: &BlockRule, notes: &mut Vec<Note>) -> Result<Extraction> {
+        Ok(self.checked_extraction(rule, notes)?.1)
+    }
+
+    pub(super) fn checked_extraction(
+        self,
+        rule: &BlockRule,
+        notes: &mut Vec<Note>,
+    ) -> Result<(Record<'a>, Extraction)> {
         let record = self.record(notes)?;
         let extraction = record.extract(rule)?;
         check_extraction(&record, rule, &extraction, rule.r, notes);
-        Ok(extraction)
+        Ok((record, extraction))
     }
 }
 

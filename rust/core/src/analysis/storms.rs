@@ -35,6 +35,15 @@ impl Site<'_> {
         record.require_variation()?;
         record.storms(None)
     }
+
+    /// The positions of the values that are the most extreme within `reach` ticks, apart from any at the mild end.
+    pub fn storm_peaks(self, reach: f64) -> Result<Vec<usize>> {
+        let record = self.record(&mut Vec::new())?;
+        record.require_series()?;
+        let mut peaks = record.storm_peaks(reach);
+        peaks.retain(|&position| record.values[position] > record.extent.lowest);
+        Ok(peaks)
+    }
 }
 
 impl Record<'_> {

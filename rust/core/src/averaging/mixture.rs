@@ -1,8 +1,11 @@
 //! Weighted laws of the most extreme value of a year, and the quantiles of what follows from them.
 
+use special::Beta;
+
 use crate::distribution::Params;
 use crate::model::prior::Density;
 use crate::numeric::kernel::{expand, reduce};
+use crate::sample::atom::Atom;
 
 /// A posterior of the law of a year's maximum, so that a period means one thing whatever was fitted.
 #[derive(Clone, Debug, Default)]
@@ -11,6 +14,8 @@ pub struct Mixture {
     pub laws: Vec<Params>,
     /// Their weights, which add up to 1.
     pub weights: Vec<f64>,
+    /// If set, the laws are those of the years away from it.
+    pub atom: Option<Atom>,
 }
 
 impl Params {
@@ -54,6 +59,18 @@ fn weighted_quantile(mut nodes: &mut [(f64, f64)], mut wanted: f64) -> f64 {
     found
 }
 
+/// Evenly spread quantiles of the posterior of an atom's share under Jeffreys' prior, one at each call.
+fn posterior_shares(atom: &Atom) -> impl FnMut() -> f64 {
+    /// A prime that is no base of the nodes, so that the shares do not fall in step with the laws.
+    const QUANTILES: usize = 199;
+    let at_atom = atom.count as f64 + 0.5;
+    let away = atom.total.saturating_sub(atom.count) as f64 + 0.5;
+    let quantile =
+        |k: usize| ((k as f64 + 0.5) / QUANTILES as f64).inv_inc_beta(at_atom, away, at_atom.ln_beta(away));
+    let mut shares = (0..QUANTILES).map(quantile).collect::<Vec<_>>().into_iter().cycle();
+    move || shares.next().unwrap_or(f64::NAN)
+}
+
 impl Mixture {
     /// From laws with the logarithms of their weights, up to a constant. `None` if none has any weight.
     pub(crate) fn from_log_weights(mut nodes: Vec<(Params, f64)>) -> Option<Self> {
@@ -66,7 +83,7 @@ impl Mixture {
             kept.map(|(law, weight)| (law, (weight - heaviest).exp())).unzip();
         let total: f64 = weights.iter().sum();
         weights.iter_mut().for_each(|weight| *weight /= total);
-        Some(Self { laws, weights })
+        Some(Self { laws, weights, atom: None })
     }
 
     pub(crate) fn add(&mut self, other: &Self, weight: f64) {
@@ -77,7 +94,7 @@ impl Mixture {
     /// The quantiles of a function of the law.
     pub fn quantiles<const N: usize>(
         &self,
-        function: impl Fn(&Params) -> f64,
+        function: impl FnMut(&Params) -> f64,
         probabilities: [f64; N],
     ) -> [f64; N] {
         let mut values: Vec<(f64, f64)> =
@@ -101,7 +118,7 @@ impl Mixture {
     }
 
     /// The median of a function of the law, and its equal-tailed limits.
-    pub fn interval(&self, function: impl Fn(&Params) -> f64, confidence: f64) -> [f64; 3] {
+    pub fn interval(&self, function: impl FnMut(&Params) -> f64, confidence: f64) -> [f64; 3] {
         let [low, median, high] =
             self.quantiles(function, [(1.0 - confidence) / 2.0, 0.5, (1.0 + confidence) / 2.0]);
         [median, low, high]
@@ -109,11 +126,23 @@ impl Mixture {
 
     /// The oriented level that is passed `frequency` times a year on average, with its limits.
     pub fn level(&self, frequency: f64, confidence: f64) -> [f64; 3] {
-        self.interval(|law| law.level(-frequency.ln()), confidence)
+        let reduced = -frequency.ln();
+        let Some(atom) = &self.atom else { return self.interval(|law| law.level(reduced), confidence) };
+        let mut shares = posterior_shares(atom);
+        let level = |law: &Params| {
+            atom.reduced_of_others(reduced, shares())
+                .map_or(atom.level, |reduced| atom.bound(law.level(reduced)))
+        };
+        self.interval(level, confidence)
     }
 
     /// The chance that the oriented level `x` is passed in so many years, with its limits.
     pub fn probability(&self, x: f64, years: f64, confidence: f64) -> [f64; 3] {
+        if let Some(atom) = &self.atom {
+            let mut shares = posterior_shares(atom);
+            let chance = |law: &Params| atom.chance(x, years, -(-law.exceedances(x)).exp_m1(), shares());
+            return self.interval(chance, confidence);
+        }
         self.interval(|law| law.exceedances(x), confidence).map(|rate| -(-years * rate).exp_m1())
     }
 

@@ -87,6 +87,7 @@ impl Task for Parametric<'_> {
             fit.model = model;
         } else {
             fit.model.simulate(&self.truth.model.points, &mut scratch.stream);
+            fit.model.simulate_history(&self.truth.model, &mut scratch.stream);
         }
         if fit.search_from(&self.truth.beta).is_err() {
             return row.fill(f64::NAN);
@@ -104,7 +105,7 @@ impl Task for Parametric<'_> {
 
 /// One row for each replicate: the refitted coefficients, then each statistic in turn.
 ///
-/// Replicates copy the data's short blocks, covariates, rounding and censoring, and are fitted
+/// Replicates copy the data's short blocks, covariates, rounding, censoring and history, and are fitted
 /// by the same estimator. The row of one that has no estimate is all NaN.
 pub fn parametric(
     fit: &Fit,
@@ -113,9 +114,10 @@ pub fn parametric(
     runner: &mut Runner,
 ) -> Result<Vec<f64>> {
     require(
-        fit.model.observations.is_empty() || fit.model.is_process(),
+        fit.model.observations.len() == fit.model.perception.len() || fit.model.is_process(),
         "replicates cannot copy observations beyond the sample",
     )?;
+    require(fit.model.clusters.is_empty(), "replicates cannot copy the dependence within clusters")?;
     let width = fit.beta.len() + statistics.iter().map(|statistic| statistic.width()).sum::<usize>();
     runner.run(&Parametric { truth: fit, statistics, replicates, width }, replicates.count)
 }

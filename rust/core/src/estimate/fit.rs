@@ -151,10 +151,10 @@ impl Fit {
         Ok(self.solver.current.covariance().ok_or(Failure::NotConverged)?)
     }
 
-    /// The covariance of the coefficients, row by row, from the observed information.
+    /// The covariance of the coefficients, row by row, from the observed information and any clusters.
     pub fn covariance(&self) -> Result<Vec<f64>> {
         let jacobian = self.model.design.jacobian(&self.beta);
-        let covariance = DMatrix::from_vec(self.beta.len(), self.beta.len(), self.standardized_covariance()?);
+        let covariance = DMatrix::from_vec(self.beta.len(), self.beta.len(), self.robust_covariance()?);
         Ok((&jacobian * covariance * jacobian.transpose()).data.into())
     }
 }

@@ -83,6 +83,11 @@ impl Fit {
         maxima.into_iter().map(|other| other.beta).collect()
     }
 
+    /// The best coefficients at another shape. The estimate stays as it is.
+    pub(crate) fn best_at_shape(&self, shape: f64) -> Option<Vec<f64>> {
+        self.clone().walk(&[shape]).pop().map(|point| point.beta)
+    }
+
     fn maximum_here(&self) -> Maximum {
         Maximum { value: self.solver.current.value, beta: self.beta.clone() }
     }

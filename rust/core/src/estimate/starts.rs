@@ -4,9 +4,10 @@ use super::fit::Fit;
 use super::lmoments::{self, sample_lmoments};
 use crate::distribution::Family;
 use crate::error::Failure;
+use crate::model::durations::Durations;
 use crate::model::spec::ScaleLink;
 use crate::numeric::jet::{LOC, SCALE, SHAPE};
-use crate::numeric::sorted::sort;
+use crate::numeric::sorted::{ascending, sort};
 
 /// L-moments give a poor location and scale as the shape nears ±1.
 const MODERATE_SHAPE: f64 = 0.7;
@@ -57,6 +58,9 @@ impl Fit {
         if self.model.is_process() {
             return self.start_process(shape);
         }
+        if let Some(durations) = self.model.design.scaling.as_ref().and_then(|scaling| scaling.durations) {
+            return self.start_durations(durations, shape);
+        }
         let family = self.model.family;
         let n = self.model.blocks.n;
         let mut trend = Vec::new();
@@ -103,6 +107,33 @@ impl Fit {
         self.set_constant(SCALE, scale);
         self.set_constant(SHAPE, shape.unwrap_or(0.0));
         self.turn_trend_into_growth();
+        self.repair(shape.is_none())
+    }
+
+    /// Starts from a line through the logarithms, and a Gumbel law for the values brought to one hour.
+    fn start_durations(&mut self, durations: Durations, shape: Option<f64>) -> bool {
+        let model = &self.model;
+        let units = model.units;
+        let hours = |block: usize| model.design.terms[LOC].row(block)[1];
+        let shortest = (0..model.blocks.n).map(hours).fold(f64::INFINITY, f64::min);
+        let offset = durations.offset.unwrap_or(shortest.min(1.0) / 2.0);
+        let ratios = (0..model.blocks.n).map(|block| Durations::log_ratio(hours(block), offset));
+        let points = ratios.zip(model.blocks.maxima().map(|x| units.restore(x)));
+        let wet: Vec<(f64, f64)> = points.filter(|point| point.1 > 0.0).collect();
+        let mean = wet.iter().map(|point| point.0).sum::<f64>() / wet.len() as f64;
+        let products: f64 = wet.iter().map(|(ratio, x)| (ratio - mean) * x.ln()).sum();
+        let squares: f64 = wet.iter().map(|(ratio, _)| (ratio - mean).powi(2)).sum();
+        let exponent = durations.exponent.unwrap_or(-products / squares);
+        let hourly = ascending(wet.iter().map(|(ratio, x)| units.standardize(x * (exponent * ratio).exp())));
+        let gumbel = lmoments::estimate(Family::Gev, sample_lmoments(&hourly), [None, None, Some(0.0)]);
+        let Some(params) = gumbel else { return false };
+        self.set_constant(LOC, params.loc);
+        self.set_constant(SCALE, params.scale);
+        self.set_constant(SHAPE, shape.unwrap_or(0.0));
+        self.beta[durations.free()] = offset;
+        if durations.exponent.is_none() {
+            self.beta[1] = exponent;
+        }
         self.repair(shape.is_none())
     }
 

@@ -2,6 +2,8 @@
 
 use std::f64::consts::SQRT_2;
 
+use statrs::distribution::{ContinuousCDF, StudentsT};
+
 use super::draws::Draws;
 use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
@@ -10,7 +12,7 @@ use crate::estimate::fit::Fit;
 use crate::interrupt::checkpoint;
 use crate::numeric::quadratic::dot;
 use crate::numeric::sorted::{ascending, quantile};
-use crate::quantity::{Quantity, Target, central_difference};
+use crate::quantity::{Target, central_difference};
 use crate::sample::drawn::Rate;
 
 /// How confidence limits are found.
@@ -44,50 +46,89 @@ impl Intervals {
         replicates: Replicates,
         runner: &mut Runner,
     ) -> Result<(Vec<[f64; 3]>, usize)> {
-        require(
-            self.confidence > 0.0 && self.confidence < 1.0,
-            "the confidence level must be between 0 and 1",
-        )?;
-        let critical = SQRT_2 * special::Error::inv_error(self.confidence);
+        let critical = self.critical()?;
         let needs_draws = self.method == Method::Bootstrap && !targets.is_empty();
         let draws = needs_draws.then(|| Draws::new(fit, self.rate, replicates, runner)).transpose()?;
+        let sandwich = fit.cluster_count().map(|_| fit.robust_covariance()).transpose()?;
         let interval = |&target: &Target| {
             checkpoint();
             let quantity = target.quantity(&fit.model)?;
             let estimate = fit.expansion(&*quantity, 0.0).value;
-            let [one, other] = match &draws {
+            let [low, high] = match &draws {
                 Some(_) if estimate.is_nan() => [f64::NAN; 2],
                 Some(draws) => equal_tailed(
                     &fit.evaluate(target, &draws.coefficients, &draws.log_rates)?,
                     self.confidence,
                 ),
-                None if self.method == Method::Profile => fit.profile(target, critical)?,
-                None => {
-                    let margin = critical * self.standard_error(fit, &*quantity)?;
-                    [estimate - margin, estimate + margin].map(|limit| quantity.report(limit))
-                }
+                None => self.analytic(fit, target, critical, sandwich.as_deref())?,
             };
-            Ok([quantity.report(estimate), one.min(other), one.max(other)])
+            Ok([quantity.report(estimate), low, high])
         };
         Ok((targets.iter().map(interval).collect::<Result<_>>()?, draws.map_or(0, |draws| draws.failed)))
     }
 
-    /// On the working scale.
-    fn standard_error(&self, fit: &Fit, quantity: &dyn Quantity) -> Result<f64> {
-        let expansion = fit.expansion(quantity, 0.0);
+    /// The normal quantile.
+    pub(super) fn critical(&self) -> Result<f64> {
+        require(
+            self.confidence > 0.0 && self.confidence < 1.0,
+            "the confidence level must be between 0 and 1",
+        )?;
+        Ok(SQRT_2 * special::Error::inv_error(self.confidence))
+    }
+
+    /// The profile or the delta limits at a normal quantile. `sandwich` is the covariance of clustered values.
+    pub(super) fn analytic(
+        &self,
+        fit: &mut Fit,
+        target: Target,
+        critical: f64,
+        sandwich: Option<&[f64]>,
+    ) -> Result<[f64; 2]> {
+        if self.method == Method::Profile && sandwich.is_none() {
+            return fit.profile(target, critical);
+        }
+        let quantity = target.quantity(&fit.model)?;
+        let expansion = fit.expansion(&*quantity, 0.0);
+        let information = fit.standardized_covariance()?;
+        let variance = quadratic_form(sandwich.unwrap_or(&information), &expansion.gradient);
+        if self.method == Method::Profile {
+            // Chandler and Bate (2007): the profile is flattened to the curvature that the sandwich implies.
+            let inflation = variance / quadratic_form(&information, &expansion.gradient);
+            let widened = self.student_critical(fit) * if inflation > 0.0 { inflation.sqrt() } else { 1.0 };
+            return fit.profile(target, widened);
+        }
         require(
             expansion.value.is_finite() || quantity.as_inverse().is_none(),
             "the level is beyond the fitted endpoint, where the delta method fails; use method='profile'",
         )?;
-        let gradient = &expansion.gradient;
-        let covariance = fit.standardized_covariance()?;
-        let rows = covariance.chunks(gradient.len().max(1));
-        let variance: f64 = rows.zip(gradient).map(|(row, slope)| slope * dot(row, gradient)).sum();
         let of_rate = |rate: Rate| {
-            central_difference(|step| fit.expansion(quantity, step).value).powi(2) * rate.log_variance()
+            central_difference(|step| fit.expansion(&*quantity, step).value).powi(2) * rate.log_variance()
         };
-        Ok((variance + self.rate.map_or(0.0, of_rate)).sqrt())
+        let margin = critical * (variance + self.rate.map_or(0.0, of_rate)).sqrt();
+        let [one, other] = [-margin, margin].map(|step| quantity.report(expansion.value + step));
+        if let (Target::Mean { .. }, Some(weights)) = (target, fit.shape_weights())
+            && self.analytic(fit, Target::Linear(&weights), critical, sandwich)?[1] >= 1.0
+        {
+            // An infinite estimate has no slope, so only the profile can bound it.
+            return if expansion.value.is_finite() {
+                Ok([one, f64::INFINITY])
+            } else {
+                fit.profile(target, critical)
+            };
+        }
+        Ok([one.min(other), one.max(other)])
     }
+
+    /// In place of the normal quantile, since a sandwich rests on as few values as there are clusters.
+    fn student_critical(&self, fit: &Fit) -> f64 {
+        let count = fit.cluster_count().unwrap_or(0) as f64;
+        let quantile = |law: StudentsT| law.inverse_cdf((1.0 + self.confidence) / 2.0);
+        StudentsT::new(0.0, (count / (count - 1.0)).sqrt(), count - 1.0).map_or(f64::NAN, quantile)
+    }
+}
+
+fn quadratic_form(matrix: &[f64], vector: &[f64]) -> f64 {
+    matrix.chunks(vector.len().max(1)).zip(vector).map(|(row, entry)| entry * dot(row, vector)).sum()
 }
 
 /// The limits that leave an equal share of the draws on either side. NaN is ignored.

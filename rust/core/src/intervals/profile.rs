@@ -231,7 +231,7 @@ impl Tracer<'_> {
 /// What all the limits of one interval share.
 pub(crate) struct Cutoff {
     /// The normal quantile.
-    critical: f64,
+    pub(super) critical: f64,
     /// The coefficients at the other local maxima that are within the cut-off.
     other_maxima: Vec<Vec<f64>>,
     /// Whether the quantity is a level, which no likelihood lets fall to −∞.
@@ -250,8 +250,14 @@ impl Fit {
         let cutoff = Cutoff {
             critical,
             other_maxima: self.other_maxima_within(critical * critical / 2.0),
-            is_bounded_below: matches!(target, Target::Level { .. } | Target::Probability { .. }),
+            is_bounded_below: matches!(
+                target,
+                Target::Level { .. } | Target::Probability { .. } | Target::Mean { .. }
+            ),
         };
+        if matches!(target, Target::Mean { .. }) {
+            return Ok(self.mean_limits(&*quantity, &cutoff)?.map(|limit| quantity.report(limit)));
+        }
         let mut limit = |side: f64| match quantity.as_inverse() {
             Some(inverse) => {
                 self.inverted_limit(inverse, self.expansion(&*quantity, 0.0).value, &cutoff, side)
@@ -297,6 +303,21 @@ impl Fit {
         }
         self.model.locate(&self.beta);
         Ok(Compressed::restore(direction * farthest))
+    }
+
+    /// The same limit, looked for from some other point within the cut-off.
+    pub(super) fn limit_beyond(
+        &mut self,
+        beta: &[f64],
+        quantity: &dyn Quantity,
+        cutoff: &Cutoff,
+        direction: f64,
+    ) -> f64 {
+        let compressed = Compressed(quantity);
+        let start = self.profile_point_at(beta, &compressed);
+        let limit = self.limit_from(start, &compressed, cutoff, direction);
+        self.model.locate(&self.beta);
+        Compressed::restore(limit)
     }
 
     /// A start at another maximum. It may lie on an edge, so only conditional standard errors exist.

@@ -1,6 +1,7 @@
 //! Which estimators go with which data and designs.
 
 use super::design::Design;
+use super::durations::Durations;
 use super::spec::{Estimator, Parameter, Spec};
 use crate::distribution::Family;
 use crate::error::{Result, require};
@@ -20,7 +21,10 @@ pub fn check_spec(spec: &Spec, r: usize) -> Result<()> {
             "L-moments and product spacings take one value a block; pass r=1 or use maximum likelihood",
         )?;
         require(spec.recording.censor_below.is_none(), "censored data need maximum likelihood")?;
-        require(spec.observations.is_empty(), "observations beyond the sample need maximum likelihood")?;
+        require(
+            spec.observations.is_empty(),
+            "a history, like any evidence beyond the sample, needs maximum likelihood",
+        )?;
         require(spec.prior == [None; 3], "a prior needs the likelihood, not L-moments or product spacings")?;
     } else if let Parameter::Fixed(shape) = spec.parameters[SHAPE] {
         require(shape > -1.0, "the likelihood has no maximum when the shape is fixed at -1 or below")?;
@@ -32,6 +36,16 @@ pub fn check_spec(spec: &Spec, r: usize) -> Result<()> {
             "scaling needs a scale that is free and constant",
         )?;
     }
+    if !spec.perception.is_empty() {
+        let is_constant = !spec.parameters.iter().any(|parameter| matches!(parameter, Parameter::Linear(_)));
+        require(is_constant && spec.family == Family::Gev, "a history needs a GEV without covariates")?;
+        require(spec.perception.len() == spec.observations.len(), "each historical year needs a threshold")?;
+    }
+    let has_slopes = |durations: Durations| spec.scaling && durations.free() > 0;
+    require(
+        spec.durations.is_none_or(has_slopes),
+        "durations need scaling, and an exponent or an offset to estimate",
+    )?;
     require(
         spec.observations.iter().all(|item| item.is_valid()),
         "an observation has a missing or reversed level",
@@ -63,6 +77,8 @@ pub fn check_sample(spec: &Spec, blocks: &Blocks) -> Result<()> {
             spec.family == Family::Gev && is_exposed && is_whole && spec.recording.censor_below.is_none();
         require(is_process, "a point process needs a threshold for each value, and its exposure")?;
     }
+    let is_clustered = |&row: &usize| spec.clusters.get(row).is_some_and(|&cluster| cluster < blocks.n);
+    require(spec.clusters.is_empty() || blocks.order.iter().all(is_clustered), "each row needs its cluster")?;
     if let Estimator::Marginal(m) = spec.estimator {
         let whole = m >= 2
             && blocks.r == 1

@@ -1,5 +1,6 @@
 //! The map from coefficients to each block's parameters, and the chain rule back.
 
+use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -9,6 +10,7 @@ use super::basis::Basis;
 use super::scaling::Scaling;
 use super::spec::{Parameter, ScaleLink, Spec};
 use crate::error::{Error, Result, require, require_count};
+use crate::interrupt::paced;
 use crate::numeric::jet::{Jet, LOC, SCALE};
 use crate::numeric::kernel::Point;
 use crate::numeric::quadratic::{Quadratic, dot};
@@ -40,6 +42,7 @@ impl Term {
         rows: usize,
         order: &[usize],
         extra: usize,
+        keeps_columns: bool,
     ) -> Result<Self> {
         let width = matrix.len() / rows.max(1);
         require(width > 0 && matrix.len() == width * rows, "a design matrix needs one row for each block")?;
@@ -48,7 +51,10 @@ impl Term {
         let sorted: Vec<f64> = used.flat_map(|row| &matrix[row * width..][..width]).copied().collect();
         require(sorted.iter().all(|x| x.is_finite()), "a covariate is missing where there is a value")?;
         let collinear = |columns| Error::Collinear { parameter: which, columns };
-        let basis = Basis::of(&sorted[..order.len() * width], width).map_err(collinear)?;
+        let basis = match keeps_columns {
+            true => Basis { to_user: DMatrix::identity(width, width), has_intercept: true },
+            false => Basis::of(&sorted[..order.len() * width], width).map_err(collinear)?,
+        };
         let inverse = basis.to_user.clone().try_inverse().ok_or_else(|| collinear((0..width).collect()))?;
         self.span.end = self.span.start + width;
         self.intercept = basis.has_intercept;
@@ -164,14 +170,21 @@ impl Design {
                     let predictor = if logged { value.ln() } else { value };
                     Term { offset: (predictor - shift) / factor, span: next..next, intercept: false, ..free }
                 }
-                Parameter::Linear(matrix) => free.linear(which, matrix, rows + extra, order, extra)?,
+                Parameter::Linear(matrix) => free.linear(
+                    which,
+                    matrix,
+                    rows + extra,
+                    order,
+                    extra,
+                    which == LOC && spec.durations.is_some(),
+                )?,
             };
             next = term.span.end;
             Result::Ok(term)
         };
         let terms = [term(0)?, term(1)?, term(2)?];
         let basis = terms[LOC].change.as_ref().filter(|_| spec.scaling);
-        let scaling = basis.map(|change| Scaling::new(&change.0, units)).transpose()?;
+        let scaling = basis.map(|change| Scaling::new(&change.0, units, spec.durations)).transpose()?;
         Ok(Self { terms, link: spec.scale_link, scaling })
     }
 
@@ -205,6 +218,23 @@ impl Design {
         let first = |term: &Term| (0..term.span.len()).map(|k| if k == 0 { 1.0 } else { 0.0 }).collect();
         let terms = self.terms.each_ref().map(|term| term.with_matrix(Some(first(term))));
         self.with_terms(terms)
+    }
+
+    /// For each of `n` blocks, the first with the same covariates. Empty unless sharing their work would pay.
+    pub fn first_alike(&self, n: usize) -> Vec<usize> {
+        /// With fewer blocks, or fewer to each kind of row, finding the kinds costs more than it saves.
+        const FEWEST_BLOCKS: usize = 128;
+        const FEWEST_OF_A_KIND: usize = 3;
+        if self.is_stationary() || n < FEWEST_BLOCKS {
+            return Vec::new();
+        }
+        let mut firsts: HashMap<Vec<u64>, usize> = HashMap::new();
+        let first = |block: usize| {
+            let row = self.terms.iter().flat_map(|term| term.row(block)).map(|x| x.to_bits());
+            let first = *firsts.entry(row.collect()).or_insert(block);
+            (firsts.len() * FEWEST_OF_A_KIND <= n).then_some(first)
+        };
+        paced(0..n).map(first).collect::<Option<_>>().unwrap_or_default()
     }
 
     pub fn size(&self) -> usize {
@@ -278,7 +308,7 @@ impl Design {
     pub fn point(&self, block: usize, beta: &[f64]) -> Point<f64> {
         let [loc, scale, shape] = self.terms.each_ref().map(|term| term.predict(block, beta));
         if let Some(scaling) = &self.scaling {
-            let growth = loc - beta[0];
+            let growth = scaling.growth(self.terms[LOC].row(block), beta);
             return Point::new(scaling.location(beta, growth), scale + growth, shape);
         }
         Point::new(loc, if self.link == ScaleLink::Log { scale } else { scale.ln() }, shape)

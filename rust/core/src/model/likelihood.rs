@@ -11,7 +11,7 @@ use super::spec::{Estimator, Spec};
 use crate::distribution::Family;
 use crate::error::{Error, Result, require, require_count};
 use crate::interrupt::{checkpoint, paced};
-use crate::numeric::jet::Jet;
+use crate::numeric::jet::{Jet, SHAPE};
 use crate::numeric::newton::Objective;
 use crate::numeric::quadratic::Quadratic;
 use crate::numeric::sorted::sort;
@@ -33,6 +33,10 @@ pub struct Model {
     pub observations: Vec<Observation>,
     /// For a point process, the threshold of each block's value. Otherwise empty.
     pub thresholds: Vec<f64>,
+    /// As in [`Spec`].
+    pub perception: Vec<f64>,
+    /// As in [`Spec`], for each block.
+    pub clusters: Vec<usize>,
     pub design: Design,
     pub gauge: Gauge,
     pub units: Units,
@@ -44,6 +48,8 @@ pub struct Model {
     /// The values in the order of the data, each run sorted, for the marginal likelihood.
     runs: Vec<f64>,
     jets: Vec<Jet<f64>>,
+    /// For each block, the first with the same covariates, if few differ. Otherwise empty.
+    pub(super) first_alike: Vec<usize>,
 }
 
 impl Model {
@@ -73,13 +79,18 @@ impl Model {
         checkpoint();
         let gauge = Gauge::new(spec.recording, units, blocks.all())?;
         let what = if gauge.limit.is_finite() { "values above the censoring level" } else { "values" };
-        require_count(what, blocks.all().filter(|&x| x >= gauge.limit).count(), design.size() + 2)?;
+        let has_shape_prior = spec.prior[SHAPE].is_some() && !design.terms[SHAPE].span.is_empty();
+        let needed = design.size() + 2 - usize::from(has_shape_prior);
+        require_count(what, blocks.all().filter(|&x| x >= gauge.limit).count(), needed)?;
         checkpoint();
         check_design(spec.estimator, &design)?;
         let penalty = Penalty::new(&spec.prior, &design)?;
         let points = Points::new(blocks.n, design.is_stationary());
         let thresholds = blocks.order.iter().map_while(|&row| spec.thresholds.get(row));
         Ok(Self {
+            perception: spec.perception.iter().map(|&level| units.standardize(level)).collect(),
+            clusters: blocks.order.iter().map_while(|&row| spec.clusters.get(row)).copied().collect(),
+            first_alike: design.first_alike(blocks.n),
             thresholds: thresholds.map(|&level| units.standardize(level)).collect(),
             family: spec.family,
             estimator: spec.estimator,
@@ -121,7 +132,10 @@ impl Model {
 
     /// Sets `points` from the coefficients, and returns the lowest shape.
     pub fn locate(&mut self, beta: &[f64]) -> f64 {
-        self.points.fill(self.blocks.n, |block| self.design.point(block, beta))
+        if self.first_alike.is_empty() {
+            return self.points.fill(self.blocks.n, |block| self.design.point(block, beta));
+        }
+        self.points.fill_alike(&self.first_alike, |block| self.design.point(block, beta))
     }
 
     pub fn law(&self, block: usize) -> Law {
@@ -136,7 +150,7 @@ impl Model {
         }
     }
 
-    fn recorded_block(&self, block: usize) -> Jet<f64> {
+    pub(crate) fn recorded_block(&self, block: usize) -> Jet<f64> {
         match self.blocks.r {
             1 => self.recorded_value(self.law(block), self.blocks.values[block]),
 
@@ -239,7 +253,13 @@ impl Objective for Model {
             if exact {
                 exact::each(self.family_of_values(), &self.blocks, &self.points, &mut self.jets);
             }
-            for block in paced(0..self.blocks.n) {
+            // Blocks with the same covariates share one pass of the chain rule.
+            let first_alike = if exact { &self.first_alike[..] } else { &[] };
+            for (block, &first) in first_alike.iter().enumerate().filter(|&(block, &first)| first < block) {
+                self.jets[first] = self.jets[first] + self.jets[block];
+            }
+            let is_first = |&block: &usize| first_alike.get(block).is_none_or(|&first| first == block);
+            for block in paced(0..self.blocks.n).filter(is_first) {
                 let jet = if exact { self.jets[block] } else { self.recorded_block(block) };
                 self.design.accumulate(block, beta, self.points.get(block).scale, jet, out);
             }

@@ -25,15 +25,34 @@ impl Points {
         let (count, width) = if self.mask == 0 { (1, MAX_LANES) } else { (blocks, 1) };
         let mut lowest = f64::INFINITY;
         for block in paced(0..count) {
-            let (from, to) = (point(block), &mut self.groups[block / MAX_LANES]);
-            for lane in block % MAX_LANES..block % MAX_LANES + width {
-                (to.loc[lane], to.scale[lane], to.shape[lane]) = (from.loc, from.scale, from.shape);
-                (to.log_scale[lane], to.inv_scale[lane], to.inv_shape[lane]) =
-                    (from.log_scale, from.inv_scale, from.inv_shape);
-            }
-            lowest = lowest.min(from.shape);
+            let point = point(block);
+            (block..block + width).for_each(|slot| self.set(slot, &point));
+            lowest = lowest.min(point.shape);
         }
         lowest
+    }
+
+    /// The same, for blocks that each have the parameters of the first that is like them.
+    pub fn fill_alike(&mut self, first_alike: &[usize], point: impl Fn(usize) -> Point<f64>) -> f64 {
+        let mut lowest = f64::INFINITY;
+        for (block, &first) in paced(first_alike).enumerate() {
+            let point = if first == block { point(block) } else { self.get(first) };
+            self.set(block, &point);
+            lowest = lowest.min(point.shape);
+        }
+        lowest
+    }
+
+    #[inline]
+    fn set(&mut self, block: usize, point: &Point<f64>) {
+        let group = &mut self.groups[block / MAX_LANES];
+        let lane = block % MAX_LANES;
+        group.loc[lane] = point.loc;
+        group.scale[lane] = point.scale;
+        group.shape[lane] = point.shape;
+        group.log_scale[lane] = point.log_scale;
+        group.inv_scale[lane] = point.inv_scale;
+        group.inv_shape[lane] = point.inv_shape;
     }
 
     /// The parameters of the blocks from `block` on.

@@ -67,6 +67,7 @@ impl Model {
         model.thresholds = thresholds;
         model.design = self.design.select(&rows);
         model.points = Points::new(values.len(), self.design.is_stationary());
+        model.first_alike = model.design.first_alike(values.len());
         model.forget_order();
         Ok(model)
     }

@@ -1,4 +1,5 @@
-//! A location and a scale that grow together: both are multiplied by `exp(growth)`, which is linear in covariates.
+//! A location and a scale that grow together: both are multiplied by `exp(growth)`, which is linear in covariates
+//! or follows the duration of a rain.
 //!
 //! The coefficients are the location, the slopes, the log scale and those of the shape. The solver's
 //! location and scale are those at the mean covariates; the user's are those where the covariates are 0.
@@ -7,6 +8,7 @@ use nalgebra::DMatrix;
 
 use super::basis::Basis;
 use super::design::Term;
+use super::durations::Durations;
 use crate::error::{Result, require};
 use crate::numeric::jet::{Jet, LOC, SCALE, SHAPE};
 use crate::numeric::quadratic::{Quadratic, dot};
@@ -19,16 +21,22 @@ pub struct Scaling {
     to_user: DMatrix<f64>,
     /// The solver's slopes, from the user's.
     to_solver: DMatrix<f64>,
+    /// Set if the growth follows a duration.
+    pub durations: Option<Durations>,
 }
 
 impl Scaling {
-    pub fn new(basis: &Basis, units: Units) -> Result<Self> {
+    pub fn new(basis: &Basis, units: Units, durations: Option<Durations>) -> Result<Self> {
         let slopes = basis.to_user.ncols() - 1;
         let to_user = basis.to_user.columns(1, slopes).into_owned();
         let to_solver = to_user.rows(1, slopes).into_owned().try_inverse();
         let is_valid = basis.has_intercept && basis.to_user[(0, 0)] == 1.0 && to_solver.is_some();
         require(is_valid, "the formula for scaling must keep its intercept")?;
-        Ok(Self { units, to_user, to_solver: to_solver.unwrap_or_default() })
+        require(
+            durations.is_none_or(|durations| durations.free() == slopes),
+            "the design must suit the durations",
+        )?;
+        Ok(Self { units, durations, to_user, to_solver: to_solver.unwrap_or_default() })
     }
 
     /// Where the log scale lies among the coefficients.
@@ -43,6 +51,13 @@ impl Scaling {
     /// The location at the mean covariates, in standardised units but measured from the data's zero.
     pub fn height(&self, beta: &[f64]) -> f64 {
         beta[0] + self.units.center / self.units.spread
+    }
+
+    /// The logarithm of the factor at a row of the location's design.
+    pub fn growth(&self, row: &[f64], beta: &[f64]) -> f64 {
+        let slopes = &beta[1..row.len()];
+        self.durations
+            .map_or_else(|| dot(&row[1..], slopes), |durations| durations.growth(row[1], slopes).value)
     }
 
     pub fn location(&self, beta: &[f64], growth: f64) -> f64 {
@@ -101,12 +116,14 @@ impl Scaling {
         out: &mut Quadratic,
     ) {
         let row = terms[LOC].row(block);
-        let factor = dot(&row[1..], &beta[1..row.len()]).exp();
+        let factor = self.growth(row, beta).exp();
+        let curved = self.durations.map(|durations| durations.growth(row[1], &beta[1..row.len()]));
+        let by_slope = |k: usize| curved.as_ref().map_or(row[k], |growth| growth.gradient[k - 1]);
         let grown = self.height(beta) * factor;
         // The derivatives of the three parameters in coefficient k.
         let slopes = |k: usize| match k {
             0 => [factor, 0.0, 0.0],
-            _ if k < row.len() => [grown * row[k], row[k], 0.0],
+            _ if k < row.len() => [grown * by_slope(k), by_slope(k), 0.0],
             _ if k == row.len() => [0.0, 1.0, 0.0],
             _ => [0.0, 0.0, terms[SHAPE].row(block)[k - row.len() - 1]],
         };
@@ -116,8 +133,12 @@ impl Scaling {
             let mixed = [LOC, SCALE, SHAPE].map(|b| (0..3).map(|a| first[a] * jet.second(a, b)).sum::<f64>());
             out.gradient[i] += dot(&first, &jet.gradient);
             for j in i..beta.len() {
-                let curvature = if (1..row.len()).contains(&j) { first[LOC] * row[j] } else { 0.0 };
+                let curvature = if (1..row.len()).contains(&j) { first[LOC] * by_slope(j) } else { 0.0 };
                 *out.second_mut(i, j) += dot(&mixed, &slopes(j)) + jet.gradient[LOC] * curvature;
+                if let Some(growth) = curved.as_ref().filter(|_| i > 0 && j < row.len()) {
+                    let by_growth = grown * jet.gradient[LOC] + jet.gradient[SCALE];
+                    *out.second_mut(i, j) += by_growth * growth.hessian[i - 1][j - 1];
+                }
             }
         }
     }

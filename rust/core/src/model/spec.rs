@@ -1,5 +1,6 @@
 //! What to fit, and how.
 
+use super::durations::Durations;
 use super::prior::Prior;
 use crate::distribution::Family;
 use crate::sample::observation::Observation;
@@ -70,6 +71,13 @@ pub struct Spec {
     /// For a point process, the threshold of each value. The values are then its points, the
     /// observations its exposure, and the parameters those of a block's maximum.
     pub thresholds: Vec<f64>,
+    /// If the observations are historical years: the level above which each would have been recorded,
+    /// or −∞ if it was in any case. Replicates need it.
+    pub perception: Vec<f64>,
+    /// With `scaling`, makes the factor that of a rain's duration.
+    pub durations: Option<Durations>,
+    /// If the rows are dependent: the number of each one's cluster, counted from 0 with none left out.
+    pub clusters: Vec<usize>,
 }
 
 impl Spec {
@@ -86,6 +94,9 @@ impl Spec {
             observations: Vec::new(),
             scaling: false,
             thresholds: Vec::new(),
+            perception: Vec::new(),
+            durations: None,
+            clusters: Vec::new(),
         }
     }
 }

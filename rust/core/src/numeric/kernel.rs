@@ -38,6 +38,11 @@ impl Point<f64> {
         }
     }
 
+    /// The derivative of that level in `y`, with its own derivatives.
+    pub fn level_slope(&self, y: f64) -> Jet<f64> {
+        Jet { gradient: [0.0, 1.0, y], ..Jet::constant(self.log_scale + self.shape * y) }.exp()
+    }
+
     /// The reduced variate of `x` with its derivatives: a constant ±∞ beyond an endpoint.
     pub fn reduced_jet(&self, x: f64) -> Jet<f64> {
         let inside = Reduced::of(x, self);

@@ -37,7 +37,7 @@ pub fn ascending(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
 pub fn quantile(ascending: &[f64], p: f64) -> f64 {
     let position = p * ascending.len().saturating_sub(1) as f64;
     match (ascending.get(position.floor() as usize), ascending.get(position.ceil() as usize)) {
-        (Some(low), Some(high)) if low == high => *low,
+        (Some(low), Some(high)) if low == high || low.is_infinite() => *low,
         (Some(low), Some(high)) => low + position.fract() * (high - low),
         _ => f64::NAN,
     }

@@ -33,9 +33,7 @@ struct Matched {
 
 impl Matched {
     fn at_reduced(point: &Point<f64>, reduced: f64) -> Self {
-        let log_slope =
-            Jet { gradient: [0.0, 1.0, reduced], ..Jet::constant(point.log_scale + point.shape * reduced) };
-        let slope = log_slope.exp();
+        let slope = point.level_slope(reduced);
         Self { level: point.level_jet(reduced), slope, curvature: point.shape * slope.value }
     }
 

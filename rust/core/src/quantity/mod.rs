@@ -4,13 +4,16 @@ mod attribution;
 mod coefficient;
 pub(crate) mod conditions;
 mod level;
+mod mean;
 mod probability;
 
 use self::attribution::{Climates, IntensityChange, ProbabilityRatio};
 use self::coefficient::{Coefficient, ScaledLocation};
 use self::conditions::{Conditions, Scenario};
 use self::level::Level;
+use self::mean::Mean;
 use self::probability::Probability;
+use crate::distribution::Family;
 use crate::error::{Result, require};
 use crate::estimate::fit::Fit;
 use crate::model::likelihood::Model;
@@ -65,6 +68,15 @@ pub enum Target<'a> {
         /// Minus the log of the expected number of exceedances.
         reduced: f64,
     },
+    /// The mean of an extreme. It is infinite if the shape is 1 or more.
+    Mean {
+        /// One row of covariate values.
+        scenario: &'a Scenario,
+        /// As for a level.
+        reduced: f64,
+        /// `Gpd` for the values beyond that level, and `Gev` for the maximum of the time in which it is passed once.
+        law: Family,
+    },
     /// The chance that a level is passed at least once.
     Probability {
         /// The covariate values.
@@ -115,6 +127,9 @@ impl Target<'_> {
             }
             Self::Level { scenario, reduced } => {
                 Box::new(Level::new(Conditions::new(model, scenario)?, reduced))
+            }
+            Self::Mean { scenario, reduced, law } => {
+                Box::new(Mean::new(Conditions::new(model, scenario)?, reduced, law)?)
             }
             Self::Probability { scenario, level, count } => {
                 Box::new(Probability::new(Conditions::new(model, scenario)?, level, count))

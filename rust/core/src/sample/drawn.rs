@@ -1,5 +1,7 @@
 //! A sample as it is drawn from a site's record.
 
+use super::atom::Atom;
+
 /// The estimated chance of exceeding a threshold: `events` out of `trials` observations.
 #[derive(Clone, Copy, Debug)]
 pub struct Rate {
@@ -41,4 +43,6 @@ pub struct Sample {
     pub missing: usize,
     /// For a test of the block length: the maxima in whole runs, and the length of a run.
     pub runs: Option<(Vec<f64>, usize)>,
+    /// The blocks that were set aside at a bound.
+    pub atom: Option<Atom>,
 }

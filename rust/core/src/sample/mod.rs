@@ -1,5 +1,6 @@
 //! Samples, laid out for vector code, and how their values were recorded.
 
+pub(crate) mod atom;
 pub(crate) mod blocks;
 pub(crate) mod decimals;
 pub(crate) mod drawn;

@@ -61,7 +61,7 @@ impl BlockRule {
                     timeline.step * values[start..end].iter().filter(|x| !x.is_nan()).count() as f64
                 }
                 // The time between events was watched, so a block with any of them is whole.
-                (Block::Year(_) | Block::Month, Spacing::Events)
+                (Block::Year(_) | Block::Month | Block::Ticks(_), Spacing::Events)
                     if values[start..end].iter().any(|x| !x.is_nan()) =>
                 {
                     duration
@@ -85,6 +85,7 @@ impl BlockRule {
             Block::Year(_) => 1.0,
             Block::Month => observed.season.iter().filter(|&&is_in| is_in).count() as f64,
             Block::Steps(steps) => observed.year_length / (steps as f64 * timeline.step),
+            Block::Ticks(length) => observed.year_length / length,
         });
         Ok(Extraction { partition, positions, coverage, per_year })
     }

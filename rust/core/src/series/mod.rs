@@ -8,6 +8,7 @@ pub(crate) mod extremogram;
 pub(crate) mod groups;
 pub(crate) mod observed;
 pub(crate) mod partition;
+pub(crate) mod running;
 pub(crate) mod runs;
 pub(crate) mod schedule;
 pub(crate) mod storms;

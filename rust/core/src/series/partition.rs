@@ -1,6 +1,6 @@
 //! Cuts a timeline into blocks.
 
-use super::calendar::Season;
+use super::calendar::{DAY, Season};
 use super::timeline::Timeline;
 use crate::error::{Result, require};
 
@@ -13,6 +13,8 @@ pub enum Block {
     Month,
     /// This many sampling intervals.
     Steps(usize),
+    /// This many ticks, counted from the midnight before the first value.
+    Ticks(f64),
 }
 
 /// The blocks of a timeline. Sites that share the timeline and the season share these.
@@ -35,6 +37,7 @@ impl Partition {
             Block::Year(first) => Self::by_months(timeline, 12, first_month(first, season), season)?,
             Block::Month => Self::by_months(timeline, 1, 0, season)?,
             Block::Steps(steps) => Self::by_steps(timeline, steps, season),
+            Block::Ticks(length) => Self::by_ticks(timeline, length, season)?,
         };
         require(!partition.labels.is_empty(), "no value falls in the given months")?;
         Ok(partition)
@@ -53,6 +56,30 @@ impl Partition {
                 partition.bounds.push([positions.start, positions.end]);
                 partition.durations.push(duration);
                 partition.labels.push(last_month.div_euclid(length as i64));
+            }
+        }
+        Ok(partition)
+    }
+
+    /// Only the blocks that have a row are listed.
+    fn by_ticks(timeline: &Timeline, length: f64, season: &Season) -> Result<Self> {
+        let starts = &timeline.calendar("a block given as a duration")?.month_starts;
+        require(length >= timeline.step, "a block cannot be shorter than the series' step")?;
+        let first = timeline.ticks[0];
+        let midnight = first - (first - starts[starts.partition_point(|&start| start <= first) - 1]) % DAY;
+        // Daily values must keep their day when the clocks change.
+        let origin = midnight - if timeline.step > DAY / 2.0 { DAY / 4.0 } else { 0.0 };
+        let number = |tick: f64| ((tick - origin) / length).floor() as i64;
+        let mut partition = Self::default();
+        let mut start = 0;
+        for block in timeline.ticks.chunk_by(|&a, &b| number(a) == number(b)) {
+            let positions = start..start + block.len();
+            start = positions.end;
+            if *season == [true; 12] || positions.clone().any(|position| season[timeline.month_of(position)])
+            {
+                partition.bounds.push([positions.start, positions.end]);
+                partition.durations.push(length);
+                partition.labels.push(number(block[0]));
             }
         }
         Ok(partition)

@@ -150,8 +150,7 @@ impl Timeline {
         }
     }
 
-    /// The values with a NaN in each gap, so that neighbours are consecutive.
-    pub(crate) fn with_gaps(&self, values: &[f64]) -> Result<Vec<f64>> {
+    pub(crate) fn require_one_interval(&self) -> Result<()> {
         let shortest = self.spans.iter().copied().fold(f64::INFINITY, f64::min);
         let longest = self.spans.iter().copied().fold(0.0, f64::max);
         if self.spacing != Spacing::Scheduled && longest > GAP * GAP * shortest {
@@ -161,6 +160,12 @@ impl Timeline {
                 longest / DAY
             )));
         }
+        Ok(())
+    }
+
+    /// The values with a NaN in each gap, so that neighbours are consecutive.
+    pub(crate) fn with_gaps(&self, values: &[f64]) -> Result<Vec<f64>> {
+        self.require_one_interval()?;
         let with_gap = |(position, &value)| {
             std::iter::once(value).chain(self.is_gap_after(position).then_some(f64::NAN))
         };

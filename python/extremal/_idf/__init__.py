@@ -1,0 +1,1 @@
+"""Intensity, duration and frequency of rain."""

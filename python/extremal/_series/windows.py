@@ -1,0 +1,38 @@
+"""Running means and sums of a series."""
+
+import dataclasses
+from typing import Literal, TypeAlias
+
+from .. import _core, _wire
+from .._base.errors import DataError
+from .._base.options import one_of
+from .._base.types import Duration
+from .._gate.durations import name_ticks, read_span
+from .._gate.findings import result_of
+from .._gate.reading import Reading
+
+Aggregate: TypeAlias = Literal["mean", "sum"]
+
+
+def with_window(reading: Reading, window: Duration, aggregate: Aggregate) -> Reading:
+    """The core then takes the running means or sums of each site."""
+    one_of("aggregate", aggregate, Aggregate)
+    span = read_span("window", window, reading.timeline.is_dated)
+    if span is None:
+        if aggregate != "mean":
+            raise DataError(f"aggregate={aggregate!r} needs a window, such as window='3D'")
+        return reading
+    length = name_ticks(span.length, "-") if isinstance(span, _wire.Ticks) else f"{span.length:g}-step"
+    return dataclasses.replace(
+        reading, window=_wire.Window(span, aggregate == "sum"), summed=f"running {length} {aggregate}s"
+    )
+
+
+def windowed(reading: Reading) -> Reading:
+    """One site's reading with its window applied, so that its values are those that are analysed."""
+    if reading.window is None:
+        return reading
+    raw = dataclasses.replace(reading, window=None, notes=())
+    values = result_of(_core.running(raw.sites(), reading.window), raw)
+    record = dataclasses.replace(reading.record, values=values[:, None])
+    return dataclasses.replace(reading, record=record, window=None)

@@ -1,0 +1,101 @@
+//! A point mass at one end of the block extremes, such as the dry years of a river.
+
+use super::drawn::Sample;
+use crate::error::{Result, require, require_count};
+use crate::notes::{Flag, Note};
+
+/// A location and a scale, and two values to spare. The shape can have a prior.
+const FEWEST_OTHERS: usize = 4;
+
+/// The blocks whose extreme lies at a bound. A law is fitted to the others, and never passes it.
+#[derive(Clone, Copy, Debug)]
+pub struct Atom {
+    /// The bound, oriented.
+    pub level: f64,
+    /// How many blocks lie at it.
+    pub count: usize,
+    /// How many there are in all.
+    pub total: usize,
+    /// Whether it is the extreme end, as no flow is for low flows, and not the mild one.
+    pub is_extreme: bool,
+}
+
+impl Atom {
+    /// The estimated chance that a block lies at the atom.
+    pub fn share(&self) -> f64 {
+        self.count as f64 / self.total as f64
+    }
+
+    /// The other blocks' reduced variate of the level whose own is `reduced`, unless that level is the atom.
+    pub(crate) fn reduced_of_others(&self, reduced: f64, share: f64) -> Option<f64> {
+        let chance = -(-(-reduced).exp()).exp_m1();
+        let of_others = (chance - if self.is_extreme { share } else { 0.0 }) / (1.0 - share);
+        (of_others > 0.0 && of_others < 1.0).then(|| -(-(-of_others).ln_1p()).ln())
+    }
+
+    /// A level of the other blocks' law, kept to its side of the atom.
+    pub(crate) fn bound(&self, level: f64) -> f64 {
+        let is_beyond = if self.is_extreme { level > self.level } else { level < self.level };
+        if is_beyond { self.level } else { level }
+    }
+
+    /// The chance that `level` is reached in `count` blocks, from its chance in one of the others.
+    pub(crate) fn chance(&self, level: f64, count: f64, of_others: f64, share: f64) -> f64 {
+        let in_one = match (self.bound(level) == level, self.is_extreme) {
+            (true, true) => share + (1.0 - share) * of_others,
+            (true, false) => (1.0 - share) * of_others,
+            (false, true) => 0.0,
+            (false, false) => 1.0,
+        };
+        -(count * (-in_one).ln_1p()).exp_m1()
+    }
+}
+
+impl Sample {
+    /// Sets aside the blocks at an oriented `level`.
+    pub(crate) fn without_atom(self, level: f64) -> Result<Self> {
+        require(self.r == 1, "an atom needs one extreme for each block; pass r=1")?;
+        let others = self.sources.iter().zip(&self.rows).filter(|&(_, &x)| x != level);
+        let (sources, rows): (Vec<usize>, Vec<f64>) = others.unzip();
+        let is_extreme = rows.iter().all(|&x| x < level);
+        let what = match is_extreme {
+            true => {
+                "values away from the atom to fit (with so many at it, every rare level is the atom itself)"
+            }
+            false => "values away from the atom",
+        };
+        require_count(what, rows.len(), FEWEST_OTHERS)?;
+        require(
+            rows.iter().all(|&x| (x < level) == is_extreme),
+            "an atom must be a bound of the data, but there are values on both sides of it",
+        )?;
+        let total = self.rows.len();
+        let atom = Some(Atom { level, count: total - rows.len(), total, is_extreme });
+        Ok(Self { rows, sources, atom, ..self })
+    }
+
+    /// A note if many block extremes tie at an end that is not censored. `sign` orients the user's values.
+    pub(crate) fn unmodelled_atom(&self, sign: f64, is_censored: bool) -> Option<Note> {
+        /// Rounding alone ties a few values. Zero is a likely bound, so it needs less evidence.
+        const FEWEST_TIES: usize = 5;
+        const FEWEST_ZEROS: usize = 3;
+        const LEAST_SHARE: f64 = 0.05;
+        /// Under rounding the next value is about as common, or more so.
+        const OVER_NEXT: usize = 3;
+        let maxima = || self.rows.iter().step_by(self.r).copied();
+        let count = |value: f64| maxima().filter(|&x| x == value).count();
+        let total = self.sources.len();
+        let at_end = |outer: fn(f64, f64) -> f64| {
+            let end = maxima().reduce(outer)?;
+            let ties = count(end);
+            if ties < if end == 0.0 { FEWEST_ZEROS } else { FEWEST_TIES } {
+                return None;
+            }
+            let next = maxima().filter(|&x| x != end).reduce(outer)?;
+            let facts = [("value", sign * end + 0.0), ("count", ties as f64), ("total", total as f64)];
+            let stands_out = ties >= count(next) * if end == 0.0 { 1 } else { OVER_NEXT };
+            (stands_out && ties as f64 >= LEAST_SHARE * total as f64).then(|| Flag::Atom.with(facts))
+        };
+        at_end(f64::max).or_else(|| at_end(f64::min).filter(|_| !is_censored))
+    }
+}
