@@ -9,6 +9,8 @@ True
 The shape is ξ throughout: positive means a heavy tail. SciPy's genextreme uses c = −ξ.
 """
 
+import os as _os
+
 from . import _core, batch, bootstrap, simulate
 from ._analysis.regression_quantiles import varying_threshold
 from ._base.errors import DataError, ExtremalWarning, FitError
@@ -54,6 +56,9 @@ from ._testing.stability import max_stability_test
 from ._testing.threshold import gpd_test
 
 __version__: str = _core.VERSION
+INSTRUCTIONS: str = _core.use_instructions(_os.environ.get("EXTREMAL_INSTRUCTIONS") or None)
+"""The vector instructions in use: "avx512", "avx2", "neon" or "scalar". The environment variable
+EXTREMAL_INSTRUCTIONS forces a narrower set, if it is given before the import."""
 
 __all__ = [
     "GEV",

@@ -15,7 +15,7 @@ from .._base.types import Data, Duration, Integers, Tail
 from .._gate.containers import labels_of
 from .._gate.durations import read_span
 from .._gate.labels import RowAlignment
-from .._gate.reading import Reading, as_blocks, as_series, require_own_tail, with_rate
+from .._gate.reading import DEFAULT_COVERAGE, Reading, as_blocks, as_series, require_own_tail, with_rate
 from .._gate.record import Record
 from .._model.args import ModelArgs
 from .._model.history import History
@@ -94,7 +94,10 @@ def _beside_history(request: Request, history: History) -> Request:
         request = request._replace(sampling=sampling._replace(per_year=1.0))
     years = reading.row_years()
     if years is not None:
-        history._require_apart_from(years[~np.isnan(reading.record.values).all(axis=1)])
+        gauged, counts = np.unique(years[~np.isnan(reading.record.values).all(axis=1)], return_counts=True)
+        # A series gives no maximum for a year that it mostly lacks.
+        least = 0 if isinstance(sampling, _wire.GivenRows) else DEFAULT_COVERAGE * counts.max(initial=0)
+        history._require_apart_from(gauged[counts >= least])
     return request
 
 

@@ -49,6 +49,13 @@ _WORDING = {
     "where a tail has no mean. Quote a quantile instead",
     "shape_prior": "the {count:.0f} values away from the atom give no estimate of the shape, so it "
     "was given a weak prior between -1 and 0. Levels at the atom do not depend on it; the others are rough",
+    "contradicted_history": "{passed:.0f} of the {gauged:.0f} gauged years pass the perception threshold "
+    "{threshold:g}, but {floods:.0f} of its {years:.0f} historical ones do. Check its unit, and that "
+    "no flood is left out",
+    "wrong_tail": "{share:.0%} of the values lie beyond the threshold, so this is no tail. For "
+    "losses that are negative returns, pass tail='lower' with a negative threshold, or with a small quantile",
+    "lost_to_gaps": "the value {value:g}, one of the most extreme, lies between gaps, so no window "
+    "holds it and its block's extreme may be too mild. Fill the gaps around it if you can",
     "ranks_misfit": "the columns do not behave as the most extreme values of each block: the steps between "
     "them are far too even (their coefficient of variation is {variation:.2f}, not 1). If they are "
     "durations or sites, fit one column at a time or use extremal.batch",

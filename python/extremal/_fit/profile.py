@@ -32,7 +32,9 @@ def profile_curve(
     """The limits at each confidence level are two points of the curve."""
     interval = limits(fraction("confidence_level", confidence_level))
     if np.ndim(interval.estimate) or interval.low == interval.high:
-        raise DataError("a profile needs one quantity that is estimated, at one row of covariates")
+        raise DataError(
+            "a profile needs one quantity that is estimated; this is fixed, at an atom, or several"
+        )
     critical = float(special.ndtri((1 + confidence_level) / 2))
     roots = np.linspace(0, _BEYOND * critical, _POINTS + 1)[1:]
     with warnings.catch_warnings():

@@ -30,6 +30,7 @@ _HOUR = DAY / 24
 # In hours. A series gets those that are a whole number of its steps: up to a day, or to 10 of its steps.
 _CUSTOMARY = (1 / 12, 1 / 6, 1 / 4, 1 / 2, 1, 2, 3, 6, 12, 24, 48, 72, 120, 168, 240)
 _MOST_STEPS = 10
+_WHOLE_STEPS = 1e-3
 _FEWEST_YEARS = 8
 # A storm lasts no longer than this many hours, so longer durations were probably meant as minutes.
 _LONGEST_LIKELY = 24 * 30
@@ -168,6 +169,10 @@ def _from_series(
         whole = [hours for hours in _CUSTOMARY if np.isclose(hours / step, max(round(hours / step), 1))]
         durations = [hours for hours in whole if hours <= max(24, _MOST_STEPS * step)]
     hours = np.atleast_1d(hours_of(durations, "durations"))
+    for own in hours[~np.isclose(hours / step, np.maximum(np.rint(hours / step), 1), rtol=_WHOLE_STEPS)]:
+        raise DataError(
+            f"the duration {name_hours(own)} is no whole number of the series' steps, of {name_hours(step)}"
+        )
     rule = block_rule(reading, "year", 1, None, year_start, min_coverage)._replace(follows_season=True)
     columns: list[Floats] = []
     for own in hours:
@@ -198,6 +203,12 @@ def _checked(found: Maxima, kind: Kind) -> Maxima:
         raise DataError(f"too few years: found {len(values)}, need at least {_FEWEST_YEARS}")
     if (empty := np.isnan(values).all(axis=0)).any():
         raise DataError(f"the duration {name_hours(hours[empty.argmax()])} has no values; leave it out")
+    if zeros := np.count_nonzero(values == 0):
+        warn(
+            f"{zeros} annual maxima are 0, and are taken as years without rain. If they are blanks, "
+            "make them NaN",
+            "missing_code",
+        )
     typical = np.nanmedian(values, axis=0)
     if typical[-1] > typical[0]:
         raise DataError(

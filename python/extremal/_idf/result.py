@@ -179,7 +179,9 @@ class IDF(Result):
         with np.errstate(divide="ignore", over="ignore"):
             values = 1 / self._answer(question, finite(level, "level"), hours, method, confidence_level)
         at = {"level": _beside(argument_copy(level, "level"), hours), "hours": scalar_or_array(hours)}
-        return estimate_of(values, confidence_level, f"sandwich {method}", "Return period in years", **at)
+        return estimate_of(
+            values, confidence_level, f"sandwich {method}", f"Return period in years of the {kind}", **at
+        )
 
     def table(
         self,

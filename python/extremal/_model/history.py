@@ -4,7 +4,8 @@ import dataclasses
 import itertools
 import math
 import numbers
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -129,22 +130,49 @@ def _year(value: object, name: str) -> int:
     return int(float(year))
 
 
-def _rows(given: Data, name: str) -> list[list[object]]:
+def _rows(given: Data, name: str, pick: Callable[[list[str]], list[int]]) -> list[list[object]]:
+    """pick finds the wanted columns of a table that has names."""
     if is_instance(given, "pandas", "DataFrame"):
-        is_indexed = not is_instance(given.index, "pandas", "RangeIndex") and (
-            given.index.name is not None or given.shape[1] == 1
-        )
-        given = given.itertuples(index=is_indexed, name=None)
+        has_years = given.index.name is not None or given.shape[1] == 1
+        table = given.reset_index() if has_years else given
+        is_named = table.columns.inferred_type == "string"
+        given = table.iloc[:, pick(list(table.columns))] if is_named else table
+        given = given.itertuples(index=False, name=None)
     return [listed(f"each of {name}", row) for row in listed(name, given, may_be_empty=True)]
 
 
+def _matching(names: list[str], pattern: str) -> list[int]:
+    return [k for k, name in enumerate(names) if re.search(pattern, name.lower())]
+
+
+def _flood_columns(names: list[str]) -> list[int]:
+    year = (_matching(names, "year|yr") or [0])[0]
+    others = [k for k in range(len(names)) if k != year]
+    ends = [
+        *_matching(names, r"(\b|_)(lo|low|lower|min)(\b|_)"),
+        *_matching(names, r"(\b|_)(hi|high|upper|max)(\b|_)"),
+    ]
+    if len(others) != 1 and len(ends) != 2:
+        raise DataError(
+            f"floods must have the columns (year, peak) or (year, low, high); got {', '.join(names)}"
+        )
+    return [year, *(others if len(others) == 1 else ends)]
+
+
+def _period_columns(names: list[str]) -> list[int]:
+    threshold = _matching(names, "thresh|percep") or [2] * (len(names) == len(Period._fields))
+    if len(threshold) != 1:
+        raise DataError(f"periods must have the columns (first, last, threshold); got {', '.join(names)}")
+    return [*[k for k in range(len(names)) if k not in threshold][:2], *threshold]
+
+
 def _read_periods(given: Data) -> tuple[Period, ...]:
-    rows = [] if given is None else _rows(given, "periods")
+    rows = [] if given is None else _rows(given, "periods", _period_columns)
     if rows and all(len(row) == 1 for row in rows):
         rows = [[row[0] for row in rows]]
-    if not rows or any(len(row) < len(Period._fields) for row in rows):
+    if not rows or any(len(row) != len(Period._fields) for row in rows):
         raise DataError("periods must list (first year, last year, perception threshold) at least once")
-    periods = sorted(_read_period(*row[:3]) for row in rows)
+    periods = sorted(_read_period(*row) for row in rows)
     for earlier, later in itertools.pairwise(periods):
         if later.first <= earlier.last:
             raise DataError(
@@ -169,7 +197,7 @@ def _read_floods(given: Data) -> dict[int, tuple[float, float]]:
     if isinstance(given, Mapping) or is_instance(given, "pandas", "Series"):
         entries = given.items()
     else:
-        rows = [] if given is None else _rows(given, "floods")
+        rows = [] if given is None else _rows(given, "floods", _flood_columns)
         entries = [(row[0], row[1] if len(row) == 2 else row[1:]) for row in rows]
     floods = {}
     for label, size in entries:

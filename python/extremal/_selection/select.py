@@ -17,6 +17,7 @@ from .._base.types import Progress
 from .._bayes.posterior import Posterior
 from .._fit.fit import Fit
 from .._gate.findings import site_notes
+from .._testing.result import calibration_that_ran
 from .._wire import Run
 from .averaged import Averaged
 from .result import Selection
@@ -106,8 +107,8 @@ def selection_of(
         leftovers=analysis.found["present"] - in_runs * np.array(values) if name == "length" else None,
         name=name,
         test=title,
-        calibration=_calibration_that_ran(
-            calibration, [finding for index, finding in enumerate(findings) if index not in errors]
+        calibration=calibration_that_ran(
+            calibration, sum(finding["resamples"] > 0 for finding in findings) / (len(findings) - len(errors))
         ),
         rule=cast(Rule | None, rule),
         alpha=alpha,
@@ -160,11 +161,3 @@ def _size(sample: _wire.Sample | None, name: str) -> int:
     if name == "length":
         return sample["in_runs"] // sample["run_length"]
     return int(np.count_nonzero(~np.isnan(sample["rows"][sample["r"] - 1 :: sample["r"]])))
-
-
-def _calibration_that_ran(asked: str, findings: list[_wire.Finding]) -> str:
-    """A limit law gives way to the bootstrap where it does not hold."""
-    resampled = sum(finding["resamples"] > 0 for finding in findings)
-    if asked != "asymptotic" or not resampled:
-        return asked
-    return "parametric" if resampled == len(findings) else "asymptotic and parametric"

@@ -15,13 +15,13 @@ from .._wire import Run
 from .result import TestResult
 
 OrderStatistic = Literal["ed", "score"]
-OrderCalibration = Literal["parametric", "normal", "multiplier"]
+OrderCalibration = Literal["parametric", "table", "normal", "multiplier"]
 ORDER_TITLES = {"ed": "Entropy difference test", "score": "Score test"}
 
 
 def order_test(test: OrderStatistic, calibration: OrderCalibration, args: ModelArgs) -> _wire.OrderTest:
     one_of("test", test, OrderStatistic)
-    one_of("calibration", calibration, ("parametric", "normal" if test == "ed" else "multiplier"))
+    one_of("calibration", calibration, ("parametric", "table", "normal" if test == "ed" else "multiplier"))
     if calibration == "multiplier" and any(value is not None for value in args.given.values()):
         raise DataError(
             "the multiplier bootstrap needs three free, constant parameters; use calibration='parametric'"
@@ -62,7 +62,7 @@ def ed_test(
     data: Data,
     *,
     r: int | None = None,
-    calibration: Literal["parametric", "normal"] = "parametric",
+    calibration: Literal["parametric", "table", "normal"] = "parametric",
     n_resamples: int = 999,
     rounding: Rounding = 0,
     loc: Parameter = None,
@@ -107,7 +107,7 @@ def score_test(
     data: Data,
     *,
     r: int | None = None,
-    calibration: Literal["parametric", "multiplier"] = "parametric",
+    calibration: Literal["parametric", "table", "multiplier"] = "parametric",
     n_resamples: int = 999,
     rounding: Rounding = 0,
     loc: Parameter = None,

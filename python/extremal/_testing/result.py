@@ -14,6 +14,13 @@ from .._fit.fit import Fit
 from .._wire import Run
 
 
+def calibration_that_ran(asked: str, resampled: float) -> str:
+    """A limit law or a table gives way to the bootstrap where it fails, as in this share of the tests."""
+    if asked not in ("asymptotic", "table") or not resampled:
+        return asked
+    return "parametric" if resampled == 1 else f"{asked} and parametric"
+
+
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
 class TestResult(Result):
     """A statistic and its p-value. A small p-value speaks against the null hypothesis."""
@@ -47,8 +54,9 @@ class TestResult(Result):
             verdict = _core.test(problem, test, reported)
         count = len(verdict["null"]) + verdict["failed"]
         warn_of_failures(verdict["failed"], count)
-        # A limit law that does not hold gives way to the bootstrap.
-        fields.setdefault("calibration", "parametric" if count else "asymptotic")
+        fields["calibration"] = calibration_that_ran(
+            fields.get("calibration", "asymptotic"), float(count > 0)
+        )
         return cls(
             statistic=verdict["statistic"],
             pvalue=verdict["pvalue"],

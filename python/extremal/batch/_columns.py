@@ -11,6 +11,7 @@ from .. import _core
 from .._base.notes import Note
 from .._base.types import Booleans, Data, Floats
 from .._model.layout import Layout
+from .._testing.result import calibration_that_ran
 
 STATUSES = np.array(_core.status_names())
 FLAGS = (
@@ -100,6 +101,7 @@ class FitColumns(NamedTuple):
     measures: tuple[str, ...]
     """What is asked beyond the levels, in order."""
     has_atom: bool
+    is_tabled: bool
 
     @property
     def questions(self) -> int:
@@ -127,6 +129,7 @@ class FitColumns(NamedTuple):
             "loglik",
         ]
         names += ["selected", "pvalue"] if self.chooses else []
+        names += ["calibration"] if self.is_tabled else []
         names += ["trend_pvalue"] if self.has_covariates else []
         names += self._measured[:: 1 if self.interval else 3]
         names += ["atom_share"] if self.has_atom else []
@@ -142,6 +145,12 @@ class FitColumns(NamedTuple):
             return rows[..., first + LEVELS.index(name) : first + 3 * len(self.periods) : 3]
         if name in self._measured:
             return rows[..., fields["answers"][3 * len(self.periods) + self._measured.index(name)]]
+        if name == "calibration":
+            share = rows[..., fields["resampled"][0]]
+            kinds = np.array([*(calibration_that_ran("table", part) for part in (0, 0.5, 1)), ""])
+            return np.asarray(
+                kinds[np.where(np.isnan(share), -1, (share > 0).astype(np.int8) + (share == 1))]
+            )
         if name == "trend_pvalue":
             return rows[..., fields["pvalue"][0]]
         if name not in fields:

@@ -229,6 +229,7 @@ def _columns(
         any(term.design for term in terms),
         (*(name for name, _ in options.losses), *(_ATTRIBUTION if attributes else ())),
         first.args.atom is not None,
+        getattr(getattr(first.selector, "test", None), "calibration", None) == "table",
     )
 
 

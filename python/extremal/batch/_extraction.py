@@ -31,23 +31,56 @@ _SAME_RATE = 1.01
 _WARNINGS = {
     "same_storm": "many of the r most extreme values of a block come right after another of them, so one "
     "storm counts several times. Pass storm_length=, such as '3D', or storm_length=0 to keep them",
+    "lost_to_gaps": "one of the most extreme values lies between gaps, so no window holds it",
     "gaps_in_season": "years that were kept lack much of the season in which the extremes come, so theirs "
     "are too mild. Pass a higher min_coverage=, or months=",
 }
 
 
-def _extract(template: _wire.Sites, rule: _wire.BlockRule, blocks: int, run: Run, array: Data) -> Floats:
-    """From shape (*sites, time, 1) to (*sites, blocks, r)."""
+def _as_matrix(array: Data) -> NDArray[np.generic] | None:
+    """In shape (sites, time), if the floats lie so that no copy is needed."""
+    if type(array) is not np.ndarray or array.dtype not in (np.float32, np.float64) or not array.size:
+        return None
+    series = array[..., 0]
+    if not (
+        series.flags.aligned and (series.flags.c_contiguous or np.moveaxis(series, -1, 0).flags.c_contiguous)
+    ):
+        return None
+    return series.reshape(-1, series.shape[-1])
+
+
+def _is_plain(reading: Reading, rule: _wire.BlockRule) -> bool:
+    """Whether each block's extreme is simply that of its values, which all stand for the same time."""
+    is_simple = (
+        rule.r == 1
+        and reading.season is reading.window is None
+        and not (rule.storm_length and rule.storm_length.length)
+    )
+    steps = np.diff(reading.timeline.ticks) if reading.timeline.is_dated else np.ones(1)
+    return is_simple and len(steps) > 0 and not np.ptp(steps)
+
+
+def _extract(
+    template: _wire.Sites, rule: _wire.BlockRule, blocks: int, is_plain: bool, run: Run, array: Data
+) -> Floats:
+    """From shape (*sites, time, 1) to (*sites, blocks, r). If is_plain, one pass may settle most sites."""
     count = math.prod(array.shape[:-2])
     require_memory(f"the result for r={rule.r}", 3 * count * blocks * rule.r)
     extremes = np.empty((count, blocks * rule.r))
-    bits = np.empty(count)
+    bits = np.zeros(count)
+    pending = None
+    if is_plain and (matrix := _as_matrix(array)) is not None:
+        rows = _core.extract_grid(matrix, template._replace(values=np.zeros(matrix.shape[1])), rule).reshape(
+            count, -1
+        )
+        extremes[:] = rows[:, 1:]
+        pending = np.flatnonzero(rows[:, 0] == 0)
     codes = CodeWatch()
-    for span, slab in slabs(array):
+    for sites, slab in slabs(array, pending):
         rows = _core.extract_many(template._replace(values=slab), rule, blocks, run).reshape(len(slab), -1)
-        bits[span] = rows[:, 0]
-        extremes[span] = rows[:, 1:]
-        codes.look(slab, bits[span])
+        bits[sites] = rows[:, 0]
+        extremes[sites] = rows[:, 1:]
+        codes.look(slab, bits[sites])
     for flag, message in _WARNINGS.items():
         if flagged := np.count_nonzero(has_flag(bits, flag)):
             warn(f"at {flagged} site(s), {message}", flag)
@@ -72,7 +105,12 @@ def _of_record(reading: Reading, rule: _wire.BlockRule) -> _Extracted:
     array = reading.record.values
     is_lazy = hasattr(array, "dask")
     extract = functools.partial(
-        _extract, reading.sites(np.empty(0)), rule, len(labels), Run(workers=1 if is_lazy else threads(None))
+        _extract,
+        reading.sites(np.empty(0)),
+        rule,
+        len(labels),
+        _is_plain(reading, rule),
+        Run(workers=1 if is_lazy else threads(None)),
     )
     if not is_lazy:
         return _Extracted(extract(array), labels, complete["per_year"])

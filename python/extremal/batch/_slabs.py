@@ -9,7 +9,7 @@ from .. import _core
 from .._base.arrays import as_array, as_measured
 from .._base.memory import require_memory
 from .._base.notes import announce, worded
-from .._base.types import Data, Floats
+from .._base.types import Data, Floats, Integers
 from ._columns import has_flag
 
 _FLOATS_PER_SLAB = 2**20
@@ -17,23 +17,20 @@ _FLOATS_PER_SLAB = 2**20
 _LEAST_SITES = 8
 
 
-def slabs(array: Data) -> Iterator[tuple[slice, Floats]]:
-    """Runs of the sites of an array in shape (*sites, rows, width), as float64 on one axis of sites."""
+def slabs(array: Data, wanted: Integers | None = None) -> Iterator[tuple[slice | Integers, Floats]]:
+    """The sites of an array in shape (*sites, rows, width), or those wanted, a few at a time as float64."""
     shape = array.shape[:-2]
-    count = math.prod(shape)
+    count = math.prod(shape) if wanted is None else len(wanted)
     length = math.prod(array.shape[-2:])
     size = max(_FLOATS_PER_SLAB // length, _LEAST_SITES)
     require_memory("each site's record", 4 * min(size, count) * length)
     for start in range(0, count, size):
         span = slice(start, min(start + size, count))
-        index = (
-            np.unravel_index(np.arange(span.start, span.stop), shape)
-            if len(shape) > 1
-            else span
-            if shape
-            else None
-        )
-        yield span, as_measured(as_array(array[index]), length)
+        sites = span if wanted is None else wanted[span]
+        index: object = sites if shape else None
+        if len(shape) > 1:
+            index = np.unravel_index(np.r_[sites], shape)
+        yield sites, as_measured(as_array(array[index]), length)
 
 
 class CodeWatch:

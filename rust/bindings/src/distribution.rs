@@ -45,3 +45,10 @@ pub fn gevr_log_density(py: Python, rows: Floats, r: usize, params: Floats) -> P
 pub fn block_information(r: usize, scale: f64, shape: f64) -> PyResult<[[f64; 3]; 3]> {
     core::block_information(r, scale, shape).map_err(exception)
 }
+
+/// Forces an instruction set if one is named, and gives the name of that in use.
+#[pyfunction]
+pub fn use_instructions(name: Option<&str>) -> PyResult<&'static str> {
+    name.into_iter().try_for_each(core::force_instruction_set).map_err(exception)?;
+    Ok(core::instruction_set_name())
+}

@@ -22,7 +22,9 @@ mod _core {
     #[pymodule_export]
     use crate::bootstrap::{multiplier, observed, parametric, pivots};
     #[pymodule_export]
-    use crate::distribution::{block_information, evaluate, gev_mean, gev_variance, gevr_log_density};
+    use crate::distribution::{
+        block_information, evaluate, gev_mean, gev_variance, gevr_log_density, use_instructions,
+    };
     #[pymodule_export]
     use crate::fit::{
         answer, answer_draws, censoring_edge, equal_tailed, estimate, likelihood, lmoments, params_at,
@@ -36,8 +38,8 @@ mod _core {
     };
     #[pymodule_export]
     use crate::series::{
-        block_labels, extract, extract_many, missing_codes, peaks, restore_decimals, running, schedule,
-        screen,
+        block_labels, extract, extract_grid, extract_many, missing_codes, peaks, restore_decimals, running,
+        schedule, screen,
     };
     #[pymodule_export]
     use crate::testing::{choose, edf_pvalue, failed_replicates, stop, test};

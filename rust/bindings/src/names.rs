@@ -46,6 +46,8 @@ pub fn order_test(statistic: &str, calibration: &str) -> PyResult<OrderTest> {
     match (statistic, calibration) {
         ("ed", "parametric") => Ok(OrderTest::EntropyParametric),
         ("ed", "normal") => Ok(OrderTest::EntropyNormal),
+        ("ed", "table") => Ok(OrderTest::EntropyTable),
+        ("score", "table") => Ok(OrderTest::ScoreTable),
         ("score", "parametric") => Ok(OrderTest::ScoreParametric),
         ("score", "multiplier") => Ok(OrderTest::ScoreMultiplier),
         _ => Err(PyValueError::new_err(format!("unknown test {statistic:?} by {calibration:?}"))),

@@ -106,7 +106,7 @@ impl Report {
         let component = |part: &core::Component| Component {
             value: part.value,
             size: part.size,
-            nodes: part.posterior.laws.len(),
+            nodes: part.posterior.weights.len(),
         };
         let check = |check: core::Check| Check {
             topic: check.topic.into(),

@@ -1,6 +1,7 @@
 //! From a series to its extremes.
 
 use extremal_core::{self as core, Block, BlockRule, Duration, Partition, Season};
+use numpy::{Element, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 use crate::call::{Floats, Run, Wire, detached};
@@ -56,6 +57,44 @@ pub fn extract_many(
     run.drive(py, |_, runner| {
         core::extract_all(&sites.panel()?.sites().collect::<Vec<_>>(), rule.0, blocks, runner).map(Vector)
     })
+}
+
+/// A matrix of either kind of float, which is read in place.
+#[derive(FromPyObject)]
+pub enum StoredMatrix<'py> {
+    Single(PyReadonlyArray2<'py, f32>),
+    Double(PyReadonlyArray2<'py, f64>),
+}
+
+/// [`core::Grid::extremes`] of a matrix in shape (sites, times), stored in either order. `complete` is a site with every value.
+#[pyfunction]
+pub fn extract_grid(
+    py: Python,
+    values: StoredMatrix,
+    complete: Sites,
+    rule: Wire<BlockRule>,
+) -> PyResult<Vector<f64>> {
+    fn extremes<T: core::Stored + Element>(
+        py: Python,
+        matrix: PyReadonlyArray2<T>,
+        complete: Sites,
+        rule: BlockRule,
+    ) -> PyResult<Vector<f64>> {
+        let sites = matrix.shape()[0];
+        let is_time_first = !matrix.is_c_contiguous();
+        let values = matrix.as_slice()?;
+        detached(py, || {
+            let panel = complete.panel()?;
+            let site = panel.only_site();
+            let blocks = site.extract(&rule, &mut Vec::new())?;
+            let grid = core::Grid { values, sites, is_time_first, tail: site.tail };
+            Ok(Vector(grid.extremes(&blocks.partition.bounds, &blocks.coverage, rule.min_coverage)))
+        })
+    }
+    match values {
+        StoredMatrix::Single(matrix) => extremes(py, matrix, complete, rule.0),
+        StoredMatrix::Double(matrix) => extremes(py, matrix, complete, rule.0),
+    }
 }
 
 #[pyfunction]

@@ -59,6 +59,12 @@ pub enum Flag {
     InfiniteMean,
     /// The blocks away from an atom gave no estimate of the shape without a prior.
     ShapePrior,
+    /// The gauge passes a perception threshold far more often than the history does.
+    ContradictedHistory,
+    /// A loss measure rests on most of the values, as when the wrong tail was fitted.
+    WrongTail,
+    /// Some of the most extreme values lie in no whole window.
+    LostToGaps,
 }
 
 /// A flag, with the numbers that raised it. Levels among them have the user's sign.

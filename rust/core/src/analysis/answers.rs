@@ -206,6 +206,17 @@ impl Context {
         if means.flat_map(|(_, limits)| limits).any(|limit| limit.is_infinite()) {
             notes.push(Flag::InfiniteMean.with([]));
         }
+        let is_loss = |question: &Question| {
+            matches!(question, Question::ValueAtRisk { .. } | Question::ExpectedShortfall { .. })
+        };
+        let share = self.rate.map_or(0.0, |rate| rate.chance());
+        if share > 0.5
+            && self.extent.lowest < 0.0
+            && self.extent.highest > 0.0
+            && questions.iter().any(is_loss)
+        {
+            notes.push(Flag::WrongTail.with([("share", share)]));
+        }
         if valid.len() < targets.len() && self.rate.is_some() {
             notes.push(Flag::BelowThreshold.with([("rate", self.per_period)]));
         }

@@ -1,7 +1,5 @@
 //! The level that allows for the choice, by whichever route a recipe and its data permit.
 
-use std::borrow::Cow;
-
 use super::ladder::FEWEST_YEARS;
 use super::peaks::{PeakRule, Thresholds};
 use super::recipe::{Analysis, Recipe, Sampling};
@@ -16,7 +14,9 @@ use crate::error::{Error, Failure, Result, require};
 use crate::model::prior::{Density, Form};
 use crate::model::spec::{Estimator, Parameter, Spec};
 use crate::notes::Note;
+use crate::numeric::arrays::Elementary::Exp;
 use crate::numeric::jet::SHAPE;
+use crate::numeric::weighted::weighted_quantiles;
 use crate::sample::drawn::Sample;
 use crate::series::extraction::BlockRule;
 
@@ -127,24 +127,32 @@ impl Averaged {
         }
     }
 
-    fn mixed(&self, posterior: impl Fn(&Component) -> Cow<'_, Mixture>) -> Mixture {
+    /// All its parts as one.
+    pub fn mixture(&self) -> Mixture {
         let total: f64 = self.components.iter().map(|component| component.weight).sum();
         let atom = self.maxima.as_ref().and_then(|(maxima, _)| maxima.atom);
         let mut mixture = Mixture { atom, ..Mixture::default() };
         self.components
             .iter()
-            .for_each(|component| mixture.add(&posterior(component), component.weight / total));
+            .for_each(|component| mixture.add(&component.posterior, component.weight / total));
         mixture
     }
 
-    /// All its parts as one.
-    pub fn mixture(&self) -> Mixture {
-        self.mixed(|component| Cow::Borrowed(&component.posterior))
+    /// The weights that the nodes of that mixture would have had under a flat prior for the shape.
+    pub(super) fn flat_weights(&self) -> Vec<f64> {
+        self.components.iter().flat_map(Component::flat_weights).collect()
     }
+}
 
-    /// The same, had the shape's prior been flat.
-    pub(super) fn with_flat_prior(&self) -> Mixture {
-        self.mixed(|component| Cow::Owned(component.posterior.without(&component.prior)))
+impl Component {
+    /// As far as its nodes reach. They add up to its own weight.
+    fn flat_weights(&self) -> impl Iterator<Item = f64> {
+        let logs = self.prior.logs(&self.posterior.laws.shapes);
+        let least = logs.iter().copied().fold(f64::INFINITY, f64::min);
+        let mut weights = Exp.of(logs.into_iter().map(|log| least - log));
+        weights.iter_mut().zip(&self.posterior.weights).for_each(|(factor, weight)| *factor *= weight);
+        let share = self.weight / weights.iter().sum::<f64>();
+        weights.into_iter().map(move |weight| weight * share)
     }
 }
 
@@ -210,14 +218,18 @@ impl Averaging {
         };
         let own_prior = self.prior.or(recipe.spec.prior[SHAPE]);
         let prior = own_prior.unwrap_or(if route == Route::Maxima { MAXIMA_PRIOR } else { PEAKS_PRIOR });
-        let mut mixed =
-            components(kept.into_iter().map(|index| &samples.candidates[index]), &recipe.spec, prior)?;
+        let mut mixed = components(
+            kept.into_iter().map(|index| &samples.candidates[index]),
+            &recipe.spec,
+            prior,
+            route == Route::Maxima,
+        )?;
         let has_maxima =
             samples.candidates[0].1.as_ref().is_ok_and(|sample| sample.rows.len() >= FEWEST_YEARS);
         if route == Route::Largest && has_maxima {
             let prior = own_prior.unwrap_or(MAXIMA_PRIOR);
             for of_maxima in
-                components(samples.candidates[..1].iter(), &recipe.spec, prior).unwrap_or_default()
+                components(samples.candidates[..1].iter(), &recipe.spec, prior, false).unwrap_or_default()
             {
                 weigh_by_agreement(&mut mixed, &of_maxima);
                 mixed.insert(0, of_maxima);
@@ -255,11 +267,12 @@ pub(super) fn weigh_by_agreement(candidates: &mut [Component], of_maxima: &Compo
     const BANDWIDTH: f64 = 0.5;
     /// Keeps a posterior that counts for nothing from underflow, so that it can still be shown.
     const LEAST_WEIGHT: f64 = 1e-12;
-    let [low, median, high] = of_maxima.posterior.quantiles(|law| law.level(FAR), ONE_DEVIATION);
+    let levels = of_maxima.posterior.laws.levels(FAR);
+    let [low, median, high] = weighted_quantiles(&levels, &of_maxima.posterior.weights, ONE_DEVIATION);
     // What their prior alone contradicts, such as a very heavy tail, does not count.
-    let without_prior = of_maxima.posterior.without(&of_maxima.prior).median(|law| law.level(FAR));
+    let [without_prior] = weighted_quantiles(&levels, &of_maxima.flat_weights().collect::<Vec<_>>(), [0.5]);
     for component in candidates {
-        let level = component.posterior.median(|law| law.level(FAR));
+        let level = component.posterior.median(&component.posterior.laws.levels(FAR));
         let nearest = level.max(median.min(without_prior)).min(median.max(without_prior));
         let distance = (level - nearest) / (BANDWIDTH * (high - low) / 2.0);
         component.weight = (-distance * distance / 2.0).exp().max(LEAST_WEIGHT);
@@ -271,6 +284,7 @@ pub(super) fn components<'a>(
     candidates: impl Iterator<Item = &'a (f64, Result<Sample>)>,
     spec: &Spec,
     prior: Density,
+    stands_alone: bool,
 ) -> Result<Vec<Component>> {
     let mut failure = Error::invalid("every candidate is rejected, so there is nothing to average");
     let mut components = Vec::new();
@@ -278,7 +292,7 @@ pub(super) fn components<'a>(
         match sample
             .as_ref()
             .map_err(Error::clone)
-            .and_then(|sample| Ok((sample.sources.len(), posterior(sample, spec, prior)?)))
+            .and_then(|sample| Ok((sample.sources.len(), posterior(sample, spec, prior, stands_alone)?)))
         {
             Ok((size, posterior)) => {
                 components.push(Component { value: *value, size, weight: 1.0, prior, posterior })
@@ -289,7 +303,7 @@ pub(super) fn components<'a>(
     if components.is_empty() { Err(failure) } else { Ok(components) }
 }
 
-fn posterior(sample: &Sample, spec: &Spec, prior: Density) -> Result<Mixture> {
+fn posterior(sample: &Sample, spec: &Spec, prior: Density, stands_alone: bool) -> Result<Mixture> {
     let range = sample.rows.iter().copied().fold(f64::NEG_INFINITY, f64::max)
         - sample.rows.iter().copied().fold(f64::INFINITY, f64::min);
     let is_coarse = range < FEWEST_CELLS * sample.rounding;
@@ -307,5 +321,5 @@ fn posterior(sample: &Sample, spec: &Spec, prior: Density) -> Result<Mixture> {
     let mut spec = Spec { estimator: Estimator::Likelihood, ..spec.clone() };
     spec.recording.rounding = if is_coarse { sample.rounding } else { 0.0 };
     spec.prior[SHAPE] = Some(prior);
-    importance::posterior(sample, &spec)
+    importance::posterior(sample, &spec, stands_alone)
 }

@@ -36,7 +36,12 @@ impl Mixture {
             }
         };
         let answers = questions.iter().map(answer).collect();
-        notes.extend(check_level(tail, extent, extent.highest - self.mean(1, |law| law.loc), highest));
+        notes.extend(check_level(
+            tail,
+            extent,
+            extent.highest - self.mean(self.laws.locs.iter().copied()),
+            highest,
+        ));
         answers
     }
 }

@@ -114,6 +114,8 @@ pub enum Field {
     Selected,
     /// Its p-value or, for a model with covariates, that of the likelihood ratio against none.
     Pvalue,
+    /// The share of the tests that ran a bootstrap of their own.
+    Resampled,
     /// The threshold as used.
     Threshold,
     /// The rounding step.
@@ -163,6 +165,11 @@ impl Batch<'_> {
             own.as_ref().unwrap_or(member.recipe).run(member.site, replicates, runner, notes)?;
         if let Some(error) = analysis.failure() {
             return Ok(error.into());
+        }
+        if let Some(evidence) = &analysis.evidence {
+            let findings = || evidence.findings.iter().flatten();
+            let resampled = findings().filter(|finding| finding.resamples > 0).count();
+            self.put(row, Field::Resampled, [resampled as f64 / findings().count() as f64]);
         }
         if let Limits::Averaged(averaging) = self.limits {
             // The choice has already made whatever notes the values call for.

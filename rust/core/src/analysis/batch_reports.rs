@@ -70,7 +70,7 @@ impl BatchReports<'_> {
         row[ReportField::Years as usize] = report.years;
         row[ReportField::StormLength as usize] =
             report.averaged.storms.and_then(|storms| storms.reach).map_or(f64::NAN, |reach| 2.0 * reach);
-        row[ReportField::Shape as usize] = report.mixture.median(|law| law.shape);
+        row[ReportField::Shape as usize] = report.mixture.median(&report.mixture.laws.shapes);
         let answers =
             report.mixture.answer(member.site.tail, report.extent, self.questions, self.confidence, notes);
         row[FIRST_ANSWER..].copy_from_slice(answers.as_flattened());

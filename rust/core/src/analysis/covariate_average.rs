@@ -66,7 +66,7 @@ impl Part {
         let sample = sample_posterior(&self.rows, self.r, &spec, draws, chains, runner)?;
         let count = draws * chains.count;
         let fit = Fit::with_coefficients(&self.rows, self.r, &spec, &sample[..sample.len() / count.max(1)])?;
-        let laws = fit.params_at(centre, &sample, count)?;
+        let laws = fit.params_at(centre, &sample, count)?.into_iter().collect();
         let posterior = Mixture { laws, weights: vec![(count as f64).recip(); count], atom: None };
         Ok((sample, Component { value: f64::NAN, size: fit.n(), weight: 1.0, prior, posterior }))
     }

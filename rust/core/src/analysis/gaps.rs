@@ -24,6 +24,19 @@ pub(super) fn sparse_values(record: &Record) -> Option<Note> {
         .then(|| Flag::SparseValues.with([("share", share), ("present", record.present as f64)]))
 }
 
+/// A note if a value as extreme as a typical year's lies so close between gaps that no window of `steps` holds it.
+pub(super) fn lost_to_gaps(record: &Record, running: &[f64], steps: usize) -> Option<Note> {
+    let mut next_whole = usize::MAX;
+    let mut worst = f64::NEG_INFINITY;
+    for (position, &x) in record.values.iter().enumerate().rev() {
+        next_whole = if running[position].is_nan() { next_whole } else { position };
+        worst = if next_whole - position >= steps { worst.max(x) } else { worst };
+    }
+    let rank = record.values.iter().filter(|&&x| x >= worst).count() as f64;
+    (rank <= record.years_for(&[])? / 2.0)
+        .then(|| Flag::LostToGaps.with([("value", record.site.tail.orient(worst))]))
+}
+
 impl Record<'_> {
     /// Of the time from the first value to the last, within the record's season; without dates, of the rows.
     pub(super) fn missing_share(&self) -> f64 {

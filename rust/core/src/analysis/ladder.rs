@@ -179,7 +179,7 @@ impl Averaging {
                 averaged.fallback = Some(Fallback::RegularCounts);
             } else if let Some(first) = first {
                 averaged.components =
-                    components(samples[first..].iter(), &scan.spec, self.prior.unwrap_or(PEAKS_PRIOR))
+                    components(samples[first..].iter(), &scan.spec, self.prior.unwrap_or(PEAKS_PRIOR), false)
                         .unwrap_or_default();
                 averaged.peaks =
                     samples[first].1.as_ref().map_or(Vec::new(), |sample| sample.sources.clone());
@@ -205,7 +205,12 @@ impl Averaging {
         averaged.maxima_positions =
             maxima.sources.iter().map(|&year| years.positions[year] as usize).collect();
         let prior = self.prior.unwrap_or(MAXIMA_PRIOR);
-        let of_maxima = components([(f64::NAN, Ok(maxima.clone()))].iter(), &Spec::new(Family::Gev), prior);
+        let of_maxima = components(
+            [(f64::NAN, Ok(maxima.clone()))].iter(),
+            &Spec::new(Family::Gev),
+            prior,
+            averaged.components.is_empty(),
+        );
         if averaged.components.is_empty() {
             let peaks = averaged.maxima_positions.clone();
             averaged = Averaged { route: Route::Maxima, components: of_maxima?, peaks, ..averaged };

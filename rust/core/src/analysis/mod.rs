@@ -11,6 +11,7 @@ pub(crate) mod codes;
 pub(crate) mod covariate_average;
 pub(crate) mod fit_checks;
 mod gaps;
+pub(crate) mod grid_blocks;
 mod ladder;
 mod lengths;
 pub(crate) mod peaks;

@@ -128,7 +128,7 @@ impl PeakRule {
                 let step = rounding.step(eligible, lowest, notes);
                 return Ok(curves
                     .iter()
-                    .map(|(name, levels)| (*name, self.sample(record, &oriented(levels), step)))
+                    .map(|(name, levels)| (*name, self.sample(record, &oriented(levels), step, None)))
                     .collect());
             }
             Thresholds::Varying(levels) => {
@@ -137,7 +137,7 @@ impl PeakRule {
                 let lowest = levels.iter().copied().fold(f64::INFINITY, f64::min);
                 return Ok(vec![(
                     lowest,
-                    self.sample(record, &levels, rounding.step(eligible, lowest, notes)),
+                    self.sample(record, &levels, rounding.step(eligible, lowest, notes), None),
                 )]);
             }
         };
@@ -146,7 +146,16 @@ impl PeakRule {
             "a threshold is missing",
         )?;
         let step = rounding.step(eligible, levels[0], notes);
-        Ok(levels.iter().map(|&level| (level, self.sample(record, &[level], step))).collect())
+        // Each threshold looks only at the values that the one before it left.
+        let mut high = self.taken.as_ref().map(|taken| taken.positions.clone());
+        let sample = |&level: &f64| {
+            let is_high = |&position: &usize| record.values[position] > level - step;
+            let high = high.get_or_insert_with(|| (0..record.values.len()).filter(is_high).collect());
+            high.retain(is_high);
+            (level, self.sample(record, &[level], step, Some(high)))
+        };
+        require(levels.is_sorted(), "the thresholds must run from the least extreme on")?;
+        Ok(levels.iter().map(sample).collect())
     }
 
     fn default_levels(&self, record: &Record, eligible: &[f64]) -> Result<Vec<f64>> {
@@ -158,11 +167,19 @@ impl PeakRule {
         Ok(levels)
     }
 
-    /// `levels` holds one threshold, or one for each value.
-    fn sample(&self, record: &Record, levels: &[f64], rounding: f64) -> Result<Sample> {
+    /// `levels` holds one threshold, or one for each value. Under one, only the positions in `high` can exceed it.
+    fn sample(
+        &self,
+        record: &Record,
+        levels: &[f64],
+        rounding: f64,
+        high: Option<&[usize]>,
+    ) -> Result<Sample> {
         let peaks = match (&self.taken, self.run_length, levels) {
-            (Some(taken), _, _) => Some(taken.positions.clone()),
-            (None, None | Some(Duration::Steps(0.0) | Duration::Ticks(0.0)), _) => None,
+            (Some(taken), _, _) => Some(high.unwrap_or(&taken.positions).to_vec()),
+            (None, None | Some(Duration::Steps(0.0) | Duration::Ticks(0.0)), _) => {
+                high.map(<[usize]>::to_vec)
+            }
             (None, run_length, &[level]) => Some(record.declustered(&record.values, level, run_length)),
             (None, run_length, _) => {
                 let heights: Vec<f64> =

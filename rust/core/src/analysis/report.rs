@@ -4,14 +4,17 @@ use super::average::{Averaged, Averaging, Route};
 use super::recipe::Recipe;
 use super::site::{Extent, Record, Site};
 use crate::averaging::mixture::Mixture;
-use crate::distribution::{Family, Params};
+use crate::distribution::Family;
+use crate::distribution::functions::Function;
 use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
 use crate::error::Result;
 use crate::estimate::fit::Fit;
 use crate::model::spec::Spec;
 use crate::notes::Note;
+use crate::numeric::arrays::Elementary::Exp;
 use crate::numeric::sorted::ascending;
+use crate::numeric::weighted::weighted_quantiles;
 use crate::quantity::Target;
 use crate::quantity::conditions::Scenario;
 use crate::sample::drawn::Sample;
@@ -29,6 +32,8 @@ const LEAST_RECORD: f64 = 0.2;
 const FITTED_MISFIT: f64 = 1.1;
 /// and for one fitted to the peaks that they are among, which follows them less closely.
 const RELATED_MISFIT: f64 = 2.4;
+/// The same for a law that is known, as it nearly is from a long history.
+const UNRELATED_MISFIT: f64 = 3.9;
 /// The posterior's nodes miss the lightest tails that the other values allow, so about 1% of clean records fall below this.
 const DOMINANT: f64 = 0.02;
 /// The prior matters if it moves the level by this share of its height above a typical year's maximum.
@@ -143,7 +148,9 @@ impl Report {
     fn check(&self, record: &Record, spec: &Spec, period: f64) -> Vec<Check> {
         let orient = |x: f64| record.site.tail.orient(x);
         let reduced = -(-(-period.recip()).ln_1p()).ln();
-        let level = self.mixture.median(|law| law.level(reduced));
+        let laws = &self.mixture.laws;
+        let levels = laws.levels(reduced);
+        let level = self.mixture.median(&levels);
         let mut checks = Vec::new();
         let maxima = self
             .averaged
@@ -165,7 +172,7 @@ impl Report {
         }
         let missing = record.missing_share();
         checks.push(Topic::Gaps.unless(missing > MOST_MISSING, [("share", missing)]));
-        let scale = self.mixture.median(|law| law.scale);
+        let scale = self.mixture.median(&laws.scales);
         let step = self.averaged.rounding;
         checks.push(Topic::Rounding.unless(step > scale, [("step", step), ("scale", scale)]));
         if let Some(storms) = &self.averaged.storms {
@@ -175,7 +182,7 @@ impl Report {
                     .unless(storms.reach.is_none() || pvalue < SIGNIFICANT, [("pvalue", pvalue)]),
             );
         }
-        checks.extend(maxima.map(|(maxima, _)| self.check_fit(maxima)));
+        checks.extend(maxima.map(|(maxima, _)| self.check_fit(maxima, !spec.perception.is_empty())));
         // Each historical year is one more in which the largest floods would have been seen.
         let years = self.years + spec.perception.len() as f64;
         let facts = [("years", years), ("period", period), ("longest", years / LEAST_RECORD)];
@@ -193,15 +200,15 @@ impl Report {
             let facts = [("period", period), ("level", orient(level)), ("plain", orient(estimate))];
             checks.push(Topic::AnnualMaxima.unless(level < low || level > high, facts));
         }
-        let without = self.averaged.with_flat_prior().median(|law| law.level(reduced));
-        let height = level - self.mixture.median(|law| law.loc);
+        let [without] = weighted_quantiles(&levels, &self.averaged.flat_weights(), [0.5]);
+        let height = level - self.mixture.median(&laws.locs);
         let facts = [("period", period), ("level", orient(level)), ("without", orient(without))];
         checks.push(Topic::Prior.unless((without - level).abs() > PRIOR_MATTERS * height.abs(), facts));
         checks.extend(record.unlikely_pause().map(|years| Topic::Pause.unless(true, [("years", years)])));
         checks.extend(check_limit(record));
         let Extent { lowest, highest } = self.extent;
         // The farther limit of a 95% interval.
-        let crosses = || self.mixture.mean(1, |law| f64::from(law.level(reduced) > 0.0)) > 0.025;
+        let crosses = || self.mixture.mean(levels.iter().map(|&level| f64::from(level > 0.0))) > 0.025;
         if highest <= 0.0 && lowest < 0.0 && crosses() {
             checks.push(Topic::Sign.unless(true, [("period", period)]));
         }
@@ -210,24 +217,27 @@ impl Report {
 
     /// The chance that the record would reach its most extreme value, judged by its other values.
     fn chance_of_highest(&self) -> f64 {
-        let rate = |law: &Params| law.exceedances(self.extent.highest);
+        let highest = self.extent.highest;
         // Dividing by the value's own intensity takes it out of the posterior.
-        let weight =
-            |law: &Params| if rate(law) > 0.0 { law.scale / rate(law).powf(1.0 + law.shape) } else { 0.0 };
-        let reached = self.mixture.mean(1, |law| -weight(law) * (-self.years * rate(law)).exp_m1());
-        reached / self.mixture.mean(1, weight).max(f64::MIN_POSITIVE)
+        let logs = self.mixture.laws.at(Function::LogIntensity, &[highest]);
+        let weights =
+            Exp.of(logs.into_iter().map(|log| if log.is_finite() { -log } else { f64::NEG_INFINITY }));
+        let chances = self.mixture.chances(highest, self.years);
+        let reached = self.mixture.mean(chances.iter().zip(&weights).map(|(chance, weight)| chance * weight));
+        reached / self.mixture.mean(weights).max(f64::MIN_POSITIVE)
     }
 
-    fn mean(&self, function: impl Fn(&Params) -> f64) -> f64 {
+    fn thinned(&self) -> Mixture {
         // A stride that shares no factor with the bases of the nodes.
         let stride = [1, 7, 11, 13, 17, 19, 23, 29, 31, 37]
             .into_iter()
-            .find(|stride| stride * NODES_FOR_MEAN >= self.mixture.laws.len());
-        self.mixture.mean(stride.unwrap_or(41), function)
+            .find(|stride| stride * NODES_FOR_MEAN >= self.mixture.weights.len());
+        self.mixture.thinned(stride.unwrap_or(41))
     }
 
     /// Anderson and Darling's distance of the maxima from the posterior's predictive law.
-    fn check_fit(&self, maxima: &Sample) -> Check {
+    fn check_fit(&self, maxima: &Sample, has_history: bool) -> Check {
+        let thinned = self.thinned();
         let blocks = maxima.per_year.unwrap_or(1.0);
         let sorted = ascending(maxima.rows.iter().copied());
         // Rounded values that tie are spread evenly over their cell.
@@ -236,16 +246,19 @@ impl Report {
             let lowest = tied[0] - self.averaged.rounding / 2.0;
             (0..tied.len()).map(move |k| lowest + self.averaged.rounding * (k as f64 + 0.5) / count)
         };
-        let chances = sorted
-            .chunk_by(|a, b| a == b)
-            .flat_map(spread)
-            .map(|x| self.mean(|law| (-law.exceedances(x) / blocks).exp()));
+        let chances = sorted.chunk_by(|a, b| a == b).flat_map(spread).map(|x| {
+            thinned.mean(Exp.of(thinned.laws.at(Function::LogCdf, &[x]).into_iter().map(|log| log / blocks)))
+        });
         let n = sorted.len() as f64;
         let term = |(index, chance): (usize, f64)| {
             (2.0 * index as f64 + 1.0) * chance.ln() + (2.0 * (n - index as f64) - 1.0) * (-chance).ln_1p()
         };
         let statistic = -n - chances.enumerate().map(term).sum::<f64>() / n;
-        let limit = if self.averaged.route == Route::Maxima { FITTED_MISFIT } else { RELATED_MISFIT };
+        let limit = match self.averaged.route {
+            _ if has_history => UNRELATED_MISFIT,
+            Route::Maxima => FITTED_MISFIT,
+            _ => RELATED_MISFIT,
+        };
         Topic::Fit.unless(statistic > limit, [("statistic", statistic), ("limit", limit)])
     }
 }

@@ -2,11 +2,12 @@
 
 use super::recipe::{Recipe, Sampling};
 use super::site::{Record, Tail};
-use crate::model::spec::Parameter;
+use crate::model::spec::{Parameter, Spec};
 use crate::notes::{Flag, Note};
 use crate::numeric::gamma::chi_square_tail;
 use crate::numeric::sorted::{ascending, sort_by};
 use crate::sample::drawn::Sample;
+use crate::sample::observation::Observation;
 use crate::series::calendar::DAY;
 use crate::series::extraction::{BlockRule, Extraction};
 use crate::series::observed::time_observed;
@@ -34,6 +35,7 @@ pub(super) fn check(
         let is_censored = recipe.spec.recording.censor_below.is_some();
         notes.extend(sample.unmodelled_atom(record.site.tail.orient(1.0), is_censored));
     }
+    notes.extend(contradicted_history(&recipe.spec, sample, record.site.tail));
     let is_stationary =
         !recipe.spec.parameters.iter().any(|parameter| matches!(parameter, Parameter::Linear(_)));
     match (&recipe.sampling, extraction) {
@@ -85,6 +87,37 @@ pub(super) fn rounding_too_coarse(values: &[f64], above: f64, step: f64) -> Opti
     let close = distinct.windows(2).filter(|pair| TOO_CLOSE.contains(&((pair[1] - pair[0]) / step))).count();
     (2 * close > distinct.len().saturating_sub(1).max(LEAST_COUNT))
         .then(|| Flag::RoundingTooCoarse.with([("step", step)]))
+}
+
+/// A period whose threshold the gauged years pass far more often than its own do, as if it were in another unit.
+fn contradicted_history(spec: &Spec, sample: &Sample, tail: Tail) -> Option<Note> {
+    /// The 0.01% point of the likelihood ratio between one chance of passing and two.
+    const SIGNIFICANT: f64 = 15.1;
+    let loglik = |passed: f64, total: f64| {
+        [passed, total - passed]
+            .iter()
+            .filter(|&&count| count > 0.0)
+            .map(|count| count * (count / total).ln())
+            .sum::<f64>()
+    };
+    let gauged = sample.sources.len() as f64;
+    let years: Vec<(&f64, &Observation)> = spec.perception.iter().zip(&spec.observations).collect();
+    years.chunk_by(|a, b| a.0 == b.0).find_map(|period| {
+        let threshold = *period[0].0;
+        let length = period.len() as f64;
+        let floods = period.iter().filter(|year| !matches!(year.1, Observation::Below(_))).count() as f64;
+        let passed = sample.rows.iter().step_by(sample.r).filter(|&&x| x > threshold).count() as f64;
+        let ratio = 2.0
+            * (loglik(floods, length) + loglik(passed, gauged) - loglik(floods + passed, length + gauged));
+        let facts = [
+            ("threshold", tail.orient(threshold)),
+            ("passed", passed),
+            ("gauged", gauged),
+            ("floods", floods),
+            ("years", length),
+        ];
+        (threshold.is_finite() && ratio > SIGNIFICANT).then(|| Flag::ContradictedHistory.with(facts))
+    })
 }
 
 /// A spreadsheet's first or last row that adds up the others.

@@ -1,7 +1,7 @@
 //! One site's data, and the first look that every analysis takes at them.
 
 use super::codes::missing_codes;
-use super::gaps::sparse_values;
+use super::gaps::{lost_to_gaps, sparse_values};
 use super::sample_checks::check_extraction;
 use crate::error::{Error, Result, require};
 use crate::notes::Note;
@@ -105,9 +105,11 @@ impl<'a> Site<'a> {
 
     /// The running means or sums, with the notes on the values themselves, which a window would hide.
     pub fn running(self, window: Window, notes: &mut Vec<Note>) -> Result<Vec<f64>> {
-        Site { window: None, ..self }.record(notes)?.require_series()?;
+        let raw = Site { window: None, ..self }.record(notes)?;
+        raw.require_series()?;
         let running = window.apply(self.timeline, self.values)?;
         require(running.iter().any(|x| !x.is_nan()), "every window has a gap in it")?;
+        notes.extend(lost_to_gaps(&raw, &running, window.steps(self.timeline)?));
         Ok(running)
     }
 

@@ -4,14 +4,13 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::mixture::Mixture;
+use super::mixture::{Laws, Mixture};
 use crate::bayes::chart::Chart;
-use crate::distribution::Family;
 use crate::error::{Failure, Result};
 use crate::estimate::fit::Fit;
 use crate::model::likelihood::Model;
 use crate::model::spec::Spec;
-use crate::numeric::nodes::{MOST_NODES, NODES, gamma_quantile};
+use crate::numeric::nodes::{MOST_NODES, NODES, Node, gamma_quantile};
 use crate::sample::drawn::Sample;
 
 /// Of the proposal. Its tails must be heavier than the posterior's.
@@ -120,7 +119,8 @@ impl Sampler<'_> {
 }
 
 /// The law of the maximum of a year, or of a block if the sample has no rate, under the prior of `spec`.
-pub fn posterior(sample: &Sample, spec: &Spec) -> Result<Mixture> {
+/// One that `stands_alone`, and is not mixed with others, gets more nodes.
+pub fn posterior(sample: &Sample, spec: &Spec, stands_alone: bool) -> Result<Mixture> {
     let (mut start, covariance) = Fit::near_posterior_mode(&sample.rows, sample.r, spec)?;
     let root = covariance.cholesky().ok_or(Failure::NotConverged)?.unpack();
     let chart = Chart::new(&start.model);
@@ -136,24 +136,25 @@ pub fn posterior(sample: &Sample, spec: &Spec) -> Result<Mixture> {
             break;
         }
     }
-    // Several such posteriors are mixed, except for plain maxima.
-    let count = if sample.r == 1 && spec.family == Family::Gev { MOST_NODES } else { MOST_NODES / 4 };
+    let count = if stands_alone { MOST_NODES } else { MOST_NODES / 4 };
     let weighted = sampler.weigh(count);
     if weighted.normalized().1 < LEAST_EFFICIENT * count as f64 {
         return Err(Failure::NotConverged.into());
     }
     let size = sampler.center.len();
     let per_year = sample.per_year.unwrap_or(1.0);
-    let law = |(at, node): (&[f64], &crate::numeric::nodes::Node)| {
+    let law = |at: &[f64]| {
         let charted = sampler.chart.map(|chart| chart.leave(at).0);
         let point = sampler.model.design.point(0, charted.as_ref().map_or(at, |beta| beta));
         let mut params = sampler.model.units.params(&point);
         params.loc += sample.thresholds.first().unwrap_or(&0.0);
-        let events = sample.rate.map(|rate| rate.events as f64);
-        params.max_of(
-            per_year * events.map_or(1.0, |events| gamma_quantile(events, node.normal[size + 1]) / events),
-        )
+        params
     };
-    let laws = weighted.nodes.as_slice().chunks(size).zip(NODES.iter()).map(law);
-    Ok(Mixture::from_log_weights(laws.zip(weighted.log_weights).collect()).ok_or(Failure::NotConverged)?)
+    let events = sample.rate.map(|rate| rate.events as f64);
+    let rate = |node: &Node| {
+        per_year * events.map_or(1.0, |events| gamma_quantile(events, node.normal[size + 1]) / events)
+    };
+    let laws: Laws = weighted.nodes.as_slice().chunks(size).map(law).collect();
+    let annual = laws.max_of(NODES[..count].iter().map(rate));
+    Ok(Mixture::from_log_weights(annual, weighted.log_weights).ok_or(Failure::NotConverged)?)
 }

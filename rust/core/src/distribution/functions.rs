@@ -54,11 +54,11 @@ pub fn evaluate(family: Family, function: Function, arguments: [&[f64]; 4], out:
 /// `exp`, so the processor can overlap several vectors; a whole function is too long for that.
 #[inline(always)]
 fn fill<T: Real>(zero: T, family: Family, function: Function, arguments: [&[f64]; 4], out: &mut [f64]) {
+    let mut buffer = [0.0; STRIP];
     for (index, strip) in out.chunks_mut(STRIP).enumerate() {
         if index % STRIPS_PER_CHECKPOINT == STRIPS_PER_CHECKPOINT - 1 {
             checkpoint();
         }
-        let mut buffer = [0.0; STRIP];
         let work = &mut buffer[..strip.len().next_multiple_of(T::LANES)];
         sweep::<T, 0>(zero, family, function, arguments, index * STRIP, work);
         sweep::<T, 1>(zero, family, function, arguments, index * STRIP, work);
@@ -76,26 +76,23 @@ fn sweep<T: Real, const STAGE: usize>(
     first: usize,
     work: &mut [f64],
 ) {
-    // With one set of parameters, these are worked out once.
-    let (shared_inverse, shared_log) = (zero.splat(1.0) / zero.splat(shape[0]), zero.splat(scale[0]).loge());
+    let needs_log = STAGE == 1 && matches!(function, Pdf | LogPdf | LogIntensity);
+    if let (&[loc], &[scale], &[shape], Some(x)) = (loc, scale, shape, x.get(first..first + work.len())) {
+        // With one set of parameters, nothing but the values changes within the loop.
+        let lanes = Lanes::new(family, [zero.splat(loc), zero.splat(scale), zero.splat(shape)], needs_log);
+        for (slot, x) in work.chunks_exact_mut(T::LANES).zip(x.chunks_exact(T::LANES)) {
+            lanes.stage::<STAGE>(function, zero.load(x), zero.load(slot)).store(slot);
+        }
+        return;
+    }
     for (index, slot) in work.chunks_exact_mut(T::LANES).enumerate() {
         let at = first + index * T::LANES;
-        let (own_scale, own_shape) = (gather(zero, scale, at), gather(zero, shape, at));
-        let lanes = Lanes {
+        let lanes = Lanes::new(
             family,
-            loc: gather(zero, loc, at),
-            scale: own_scale,
-            shape: own_shape,
-            inv_shape: if shape.len() == 1 { shared_inverse } else { zero.splat(1.0) / own_shape },
-            log_scale: if scale.len() == 1 { shared_log } else { own_scale.loge() },
-        };
-        let (x, last) = (gather(zero, x, at), zero.load(slot));
-        let result = match STAGE {
-            0 => lanes.first(function, x),
-            1 => lanes.second(function, x, last),
-            _ => lanes.third(function, last).when(x.is_number(), x),
-        };
-        result.store(slot);
+            [gather(zero, loc, at), gather(zero, scale, at), gather(zero, shape, at)],
+            needs_log,
+        );
+        lanes.stage::<STAGE>(function, gather(zero, x, at), zero.load(slot)).store(slot);
     }
 }
 
@@ -123,6 +120,22 @@ struct Lanes<T> {
 }
 
 impl<T: Real> Lanes<T> {
+    #[inline(always)]
+    fn new(family: Family, [loc, scale, shape]: [T; 3], needs_log: bool) -> Self {
+        let log_scale = if needs_log { scale.loge() } else { scale };
+        Self { family, loc, scale, shape, inv_shape: shape.splat(1.0) / shape, log_scale }
+    }
+
+    /// From the argument, and what the stage before gave.
+    #[inline(always)]
+    fn stage<const STAGE: usize>(&self, function: Function, x: T, last: T) -> T {
+        match STAGE {
+            0 => self.first(function, x),
+            1 => self.second(function, x, last),
+            _ => self.third(function, last).when(x.is_number(), x),
+        }
+    }
+
     /// The reduced variate of a level, or minus the log of a probability.
     #[inline(always)]
     fn first(&self, function: Function, x: T) -> T {

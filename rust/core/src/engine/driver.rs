@@ -73,6 +73,17 @@ impl<'a> Runner<'a> {
         if goes_on { Ok(()) } else { Err(Error::Interrupted) }
     }
 
+    /// Runs work that the monitor did not expect. It can still stop the run, but is told of no rows.
+    pub(crate) fn uncounted<T>(&mut self, work: impl FnOnce(&mut Runner) -> T) -> T {
+        match &mut self.0 {
+            Place::Pool { workers, monitor } => {
+                let mut silent = |_| monitor.as_mut().is_none_or(|monitor| monitor(0));
+                work(&mut Runner::monitored(Some(*workers), Some(&mut silent)))
+            }
+            Place::Inline(stop) => work(&mut Runner::inline(stop)),
+        }
+    }
+
     /// Returns `rows` rows of `task`, one after another.
     pub fn run(&mut self, task: &impl Task, rows: usize) -> Result<Vec<f64>> {
         require(task.width() > 0, "a task must produce at least one value a row")?;

@@ -26,6 +26,8 @@ pub struct Fit {
     /// The coefficients in standardised units.
     pub(crate) beta: Vec<f64>,
     pub(crate) solver: Newton,
+    /// Whether a replicate that does not climb to a maximum is given up, with no scan for another.
+    pub(crate) is_hasty: bool,
 }
 
 impl Fit {
@@ -59,7 +61,7 @@ impl Fit {
         }
         model.penalty.restrict(&mut solver.bounds);
         model.penalty.jacobian = model.estimator == Estimator::PosteriorMean;
-        Self { beta: vec![0.0; model.design.size()], model, solver }
+        Self { beta: vec![0.0; model.design.size()], model, solver, is_hasty: false }
     }
 
     /// The estimated coefficients.

@@ -7,7 +7,7 @@ pub(crate) mod lmoments;
 mod misfit;
 pub(crate) mod pickands;
 pub(crate) mod posterior_mean;
-mod sandwich;
+pub(crate) mod sandwich;
 mod scan;
 pub(crate) mod search;
 mod starts;

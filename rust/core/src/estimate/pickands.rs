@@ -7,6 +7,9 @@ use crate::interrupt::checkpoint;
 use crate::numeric::kernel::{exprel, reduce};
 use crate::numeric::sorted::ascending;
 
+/// Jumps of this share of a range spread over it most evenly.
+const GOLDEN_SECTION: f64 = 0.618;
+
 /// A generalised Pareto tail through the M-th, 2M-th and 4M-th largest values.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Pickands {
@@ -30,9 +33,13 @@ impl Pickands {
         require_count("values", descending.len(), m.unwrap_or(1).saturating_mul(4))?;
         require(m != Some(0), "m must be at least 1")?;
         let most = descending.len() / 4;
-        // A coarse pass finds a low bar early, so that the full one can abandon most M at once.
+        let jump = (GOLDEN_SECTION * most.next_power_of_two() as f64) as usize | 1;
+        // Most M are abandoned as soon as they are seen to be worse than the best so far. They are tried out of
+        // order, since in order each could beat the last, and so need its whole distance.
+        let jumps = (0..most.next_power_of_two())
+            .map(|k| (k.wrapping_mul(jump) & (most.next_power_of_two() - 1)) + 1);
         let candidates: Vec<usize> =
-            m.map_or_else(|| (1..=most).step_by(most.isqrt()).chain(1..=most).collect(), |m| vec![m]);
+            m.map_or_else(|| [most].into_iter().chain(jumps.filter(|&m| m <= most)).collect(), |m| vec![m]);
         let mut best: Option<Self> = None;
         for m in candidates {
             checkpoint();

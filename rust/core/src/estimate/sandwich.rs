@@ -1,11 +1,18 @@
 //! The covariance of an estimate that took dependent values for independent ones.
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DMatrix;
 
 use super::fit::Fit;
 use crate::error::Result;
 use crate::interrupt::paced;
 use crate::numeric::quadratic::Quadratic;
+
+/// Covariances of the standardised coefficients, row by row.
+pub(crate) struct Sandwich {
+    pub by_cluster: Vec<f64>,
+    /// As if each value were a cluster of its own.
+    pub by_value: Vec<f64>,
+}
 
 impl Fit {
     /// How many independent clusters the values come in, if they do.
@@ -15,19 +22,26 @@ impl Fit {
 
     /// Of the standardised coefficients: the inverse information, around the scores of any clusters.
     pub(crate) fn robust_covariance(&self) -> Result<Vec<f64>> {
-        let inverse = self.standardized_covariance()?;
-        let Some(count) = self.cluster_count() else { return Ok(inverse) };
+        self.sandwich()?.map_or_else(|| self.standardized_covariance(), |sandwich| Ok(sandwich.by_cluster))
+    }
+
+    pub(crate) fn sandwich(&self) -> Result<Option<Sandwich>> {
+        let Some(count) = self.cluster_count() else { return Ok(None) };
         let size = self.beta.len();
+        let inverse = DMatrix::from_vec(size, size, self.standardized_covariance()?);
         let model = &self.model;
-        let mut scores = DMatrix::zeros(size, count);
+        let mut of_values = DMatrix::zeros(size, model.clusters.len());
+        let mut of_clusters = DMatrix::zeros(size, count);
         let mut own = Quadratic::dense(size);
         for (block, &cluster) in paced(&model.clusters).enumerate() {
             own.clear();
             let scale = model.points.get(block).scale;
             model.design.accumulate(block, &self.beta, scale, model.recorded_block(block), &mut own);
-            scores.column_mut(cluster).axpy(1.0, &DVector::from_column_slice(&own.gradient), 1.0);
+            of_values.column_mut(block).copy_from_slice(&own.gradient);
+            of_clusters.column_mut(cluster).axpy(1.0, &of_values.column(block), 1.0);
         }
-        let influences = DMatrix::from_vec(size, size, inverse) * scores;
-        Ok((&influences * influences.transpose()).data.into())
+        let around =
+            |scores: DMatrix<f64>| (&inverse * (&scores * scores.transpose()) * &inverse).data.into();
+        Ok(Some(Sandwich { by_cluster: around(of_clusters), by_value: around(of_values) }))
     }
 }

@@ -45,7 +45,19 @@ impl Fit {
     /// Estimates the coefficients of a replicate, starting from those that generated it.
     pub(crate) fn search_from(&mut self, start: &[f64]) -> Result<(), Failure> {
         self.beta.copy_from_slice(start);
-        if self.has_information() && self.repair(true) && self.climb() { Ok(()) } else { self.search() }
+        if self.has_information() && self.repair(true) && self.climb() {
+            return Ok(());
+        }
+        if self.is_hasty { Err(Failure::NotConverged) } else { self.search() }
+    }
+
+    /// A copy for replicates of a very short tail. Many have no maximum, and the search for one costs a hundred fits.
+    pub(crate) fn hasty(&self) -> Self {
+        /// A climb that ends at a maximum takes under ten steps, with few of them shortened.
+        const MOST_EVALUATIONS: usize = 40;
+        let mut hasty = Self { is_hasty: true, ..self.clone() };
+        hasty.solver.most_evaluations = MOST_EVALUATIONS;
+        hasty
     }
 
     pub(super) fn climb(&mut self) -> bool {

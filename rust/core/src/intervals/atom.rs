@@ -37,7 +37,9 @@ impl Atom {
                 let of_others = evaluate(Target::Probability { scenario, level, count: 1.0 })?;
                 Ok(self.chance(level, count, of_others, share))
             }
-            _ => Err(Error::invalid("a fit with an atom gives levels and chances, at one row of covariates")),
+            _ => Err(Error::invalid(
+                "a fit with an atom gives only the levels and the chances of single years or periods",
+            )),
         }
     }
 

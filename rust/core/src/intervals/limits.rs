@@ -9,6 +9,7 @@ use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
 use crate::error::{Result, require};
 use crate::estimate::fit::Fit;
+use crate::estimate::sandwich::Sandwich;
 use crate::interrupt::checkpoint;
 use crate::numeric::quadratic::dot;
 use crate::numeric::sorted::{ascending, quantile};
@@ -49,7 +50,7 @@ impl Intervals {
         let critical = self.critical()?;
         let needs_draws = self.method == Method::Bootstrap && !targets.is_empty();
         let draws = needs_draws.then(|| Draws::new(fit, self.rate, replicates, runner)).transpose()?;
-        let sandwich = fit.cluster_count().map(|_| fit.robust_covariance()).transpose()?;
+        let sandwich = fit.sandwich()?;
         let interval = |&target: &Target| {
             checkpoint();
             let quantity = target.quantity(&fit.model)?;
@@ -60,7 +61,7 @@ impl Intervals {
                     &fit.evaluate(target, &draws.coefficients, &draws.log_rates)?,
                     self.confidence,
                 ),
-                None => self.analytic(fit, target, critical, sandwich.as_deref())?,
+                None => self.analytic(fit, target, critical, sandwich.as_ref())?,
             };
             Ok([quantity.report(estimate), low, high])
         };
@@ -76,13 +77,13 @@ impl Intervals {
         Ok(SQRT_2 * special::Error::inv_error(self.confidence))
     }
 
-    /// The profile or the delta limits at a normal quantile. `sandwich` is the covariance of clustered values.
+    /// The profile or the delta limits at a normal quantile. `sandwich` is for clustered values.
     pub(super) fn analytic(
         &self,
         fit: &mut Fit,
         target: Target,
         critical: f64,
-        sandwich: Option<&[f64]>,
+        sandwich: Option<&Sandwich>,
     ) -> Result<[f64; 2]> {
         if self.method == Method::Profile && sandwich.is_none() {
             return fit.profile(target, critical);
@@ -90,10 +91,16 @@ impl Intervals {
         let quantity = target.quantity(&fit.model)?;
         let expansion = fit.expansion(&*quantity, 0.0);
         let information = fit.standardized_covariance()?;
-        let variance = quadratic_form(sandwich.unwrap_or(&information), &expansion.gradient);
-        if self.method == Method::Profile {
+        let variance = quadratic_form(
+            sandwich.map_or(&information, |sandwich| &sandwich.by_cluster),
+            &expansion.gradient,
+        );
+        if let Some(sandwich) = sandwich.filter(|_| self.method == Method::Profile) {
             // Chandler and Bate (2007): the profile is flattened to the curvature that the sandwich implies.
-            let inflation = variance / quadratic_form(&information, &expansion.gradient);
+            // A record with no great storm has small scores, dependent or not, which the second ratio cancels.
+            let [assumed, by_value] =
+                [&information, &sandwich.by_value].map(|matrix| quadratic_form(matrix, &expansion.gradient));
+            let inflation = variance / assumed.min(by_value);
             let widened = self.student_critical(fit) * if inflation > 0.0 { inflation.sqrt() } else { 1.0 };
             return fit.profile(target, widened);
         }

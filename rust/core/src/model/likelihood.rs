@@ -1,5 +1,6 @@
 //! A sample joined to a specification: the objective that the solver climbs.
 
+use super::cells::Cells;
 use super::censored::Law;
 use super::checks::{check_design, check_sample};
 use super::design::Design;
@@ -22,6 +23,8 @@ use crate::sample::units::Units;
 
 /// Fewer cannot give the three L-moments that every search starts from.
 const MIN_BLOCKS: usize = 3;
+/// In median excesses. Finer cells need the care that the scalar code takes over cancellation.
+const FINEST_VECTOR_CELL: f64 = 1e-4;
 
 /// Everything here is in standardised units.
 #[derive(Clone, Debug)]
@@ -47,6 +50,7 @@ pub struct Model {
     ascending: Vec<f64>,
     /// The values in the order of the data, each run sorted, for the marginal likelihood.
     runs: Vec<f64>,
+    cells: Cells,
     jets: Vec<Jet<f64>>,
     /// For each block, the first with the same covariates, if few differ. Otherwise empty.
     pub(super) first_alike: Vec<usize>,
@@ -103,6 +107,7 @@ impl Model {
             points,
             ascending,
             runs: Vec::new(),
+            cells: Cells::default(),
             jets: Vec::new(),
         })
     }
@@ -174,6 +179,13 @@ impl Model {
         }
         let (law, gauge) = (self.law(0), self.gauge);
         self.ascending();
+        if self.family == Family::Gpd && gauge.limit.is_infinite() && gauge.half > FINEST_VECTOR_CELL {
+            if self.cells.highest.is_none() {
+                self.cells.fill(&self.ascending);
+            }
+            let highest = self.cells.highest.map_or(zero, |(x, count)| law.recorded(x, &gauge) * count);
+            return highest + self.cells.log_likelihood(&law.point, gauge.half);
+        }
         let cells = self.ascending.chunk_by(|a, b| a == b || *b < gauge.limit);
         paced(cells).fold(zero, |sum, cell| sum + self.recorded_value(law, cell[0]) * cell.len() as f64)
     }
@@ -228,6 +240,7 @@ impl Model {
     pub fn forget_order(&mut self) {
         self.ascending.clear();
         self.runs.clear();
+        self.cells.highest = None;
     }
 }
 

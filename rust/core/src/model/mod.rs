@@ -1,6 +1,7 @@
 //! A sample joined to a specification: designs, likelihoods and priors. Nothing is estimated here.
 
 pub(crate) mod basis;
+mod cells;
 pub(crate) mod censored;
 pub(crate) mod checks;
 pub(crate) mod design;

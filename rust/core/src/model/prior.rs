@@ -3,6 +3,7 @@
 use super::design::Design;
 use super::spec::ScaleLink;
 use crate::error::{Result, require};
+use crate::numeric::arrays::Elementary::Ln;
 use crate::numeric::jet::{LOC, SCALE, SHAPE};
 use crate::numeric::quadratic::Quadratic;
 
@@ -69,6 +70,16 @@ impl Density {
             Form::Beta(a, b) => (power(a - 1.0, z, 1.0), power(b - 1.0, 1.0 - z, -1.0)),
         };
         [0, 1, 2].map(|k| (first[k] + second[k]) / self.scale.powi(k as i32))
+    }
+
+    /// The value of [`Density::log`] at each of `values`.
+    pub(crate) fn logs(&self, values: &[f64]) -> Vec<f64> {
+        let Form::StudentT(freedom) = self.form else {
+            return values.iter().map(|&x| self.log(x)[0]).collect();
+        };
+        let inverse = self.scale.recip();
+        let logs = Ln.of(values.iter().map(|x| freedom + ((x - self.loc) * inverse).powi(2)));
+        logs.into_iter().map(|log| -0.5 * (freedom + 1.0) * log).collect()
     }
 
     /// The ends of the support, and a point well inside it.
@@ -144,6 +155,10 @@ impl Penalty {
             out.gradient[index] += slope;
             *out.second_mut(index, index) += curvature;
         }
+    }
+
+    pub fn is_flat(&self) -> bool {
+        self.factors.is_empty()
     }
 
     pub fn has_edges(&self) -> bool {

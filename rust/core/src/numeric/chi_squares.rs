@@ -5,6 +5,16 @@ use std::f64::consts::PI;
 use nalgebra::{Complex, ComplexField};
 
 const STEP: f64 = 0.125;
+/// As a share of its distance from the nearer pole.
+const NEAR_SADDLE: f64 = 0.01;
+
+/// The principal root, without the trigonometry of the general one.
+fn square_root(z: Complex<f64>) -> Complex<f64> {
+    let larger = ((z.norm_sqr().sqrt() + z.re.abs()) / 2.0).sqrt();
+    let smaller = z.im.abs() / (2.0 * larger);
+    let sign = if z.im < 0.0 { -1.0 } else { 1.0 };
+    if z.re >= 0.0 { Complex::new(larger, sign * smaller) } else { Complex::new(smaller, sign * larger) }
+}
 
 /// `P(Σ λⱼ χ²₁ > x)` for weights that are not negative.
 ///
@@ -20,24 +30,42 @@ pub fn upper_tail(weights: &[f64], x: f64) -> f64 {
         return if x.is_nan() { x } else { 0.0 };
     }
     let ratios = |s: f64| weights.iter().map(move |weight| weight / (1.0 - 2.0 * weight * s));
+    // Any point near the saddle serves as well, since the integral is the same.
     let (mut low, mut high) = (0.0, 0.5 / largest);
-    for _ in 0..40 {
+    let pole = high;
+    while high - low > NEAR_SADDLE * low.min(pole - high) && high - low > f64::EPSILON * pole {
         let s = (low + high) / 2.0;
         if ratios(s).sum::<f64>() - 1.0 / s > x { high = s } else { low = s }
     }
     let saddle = (low + high) / 2.0;
     let width =
         (2.0 * ratios(saddle).map(|ratio| ratio * ratio).sum::<f64>() + saddle.powi(-2)).sqrt().recip();
-    let phi = |s: Complex<f64>| {
-        let log = |z: Complex<f64>| Complex::new(0.5 * z.norm_sqr().ln(), z.im.atan2(z.re));
-        -0.5 * weights.iter().map(|weight| log(1.0 - 2.0 * weight * s)).sum::<Complex<f64>>() - s * x - log(s)
+    // Each factor is 1 at the saddle and turns clockwise above it, so the product's turns can be counted.
+    let rates: Vec<f64> = ratios(saddle).map(|ratio| 2.0 * ratio).collect();
+    let relative = |step: Complex<f64>| {
+        let mut product = Complex::new(1.0, 0.0);
+        let mut sign = 1.0;
+        for rate in &rates {
+            let next = product * (1.0 - rate * step);
+            sign *= if product.im < 0.0 && next.im >= 0.0 { -1.0 } else { 1.0 };
+            product = next;
+        }
+        ComplexField::exp(-step * x) * sign / (square_root(product) * (1.0 + step / saddle))
     };
-    let at_saddle = phi(saddle.into()).re;
+    let determinant: f64 = weights.iter().map(|weight| 1.0 - 2.0 * weight * saddle).product();
+    let at_saddle = -0.5 * determinant.ln() - saddle * x - saddle.ln();
     let mut sum = 0.5;
-    for k in 1..400 {
-        let (sinh, cosh) = ((STEP * f64::from(k)).sinh(), (STEP * f64::from(k)).cosh());
-        let s = Complex::new(saddle + 0.5 * width * (cosh - 1.0), width * sinh);
-        let term = ComplexField::exp(phi(s) - at_saddle) * Complex::new(0.5 * sinh, cosh);
+    let growth = STEP.exp();
+    let mut power = 1.0;
+    for _ in 1..400 {
+        power *= growth;
+        let sinh = (power - power.recip()) / 2.0;
+        let cosh = power - sinh;
+        let term =
+            relative(Complex::new(0.5 * width * (cosh - 1.0), width * sinh)) * Complex::new(0.5 * sinh, cosh);
+        if !term.im.is_finite() {
+            break;
+        }
         sum += term.im;
         if term.norm_sqr() < 1e-22 {
             break;

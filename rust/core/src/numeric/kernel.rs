@@ -26,6 +26,19 @@ impl Point<f64> {
         Self { loc, scale, shape, log_scale, inv_scale: 1.0 / scale, inv_shape: 1.0 / shape }
     }
 
+    /// The same in every lane.
+    #[inline(always)]
+    pub fn splat<T: Real>(&self, zero: T) -> Point<T> {
+        Point {
+            loc: zero.splat(self.loc),
+            scale: zero.splat(self.scale),
+            shape: zero.splat(self.shape),
+            log_scale: zero.splat(self.log_scale),
+            inv_scale: zero.splat(self.inv_scale),
+            inv_shape: zero.splat(self.inv_shape),
+        }
+    }
+
     /// The level whose reduced variate is `y`, with its derivatives.
     pub fn level_jet(&self, y: f64) -> Jet<f64> {
         let [ratio, slope, curvature] = exprel(self.shape * y);

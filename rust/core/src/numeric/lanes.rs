@@ -298,7 +298,7 @@ pub(crate) use dispatch;
 #[cfg(not(test))]
 #[inline]
 pub fn instruction_set() -> pulp::Arch {
-    pulp::Arch::new()
+    super::instructions::chosen()
 }
 
 #[cfg(test)]
@@ -311,23 +311,22 @@ mod forced {
 
     use pulp::Arch;
 
+    use crate::numeric::instructions::{available, chosen};
+
     thread_local!(static FORCED: Cell<Option<Arch>> = const { Cell::new(None) });
 
     pub fn instruction_set() -> Arch {
-        FORCED.get().unwrap_or_default()
+        FORCED.get().unwrap_or_else(chosen)
     }
 
     /// The results of `run` on each instruction set, scalar first.
     pub fn on_every_instruction_set<R>(mut run: impl FnMut() -> R) -> Vec<R> {
-        let mut sets = vec![Arch::Scalar, Arch::new()];
-        #[cfg(target_arch = "x86_64")]
-        sets.extend(pulp::x86::V3::try_new().map(Arch::V3));
         let on = |set| {
             FORCED.set(Some(set));
             let result = run();
             FORCED.set(None);
             result
         };
-        sets.into_iter().map(on).collect()
+        available().into_iter().rev().map(on).collect()
     }
 }

@@ -1,8 +1,10 @@
 //! Arithmetic with no statistics in it.
 
+pub(crate) mod arrays;
 pub(crate) mod chi_squares;
 pub(crate) mod elementary;
 pub(crate) mod gamma;
+pub(crate) mod instructions;
 pub(crate) mod jet;
 pub(crate) mod kernel;
 pub(crate) mod lanes;
@@ -10,3 +12,5 @@ pub(crate) mod newton;
 pub(crate) mod nodes;
 pub(crate) mod quadratic;
 pub(crate) mod sorted;
+pub(crate) mod spectrum;
+pub(crate) mod weighted;

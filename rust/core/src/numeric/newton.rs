@@ -43,6 +43,9 @@ pub struct Newton {
     pub bounds: Vec<(f64, f64)>,
     /// The expansion at the last point evaluated and accepted.
     pub current: Quadratic,
+    /// A climb stalls after this many evaluations.
+    pub most_evaluations: usize,
+    evaluations: usize,
     trial: Quadratic,
     factors: Quadratic,
     pinned: Vec<bool>,
@@ -58,6 +61,8 @@ impl Newton {
             held: vec![false; size],
             bounds: vec![(f64::NEG_INFINITY, f64::INFINITY); size],
             current: layout.clone(),
+            most_evaluations: usize::MAX,
+            evaluations: 0,
             trial: layout.clone(),
             factors: layout,
             pinned: vec![false; size],
@@ -81,6 +86,7 @@ impl Newton {
 
     /// Like [`Newton::maximize`], when `current` already holds the expansion at `x`.
     pub fn climb(&mut self, objective: &mut impl Objective, x: &mut [f64]) -> Outcome {
+        self.evaluations = 0;
         for _ in 0..MAX_STEPS {
             let Some(concave) = self.choose_direction(x) else { break };
             let decrement = dot(&self.step, &self.current.gradient);
@@ -157,7 +163,8 @@ impl Newton {
                 length = length.min(room / step.abs());
             }
         }
-        for _ in 0..MAX_HALVINGS {
+        for _ in 0..MAX_HALVINGS.min(self.most_evaluations - self.evaluations) {
+            self.evaluations += 1;
             self.move_candidate(x, length);
             let defined = objective.expand(&self.candidate, &mut self.trial) && self.trial.is_finite();
             let needed = if trusted { -TRUSTED } else { 1e-4 * length * slope };

@@ -37,6 +37,7 @@ fn radical_inverse(mut index: usize, base: usize) -> f64 {
 
 /// The Gamma(`order`) quantile at a standard normal one, by Wilson and Hilferty's cube.
 /// From order 9 up it is within 0.4% over the central 99%.
+#[inline]
 pub fn gamma_quantile(order: f64, normal: f64) -> f64 {
     let variance = 1.0 / (9.0 * order);
     order * (1.0 - variance + normal * variance.sqrt()).max(0.0).powi(3)

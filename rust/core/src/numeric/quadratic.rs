@@ -156,6 +156,7 @@ impl Quadratic {
     }
 }
 
+#[inline]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

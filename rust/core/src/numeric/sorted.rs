@@ -26,6 +26,22 @@ pub fn sort(values: &mut [f64]) {
     sort_by(values, f64::total_cmp);
 }
 
+/// Pairs in order of their value and then of their index. Integers compare faster than such pairs do.
+pub fn sorted_by_value(pairs: Vec<(f64, usize)>) -> Vec<(f64, usize)> {
+    const SIGN: u64 = 1 << 63;
+    let key = |(x, index): (f64, usize)| {
+        let bits = (x + 0.0).to_bits();
+        u128::from(if bits < SIGN { bits | SIGN } else { !bits }) << 64 | index as u128
+    };
+    let pair = |key: u128| {
+        let bits = (key >> 64) as u64;
+        (f64::from_bits(if bits < SIGN { !bits } else { bits ^ SIGN }), key as u64 as usize)
+    };
+    let mut keys: Vec<u128> = pairs.into_iter().map(key).collect();
+    sort_by(&mut keys, u128::cmp);
+    keys.into_iter().map(pair).collect()
+}
+
 /// The values that are not NaN, in ascending order.
 pub fn ascending(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
     let mut values: Vec<f64> = values.into_iter().filter(|x| !x.is_nan()).collect();

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use crate::error::{Result, require};
 use crate::interrupt::{checkpoint, paced};
 use crate::numeric::lanes::MAX_LANES;
-use crate::numeric::sorted::sort_by;
+use crate::numeric::sorted::{sort_by, sorted_by_value};
 
 /// `r` rows of `stride` values, padded with NaN, so that a vector holds one rank of several blocks.
 ///
@@ -43,7 +43,9 @@ impl Blocks {
         // The largest value is kept beside each index, since it settles nearly every comparison.
         let mut keyed: Vec<(f64, usize)> =
             rows.iter().step_by(r).copied().zip(0..).filter(|(x, _)| !x.is_nan()).collect();
-        if sort {
+        if sort && r == 1 {
+            keyed = sorted_by_value(keyed);
+        } else if sort {
             let key = |x: &f64| if x.is_nan() { f64::NEG_INFINITY } else { *x };
             let rest = |index: usize| row(index)[1..].iter().map(key);
             sort_by(&mut keyed, |a, b| match a.0.partial_cmp(&b.0) {

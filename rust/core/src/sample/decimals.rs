@@ -2,6 +2,8 @@
 //!
 //! Stored so, 10.3 becomes 10.30000019 and passes a threshold of 10.3.
 
+use crate::numeric::arrays::nearest;
+
 /// A 32-bit float holds every decimal of this many digits.
 const DIGITS: i32 = 6;
 /// Unpacking an integer with a 32-bit scale factor can add a second rounding error.
@@ -13,7 +15,7 @@ pub fn restore_decimals(values: &mut [f64]) {
         values.iter().fold(0.0, |largest: f64, x| if x.abs() > largest { x.abs() } else { largest });
     let places = (DIGITS - 1).saturating_sub(largest.log10().floor() as i32).min(f64::DIGITS as i32);
     let factor = 10f64.powi(places);
-    let decimal = |x: f64| (x * factor).round() / factor;
+    let decimal = |x: f64| nearest(x * factor) / factor;
     if places > 0 && values.iter().all(|&x| x.is_nan() || (decimal(x) - x).abs() <= TOLERANCE * x.abs()) {
         values.iter_mut().for_each(|x| *x = decimal(*x));
     }

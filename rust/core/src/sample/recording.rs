@@ -6,9 +6,13 @@ use super::observation::Observation;
 use super::units::Units;
 use crate::error::{Result, require};
 use crate::interrupt::paced;
+use crate::numeric::arrays::nearest;
 
 /// A level within this share of a step of a recordable value is that value, up to floating-point noise.
 pub(crate) const ON_GRID: f64 = 1e-4;
+
+/// Below this an angle is its own sine, and its cosine is 1, to the precision of a float.
+const NO_ANGLE: f64 = 1e-8;
 
 /// How a gauge turned true values into recorded ones.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -30,11 +34,12 @@ impl Grid {
     /// The grid with this step that lies closest to `values`, whatever their datum.
     pub fn through(values: impl Iterator<Item = f64> + Clone, step: f64) -> Self {
         let lowest = values.clone().fold(f64::INFINITY, f64::min);
-        let (mut sine, mut cosine, mut previous, mut phase) = (0.0, 0.0, f64::NAN, (0.0, 0.0));
+        let mut sine = 0.0;
+        let mut cosine = 0.0;
         for x in paced(values).filter(|x| !x.is_nan()) {
-            if x != previous {
-                (previous, phase) = (x, (TAU * ((x - lowest) / step).fract()).sin_cos());
-            }
+            let cells = (x - lowest) / step;
+            let angle = TAU * (cells - nearest(cells));
+            let phase = if angle.abs() < NO_ANGLE { (angle, 1.0) } else { angle.sin_cos() };
             sine += phase.0;
             cosine += phase.1;
         }
@@ -42,7 +47,7 @@ impl Grid {
     }
 
     pub fn index(&self, x: f64) -> f64 {
-        ((x - self.origin) / self.step).round()
+        nearest((x - self.origin) / self.step)
     }
 
     pub fn value(&self, index: f64) -> f64 {

@@ -18,7 +18,7 @@ const WEAKEST_PEAK: f64 = 0.4;
 /// The number of values that the unused ones would otherwise have had, at the least.
 const LEAST_HOLE_EVIDENCE: usize = 15;
 /// The highest values that speak for a threshold with few exceedances.
-const LEAST_TOP: usize = 500;
+pub(crate) const LEAST_TOP: usize = 500;
 
 /// The rounding step of the ascending values above `threshold`, where a gauge may be coarser.
 pub(crate) fn step_above(ascending: &[f64], threshold: f64) -> f64 {

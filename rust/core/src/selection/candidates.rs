@@ -1,7 +1,7 @@
 //! Default candidates for a scan.
 
 use crate::numeric::sorted::{ascending, quantile};
-use crate::sample::step::step_above;
+use crate::sample::step::{LEAST_TOP, step_above, step_of_ascending};
 use crate::series::groups::grouped_maxima;
 
 /// With fewer values than this, the percentiles of a daily record leave too few exceedances.
@@ -39,6 +39,10 @@ pub fn default_thresholds(values: &[f64], peaks: bool) -> Vec<f64> {
 
 /// The rounding step of the values that a scan from `threshold` up will use, or 0.
 pub fn rounding_above(values: &[f64], threshold: f64) -> f64 {
+    let above = ascending(values.iter().copied().filter(|&x| x > threshold));
+    if above.len() >= LEAST_TOP {
+        return step_of_ascending(&above);
+    }
     step_above(&ascending(values.iter().copied()), threshold)
 }
 

@@ -18,7 +18,7 @@ pub struct Window {
 }
 
 impl Window {
-    fn steps(&self, timeline: &Timeline) -> Result<usize> {
+    pub(crate) fn steps(&self, timeline: &Timeline) -> Result<usize> {
         let is_regular = match timeline.spacing {
             Spacing::Events => false,
             Spacing::Scheduled => matches!(self.length, Duration::Steps(_)),

@@ -1,10 +1,14 @@
 //! The Anderson–Darling and Cramér–von Mises statistics of a generalised Pareto fit.
 
 use std::f64::consts::PI;
+use std::sync::LazyLock;
 
 use crate::bootstrap::parametric::{Scratch, Statistic};
+use crate::distribution::Family;
+use crate::distribution::functions::{Function, evaluate};
 use crate::estimate::fit::Fit;
 use crate::interrupt::paced;
+use crate::numeric::arrays::nearest;
 use crate::numeric::kernel::{Point, ln_1m_exp};
 use crate::numeric::sorted::sort;
 
@@ -36,12 +40,26 @@ pub(crate) fn cosine_grid(position: f64) -> f64 {
     (1.0 - (PI * position / CELLS as f64).cos()) / 2.0
 }
 
+/// The reduced variates of that grid, between its ends.
+static GRID_REDUCED: LazyLock<[f64; CELLS - 1]> =
+    LazyLock::new(|| std::array::from_fn(|j| -(-cosine_grid((j + 1) as f64)).ln_1p()));
+
+/// A function of a GPD at each of `arguments`.
+pub(super) fn of_excesses<const N: usize>(
+    function: Function,
+    point: &Point<f64>,
+    arguments: &[f64; N],
+) -> [f64; N] {
+    let mut out = [f64::NAN; N];
+    evaluate(Family::Gpd, function, [arguments, &[0.0], &[point.scale], &[point.shape]], &mut out).ok();
+    out
+}
+
 /// The edges between pooled cells of width `step`, and how many there are.
 pub(crate) fn cell_edges(point: &Point<f64>, step: f64) -> ([Node; CELLS], usize) {
     let (mut nodes, mut count) = ([Node::default(); CELLS], 0);
-    for j in 1..CELLS {
-        let x = (point.level(-(-cosine_grid(j as f64)).ln_1p()) / step).round().max(1.0) * step;
-        let cdf = -(-point.reduce(x)).exp_m1();
+    let edges = of_excesses(Function::Level, point, &GRID_REDUCED).map(|x| nearest(x / step).max(1.0) * step);
+    for (x, cdf) in edges.into_iter().zip(of_excesses(Function::Cdf, point, &edges)) {
         if cdf < 1.0 - 1e-9 && (count == 0 || x > nodes[count - 1].x) {
             nodes[count] = Node { x, cdf, mass: 0.0 };
             count += 1;
@@ -88,7 +106,7 @@ impl Statistic for Edf {
     fn compute(&self, fit: &Fit, scratch: &mut Scratch, out: &mut [f64]) {
         let Some(grid) = fit.model.gauge.grid.filter(|_| fit.model.design.is_stationary()) else {
             sorted_reduced(fit, &mut scratch.buffer);
-            if fit.family() == crate::Family::Gev {
+            if fit.family() == Family::Gev {
                 // From the Gumbel scale to the exponential.
                 paced(&mut scratch.buffer).for_each(|y| *y = -ln_1m_exp((-*y).exp()));
             }
@@ -97,7 +115,14 @@ impl Statistic for Edf {
         let (nodes, count) = cell_edges(&fit.model.points.get(0), grid.step);
         let (nodes, n) = (&nodes[..count], fit.n() as f64);
         let mut counts = [0.0; CELLS + 1];
-        fit.model.blocks.maxima().for_each(|x| counts[nodes.partition_point(|node| node.x < x)] += 1.0);
+        // The data are in order, so most values lie in the cell of the one before.
+        let mut cell = 0;
+        for x in fit.model.blocks.maxima() {
+            if nodes.get(cell).is_some_and(|node| node.x < x) || (cell > 0 && nodes[cell - 1].x >= x) {
+                cell = nodes.partition_point(|node| node.x < x);
+            }
+            counts[cell] += 1.0;
+        }
         let mut below = 0.0;
         let term = |(node, inside): (&Node, f64)| {
             below += inside;

@@ -4,34 +4,69 @@
 //! `g = ∂F/∂θ`. They are computed afresh for each fit.
 
 use std::f64::consts::PI;
+use std::sync::LazyLock;
 
-use nalgebra::{DMatrix, Matrix2, Vector2};
+use nalgebra::{Matrix2, Vector2, Vector3};
 
-use super::edf::{CELLS, Edf, Node, cell_edges, cosine_grid};
+use super::edf::{CELLS, Edf, Node, cell_edges, cosine_grid, of_excesses};
+use crate::distribution::functions::Function;
+use crate::numeric::arrays::nearest;
 use crate::numeric::chi_squares;
-use crate::numeric::kernel::Point;
+use crate::numeric::kernel::{Point, Reduced};
+use crate::numeric::lanes::{Real, dispatch};
+use crate::numeric::spectrum::Semiseparable;
 
-/// The survival function at `x`, and `g` there.
-fn tail_and_slope(point: &Point<f64>, x: f64) -> (f64, Vector2<f64>) {
-    let y = point.reduced_jet(x);
-    let tail = (-y.value).exp();
-    (tail, Vector2::new(y.gradient[1], y.gradient[2]) * tail)
+/// Cells are pooled to about this many for their information. It is a whole number of vectors.
+const POOLED: usize = 160;
+
+/// The reduced variates of the edges between them: 0.04 apart at first, and ever farther in the tail, up to 28.
+static POOLED_REDUCED: LazyLock<[f64; POOLED]> = LazyLock::new(|| {
+    std::array::from_fn(|k| 0.04 * (k + 1) as f64 + 22.0 * (k as f64 / POOLED as f64).powi(5))
+});
+
+#[inline(always)]
+fn store_tails<T: Real, const N: usize>(
+    zero: T,
+    point: &Point<f64>,
+    levels: &[f64; N],
+    out: &mut [[f64; N]; 3],
+) {
+    let point = point.splat(zero);
+    for at in (0..N).step_by(T::LANES) {
+        let y = Reduced::of(zero.load(&levels[at..]), &point).jet(&point);
+        let tail = (-y.value).expo();
+        let is_inside = y.value.is_number();
+        tail.when(is_inside, zero).store(&mut out[0][at..]);
+        (y.gradient[1] * tail).when(is_inside, zero).store(&mut out[1][at..]);
+        (y.gradient[2] * tail).when(is_inside, zero).store(&mut out[2][at..]);
+    }
+}
+
+/// The survival function at each level, and `g` there.
+fn tails_and_slopes<const N: usize>(
+    point: &Point<f64>,
+    levels: &[f64; N],
+) -> impl Iterator<Item = (f64, Vector2<f64>)> {
+    let mut out = [[0.0; N]; 3];
+    dispatch!(zero => store_tails(zero, point, levels, &mut out));
+    (0..N).map(move |k| (out[0][k], Vector2::new(out[1][k], out[2][k])))
 }
 
 /// The information in one value rounded to `step`. Cells too fine to matter are pooled.
 fn grouped_information(point: &Point<f64>, step: f64) -> Matrix2<f64> {
-    let (mut edge, mut last, mut information) = (0.0, (1.0, Vector2::zeros()), Matrix2::zeros());
-    for _ in 0..1000 {
-        edge = ((point.level(0.04 - f64::ln(last.0)) / step).round() * step).max(edge + step);
-        let next = tail_and_slope(point, edge);
+    let mut edge = 0.0;
+    let edges = of_excesses(Function::Level, point, &POOLED_REDUCED).map(|x| {
+        edge = (nearest(x / step) * step).max(edge + step);
+        edge
+    });
+    let mut last = (1.0, Vector2::zeros());
+    let mut information = Matrix2::zeros();
+    for next in tails_and_slopes(point, &edges) {
         let change = next.1 - last.1;
         if next.0 < last.0 {
             information += change * change.transpose() / (last.0 - next.0);
         }
         last = next;
-        if last.0 < 1e-12 {
-            break;
-        }
     }
     information
 }
@@ -46,24 +81,22 @@ impl Edf {
         covariance: Matrix2<f64>,
         quadrature: bool,
     ) -> f64 {
-        let slopes: Vec<Vector2<f64>> = nodes.iter().map(|node| tail_and_slope(point, node.x).1).collect();
-        let roots: Vec<f64> = nodes.iter().map(|node| (node.mass * self.weight(node.cdf)).sqrt()).collect();
-        let mut kernel = DMatrix::from_fn(nodes.len(), nodes.len(), |i, j| {
-            let (s, t) = (nodes[i].cdf, nodes[j].cdf);
-            (s.min(t) - s * t - slopes[i].dot(&(covariance * slopes[j]))) * roots[i] * roots[j]
-        });
+        let levels: [f64; CELLS] = std::array::from_fn(|j| nodes.get(j).map_or(0.0, |node| node.x));
+        let mut kernel = Semiseparable { left: Vec::new(), right: Vec::new(), lowered: Vec::new() };
+        for (node, (_, slope)) in nodes.iter().zip(tails_and_slopes(point, &levels)) {
+            let weight = node.mass * self.weight(node.cdf);
+            let taken = covariance * slope;
+            kernel.left.push(Vector3::new(node.cdf, slope.x, slope.y) * weight.sqrt());
+            kernel.right.push(Vector3::new(1.0 - node.cdf, -taken.x, -taken.y) * weight.sqrt());
+            kernel.lowered.push(if quadrature { node.mass / 12.0 * weight } else { 0.0 });
+        }
+        let Some(mut spectrum) = kernel.spectrum() else { return f64::NAN };
+        // The small eigenvalues act as one term with their variance, and a shift that restores their mean.
         // What the correction takes from the trace belongs to eigenvalues too small to vary.
-        let mut shift = 0.0;
-        for (i, node) in nodes.iter().enumerate().filter(|_| quadrature) {
-            let correction = node.mass / 12.0 * roots[i] * roots[i];
-            kernel[(i, i)] -= correction;
-            shift += correction;
-        }
-        if !kernel.sum().is_finite() {
-            return f64::NAN;
-        }
-        let weights: Vec<f64> = kernel.symmetric_eigenvalues().iter().map(|value| value.max(0.0)).collect();
-        chi_squares::upper_tail(&weights, statistic - shift)
+        let lumped = spectrum.rest_squared.max(0.0).sqrt();
+        spectrum.leading.push(lumped);
+        let shift = spectrum.rest - lumped + kernel.lowered.iter().sum::<f64>();
+        chi_squares::upper_tail(&spectrum.leading, statistic - shift)
     }
 
     /// The asymptotic p-value for exact data, for a shape above −1/2.

@@ -10,6 +10,7 @@ pub(crate) mod piecewise;
 pub(crate) mod score;
 pub(crate) mod stability;
 mod stability_model;
+mod table;
 pub(crate) mod threshold;
 pub(crate) mod trend;
 pub(crate) mod verdict;

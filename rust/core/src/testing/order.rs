@@ -29,12 +29,20 @@ pub enum OrderTest {
     ScoreParametric,
     /// Score, by the multiplier bootstrap.
     ScoreMultiplier,
+    /// Entropy difference, by a shared table where that applies, and else by the parametric bootstrap.
+    EntropyTable,
+    /// Score, likewise.
+    ScoreTable,
 }
 
 impl OrderTest {
     /// The test that a scan uses at `r`: the entropy difference does not exist at r = 1.
     pub fn at(self, r: usize) -> Self {
-        if r == 1 && self != Self::ScoreMultiplier { Self::ScoreParametric } else { self }
+        match self {
+            Self::EntropyParametric | Self::EntropyNormal if r == 1 => Self::ScoreParametric,
+            Self::EntropyTable if r == 1 => Self::ScoreTable,
+            _ => self,
+        }
     }
 
     /// Tests `spec` on `rows` of `r` values.
@@ -74,6 +82,8 @@ impl OrderTest {
             Self::ScoreParametric => {
                 Verdict::parametric(fit, &Score::new(fit.r()), Tails::Upper, replicates, runner)
             }
+            Self::EntropyTable => Verdict::tabled(fit, &EntropyDifference, Tails::Both, replicates, runner),
+            Self::ScoreTable => Verdict::tabled(fit, &Score::new(fit.r()), Tails::Upper, replicates, runner),
             Self::EntropyNormal => {
                 let statistic = observe(fit, &EntropyDifference, replicates)?;
                 Verdict::asymptotic(statistic, special::Error::compl_error(statistic.abs() * FRAC_1_SQRT_2))

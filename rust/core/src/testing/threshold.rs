@@ -72,8 +72,11 @@ impl ThresholdTest {
             Self::Moran => (&Moran, true),
             Self::Score => (&PiecewiseShape, point.shape > -0.5 && grid.is_none()),
         };
-        if bootstrap || !has_limit {
+        if bootstrap {
             return Verdict::parametric(fit, statistic, Tails::Upper, replicates, runner);
+        }
+        if !has_limit {
+            return Verdict::sequential(fit, statistic, replicates, runner);
         }
         let value = observe(fit, statistic, replicates)?;
         let pvalue = match (self, grid) {

@@ -20,10 +20,25 @@ pub struct Verdict {
 }
 
 /// Which values of a statistic count against the null hypothesis.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Tails {
     Upper,
     Both,
+}
+
+/// A sequential bootstrap ends once this many replicates have reached the statistic.
+const ENOUGH_BEYOND: usize = 20;
+
+impl Tails {
+    /// From the chances of a value as low, and of one as high.
+    pub(crate) fn pvalue(self, lower: f64, upper: f64) -> f64 {
+        if self == Self::Upper { upper } else { 2.0 * upper.min(lower) }.min(1.0)
+    }
+}
+
+/// Rounded data can tie with the statistic, up to floating-point noise.
+fn noise(statistic: f64) -> f64 {
+    1e-9 * statistic.abs().min(f64::MAX)
 }
 
 impl Verdict {
@@ -42,11 +57,10 @@ impl Verdict {
             return Err(Failure::NoReplicates.into());
         }
         let share = |beyond: usize| (beyond + 1) as f64 / (null.len() + 1) as f64;
-        // Rounded data can tie with the statistic, up to floating-point noise.
-        let noise = 1e-9 * statistic.abs().min(f64::MAX);
+        let noise = noise(statistic);
         let upper = share(null.iter().filter(|&&value| value >= statistic - noise).count());
         let lower = share(null.iter().filter(|&&value| value <= statistic + noise).count());
-        let pvalue = if tails == Tails::Upper { upper } else { (2.0 * upper.min(lower)).min(1.0) };
+        let pvalue = tails.pvalue(lower, upper);
         Ok(Self { statistic, pvalue, failed: requested - null.len(), null })
     }
 
@@ -62,6 +76,38 @@ impl Verdict {
         let table = parametric(fit, &[statistic], replicates, runner)?;
         let width = fit.beta.len() + 1;
         Self::monte_carlo(value, table.into_iter().skip(width - 1).step_by(width).collect(), tails)
+    }
+
+    /// The same for an upper tail, by Besag and Clifford's (1991) rule, which stops once the p-value is plainly large.
+    pub(crate) fn sequential(
+        fit: &Fit,
+        statistic: &dyn Statistic,
+        replicates: Replicates,
+        runner: &mut Runner,
+    ) -> Result<Self> {
+        let value = observe(fit, statistic, replicates)?;
+        let hasty = fit.hasty();
+        let width = fit.beta.len() + 1;
+        let mut null = Vec::new();
+        let mut beyond = 0;
+        while beyond < ENOUGH_BEYOND && null.len() < replicates.count {
+            let count = (null.len() / 2).max(ENOUGH_BEYOND).min(replicates.count - null.len());
+            let next = Replicates { first: replicates.first + null.len() as u64, count, ..replicates };
+            for row in
+                runner.uncounted(|runner| parametric(&hasty, &[statistic], next, runner))?.chunks(width)
+            {
+                if beyond < ENOUGH_BEYOND {
+                    null.push(row[width - 1]);
+                    beyond += usize::from(row[width - 1] >= value - noise(value));
+                }
+            }
+        }
+        runner.count_as_done(replicates.count)?;
+        let mut verdict = Self::monte_carlo(value, null, Tails::Upper)?;
+        if beyond == ENOUGH_BEYOND {
+            verdict.pvalue = beyond as f64 / verdict.null.len() as f64;
+        }
+        Ok(verdict)
     }
 }
 

@@ -1,0 +1,76 @@
+//! Quantiles of weighted values, in linear time.
+
+/// Values are first counted into this many bins, so that only one bin's need be put in order.
+const BINS: usize = 128;
+/// The bins span the range of about this many of the values.
+const LOOKED_AT: usize = 48;
+
+/// The least value whose weight, with that of all below it, reaches `wanted`.
+fn select(mut nodes: &mut [(f64, f64)], mut wanted: f64) -> f64 {
+    let mut found = f64::NAN;
+    while !nodes.is_empty() {
+        let (lower, &mut (value, weight), upper) =
+            nodes.select_nth_unstable_by(nodes.len() / 2, |a, b| a.0.total_cmp(&b.0));
+        let below: f64 = lower.iter().map(|node| node.1).sum();
+        found = value;
+        if wanted <= below {
+            nodes = lower;
+        } else if wanted <= below + weight {
+            break;
+        } else {
+            wanted -= below + weight;
+            nodes = upper;
+        }
+    }
+    found
+}
+
+/// For each probability, the least value with that share of the weight at or below it.
+pub fn weighted_quantiles<const N: usize>(
+    values: &[f64],
+    weights: &[f64],
+    probabilities: [f64; N],
+) -> [f64; N] {
+    let seen = || values.iter().step_by(values.len() / LOOKED_AT + 1).copied().filter(|x| x.is_finite());
+    let lowest = seen().fold(f64::MAX, f64::min);
+    let density =
+        (BINS as f64 / (seen().fold(f64::MIN, f64::max) - lowest).abs()).clamp(f64::MIN_POSITIVE, f64::MAX);
+    // The conversion saturates, which puts all that is out of range in the end bins.
+    let bins: Vec<u8> = values.iter().map(|x| (((x - lowest) * density) as u8).min(BINS as u8)).collect();
+    let mut masses = [0.0; BINS + 1];
+    bins.iter().zip(weights).for_each(|(&bin, weight)| masses[usize::from(bin)] += weight);
+    let total: f64 = masses.iter().sum();
+    let last = masses.iter().rposition(|&mass| mass > 0.0).unwrap_or(0);
+    probabilities.map(|probability| {
+        let mut wanted = probability * total;
+        let mut bin = 0;
+        while bin < last && (masses[bin] < wanted || masses[bin] == 0.0) {
+            wanted -= masses[bin];
+            bin += 1;
+        }
+        let members = (0..bins.len().min(weights.len())).filter(|&index| usize::from(bins[index]) == bin);
+        select(&mut members.map(|index| (values[index], weights[index])).collect::<Vec<_>>(), wanted)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(200))]
+
+        #[test]
+        fn matches_a_full_sort(nodes in prop::collection::vec((-9..9i32, 1..9u8), 1..300), share in 0.0..1.0f64) {
+            let mut nodes: Vec<(f64, f64)> = nodes.into_iter().map(|(x, weight)| (f64::from(x.pow(5)), f64::from(weight))).collect();
+            let (values, weights): (Vec<f64>, Vec<f64>) = nodes.iter().copied().unzip();
+            nodes.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let mut left = share * weights.iter().sum::<f64>();
+            let expected = nodes.iter().find(|node| { left -= node.1; left <= 0.0 }).unwrap().0;
+            prop_assert_eq!(weighted_quantiles(&values, &weights, [share]), [expected]);
+        }
+    }
+}
