@@ -123,7 +123,7 @@ EXAMPLES = {
     "IDF.distribution": {"duration": "1h"},
     "IDF.plot": {"periods": 10},
     "IDF.return_level": {"period": 10, "duration": "1h"},
-    "IDF.return_period": {"level": 30, "duration": "1h"},
+    "IDF.return_period": {"level": 30, "duration": "1h", "method": "delta"},
     "IDF.table": {"periods": 10},
     "Fit.maximum_mean": {"period": 10, **BOOTSTRAP},
     "Fit.plot_profile": {"parameter": "shape"},
@@ -251,7 +251,7 @@ def public_names(module=ex, prefix=""):
         elif not inspect.isclass(member):
             yield prefix + name
         elif not issubclass(member, BaseException):
-            if not hasattr(member, "summary") and member is not ex.Likelihood:
+            if member is ex.History or (not hasattr(member, "summary") and member is not ex.Likelihood):
                 yield prefix + name
             for method, function in inspect.getmembers(member, inspect.isroutine):
                 is_ours = callable(function) and str(getattr(function, "__module__", "")).startswith(

@@ -83,7 +83,7 @@ TOO_LARGE = [
     ("period", lambda: instance("RegionalFit").return_level(many(10**6))),
     ("period", lambda: instance("RegionalFit").growth_curve(many(10**6))),
     ("return_periods", lambda: ex.batch.fit_gev(SITES, return_periods=many(2 * 10**7))),
-    ("values of m", lambda: ex.block_efficiency(many(5 * 10**7))),
+    ("values of m", lambda: ex.block_efficiency(many(2 * 10**7))),
     ("covariates", lambda: ex.fit_gev(np.resize(MAXIMA, 10**7), loc=np.arange(10**7), rounding=0.01)),
     ("size=", lambda: ex.GEV().rvs((10**5, 10**4))),
     ("n=", lambda: ex.simulate.max_autoregressive(10**8, extremal_index=0.5)),

@@ -141,7 +141,9 @@ def test_a_level_short_of_a_list_of_events_is_warned_of():
 def test_a_trend_is_reported_with_a_call_that_works():
     data = RAIN * (1 + YEARS / 50)
     call = ex.analyze(data).checks["trend"].message.partition("trend: ")[2].rstrip(".")
-    assert eval(f"ex.{call}", {"ex": ex, "data": data}).params["loc:year"] > 0
+    report = eval(f"ex.{call}", {"ex": ex, "data": data})
+    early, late = report.return_level(10, covariates={"year": [1980, 2020]}).estimate
+    assert early < late
 
 
 def test_most_clean_records_get_a_clean_report():

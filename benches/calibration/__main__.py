@@ -38,6 +38,8 @@ if __name__ == "__main__":
             **parts,
             "checks": averaged.report_checks,
             "trends": climate.report_averaged,
+            "table": orders.report_table,
+            "sequential": thresholds.report_sequential,
             "choices": averaged.report_choices,
             "false_rejections": thresholds.report_false_rejections,
         }

@@ -13,6 +13,7 @@ from . import printed
 from .study import attempt, beside, heading, rejected, repeat
 
 SHAPES, RANKS = (-0.25, 0, 0.25), (1, 2, 3, 4, 5, 10)
+TABLE_SAMPLES = 4000
 TESTS = {"ed": ex.ed_test, "score": ex.score_test}
 Rows = Iterator[list[Any]]
 
@@ -32,6 +33,26 @@ def pvalue(rng: Any, rows: Any, test: str, calibration: str, **model: Any) -> fl
 
 def null(rng: Any, n: int, r: int, shape: float, test: str, calibration: str) -> float:
     return pvalue(rng, ex.GEVr(r, shape=shape).rvs(n, rng=rng), test, calibration)
+
+
+def report_table() -> None:
+    """Sizes on the grid of the bootstraps' study, whose n of 25 and shapes of ±0.25 lie between nodes."""
+    heading('Size with `calibration="table"`, by n.', TABLE_SAMPLES, 0.05)
+    sizes = (25, 50, 100)
+
+    def size(n: int, r: int, shape: float, test: str) -> str:
+        return (
+            rejected(repeat(TABLE_SAMPLES, null, n, r, shape, test, "table"))
+            if r > 1 or test == "score"
+            else ""
+        )
+
+    rows = (
+        [shape, r, *(size(n, r, shape, test) for test in TESTS for n in sizes)]
+        for shape in SHAPES
+        for r in RANKS
+    )
+    print_table(["ξ", "r", *(f"{test}, {n}" for test in TESTS for n in sizes)], rows)
 
 
 def entropy_null(rng: Any, n: int, r: int, shape: float) -> list[float]:

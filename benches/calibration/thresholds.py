@@ -137,3 +137,32 @@ def report_false_rejections() -> None:
             [shape, "Samples with no fit, left out", *(np.isnan(table[:, 0]).sum() for table in tables)]
         )
     print_table(["ξ", "Rule", "50", "100", "200", "400"], rows)
+
+
+def short_tailed(rng: Any, n: int, shape: float, step: float) -> list[float]:
+    """The p-value, and the replicates that it took."""
+    values = ex.GPD(0, 1, shape).rvs(n, rng=rng)
+    recorded = step * np.ceil(values / step) if step else values
+    try:
+        test = ex.gpd_test(recorded, 0, rounding=step, rng=rng, workers=1)
+    except ex.FitError:
+        return [np.nan, np.nan]
+    return [test.pvalue, test.n_resamples or np.nan]
+
+
+def report_sequential() -> None:
+    samples = 2000
+    heading(
+        "Size of the default test of a very short tail, where it needs the sequential bootstrap.",
+        samples,
+        0.05,
+    )
+    rows = []
+    for n, shape, step in ((40, -0.55, 0.0), (40, -0.55, 0.02), (150, -0.7, 0.0), (150, -0.7, 0.02)):
+        pvalues, replicates = repeat(samples, short_tailed, n, shape, step).T
+        rows.append(
+            [n, shape, step, rejected(pvalues), f"{np.nanmean(replicates):.0f}", np.isnan(pvalues).sum()]
+        )
+    print_table(
+        ["Exceedances", "ξ", "Step over σ", "Size, %", "Mean replicates", "Samples with no fit"], rows
+    )

@@ -4,11 +4,14 @@ import os
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
 from ..report import run_chosen
-from . import floor, interrupts, ratios, scaling
+from . import cluster, floor, grids, interrupts, ratios, scaling, units
 
 run_chosen(
     {
         "ratios": ratios.report,
+        "units": units.report,
+        "cliffs": grids.report_cliffs,
+        "cluster": cluster.report,
         "scaling": scaling.report,
         "floor": floor.report,
         "interrupts": interrupts.report,

@@ -71,6 +71,15 @@ def pyextremes_model(maxima: Any, model: str, **options: Any) -> Any:
         return get_model(model, series, "genextreme", **options)
 
 
+def xclim_levels(grid: Any) -> Any:
+    """The 100-year level of each cell, by maximum likelihood."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        from xclim.indices.stats import frequency_analysis
+
+        return frequency_analysis(grid, mode="max", t=100, dist="genextreme", freq="YS").values.ravel()
+
+
 def effective_size(draws: Any) -> float:
     """The least over parameters, by ArviZ for both sides, of draws in shape (chains, draws, parameters)."""
     with warnings.catch_warnings():

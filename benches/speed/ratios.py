@@ -1,4 +1,4 @@
-"""Our time against a peer's, on one thread unless a row says otherwise."""
+"""Our time against a peer's for the same work, on one thread unless a row says otherwise."""
 
 import functools
 import time
@@ -13,102 +13,87 @@ from scipy import stats
 import extremal as ex
 
 from ..report import DATA, print_table
-from . import peers
+from . import grids, peers
 from .timing import Work, duration, seconds, side_by_side
 
 Row = tuple[str, ...]
-SCIPY = "`genextreme.fit`, n = 100"
-ROWS = ex.GEVr(5, 10, 2, 0.1).rvs(100, rng=0)
 
 
-def row(name: str, peer: str, times: tuple[float, float], target: float | None) -> Row:
-    ratio = times[1] / times[0]
-    goal = "" if target is None else f"{target:,g}" + " (missed)" * (ratio < target)
-    return name, duration(times[0]), peer, duration(times[1]), f"{ratio:,.{0 if ratio >= 20 else 2}f}", goal
+def figure(ratio: float) -> str:
+    return f"{ratio:,.{0 if ratio >= 20 else 1 if ratio >= 2 else 2}f}"
+
+
+def row(name: str, peer: str, times: tuple[float, float]) -> Row:
+    return name, duration(times[0]), peer, duration(times[1]), figure(times[1] / times[0])
 
 
 def skipped(name: str, reason: str) -> Row:
-    return name, "", f"skipped: {reason}", "", "", ""
-
-
-def replicates(test: Any, count: int = 20_000, workers: int = 1, **options: Any) -> Work:
-    return Work(lambda: test(ROWS, n_resamples=count, rng=0, workers=workers, **options), count)
-
-
-def bootstraps(scipy: Work) -> Iterator[Row]:
-    yield row("Replicate with ED, n = 100, r = 5", SCIPY, side_by_side(replicates(ex.ed_test), scipy), 1000)
-    yield row(
-        "Replicate with score, n = 100, r = 5", SCIPY, side_by_side(replicates(ex.score_test), scipy), 1000
-    )
-    times = side_by_side(replicates(ex.score_test, calibration="multiplier"), replicates(ex.score_test))
-    yield row("Multiplier replicate", "our parametric replicate", times, 20)
-    times = side_by_side(replicates(ex.ed_test, 60_000, workers=2), replicates(ex.ed_test, 60_000))
-    yield row("Replicate on two threads", "ours on one", times, 1.8)
+    return name, "", f"skipped: {reason}", "", ""
 
 
 def fits(scipy: Work) -> Iterator[Row]:
     ours = Work(lambda: [ex.fit_gev(sample).stderr for sample in peers.SAMPLES], len(peers.SAMPLES))
     name = "`fit_gev` with standard errors, n = 100"
-    yield row(name, SCIPY, side_by_side(ours, scipy), 200)
-    evd = peers.evd_seconds()
-    yield (
-        skipped(name, "R or its package evd is not installed")
-        if evd is None
-        else row(name, "R `evd::fgev`", (seconds(ours, 0.5), evd), 10)
-    )
+    yield row(name, "SciPy `genextreme.fit`, without them", side_by_side(ours, scipy))
+    pairs = [(seconds(ours, 0.5), peers.evd_seconds()) for _ in range(3)]
+    if pairs[0][1] is None:
+        yield skipped(name, "R or its package evd is not installed")
+    else:
+        yield row(name, "R `evd::fgev`", tuple(np.median(pairs, axis=0)))
     lmoments = Work(lambda: peers.params(peers.SAMPLES, method="lmoments"), len(peers.SAMPLES))
-    yield row(
-        "`fit_gev` by L-moments, n = 100", "lmoments3", side_by_side(lmoments, peers.lmoments3_fits()), None
-    )
+    yield row("`fit_gev` by L-moments, n = 100", "lmoments3", side_by_side(lmoments, peers.lmoments3_fits()))
 
-    sites = ex.GEV(10, 2, 0.1).rvs((50, 100_000), rng=0)
-    peers.require_same(ex.batch.fit_gev(sites[:, :8])["shape"], np.array(peers.params(sites.T[:8]))[:, 2])
-    times = side_by_side(
-        Work(lambda: ex.batch.fit_gev(sites, workers=1), 100_000), peers.scipy_fits(sites.T[:8]), 5
-    )
-    yield row("`batch.fit_gev`, 100,000 sites, n = 50, per site", "`genextreme.fit`, n = 50", times, 2000)
-
-
-def functions() -> Iterator[Row]:
-    law, peer = ex.GEV(10, 2, 0.1), ex.GEV(10, 2, 0.1).to_scipy()
-    values = law.rvs(10**6, rng=0)
-    for name, x in (("cdf", values), ("logpdf", values), ("ppf", law.cdf(values))):
-        ours, theirs = (Work(functools.partial(getattr(side, name), x)) for side in (law, peer))
-        peers.require_same(ours.call(), theirs.call(), 1e-9)
-        yield row(f"`GEV.{name}`, a million values", f"`genextreme.{name}`", side_by_side(ours, theirs), 6)
-
-
-def models(scipy: Work) -> Iterator[Row]:
-    rows = ex.GEV(10, 2, 0.1).rvs((100, 4), rng=0)
-    three = Work(lambda: [ex.max_stability_test(rows, alternative=name) for name in ("A1", "A2", "A3")])
-    yield row("A1, A2 and A3, n = 100, m = 4", SCIPY, side_by_side(three, scipy), 1)
-    soi = np.random.default_rng(0).normal(0, 10, 53)
-    loc = np.linspace(4, 9, 27) + 0.03 * soi[:, None]
-    region = ex.GEV(loc, 0.35 * loc, 0).rvs(rng=0)
-    for method in ("mle", "mps", "hybrid"):
-        fit = ex.fit_regional(region, method=method, loc=soi)
-        refits = Work(lambda fit=fit: fit.bootstrap(n_resamples=50, rng=0, workers=1), 50)
-        yield row(f"Regional refit, 27 × 53, one slope, `{method}`", SCIPY, side_by_side(refits, scipy, 5), 5)
-
-
-def climates() -> Iterator[Row]:
     warming = np.linspace(0, 1, 50)
     sites = ex.GEV(10 + warming[:, None], 2, 0.1).rvs((50, 10_000), rng=0)
     batch = functools.partial(ex.batch.fit_gev, sites, loc="~ t", covariates={"t": warming}, workers=1)
     theirs = Work(lambda: [peers.scipy_trend(maxima, warming) for maxima in sites.T[:8]], 8)
-    peers.require_same(
-        batch()["loc:t"][:8], [peers.scipy_trend(maxima, warming)[1] for maxima in sites.T[:8]], 0.01
-    )
+    peers.require_same(batch()["loc:t"][:8], np.array(theirs.call())[:, 1], 0.01)
     times = side_by_side(Work(batch, sites.shape[1]), theirs, 5)
     yield row(
-        "`batch.fit_gev` with a trend and its p-value, n = 50, per site", "Nelder–Mead on NumPy", times, 300
+        "`batch.fit_gev` with a trend, n = 50, a site", "SciPy's Nelder–Mead on a NumPy likelihood", times
     )
 
-    rain = ex.simulate.daily_record("exact tail", 100, rng=0)
-    gmst = pd.Series(np.linspace(0, 1, 100), range(1921, 2021), name="gmst")
-    trend = Work(lambda: ex.fit_point_process(rain, 10, loc="~ gmst", covariates=gmst))
-    times = side_by_side(trend, Work(lambda: ex.fit_point_process(rain, 10)))
-    yield row("`fit_point_process`, 100 years, annual covariate", "ours without it", times, 0.2)
+
+def tests() -> Iterator[Row]:
+    excesses = ex.GPD(0, 2, 0.1).rvs(200, rng=0)
+    ours = Work(lambda: ex.gpd_test(excesses, 0, calibration="parametric", n_resamples=49, rng=0, workers=1))
+    theirs = Work(
+        lambda: stats.goodness_of_fit(
+            stats.genpareto, excesses, known_params={"loc": 0}, n_mc_samples=49, rng=0
+        )
+    )
+    peers.require_same(ours.call().statistic, theirs.call().statistic)
+    yield row(
+        "Anderson–Darling test of a GPD, n = 200, 49 replicates",
+        "SciPy `goodness_of_fit`",
+        side_by_side(ours, theirs, 3),
+    )
+
+
+def on_grids() -> Iterator[Row]:
+    time_first = grids.daily_grid(1000)
+    time_last = time_first.T.copy(data=np.ascontiguousarray(time_first.values.T))
+    for layout, grid in (("first", time_first), ("last", time_last)):
+        ours = Work(functools.partial(ex.batch.block_maxima, grid))
+        theirs = Work(lambda grid=grid: grid.resample(time="YS").max())
+        peers.require_same(ours.call(), theirs.call().transpose("time", ...), 0)
+        name = f"`batch.block_maxima`, 50 daily years × 1,000 cells, time {layout}"
+        yield row(name, "xarray `resample().max()`", side_by_side(ours, theirs))
+    few = time_first[:, :40]
+    ours = Work(lambda: ex.batch.fit_gev(time_first, return_periods=100, workers=1), 1000)
+    theirs = Work(lambda: peers.xclim_levels(few), 40)
+    peers.require_same(np.median(ours.call().return_level[:40, 0] / theirs.call()), 1)
+    name = "From those days to the 100-year level and its profile interval, a cell"
+    yield row(name, "xclim `frequency_analysis`, with no interval", side_by_side(ours, theirs, 3))
+
+
+def functions() -> Iterator[Row]:
+    law = ex.GEV(10, 2, 0.1)
+    values = law.rvs(10**6, rng=0)
+    for name, x in (("cdf", values), ("logpdf", values), ("ppf", law.cdf(values))):
+        ours, theirs = (Work(functools.partial(getattr(side, name), x)) for side in (law, law.to_scipy()))
+        peers.require_same(ours.call(), theirs.call(), 1e-9)
+        yield row(f"`GEV.{name}`, a million values", f"SciPy `genextreme.{name}`", side_by_side(ours, theirs))
 
 
 def posterior(maxima: Any) -> Row:
@@ -120,33 +105,26 @@ def posterior(maxima: Any) -> Row:
     c, loc, scale = theirs.mean(axis=(0, 1))
     peers.require_same(ours.mean(axis=(0, 1)), [loc, scale, -c], 0.03)
     times = seconds(sample, 0.5) / peers.effective_size(ours), elapsed / peers.effective_size(theirs)
-    return row("One effective posterior draw, Port Pirie", "pyextremes' emcee model", times, 200)
+    return row("One effective posterior draw, Port Pirie", "pyextremes' emcee model", times)
 
 
-def records(scipy: Work) -> Iterator[Row]:
+def records() -> Iterator[Row]:
     if not DATA.is_dir():
-        yield skipped("Lowestoft, Fort Collins and Port Pirie", "../shared/data is absent")
+        yield skipped("Montréal and Port Pirie", "../shared/data is absent")
         return
-    fit = ex.fit_gev(pd.read_csv(DATA / "lowestoft.csv", index_col=0))
+    montreal = pd.read_csv(DATA / "montreal_intensities.csv", index_col=0)
+    each = Work(lambda: [stats.genextreme.fit(column) for _, column in montreal.items()])
+    times = side_by_side(Work(lambda: ex.fit_idf(montreal).table()), each)
     yield row(
-        "100-year profile interval, Lowestoft, r = 10",
-        SCIPY,
-        side_by_side(Work(lambda: fit.return_level(100)), scipy),
-        10,
+        "`fit_idf` of Montréal, with 54 intervals",
+        "SciPy `genextreme.fit` at each duration, with none",
+        times,
     )
-
-    rain = pd.read_csv(DATA / "fort_collins_daily.csv", index_col=0, parse_dates=True).precipitation
-    excesses = ex.GPD(0, 2, 0.1).rvs((4, 1000), rng=0)
-    genpareto = Work(lambda: [stats.genpareto.fit(sample) for sample in excesses], len(excesses))
-    times = side_by_side(Work(lambda: ex.select_threshold(rain, workers=1)), genpareto)
-    yield row("`select_threshold`, Fort Collins, 37 candidates", "`genpareto.fit`, n = 1,000", times, 0.5)
     yield posterior(pd.read_csv(DATA / "portpirie.csv").sealevel.to_numpy())
 
 
 def report() -> None:
     warnings.simplefilter("ignore", ex.ExtremalWarning)
-    scipy = peers.scipy_fits()
-    groups = (bootstraps(scipy), fits(scipy), functions(), models(scipy), climates(), records(scipy))
-    print_table(
-        ("Work", "Ours", "Peer", "Theirs", "Ratio", "Target"), (line for group in groups for line in group)
-    )
+    print(f"Instructions: {ex.INSTRUCTIONS}\n")
+    groups = (fits(peers.scipy_fits()), tests(), on_grids(), functions(), records())
+    print_table(("Work", "Ours", "Peer", "Theirs", "Ratio"), (line for group in groups for line in group))

@@ -3,11 +3,13 @@
 import _thread
 import concurrent.futures
 import contextlib
+import functools
 import multiprocessing
 import re
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -48,38 +50,88 @@ def regional(count: int) -> Job:
 
 
 def pickands(count: int) -> Job:
-    values = ex.GPD(shape=0.2).rvs(count, rng=0)
+    values = ex.GPD(shape=0.2).ppf((np.arange(count) + 0.5) / count)
     return lambda: ex.pickands(values)
+
+
+def _daily(count: int) -> Any:
+    return ex.simulate.daily_record("seasonal rain", count, rng=0).round(1)
+
+
+def report_of(count: int) -> Job:
+    return functools.partial(ex.analyze, _daily(count), workers=1)
+
+
+def threshold(count: int) -> Job:
+    return functools.partial(ex.select_threshold, _daily(count), rng=0, workers=1)
+
+
+def order(count: int) -> Job:
+    return functools.partial(ex.select_r, ex.GEVr(5).rvs(count, rng=0), n_resamples=199, rng=0, workers=1)
+
+
+def length(count: int) -> Job:
+    return functools.partial(ex.select_block_length, ex.GEV().rvs(count, rng=0), [1, 2, 4, 8], workers=1)
+
+
+def level(count: int) -> Job:
+    maxima = ex.GEV().rvs(count, rng=0)
+    return lambda: ex.fit_gev(maxima).return_level(100)
+
+
+def posterior(count: int) -> Job:
+    return functools.partial(ex.bayes_gev, ex.GEV().rvs(count, rng=0), rng=0, workers=1)
+
+
+def curves(count: int) -> Job:
+    return functools.partial(ex.fit_idf, ex.simulate.duration_maxima(count, rng=0))
 
 
 def _megabytes(field: str) -> float:
     return int(re.findall(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
 
 
-def _measure(prepare: Callable[[int], Job], count: int) -> tuple[float, str]:
+def _measure(prepare: Callable[[int], Job], count: int) -> tuple[float, float]:
     """The time, and the peak memory beyond the input: the output is in it. Memory needs Linux."""
+    warnings.simplefilter("ignore", ex.ExtremalWarning)
     job = prepare(count)
     if not Path("/proc/self/clear_refs").exists():
-        return seconds(Work(job)), "not measured"
+        return seconds(Work(job)), np.nan
     before = _megabytes("VmRSS")
     Path("/proc/self/clear_refs").write_text("5")
     elapsed = min(seconds(Work(job)) for _ in range(2))
-    return elapsed, f"{_megabytes('VmHWM') - before:.0f} MB"
+    return elapsed, _megabytes("VmHWM") - before
 
 
 def growth() -> Iterator[tuple[str, ...]]:
     cases = [
-        ("`batch.fit_gev`, sites of 50 years", sites, (10**4, 10**5, 10**6)),
+        ("`batch.fit_gev`, sites of 50 years", sites, (10**4, 10**5)),
         ("Storms and peaks, hourly values", extraction, (10**6, 10**7)),
-        ("`bootstrap.parametric`, replicates", replicates, (10**5, 10**6)),
-        ("`fit_regional`, sites of 50 years", regional, (100, 1000, 10_000)),
-        ("`pickands`, values", pickands, (10**4, 10**5)),
+        ("`bootstrap.parametric`, replicates", replicates, (10**4, 10**5)),
+        ("`fit_regional`, sites of 50 years", regional, (1000, 10_000)),
+        ("`pickands`, exact quantiles", pickands, (10**5, 10**6)),
+        ("`analyze`, daily years", report_of, (50, 500)),
+        ("`select_threshold`, daily years", threshold, (50, 500)),
+        ("`select_r`, blocks", order, (500, 5000)),
+        ("`select_block_length`, values", length, (10**4, 10**5)),
+        ("`fit_gev` with a level, maxima", level, (10**5, 10**6)),
+        ("`bayes_gev`, maxima", posterior, (1000, 10**4)),
+        ("`fit_idf`, years", curves, (1000, 10**4)),
     ]
     for name, prepare, counts in cases:
+        found = []
         for count in counts:
             with concurrent.futures.ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-                elapsed, memory = fresh.submit(_measure, prepare, count).result()
-            yield name, f"{count:,}", duration(elapsed), duration(elapsed / count), memory
+                found.append(fresh.submit(_measure, prepare, count).result())
+        (elapsed, memory), (longer, larger) = found
+        yield (
+            name,
+            f"{counts[0]:,}",
+            duration(elapsed),
+            f"{memory:.0f} MB",
+            f"{longer / elapsed:.1f}",
+            f"{larger:.0f} MB",
+        )
 
 
 def interrupt_delay(call: Callable[[], Any]) -> float:
@@ -92,12 +144,10 @@ def interrupt_delay(call: Callable[[], Any]) -> float:
 
 
 def report() -> None:
-    print_table(("Work", "Size", "Time", "Each", "Peak memory, with output"), growth())
-    rows = ex.GEVr(125, 3.4, 0.24, 0.05).rvs(51, rng=0)
-    largest = Work(lambda: ex.select_r(rows, n_resamples=10_000, rng=0, workers=1))
-    print(
-        "`select_r` on 51 blocks, R = 125, 10,000 replicates for each r, one thread: "
-        f"{duration(seconds(largest))}\n"
+    print_table(
+        ("Work", "Size", "Time", "Peak memory", "Time at ten times the size, over that", "Its peak memory"),
+        growth(),
     )
+    rows = ex.GEVr(125, 3.4, 0.24, 0.05).rvs(51, rng=0)
     delays = [interrupt_delay(lambda: ex.select_r(rows, n_resamples=10**7, rng=0)) for _ in range(5)]
     print(f"Ctrl-C stops a bootstrap within {duration(max(delays))} (worst of five)\n", flush=True)

@@ -5,7 +5,7 @@ import itertools
 import math
 import numbers
 from collections.abc import Iterable
-from typing import cast, get_args
+from typing import cast
 
 import numpy as np
 
@@ -21,7 +21,7 @@ _TYPED_DIGITS = 5
 
 def one_of(name: str, value: object, allowed: object) -> None:
     """Check a string against a tuple or a Literal type."""
-    choices = allowed if isinstance(allowed, tuple) else get_args(allowed)
+    choices = allowed if isinstance(allowed, tuple) else getattr(allowed, "__args__", ())
     if not isinstance(value, str) or value not in choices:
         raise DataError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r:.80}")
 

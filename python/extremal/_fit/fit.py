@@ -128,7 +128,10 @@ class Fit(FittedModel):
     @property
     def stderr(self) -> dict[str, float]:
         """The standard errors by name: 0 for a fixed parameter."""
-        return dict(zip(self._inputs.layout.names, np.sqrt(self.cov.diagonal()).tolist(), strict=True))
+        layout = self._inputs.layout
+        if self._covariance is None:
+            return dict(zip(layout.names, np.sqrt(self.cov.diagonal()).tolist(), strict=True))
+        return layout.errors(self._coefficients.tolist(), self._covariance.tolist())
 
     @property
     def aic(self) -> float:
@@ -534,6 +537,10 @@ class Fit(FittedModel):
             raise DataError("give either a parameter, such as 'shape', or a period, such as period=100")
         if parameter is not None:
             one_of("parameter", parameter, self._inputs.layout.names)
+            if covariates is not None or threshold is not None:
+                raise DataError(
+                    "covariates and threshold apply to the profile of a level, not of a parameter"
+                )
 
         def limits(confidence: float) -> Estimate[float]:
             options = self._settled(IntervalOptions("profile", confidence))

@@ -26,6 +26,8 @@ from .timeline import Timeline
 
 # The values, their times and spans, and the layouts of a fit all stand in memory at once.
 _COPIES_IN_CORE = 12
+# Fewer values than this need no check of memory.
+_SMALL = 2**16
 # Two sites that share few dates each lack nearly half of the union.
 _LEAST_FOREIGN = 0.3
 SIGN_ATTR = "sign_of_minima"
@@ -132,6 +134,15 @@ def record_despite_dates(values: Data, labels: Labels, holder: Data, times: Labe
 
 def read_site(data: Data, times: Labels = None, name: str = "data", *, ranks: bool = False) -> Record:
     """One site's data. With ranks, a row may hold several values."""
+    if (
+        type(data) is np.ndarray
+        and times is None
+        and data.dtype == np.float64
+        and data.ndim == 1
+        and 0 < len(data) < _SMALL
+    ):
+        # There is nothing to find out, and looking would cost a fifth of a fit.
+        return Record(data[:, None], Timeline(len(data)))
     if isinstance(data, Extremes):
         if times is not None:
             raise DataError(f"times= applies to a series; {type(data).__name__} have their own")

@@ -12,7 +12,7 @@ from .._base.arrays import as_floats, is_sequence
 from .._base.errors import DataError, warn
 from .._base.extras import is_instance
 from .._base.notes import announce, worded
-from .._base.options import listed, one_of, positive
+from .._base.options import listed, one_of, positive, require_int
 from .._base.types import Data, Duration, Floats, Labels
 from .._gate.calendar import DAY
 from .._gate.columns import refuse_summary_rows
@@ -78,6 +78,7 @@ def read_maxima(
 ) -> Maxima:
     if kind is not None:
         one_of("kind", kind, Kind)
+    positive("min_coverage", min_coverage, or_zero=True)
     data = with_dates_as_index(data)
     is_table = (
         hasattr(data, "columns") or isinstance(data, (list, tuple, np.ndarray)) or hasattr(data, "dims")
@@ -87,7 +88,7 @@ def read_maxima(
         and np.ndim(values := data if hasattr(data, "shape") else as_floats(data)) == 2
         and values.shape[1] > 1
     ):
-        if times is not None or months is not None or year_start != 1:
+        if times is not None or months is not None or require_int("year_start", year_start) != 1:
             raise DataError("times, months and year_start apply to a series, not to a table of maxima")
         found = _from_table(values, durations, kind or "intensity")
     else:
@@ -142,7 +143,7 @@ def _column_of(hours: float, by_name: dict[int, float]) -> int:
         if np.isclose(own, hours):
             return column
     raise DataError(
-        f"the table has no column for the duration {name_hours(hours)}; a bare number counts hours"
+        f"durations has {name_hours(hours)}, for which the table has no column; a bare number counts hours"
     )
 
 

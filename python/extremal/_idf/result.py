@@ -38,6 +38,12 @@ _NAMES = ("loc", "scale", "shape", "exponent", "offset")
 _REACH = 2
 
 
+def checked_periods(periods: ArrayLike) -> Floats:
+    years = finite(periods, "periods").ravel()
+    frequencies("gev", years, "periods")
+    return years
+
+
 def design_rows(hours: Floats, durations: _wire.Durations) -> Floats:
     """As the core takes them."""
     width = 1 + (durations.exponent is None) + (durations.offset is None)
@@ -196,7 +202,7 @@ class IDF(Result):
         each have a column for each period.
         """
         hours = self.durations if durations is None else np.atleast_1d(hours_of(durations, "durations"))
-        years = finite(periods, "periods").ravel()
+        years = checked_periods(periods)
         levels = self.return_level(
             years, duration=hours, kind=kind, method=method, confidence_level=confidence_level
         )

@@ -82,10 +82,8 @@ class ModelArgs(NamedTuple):
     def is_plain(self) -> bool:
         """Whether it has three free constants, and nothing but the estimator is chosen."""
         is_free = self.loc is self.scale is self.shape is self.scaling is None
-        has_no_more = all(
-            part is None
-            for part in (self.covariates, self.links, self.prior, self.censor_below, self.history, self.atom)
-        )
+        others = (self.covariates, self.links, self.prior, self.censor_below, self.history, self.atom)
+        has_no_more = all(part is None for part in others)
         return is_free and has_no_more and type(self.rounding) in (int, float) and self.rounding == 0
 
     @property
@@ -123,7 +121,9 @@ class ModelArgs(NamedTuple):
                 else from_matrix(name, value, table.rows),
             )
 
-        return tuple(term(name, value) for name, value in self.given.items())
+        # The location comes last, so that an error in a formula that it borrows names the lender.
+        made = {name: term(name, value) for name, value in reversed(self.given.items())}
+        return tuple(made[name] for name in NAMES)
 
     def spec(self, terms: tuple[Term, ...], sign: float) -> _wire.Spec:
         if self.family == "gpd" and isinstance(self.prior, Prior) and self.prior.loc is not None:

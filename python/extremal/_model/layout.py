@@ -1,7 +1,8 @@
 """The user's parameters, as functions of the core's coefficients."""
 
 import functools
-from typing import NamedTuple
+import math
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -19,6 +20,9 @@ class Layout(NamedTuple):
     logged: int | None
     """Which parameter, if any, is a constant scale: the exponential of its coefficient."""
 
+    places: tuple[int | None, ...]
+    """Which coefficient each is, if any."""
+
     @property
     def size(self) -> int:
         """The number of coefficients."""
@@ -35,6 +39,14 @@ class Layout(NamedTuple):
     def parameters(self, coefficients: Floats) -> Floats:
         # Unlike a matrix product, this gives a row the same bits however many rows come with it.
         return self.from_sums(np.einsum("...j,ij->...i", coefficients, self.weights))
+
+    def errors(self, coefficients: list[float], covariance: list[float]) -> dict[str, float]:
+        """The standard errors by name. With so few numbers, lists are several times faster than arrays."""
+        stride = len(coefficients) + 1
+        errors = [0.0 if place is None else math.sqrt(covariance[place * stride]) for place in self.places]
+        if self.logged is not None:
+            errors[self.logged] *= math.exp(coefficients[cast(int, self.places[self.logged])])
+        return dict(zip(self.names, errors, strict=True))
 
     def slopes(self, parameters: Floats) -> Floats:
         """The derivatives of the parameters in the coefficients."""
@@ -65,6 +77,7 @@ def _build(terms: tuple[Term, ...], scale_link: str, sign: float) -> Layout:
         weights[order],
         np.array(fixed)[order],
         None if logged is None else order.index(logged),
+        tuple(int(np.argmax(row != 0)) if row.any() else None for row in weights[order]),
     )
 
 

@@ -3,11 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.arrays import finite
 from .._base.drawing import draws
 from .._base.types import Axes
 from .._idf.maxima import Kind, name_hours
-from .._idf.result import IDF
+from .._idf.result import IDF, checked_periods
 from .canvas import BAND, POINTS, get_axes, legend, plain_log_axis
 
 # Enough for a smooth curve on log-log axes.
@@ -17,7 +16,7 @@ _POINTS_ALONG = 25
 @draws("idf")
 def plot_idf(idf: IDF, periods: ArrayLike, kind: Kind, ax: Axes) -> Axes:
     hours = np.geomspace(idf.durations[0], idf.durations[-1], _POINTS_ALONG)
-    shown = np.sort(finite(periods, "periods").ravel())[::-1]
+    shown = np.sort(checked_periods(periods))[::-1]
     levels = idf.return_level(shown, duration=hours, kind=kind)
     ax = get_axes(ax)
     for k, period in enumerate(shown):

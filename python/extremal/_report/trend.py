@@ -147,7 +147,7 @@ def with_covariates(
     is_series = isinstance(request.sampling, _wire.PeakRule)
     parts = of_series(request, args, found, run) if is_series else of_blocks(request, args, run)
     if not parts.parts[-1].inputs.has_covariates:
-        raise DataError("the formulas have no covariates; leave them out")
+        raise DataError(f"the formula for {' and '.join(args.formulas)} has no covariates; leave it out")
     scenario, conditions = _conditions(parts, at)
     length = _DRAWS // min(len(parts.parts), 4)
     problems = [(part.inputs.problem, part.weight) for part in parts.parts]

@@ -38,7 +38,7 @@ def block_rule(
         raise DataError(f"min_coverage must be between 0 and 1; got {min_coverage!r}")
     first_month = require_int("year_start", year_start, 1, 12) - 1
     kind: _wire.Block
-    if ticks := duration_ticks(block):
+    if (not isinstance(block, str) or block[:1].isdigit()) and (ticks := duration_ticks(block)):
         kind = _wire.TickBlocks(ticks)
     elif not isinstance(block, str):
         kind = _wire.StepBlocks(require_int("block", block))

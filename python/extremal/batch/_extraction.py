@@ -53,7 +53,8 @@ def _is_plain(reading: Reading, rule: _wire.BlockRule) -> bool:
     """Whether each block's extreme is simply that of its values, which all stand for the same time."""
     is_simple = (
         rule.r == 1
-        and reading.season is reading.window is None
+        and reading.season is None
+        and reading.window is None
         and not (rule.storm_length and rule.storm_length.length)
     )
     steps = np.diff(reading.timeline.ticks) if reading.timeline.is_dated else np.ones(1)

@@ -200,8 +200,10 @@ pub fn analyse_many(py: Python, groups: Vec<Group>, wanted: Wanted, run: Run) ->
     let questions: Vec<Question> = wanted.questions.into_iter().map(|question| question.0).collect();
     let confidence = wanted.confidence_level;
     run.drive(py, |replicates, runner| {
-        let (sites, groups): (Vec<Sites>, Vec<(Recipe, Own)>) =
-            groups.into_iter().map(|group| (group.sites, (group.recipe.0, group.own))).unzip();
+        let (sites, groups): (Vec<Sites>, Vec<(Recipe, Own)>) = groups
+            .into_iter()
+            .map(|group| (group.sites, (Recipe { is_brief: true, ..group.recipe.0 }, group.own)))
+            .unzip();
         let panels = sites.into_iter().map(Sites::panel).collect::<core::Result<Vec<_>>>()?;
         let mut columns: Vec<Vec<OwnColumn>> = Vec::new();
         for (_, Own { numbers, fields, .. }) in &groups {

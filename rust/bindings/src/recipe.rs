@@ -73,6 +73,6 @@ tagged! { core::Recipe {
     Recipe { sampling: Wire<Sampling>, find_rounding: bool, selector: Option<Wire<Arc<dyn Selector + Send>>>, spec: Spec, atom: Option<f64> } => {
         let spec = spec.into_core();
         let rounding = if find_rounding { Rounding::Found } else { Rounding::Given(spec.recording.rounding) };
-        core::Recipe { sampling: sampling.0, rounding, selector: selector.map(|selector| selector.0), spec, atom }
+        core::Recipe { sampling: sampling.0, rounding, selector: selector.map(|selector| selector.0), spec, atom, is_brief: false }
     },
 }}

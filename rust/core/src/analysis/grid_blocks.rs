@@ -8,8 +8,10 @@ use crate::interrupt::checkpoint;
 use crate::numeric::lanes::dispatch;
 use crate::sample::decimals::restore_decimals;
 
-/// Values of one site that are compared side by side. It is several vectors, which hides their latency.
-const ABREAST: usize = 32;
+/// Values that are compared side by side, in registers.
+const ABREAST: usize = 8;
+/// With time first, so many rows are read at once: few enough for the processor to fetch them all ahead.
+const ROWS_AT_ONCE: usize = 8;
 /// A block that lacks no more than this share is complete for every check.
 const MOST_MISSING: f64 = 0.005;
 /// A record that lacks more may keep to a schedule, or be a list of events.
@@ -20,10 +22,24 @@ const BLOCKS_PER_EDGE: usize = 10;
 const FEWEST_FOR_DECIMALS: usize = 12;
 
 /// A float as it is stored.
-pub trait Stored: Copy + PartialOrd + Into<f64> + std::ops::Add<Output = Self> + From<f32> + Sync {}
+pub trait Stored: Copy + PartialOrd + Into<f64> + std::ops::Add<Output = Self> + From<f32> + Sync {
+    /// Whether it is NaN.
+    fn is_missing(self) -> bool;
+}
 
-impl Stored for f32 {}
-impl Stored for f64 {}
+impl Stored for f32 {
+    #[inline(always)]
+    fn is_missing(self) -> bool {
+        self.is_nan()
+    }
+}
+
+impl Stored for f64 {
+    #[inline(always)]
+    fn is_missing(self) -> bool {
+        self.is_nan()
+    }
+}
 
 /// Many sites' series on one timeline.
 pub struct Grid<'a, T> {
@@ -38,39 +54,70 @@ pub struct Grid<'a, T> {
 }
 
 /// The highest, the lowest and the count of NaN in each of several columns.
-struct Tally<T>([Vec<T>; 3]);
+#[derive(Clone, Copy)]
+struct Tally<T> {
+    highest: [T; ABREAST],
+    lowest: [T; ABREAST],
+    missing: [T; ABREAST],
+}
 
 impl<T: Stored> Tally<T> {
-    fn new(columns: usize) -> Self {
-        Self([f32::NEG_INFINITY, f32::INFINITY, 0.0].map(|start| vec![start.into(); columns]))
-    }
-
-    fn clear(&mut self) {
-        self.0
-            .iter_mut()
-            .zip([f32::NEG_INFINITY, f32::INFINITY, 0.0])
-            .for_each(|(part, start)| part.fill(start.into()));
+    #[inline(always)]
+    fn new() -> Self {
+        let all = |start: f32| [T::from(start); ABREAST];
+        Self { highest: all(f32::NEG_INFINITY), lowest: all(f32::INFINITY), missing: all(0.0) }
     }
 
     #[inline(always)]
-    fn add(&mut self, rows: &[T]) {
-        let [highest, lowest, missing] = &mut self.0;
-        for row in rows.chunks(highest.len()) {
-            for (((&x, high), low), count) in
-                row.iter().zip(&mut *highest).zip(&mut *lowest).zip(&mut *missing)
-            {
-                *high = if x > *high { x } else { *high };
-                *low = if x < *low { x } else { *low };
-                *count = *count + T::from(if x.partial_cmp(&x).is_none() { 1.0 } else { 0.0 });
-            }
+    fn with(mut self, row: &[T]) -> Self {
+        for (k, &x) in row[..ABREAST].iter().enumerate() {
+            self.highest[k] = if self.highest[k] < x { x } else { self.highest[k] };
+            self.lowest[k] = if x < self.lowest[k] { x } else { self.lowest[k] };
+            self.missing[k] = self.missing[k] + T::from(if x.is_missing() { 1.0 } else { 0.0 });
         }
+        self
     }
 
-    fn column(&self, index: usize) -> [f64; 3] {
-        [self.0[0][index].into(), self.0[1][index].into(), self.0[2][index].into()]
+    #[inline(always)]
+    fn column(&self, k: usize) -> [f64; 3] {
+        [self.highest[k].into(), self.lowest[k].into(), self.missing[k].into()]
     }
 }
 
+/// Of one site's values.
+#[inline(always)]
+fn along<T: Stored>(values: &[T]) -> [f64; 3] {
+    let (rows, rest) = values.as_chunks::<ABREAST>();
+    let mut tally = Tally::new();
+    for row in rows {
+        tally = tally.with(row);
+    }
+    let mut found = tally.column(0);
+    for k in 1..ABREAST {
+        found = merge(found, tally.column(k));
+    }
+    rest.iter().fold(found, |found, &x| merge(found, [x.into(), x.into(), f64::from(x.is_missing())]))
+}
+
+/// Of rows with a value for each of so many sites. The last tally overlaps the one before, if they do not divide evenly.
+#[inline(always)]
+fn across<T: Stored>(values: &[T], sites: usize) -> Vec<Tally<T>> {
+    let mut tallies = vec![Tally::new(); sites.div_ceil(ABREAST)];
+    for rows in values.chunks(ROWS_AT_ONCE * sites) {
+        for (index, slot) in tallies.iter_mut().enumerate() {
+            let mut tally = *slot;
+            let mut at = (index * ABREAST).min(sites - ABREAST);
+            while at < rows.len() {
+                tally = tally.with(&rows[at..]);
+                at += sites;
+            }
+            *slot = tally;
+        }
+    }
+    tallies
+}
+
+#[inline(always)]
 fn merge(one: [f64; 3], other: [f64; 3]) -> [f64; 3] {
     let highest = if other[0] > one[0] { other[0] } else { one[0] };
     [highest, if other[1] < one[1] { other[1] } else { one[1] }, one[2] + other[2]]
@@ -80,18 +127,14 @@ impl<T: Stored> Grid<'_, T> {
     /// For each site and then each block.
     fn tallies(&self, bounds: &[[usize; 2]]) -> Vec<[f64; 3]> {
         let mut found = vec![[0.0; 3]; self.sites * bounds.len()];
-        let mut tally = Tally::new(if self.is_time_first { self.sites } else { ABREAST });
-        let mut of = |values: &[T], take: &mut dyn FnMut(&Tally<T>)| {
-            tally.clear();
-            dispatch!(_zero => tally.add(values));
-            take(&tally);
-        };
         if self.is_time_first {
             for (block, &[start, end]) in bounds.iter().enumerate() {
                 checkpoint();
-                of(&self.values[start * self.sites..end * self.sites], &mut |tally| {
-                    (0..self.sites).for_each(|site| found[site * bounds.len() + block] = tally.column(site));
-                });
+                let tallies = dispatch!(_zero => across(&self.values[start * self.sites..end * self.sites], self.sites));
+                for site in 0..self.sites {
+                    let first = (site - site % ABREAST).min(self.sites - ABREAST);
+                    found[site * bounds.len() + block] = tallies[site / ABREAST].column(site - first);
+                }
             }
             return found;
         }
@@ -100,9 +143,7 @@ impl<T: Stored> Grid<'_, T> {
         {
             checkpoint();
             for (&[start, end], slot) in bounds.iter().zip(found) {
-                of(&series[start..end], &mut |tally| {
-                    *slot = (1..ABREAST).map(|k| tally.column(k)).fold(tally.column(0), merge)
-                });
+                *slot = dispatch!(_zero => along(&series[start..end]));
             }
         }
         found
@@ -117,7 +158,11 @@ impl<T: Stored> Grid<'_, T> {
         let length = self.values.len() / self.sites.max(1);
         let is_single = size_of::<T>() < size_of::<f64>();
         let is_within = |&[start, end]: &[usize; 2]| start <= end && end <= length;
-        if length == 0 || bounds.is_empty() || !bounds.iter().all(is_within) {
+        if length == 0
+            || (self.is_time_first && self.sites < ABREAST)
+            || bounds.is_empty()
+            || !bounds.iter().all(is_within)
+        {
             return rows;
         }
         for (tallies, row) in self.tallies(bounds).chunks(bounds.len()).zip(rows.chunks_mut(width)) {

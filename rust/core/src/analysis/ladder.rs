@@ -116,6 +116,7 @@ fn scan(recipe: &Recipe, record: &Record, ladder: Ladder) -> Recipe {
         selector: Some(Arc::new(Sequence { test, rule: Rule::Forward, alpha: ALPHA })),
         spec: Spec::new(Family::Gpd),
         atom: None,
+        is_brief: recipe.is_brief,
     }
 }
 

@@ -78,6 +78,8 @@ pub struct Recipe {
     pub spec: Spec,
     /// The oriented bound at which blocks are set aside, if there is one.
     pub atom: Option<f64>,
+    /// Whether the findings at the candidates that are not chosen go unread, as in a batch.
+    pub is_brief: bool,
 }
 
 /// The samples of a site.
@@ -189,7 +191,10 @@ impl Recipe {
         let evidence = self
             .selector
             .as_ref()
-            .map(|selector| selector.select(&candidates, replicates, runner))
+            .map(|selector| match self.is_brief {
+                true => selector.decide(&candidates, replicates, runner),
+                false => selector.select(&candidates, replicates, runner),
+            })
             .transpose()?;
         let selected =
             evidence.as_ref().map_or(candidates[0].is_ok().then_some(0), |evidence| evidence.selected);

@@ -43,7 +43,7 @@ pub type Monitor<'a> = &'a mut dyn FnMut(usize) -> bool;
 pub struct Runner<'a>(Place<'a>);
 
 enum Place<'a> {
-    Pool { workers: usize, monitor: Option<Monitor<'a>> },
+    Pool { workers: Option<usize>, monitor: Option<Monitor<'a>> },
     Inline(&'a Stop),
 }
 
@@ -55,8 +55,7 @@ impl<'a> Runner<'a> {
 
     /// Like [`Runner::new`], with a monitor that is called on this thread every 40 ms.
     pub fn monitored(workers: Option<usize>, monitor: Option<Monitor<'a>>) -> Self {
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        Self(Place::Pool { workers: workers.unwrap_or_else(cores).clamp(1, MAX_WORKERS), monitor })
+        Self(Place::Pool { workers, monitor })
     }
 
     /// Runs on the calling thread, for a task inside a row of another.
@@ -78,7 +77,7 @@ impl<'a> Runner<'a> {
         match &mut self.0 {
             Place::Pool { workers, monitor } => {
                 let mut silent = |_| monitor.as_mut().is_none_or(|monitor| monitor(0));
-                work(&mut Runner::monitored(Some(*workers), Some(&mut silent)))
+                work(&mut Runner::monitored(*workers, Some(&mut silent)))
             }
             Place::Inline(stop) => work(&mut Runner::inline(stop)),
         }
@@ -94,7 +93,16 @@ impl<'a> Runner<'a> {
             .map_err(|_| Error::invalid(format!("{rows} results do not fit in memory")))?;
         table.resize(size, f64::NAN);
         match &mut self.0 {
-            Place::Pool { workers, monitor } => run_on_pool(task, &mut table, *workers, monitor)?,
+            Place::Pool { workers, monitor } => {
+                // Counting the cores reads files, and costs more than a fit, so it waits until they are needed.
+                let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+                run_on_pool(
+                    task,
+                    &mut table,
+                    workers.get_or_insert_with(cores).to_owned().clamp(1, MAX_WORKERS),
+                    monitor,
+                )?
+            }
             Place::Inline(stop) => {
                 fill_rows(task, &mut task.workspace(), 0, &mut table, stop);
                 if stop.requested() {

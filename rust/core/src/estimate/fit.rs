@@ -37,9 +37,6 @@ impl Fit {
     pub fn new(rows: &[f64], r: usize, spec: &Spec) -> Result<Self> {
         let mut fit = Self::unfitted(Model::new(rows, r, spec)?);
         fit.search_identified(&spec.prior)?;
-        if fit.has_information() && !fit.solver.start_at(&mut fit.model, &fit.beta) {
-            return Err(Failure::NotConverged.into());
-        }
         fit.model.locate(&fit.beta);
         Ok(fit)
     }

@@ -15,6 +15,7 @@ const MOST_PARAMETERS: usize = 3;
 
 impl Fit {
     /// Like [`Fit::search`], but fails if the data and the `prior` do not determine the estimate.
+    /// It leaves the solver with the curvature there.
     pub(super) fn search_identified(&mut self, prior: &Prior) -> Result<(), Failure> {
         let outcome = self.search();
         let parameters = self.beta.len();
@@ -32,6 +33,9 @@ impl Fit {
             }
         }
         outcome?;
+        if self.has_information() && !self.solver.start_at(&mut self.model, &self.beta) {
+            return Err(Failure::NotConverged);
+        }
         if self.is_on_flat_ridge() {
             return Err(Failure::NotIdentified { parameters, distinct: None });
         }
@@ -71,12 +75,9 @@ impl Fit {
     }
 
     /// Whether the curvature that made this a maximum is no more than rounding error.
-    fn is_on_flat_ridge(&mut self) -> bool {
+    fn is_on_flat_ridge(&self) -> bool {
         // Densities have no such ridge: it takes probabilities that reach 0 or 1.
-        if self.model.gauge.is_exact()
-            || !self.has_information()
-            || !self.solver.start_at(&mut self.model, &self.beta)
-        {
+        if self.model.gauge.is_exact() || !self.has_information() {
             return false;
         }
         let size = self.beta.len();

@@ -5,13 +5,29 @@ use nalgebra::DMatrix;
 use super::fit::Fit;
 use crate::error::Result;
 use crate::interrupt::paced;
-use crate::numeric::quadratic::Quadratic;
+use crate::numeric::quadratic::{Quadratic, quadratic_form};
 
 /// Covariances of the standardised coefficients, row by row.
 pub(crate) struct Sandwich {
     pub by_cluster: Vec<f64>,
     /// As if each value were a cluster of its own.
     pub by_value: Vec<f64>,
+}
+
+impl Sandwich {
+    /// How many times the dependence multiplies the variance of a quantity with this gradient.
+    ///
+    /// For a far level the plain ratio to the `inverse_information` rests on one or two clusters, and is
+    /// smallest in just the records whose estimate is too low. So two steadier ratios hold it up.
+    pub fn design_effect(&self, inverse_information: &[f64], gradient: &[f64]) -> f64 {
+        let [assumed, by_value, by_cluster] = [inverse_information, &self.by_value, &self.by_cluster]
+            .map(|matrix| quadratic_form(matrix, gradient));
+        // A record with no great storm has small scores, dependent or not, and the second ratio cancels that.
+        let own = by_cluster / assumed.min(by_value);
+        // Every cluster informs that of the location, which is the first coefficient.
+        let of_location = self.by_cluster[0] / self.by_value[0];
+        own.max((own * of_location).sqrt())
+    }
 }
 
 impl Fit {

@@ -11,7 +11,7 @@ use crate::error::{Result, require};
 use crate::estimate::fit::Fit;
 use crate::estimate::sandwich::Sandwich;
 use crate::interrupt::checkpoint;
-use crate::numeric::quadratic::dot;
+use crate::numeric::quadratic::quadratic_form;
 use crate::numeric::sorted::{ascending, quantile};
 use crate::quantity::{Target, central_difference};
 use crate::sample::drawn::Rate;
@@ -91,18 +91,12 @@ impl Intervals {
         let quantity = target.quantity(&fit.model)?;
         let expansion = fit.expansion(&*quantity, 0.0);
         let information = fit.standardized_covariance()?;
-        let variance = quadratic_form(
-            sandwich.map_or(&information, |sandwich| &sandwich.by_cluster),
-            &expansion.gradient,
-        );
+
         if let Some(sandwich) = sandwich.filter(|_| self.method == Method::Profile) {
             // Chandler and Bate (2007): the profile is flattened to the curvature that the sandwich implies.
-            // A record with no great storm has small scores, dependent or not, which the second ratio cancels.
-            let [assumed, by_value] =
-                [&information, &sandwich.by_value].map(|matrix| quadratic_form(matrix, &expansion.gradient));
-            let inflation = variance / assumed.min(by_value);
+            let inflation = sandwich.design_effect(&information, &expansion.gradient);
             let widened = self.student_critical(fit) * if inflation > 0.0 { inflation.sqrt() } else { 1.0 };
-            return fit.profile(target, widened);
+            return fit.profile(target, widened.max(critical * f64::EPSILON));
         }
         require(
             expansion.value.is_finite() || quantity.as_inverse().is_none(),
@@ -111,6 +105,8 @@ impl Intervals {
         let of_rate = |rate: Rate| {
             central_difference(|step| fit.expansion(&*quantity, step).value).powi(2) * rate.log_variance()
         };
+        let covariance = sandwich.map_or(&information, |sandwich| &sandwich.by_cluster);
+        let variance = quadratic_form(covariance, &expansion.gradient);
         let margin = critical * (variance + self.rate.map_or(0.0, of_rate)).sqrt();
         let [one, other] = [-margin, margin].map(|step| quantity.report(expansion.value + step));
         if let (Target::Mean { .. }, Some(weights)) = (target, fit.shape_weights())
@@ -132,10 +128,6 @@ impl Intervals {
         let quantile = |law: StudentsT| law.inverse_cdf((1.0 + self.confidence) / 2.0);
         StudentsT::new(0.0, (count / (count - 1.0)).sqrt(), count - 1.0).map_or(f64::NAN, quantile)
     }
-}
-
-fn quadratic_form(matrix: &[f64], vector: &[f64]) -> f64 {
-    matrix.chunks(vector.len().max(1)).zip(vector).map(|(row, entry)| entry * dot(row, vector)).sum()
 }
 
 /// The limits that leave an equal share of the draws on either side. NaN is ignored.

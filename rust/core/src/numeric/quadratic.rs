@@ -156,6 +156,11 @@ impl Quadratic {
     }
 }
 
+/// `vectorᵀ matrix vector`, for a square matrix stored row by row.
+pub fn quadratic_form(matrix: &[f64], vector: &[f64]) -> f64 {
+    matrix.chunks(vector.len().max(1)).zip(vector).map(|(row, entry)| entry * dot(row, vector)).sum()
+}
+
 #[inline]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()

@@ -42,9 +42,22 @@ pub fn sorted_by_value(pairs: Vec<(f64, usize)>) -> Vec<(f64, usize)> {
     keys.into_iter().map(pair).collect()
 }
 
+/// A filter without a branch, which wet and dry days would defeat the prediction of.
+pub fn kept_if(values: &[f64], is_kept: impl Fn(f64) -> bool) -> Vec<f64> {
+    let mut kept = values.to_vec();
+    let mut count = 0;
+    for &x in values {
+        kept[count] = x;
+        count += usize::from(is_kept(x));
+    }
+    kept.truncate(count);
+    kept
+}
+
 /// The values that are not NaN, in ascending order.
 pub fn ascending(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
-    let mut values: Vec<f64> = values.into_iter().filter(|x| !x.is_nan()).collect();
+    let mut values: Vec<f64> = values.into_iter().collect();
+    values.retain(|x| !x.is_nan());
     sort(&mut values);
     values
 }

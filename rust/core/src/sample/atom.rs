@@ -93,7 +93,10 @@ impl Sample {
             }
             let next = maxima().filter(|&x| x != end).reduce(outer)?;
             let facts = [("value", sign * end + 0.0), ("count", ties as f64), ("total", total as f64)];
-            let stands_out = ties >= count(next) * if end == 0.0 { 1 } else { OVER_NEXT };
+            // A short tail can fill its last cell far more than the one before.
+            let is_apart = (end - next).abs() > 1.5 * self.rounding;
+            let stands_out =
+                if end == 0.0 { ties >= count(next) } else { is_apart && ties >= count(next) * OVER_NEXT };
             (stands_out && ties as f64 >= LEAST_SHARE * total as f64).then(|| Flag::Atom.with(facts))
         };
         at_end(f64::max).or_else(|| at_end(f64::min).filter(|_| !is_censored))

@@ -38,11 +38,11 @@ impl Blocks {
         checkpoint();
         let row = |index: usize| &rows[index * r..][..r];
         let descends = |row: &[f64]| row.windows(2).all(|pair| pair[0] >= pair[1] || pair[1].is_nan());
-        require(rows.chunks(r).all(descends), "each row must descend, with missing values last")?;
+        require(r == 1 || rows.chunks(r).all(descends), "each row must descend, with missing values last")?;
 
         // The largest value is kept beside each index, since it settles nearly every comparison.
-        let mut keyed: Vec<(f64, usize)> =
-            rows.iter().step_by(r).copied().zip(0..).filter(|(x, _)| !x.is_nan()).collect();
+        let mut keyed: Vec<(f64, usize)> = rows.iter().step_by(r).copied().zip(0..rows.len()).collect();
+        keyed.retain(|(x, _)| !x.is_nan());
         if sort && r == 1 {
             keyed = sorted_by_value(keyed);
         } else if sort {

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::observation::Observation;
 use super::units::Units;
 use crate::error::{Result, require};
-use crate::interrupt::paced;
+use crate::interrupt::checkpoint;
 use crate::numeric::arrays::nearest;
 
 /// A level within this share of a step of a recordable value is that value, up to floating-point noise.
@@ -33,11 +33,13 @@ pub struct Grid {
 impl Grid {
     /// The grid with this step that lies closest to `values`, whatever their datum.
     pub fn through(values: impl Iterator<Item = f64> + Clone, step: f64) -> Self {
-        let lowest = values.clone().fold(f64::INFINITY, f64::min);
+        let lowest = values.clone().fold(f64::INFINITY, |lowest, x| if x < lowest { x } else { lowest });
         let mut sine = 0.0;
         let mut cosine = 0.0;
-        for x in paced(values).filter(|x| !x.is_nan()) {
-            let cells = (x - lowest) / step;
+        let density = step.recip();
+        checkpoint();
+        for x in values.filter(|x| !x.is_nan()) {
+            let cells = (x - lowest) * density;
             let angle = TAU * (cells - nearest(cells));
             let phase = if angle.abs() < NO_ANGLE { (angle, 1.0) } else { angle.sin_cos() };
             sine += phase.0;

@@ -1,6 +1,6 @@
 //! Default candidates for a scan.
 
-use crate::numeric::sorted::{ascending, quantile};
+use crate::numeric::sorted::{ascending, kept_if, quantile, sort};
 use crate::sample::step::{LEAST_TOP, step_above, step_of_ascending};
 use crate::series::groups::grouped_maxima;
 
@@ -15,9 +15,11 @@ const LEAST_ROWS: usize = 20;
 /// record the 37 of Bader, Yan and Zhang (2018), from 75 to 99.5. With `peaks`, the values are
 /// already extremes, and the percentiles start at the bottom.
 pub fn default_thresholds(values: &[f64], peaks: bool) -> Vec<f64> {
-    let all = ascending(values.iter().copied());
-    let atom = all.iter().take_while(|&&x| x == all[0]).count();
-    let wet = &all[if 20 * atom > all.len() && atom > 1 && !peaks { atom } else { 0 }..];
+    let lowest = values.iter().fold(f64::INFINITY, |lowest, &x| if x < lowest { x } else { lowest });
+    let atom = values.iter().filter(|&&x| x == lowest).count();
+    let present = values.iter().filter(|x| !x.is_nan()).count();
+    let has_atom = 20 * atom > present && atom > 1 && !peaks;
+    let mut wet = kept_if(values, |x| if has_atom { x > lowest } else { !x.is_nan() });
     let n = wet.len();
     let least = LEAST_EXCEEDANCES.min(n / 2);
     let shares: Vec<f64> = if n >= LONG_RECORD && !peaks {
@@ -27,10 +29,16 @@ pub fn default_thresholds(values: &[f64], peaks: bool) -> Vec<f64> {
         let highest = (1.0 - (least + 1) as f64 / n as f64).min(0.95).max(lowest);
         (0..20).map(|k| lowest + (highest - lowest) * f64::from(k) / 19.0).collect()
     };
+    // Only the values from the first percentile on need be in order.
+    let first = (shares[0] * n.saturating_sub(1) as f64) as usize;
+    if first < n {
+        wet.select_nth_unstable_by(first, f64::total_cmp);
+        sort(&mut wet[first..]);
+    }
     let exceedances = |threshold: &f64| n - wet.partition_point(|x| x <= threshold);
     let mut thresholds: Vec<f64> = shares
         .iter()
-        .map(|&share| quantile(wet, share))
+        .map(|&share| quantile(&wet, share))
         .filter(|u| exceedances(u) >= least.max(1) && !u.is_nan())
         .collect();
     thresholds.dedup_by_key(|threshold| exceedances(threshold));
@@ -39,7 +47,7 @@ pub fn default_thresholds(values: &[f64], peaks: bool) -> Vec<f64> {
 
 /// The rounding step of the values that a scan from `threshold` up will use, or 0.
 pub fn rounding_above(values: &[f64], threshold: f64) -> f64 {
-    let above = ascending(values.iter().copied().filter(|&x| x > threshold));
+    let above = ascending(kept_if(values, |x| x > threshold));
     if above.len() >= LEAST_TOP {
         return step_of_ascending(&above);
     }

@@ -51,6 +51,16 @@ pub trait Selector: Sync {
     /// The index of the choice, and any note on it.
     fn choose(&self, findings: &[Result<Finding>]) -> (Option<usize>, Option<Note>);
 
+    /// As [`Selector::select`], for a caller that keeps only the choice, its own finding and the notes.
+    fn decide(
+        &self,
+        candidates: &[Result<Candidate>],
+        replicates: Replicates,
+        runner: &mut Runner,
+    ) -> Result<Evidence> {
+        self.select(candidates, replicates, runner)
+    }
+
     /// Assesses every candidate that has a fit, and chooses. Candidate `k` draws from stream `k + 1`.
     fn select(
         &self,

@@ -1,11 +1,12 @@
 //! Choosing by a sequence of tests and a stopping rule.
 
-use super::selector::{Candidate, Finding, Selector};
+use super::selector::{Candidate, Evidence, Finding, Selector};
 use super::stopping::{Rule, Scan};
 use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
 use crate::error::{Error, Result};
 use crate::notes::{Flag, Note};
+use crate::testing::edf_law::{Precision, ROUGH_ERROR};
 use crate::testing::order::OrderTest;
 use crate::testing::stability::MaxStability;
 use crate::testing::threshold::ThresholdTest;
@@ -37,8 +38,14 @@ pub struct Sequence {
     pub alpha: f64,
 }
 
-impl Selector for Sequence {
-    fn assess(&self, candidate: &Candidate, replicates: Replicates, runner: &mut Runner) -> Result<Finding> {
+impl Sequence {
+    fn assess_to(
+        &self,
+        precision: Precision,
+        candidate: &Candidate,
+        replicates: Replicates,
+        runner: &mut Runner,
+    ) -> Result<Finding> {
         let Candidate { sample, spec, fit } = candidate;
         let verdict = match self.test {
             Test::Order(test) if fit.model.gauge.is_exact() => {
@@ -48,7 +55,7 @@ impl Selector for Sequence {
             Test::Threshold { test: test @ ThresholdTest::Moran, bootstrap } => {
                 test.run(&sample.rows, sample.rounding, bootstrap, replicates, runner)
             }
-            Test::Threshold { test, bootstrap } => test.run_on(fit, bootstrap, replicates, runner),
+            Test::Threshold { test, bootstrap } => test.run_to(precision, fit, bootstrap, replicates, runner),
             Test::Length(test) => {
                 let (maxima, m) = sample
                     .runs
@@ -63,6 +70,65 @@ impl Selector for Sequence {
             resamples: verdict.null.len() + verdict.failed,
             failed: verdict.failed,
         })
+    }
+
+    /// Whether no error of a rough law could change the choice, or whether it calls for a note.
+    fn is_clear(&self, evidence: &Evidence) -> bool {
+        [1.0 - ROUGH_ERROR, 1.0 + ROUGH_ERROR].into_iter().all(|factor| {
+            let mut moved = evidence.findings.clone();
+            moved
+                .iter_mut()
+                .flatten()
+                .for_each(|finding| finding.pvalue = (finding.pvalue * factor).min(1.0));
+            let (selected, note) = self.choose(&moved);
+            selected == evidence.selected && note.is_some() != evidence.notes.is_empty()
+        })
+    }
+}
+
+/// The same tests, by rough limit laws.
+struct Rough(Sequence);
+
+impl Selector for Rough {
+    fn assess(&self, candidate: &Candidate, replicates: Replicates, runner: &mut Runner) -> Result<Finding> {
+        self.0.assess_to(Precision::Rough, candidate, replicates, runner)
+    }
+
+    fn choose(&self, findings: &[Result<Finding>]) -> (Option<usize>, Option<Note>) {
+        self.0.choose(findings)
+    }
+}
+
+impl Selector for Sequence {
+    fn assess(&self, candidate: &Candidate, replicates: Replicates, runner: &mut Runner) -> Result<Finding> {
+        self.assess_to(Precision::Full, candidate, replicates, runner)
+    }
+
+    fn decide(
+        &self,
+        candidates: &[Result<Candidate>],
+        replicates: Replicates,
+        runner: &mut Runner,
+    ) -> Result<Evidence> {
+        let Test::Threshold {
+            test: ThresholdTest::AndersonDarling | ThresholdTest::CramerVonMises,
+            bootstrap: false,
+        } = self.test
+        else {
+            return self.select(candidates, replicates, runner);
+        };
+        let mut evidence = Rough(*self).select(candidates, replicates, runner)?;
+        let is_clear = self.is_clear(&evidence);
+        for (index, (finding, candidate)) in evidence.findings.iter_mut().zip(candidates).enumerate() {
+            let is_rough = finding.as_ref().is_ok_and(|finding| finding.resamples == 0);
+            if let (Ok(candidate), true) =
+                (candidate, is_rough && (!is_clear || evidence.selected == Some(index)))
+            {
+                *finding = self.assess(candidate, replicates, runner);
+            }
+        }
+        let (selected, note) = self.choose(&evidence.findings);
+        Ok(Evidence { selected, notes: note.into_iter().collect(), ..evidence })
     }
 
     fn choose(&self, findings: &[Result<Finding>]) -> (Option<usize>, Option<Note>) {

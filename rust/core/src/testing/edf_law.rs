@@ -16,12 +16,18 @@ use crate::numeric::kernel::{Point, Reduced};
 use crate::numeric::lanes::{Real, dispatch};
 use crate::numeric::spectrum::Semiseparable;
 
-/// Cells are pooled to about this many for their information. It is a whole number of vectors.
+/// For their information, cells are pooled to this width in the reduced variate,
+const STRIDE: f64 = 0.04;
+/// up to where so little is left,
+const NEGLIGIBLE_TAIL: f64 = 1e-12;
+/// which takes fewer than this many. It and the next are whole numbers of vectors.
+const MOST_POOLED: usize = 1000;
+/// A rough law makes do with this many.
 const POOLED: usize = 160;
 
-/// The reduced variates of the edges between them: 0.04 apart at first, and ever farther in the tail, up to 28.
+/// The reduced variates of the edges between them: a stride apart at first, and ever farther in the tail, up to 28.
 static POOLED_REDUCED: LazyLock<[f64; POOLED]> = LazyLock::new(|| {
-    std::array::from_fn(|k| 0.04 * (k + 1) as f64 + 22.0 * (k as f64 / POOLED as f64).powi(5))
+    std::array::from_fn(|k| STRIDE * (k + 1) as f64 + 22.0 * (k as f64 / POOLED as f64).powi(5))
 });
 
 #[inline(always)]
@@ -52,21 +58,49 @@ fn tails_and_slopes<const N: usize>(
     (0..N).map(move |k| (out[0][k], Vector2::new(out[1][k], out[2][k])))
 }
 
+/// How closely a limit law is worked out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Precision {
+    Full,
+    /// Ten times faster, with p-values within [`ROUGH_ERROR`] of those.
+    Rough,
+}
+
+/// Relative, and at least twice the largest that the tests find down to p = 1e-4.
+pub(crate) const ROUGH_ERROR: f64 = 0.02;
+
 /// The information in one value rounded to `step`. Cells too fine to matter are pooled.
-fn grouped_information(point: &Point<f64>, step: f64) -> Matrix2<f64> {
+fn grouped_information(point: &Point<f64>, step: f64, precision: Precision) -> Matrix2<f64> {
     let mut edge = 0.0;
-    let edges = of_excesses(Function::Level, point, &POOLED_REDUCED).map(|x| {
-        edge = (nearest(x / step) * step).max(edge + step);
+    if precision == Precision::Rough {
+        let edges = of_excesses(Function::Level, point, &POOLED_REDUCED).map(|x| {
+            edge = (nearest(x / step) * step).max(edge + step);
+            edge
+        });
+        return information_between(point, &edges);
+    }
+    // The level at a reduced variate one stride higher is linear in the level.
+    let growth = (point.shape * STRIDE).exp();
+    let rise = point.level(STRIDE);
+    let edges: [f64; MOST_POOLED] = std::array::from_fn(|_| {
+        edge = (nearest((edge * growth + rise) / step) * step).max(edge + step);
         edge
     });
+    information_between(point, &edges)
+}
+
+fn information_between<const N: usize>(point: &Point<f64>, edges: &[f64; N]) -> Matrix2<f64> {
     let mut last = (1.0, Vector2::zeros());
     let mut information = Matrix2::zeros();
-    for next in tails_and_slopes(point, &edges) {
+    for next in tails_and_slopes(point, edges) {
         let change = next.1 - last.1;
         if next.0 < last.0 {
             information += change * change.transpose() / (last.0 - next.0);
         }
         last = next;
+        if last.0 < NEGLIGIBLE_TAIL {
+            break;
+        }
     }
     information
 }
@@ -80,9 +114,14 @@ impl Edf {
         nodes: &[Node],
         covariance: Matrix2<f64>,
         quadrature: bool,
+        precision: Precision,
     ) -> f64 {
         let levels: [f64; CELLS] = std::array::from_fn(|j| nodes.get(j).map_or(0.0, |node| node.x));
-        let mut kernel = Semiseparable { left: Vec::new(), right: Vec::new(), lowered: Vec::new() };
+        let mut kernel = Semiseparable {
+            left: Vec::with_capacity(CELLS),
+            right: Vec::with_capacity(CELLS),
+            lowered: Vec::with_capacity(CELLS),
+        };
         for (node, (_, slope)) in nodes.iter().zip(tails_and_slopes(point, &levels)) {
             let weight = node.mass * self.weight(node.cdf);
             let taken = covariance * slope;
@@ -90,7 +129,8 @@ impl Edf {
             kernel.right.push(Vector3::new(1.0 - node.cdf, -taken.x, -taken.y) * weight.sqrt());
             kernel.lowered.push(if quadrature { node.mass / 12.0 * weight } else { 0.0 });
         }
-        let Some(mut spectrum) = kernel.spectrum() else { return f64::NAN };
+        let spectrum = if precision == Precision::Full { kernel.whole_spectrum() } else { kernel.spectrum() };
+        let Some(mut spectrum) = spectrum else { return f64::NAN };
         // The small eigenvalues act as one term with their variance, and a shift that restores their mean.
         // What the correction takes from the trace belongs to eigenvalues too small to vary.
         let lumped = spectrum.rest_squared.max(0.0).sqrt();
@@ -101,6 +141,10 @@ impl Edf {
 
     /// The asymptotic p-value for exact data, for a shape above −1/2.
     pub fn pvalue(self, statistic: f64, shape: f64) -> f64 {
+        self.exact_pvalue(statistic, shape, Precision::Full)
+    }
+
+    pub(crate) fn exact_pvalue(self, statistic: f64, shape: f64, precision: Precision) -> f64 {
         let point = Point::new(0.0, 0.0, shape);
         let node = |j: usize| {
             let cdf = cosine_grid(j as f64 + 0.5);
@@ -111,14 +155,48 @@ impl Edf {
             }
         };
         let covariance = Matrix2::new(2.0, -1.0, -1.0, 1.0 + shape) * (1.0 + shape);
-        self.tail(statistic, &point, &(0..CELLS).map(node).collect::<Vec<_>>(), covariance, true)
+        self.tail(statistic, &point, &(0..CELLS).map(node).collect::<Vec<_>>(), covariance, true, precision)
     }
 
     /// The asymptotic p-value for data rounded to `step`. NaN if there are too few cells to test.
-    pub(crate) fn grouped_pvalue(self, statistic: f64, point: &Point<f64>, step: f64) -> f64 {
+    pub(crate) fn grouped_pvalue(
+        self,
+        statistic: f64,
+        point: &Point<f64>,
+        step: f64,
+        precision: Precision,
+    ) -> f64 {
         let (nodes, count) = cell_edges(point, step);
-        let covariance = grouped_information(point, step).try_inverse().filter(|_| count > 2);
-        covariance
-            .map_or(f64::NAN, |covariance| self.tail(statistic, point, &nodes[..count], covariance, false))
+        let covariance = grouped_information(point, step, precision).try_inverse().filter(|_| count > 2);
+        covariance.map_or(f64::NAN, |covariance| {
+            self.tail(statistic, point, &nodes[..count], covariance, false, precision)
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_rough_law_is_well_within_its_stated_error() {
+        let shapes = [-0.49, -0.3, 0.0, 0.2, 1.0];
+        for (shape, step) in
+            shapes.into_iter().flat_map(|shape| [0.0, 0.001, 0.02, 0.2, 0.7].map(|step| (shape, step)))
+        {
+            for (edf, unit) in [(Edf::AndersonDarling, 1.0), (Edf::CramerVonMises, 0.15)] {
+                for statistic in [0.1, 0.3, 0.8, 1.5, 3.0].map(|x| x * unit) {
+                    let [full, rough] = [Precision::Full, Precision::Rough].map(|precision| match step {
+                        0.0 => edf.exact_pvalue(statistic, shape, precision),
+                        _ => edf.grouped_pvalue(statistic, &Point::new(0.0, 0.0, shape), step, precision),
+                    });
+                    let is_close = (rough / full - 1.0).abs() < ROUGH_ERROR / 2.0;
+                    assert!(
+                        is_close || full < 1e-4 || (full.is_nan() && rough.is_nan()),
+                        "{shape} {step}: {rough} for {full}"
+                    );
+                }
+            }
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 pub(crate) mod change;
 pub(crate) mod edf;
-mod edf_law;
+pub(crate) mod edf_law;
 pub(crate) mod entropy;
 pub(crate) mod moran;
 pub(crate) mod order;

@@ -1,6 +1,7 @@
 //! Tests that the excesses over a threshold follow the generalised Pareto law.
 
 use super::edf::Edf;
+use super::edf_law::Precision;
 use super::moran::Moran;
 use super::piecewise::PiecewiseShape;
 use super::verdict::{Tails, Verdict, observe};
@@ -59,6 +60,17 @@ impl ThresholdTest {
         replicates: Replicates,
         runner: &mut Runner,
     ) -> Result<Verdict> {
+        self.run_to(Precision::Full, fit, bootstrap, replicates, runner)
+    }
+
+    pub(crate) fn run_to(
+        self,
+        precision: Precision,
+        fit: &Fit,
+        bootstrap: bool,
+        replicates: Replicates,
+        runner: &mut Runner,
+    ) -> Result<Verdict> {
         let (point, grid) = (fit.model.points.get(0), fit.model.gauge.grid);
         let edf = if self == Self::CramerVonMises { Edf::CramerVonMises } else { Edf::AndersonDarling };
         if !fit.model.design.is_stationary() {
@@ -82,8 +94,8 @@ impl ThresholdTest {
         let pvalue = match (self, grid) {
             (Self::Moran, _) => chi_square_tail(fit.n(), value),
             (Self::Score, _) => chi_square_tail(PiecewiseShape::with_freedom(fit, &mut Vec::new()).1, value),
-            (_, Some(grid)) => edf.grouped_pvalue(value, &point, grid.step),
-            (_, None) => edf.pvalue(value, point.shape),
+            (_, Some(grid)) => edf.grouped_pvalue(value, &point, grid.step, precision),
+            (_, None) => edf.exact_pvalue(value, point.shape, precision),
         };
         Verdict::asymptotic(value, pvalue)
     }
