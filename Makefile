@@ -8,14 +8,20 @@ OLDEST := target/oldest
 MINIMUMS = $(shell sed -n '/^\[project\]/,/^\[dependency-groups\]/p' pyproject.toml \
 	| grep -oE '"[a-z][^"]*>=[0-9.]+"' | sed 's/>=/==/')
 
-.PHONY: demo test test-oldest lint build bench calibration wheel
+.PHONY: demo test test-unbuilt test-oldest lint docs build bench calibration wheel
 
 demo: build
 	$(BIN)/python -m extremal.demo
 
-test: lint build .venv/test.stamp
-	cargo test --locked --quiet --package extremal-core
+# The release build spends minutes on one core, so the checks that do not need it run beside it.
+test: .venv/tools
+	$(MAKE) --no-print-directory --jobs 2 build test-unbuilt
+	$(BIN)/python docs/check_docstrings.py
 	$(BIN)/python -m pytest -q --numprocesses auto --maxprocesses 4
+
+test-unbuilt:
+	$(MAKE) --no-print-directory --jobs 1 lint
+	cargo test --locked --quiet --package extremal-core
 
 test-oldest: wheel
 	$(PYTHON) -m venv --clear $(OLDEST)
@@ -29,6 +35,10 @@ lint: .venv/lint.stamp .venv/test.stamp
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+
+docs: build .venv/test.stamp .venv/docs.stamp
+	rm -rf site docs/generated
+	$(BIN)/sphinx-build --fail-on-warning --quiet --doctree-dir target/doctrees --fresh-env docs site
 
 bench: build .venv/test.stamp .venv/bench.stamp
 	$(BIN)/python -m benches.speed
@@ -45,7 +55,7 @@ wheel: .venv/tools
 
 .venv/tools:
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --upgrade "pip>=25.1" "maturin>=1.9,<2"
+	$(BIN)/python -m pip install --quiet --upgrade "pip>=25.1" "maturin>=1.9,<2" numpy scipy
 	touch $@
 
 .venv/%.stamp: pyproject.toml .venv/tools

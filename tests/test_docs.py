@@ -1,6 +1,7 @@
-"""Runs the examples of the README and of docs/. A text block after one is what it must print.
+"""Runs the examples of the README and of docs/, in an empty folder.
 
-An example may warn only where a comment says so, as in "# warns: clustered".
+A text block after one is what it must print. It may give no warning of any kind, unless a comment says so,
+as in "# warns: clustered".
 """
 
 import re
@@ -8,14 +9,13 @@ import warnings
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import netCDF4  # noqa: F401  Its warning on import, under an old NumPy, is no page's.
 import pytest
 
 import extremal as ex
 
-from .records import path
-
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLE = re.compile(r"```python\n(.*?)```(?:\s*```text\n(.*?)```)?", re.DOTALL)
 NUMBER = re.compile(r"-?\d+\.?\d*(?:e[-+]?\d+)?")
 
@@ -24,19 +24,27 @@ NUMBER = re.compile(r"-?\d+\.?\d*(?:e[-+]?\d+)?")
     "page", [page for page in PAGES if "```python" in page.read_text("utf-8")], ids=lambda page: page.name
 )
 def test_examples(page, monkeypatch, capsys, tmp_path):
+    monkeypatch.chdir(tmp_path)
     namespace = {}
     for code, shown in EXAMPLE.findall(page.read_text("utf-8")):
-        monkeypatch.chdir(path("") if "read_csv" in code else tmp_path)
+        if page.name == "recipes.md":
+            namespace = {}
         with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", ex.ExtremalWarning)
+            warnings.simplefilter("always")
             exec(code, namespace)
-        assert {warning.message.flag for warning in caught} == set(re.findall(r"# warns: (\w+)", code)), code
+        given = {getattr(warning.message, "flag", str(warning.message)) for warning in caught}
+        assert given == set(re.findall(r"# warns: (\w+)", code)), code
         plt.close("all")
         printed = capsys.readouterr().out
         assert NUMBER.sub("#", printed).split() == NUMBER.sub("#", shown).split()
         assert list(map(float, NUMBER.findall(printed))) == pytest.approx(
             list(map(float, NUMBER.findall(shown))), rel=2e-3
         )
+
+
+def test_there_are_ten_recipes_of_at_most_ten_lines():
+    recipes = EXAMPLE.findall((ROOT / "docs" / "recipes.md").read_text("utf-8"))
+    assert [len(code.splitlines()) <= 10 for code, _ in recipes] == [True] * 10
 
 
 def test_the_reference_names_everything_public():

@@ -52,7 +52,7 @@ def covered(rng: Any, step: float, censor_below: float | None) -> list[bool]:
 
 
 def report() -> None:
-    heading("Size by χ² (Table S1), by m and n.", 2000, 0.05)
+    heading("Size when the p-value comes from χ². Each column is an m and an n.", 2000, 0.05)
     sizes = list(itertools.product((2, 5, 10), (25, 50, 100)))
     found = {parent: [repeat(2000, null, parent, n, m, "asymptotic").T for m, n in sizes] for parent in LAWS}
     rows = (

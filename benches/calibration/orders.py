@@ -133,25 +133,25 @@ def choice_rates() -> Rows:
 
 
 def report() -> None:
-    heading("Size of the score test (Tables 1 and 2), by n.", 4000, 0.05)
+    heading("Size of the score test by each of its bootstraps, and by n.", 4000, 0.05)
     print_table(
         ["ξ", "r", "parametric 25", "50", "100", "multiplier 25", "50", "100", "200", "300", "400"],
         score_sizes(),
     )
-    heading("Size of the entropy difference test (Table 3), by n.", 4000, 0.05)
+    heading("Size of the entropy difference test, by n.", 4000, 0.05)
     print_table(
         ["ξ", "r", "normal, true θ, 50", "100", "normal, fitted θ, 50", "100", "parametric, 50", "100"],
         entropy_sizes(),
     )
     schemes = [
         (
-            "Power against KumGEV (Table 4), by a = b.",
+            "Power at r = 5 when the fifth value is distorted, by a = b.",
             "kumaraswamy",
             (0.4, 0.6, 0.8, 1, 1.2, 1.4, 1.6, 1.8, 2),
             printed.KUMARASWAMY,
         ),
         (
-            "Power against the mixture (Table 5), by mixing rate.",
+            "Power at r = 5 when the fifth value may be the sixth, by the chance that it is right.",
             "mixture",
             (0, 0.1, 0.25, 0.5, 0.75, 0.9, 1),
             printed.MIXTURE,
@@ -160,7 +160,7 @@ def report() -> None:
     for title, scheme, levels, table in schemes:
         heading(title, 1000, 0.05, 0.5)
         print_table(["n", "ξ", "Test", *map(str, levels)], powers(scheme, levels, table))
-    heading("The choice of r when 4 is right (Table 6), at level 0.05.", 1000, 0.05, 0.5)
+    heading("How often each r is chosen, of 6, when the first 4 values are right.", 1000, 0.05, 0.5)
     print_table(["Test", "Rule", *"654321", "none"], choice_rates())
     heading("Size with trends in location and scale, n = 60.", 2000, 0.05)
     cases = [(1, "score"), (2, "score"), (5, "score"), (2, "ed"), (5, "ed")]

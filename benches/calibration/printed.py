@@ -22,7 +22,7 @@ PARAMETRIC_SCORE = [
     [4.6, 6.1, 3.9],
 ]
 
-# Table 2. Columns: n = 25, 50, 100, 200, 300, 400. The last row is illegible in our copy.
+# Table 2. Columns: n = 25, 50, 100, 200, 300, 400. The last row is incomplete.
 MULTIPLIER_SCORE = [
     [13.4, 13.8, 11.4, 10.5, 8.2, 7.1],
     [6.9, 6.4, 6.9, 6.7, 6.4, 5.1],

@@ -108,7 +108,7 @@ def report() -> None:
     )
     print_table(["Data", "Exceedances", "AD", "CvM", "Moran", "Score"], rows)
 
-    heading("Power (Table 3.1).", 2000, 0.05, 0.5)
+    heading("Power against laws that are no GPD.", 2000, 0.05, 0.5)
     rows = (
         [name, n, *map(rejected, repeat(2000, alternative, name, n).T, rates)]
         for name, table in printed.GPD_POWER.items()
@@ -118,7 +118,7 @@ def report() -> None:
 
     report_trimmed()
 
-    heading("Median rejections of 50 thresholds, when 33 or 34 is right (§3.4).", 1000)
+    heading("Median rejections of 50 thresholds, when 33 or 34 are too low.", 1000)
     medians = np.median(repeat(1000, misspecified), axis=0)
     print_table(
         ["ForwardStop", "Unadjusted", "StrongStop"],
@@ -127,7 +127,7 @@ def report() -> None:
 
 
 def report_false_rejections() -> None:
-    heading("Any false rejection among ten thresholds of a true GPD (§3.4), by n.", 1000, 0.05, 0.15)
+    heading("Any false rejection among ten thresholds of a true GPD, by n.", 1000, 0.05, 0.15)
     rows = []
     for shape in (-0.25, 0.25):
         tables = [repeat(1000, false_rejection, n, shape) for n in (50, 100, 200, 400)]

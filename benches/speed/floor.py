@@ -7,8 +7,8 @@ import numpy as np
 import extremal as ex
 from extremal import _core
 
-from .ratios import ROWS, replicates
 from .timing import Work, duration, seconds
+from .units import ROWS, replicates
 
 _CONVERGED = 1e-8
 

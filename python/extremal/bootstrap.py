@@ -96,17 +96,15 @@ def parametric(
 
     Parameters
     ----------
-    statistic
-        None for the refits alone. A name or a list of names: "ed" and "score" as in the tests for
-        r; "ad", "cvm", "moran" and "score" as in gpd_test; or "sample" for the simulated data.
-        Or your function(samples, params), which gets a batch of samples, in shape (k, n) or
-        (k, n, r), with their refits in shape (k, parameters), and returns k values or k rows.
-        It is also called once on the data themselves.
-    first
-        The number of the first replicate. To split a run, give each piece the same integer rng.
-    site
-        Each site has its own independent streams under one seed.
-    batch_size
+    fit : Fit
+        The model to simulate from.
+    statistic : str, list or callable, optional
+        None for the refits alone. A name or a list of names: "ed" or "score" for the r largest; "ad",
+        "cvm", "moran" or "score" for a GPD; or "sample" for the simulated data. Or your
+        ``function(samples, params)``, which gets a batch of samples, in shape (k, n) or (k, n, r), with
+        their refits in shape (k, parameters), and returns k values or k rows. It is also called once on
+        the data themselves.
+    batch_size : int, optional
         How many samples a function gets at once. By default, about 16 MB of them.
 
     Examples
@@ -186,8 +184,14 @@ def multiplier(
 ) -> Floats:
     """Draws of Σ (Z_i − mean Z) c_i, in shape (n_resamples, k), for contributions c in shape (n, k).
 
-    They mimic the sampling error of the sum of the contributions. The weights Z have mean 0 and
-    variance 1; Mammen's also keep the skewness. The other options are those of parametric.
+    They mimic the sampling error of the sum of the contributions.
+
+    Parameters
+    ----------
+    contributions : matrix
+        In shape (n, k).
+    weights : {"normal", "rademacher", "mammen"}
+        The law of Z, which has mean 0 and variance 1. Mammen's also keeps the skewness.
 
     Examples
     --------

@@ -46,6 +46,7 @@ class FitInputs:
     """Whether some exceedances were left out as part of another's cluster."""
     quantity: str | None = None
     """The name of the data with their units, if they have either."""
+    period_unit: str = "years"
 
     @property
     def spec(self) -> _wire.Spec:
@@ -156,10 +157,6 @@ class FitInputs:
             raise DataError(
                 "a return period needs a rate: fit with obs_per_year=, or from a series with dates"
             )
-
-    @property
-    def period_unit(self) -> str:
-        return "blocks" if self.per_year is None else "years"
 
     def frequencies(self, period: ArrayLike) -> Floats:
         """How often the level of each period is passed in one unit of period."""

@@ -27,8 +27,10 @@ def varying_threshold(data: Data, q: float, formula: str, *, covariates: Data = 
 
     Parameters
     ----------
-    formula, covariates
-        As for fit_gev.
+    q : float
+        The quantile, such as 0.98.
+    formula : str
+        Such as ``"~ year"``.
 
     Examples
     --------

@@ -56,6 +56,13 @@ class Request(NamedTuple):
         )
 
     @property
+    def period_unit(self) -> str:
+        if self.has_rate:
+            return "years"
+        years = self.reading.row_years() if isinstance(self.sampling, _wire.GivenRows) else None
+        return "years" if years is not None and len(np.unique(years)) == len(years) else "blocks"
+
+    @property
     def has_rate(self) -> bool:
         """Whether periods are years."""
         if isinstance(self.sampling, _wire.GivenRows):

@@ -102,6 +102,7 @@ class SiteAnalysis:
             self.request.args.history,
             self._is_declustered,
             reading.record.quantity,
+            self.request.period_unit if sample["per_year"] is None else "years",
         )
 
     @property
@@ -127,7 +128,7 @@ class SiteAnalysis:
                 {1.0: "annual block", 12.0: "monthly block"}.get(rate or 0, "block"),
             )
             if rate is None:
-                return f"{extremes}, one block a row; periods count blocks"
+                return f"{extremes}, one block a row; periods count {self.request.period_unit}"
             is_given = reading.rows_per_year or not reading.record.timeline.is_dated
             return f"{extremes}, {rate:.4g} a year {'as given' if is_given else 'by their dates'}"
         values = reading.describe_values(self.found["present"])

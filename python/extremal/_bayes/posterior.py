@@ -55,8 +55,7 @@ _BISECTIONS = 45
 class Posterior(FittedModel):
     """A sample from the posterior, from bayes_gev or bayes_gpd.
 
-    Estimates are posterior means, and intervals are equal-tailed. The covariates and threshold
-    options are those of Fit.
+    Estimates are posterior means, and intervals are equal-tailed.
     """
 
     _inputs: FitInputs
@@ -354,7 +353,7 @@ class Posterior(FittedModel):
     def attribute(
         self, event: float, *, factual: Data, counterfactual: Data, confidence_level: float = 0.95
     ) -> Attribution:
-        """As Fit.attribute, with posterior medians and credible limits."""
+        """How much likelier, and how much more intense, event is in one climate: posterior medians."""
         climates = Climates.of(self._inputs.terms, factual, counterfactual)
         asked = attribution_questions(self._inputs, event, climates)
         return Attribution._of(self, asked, climates, self._medians(asked, confidence_level))
@@ -390,6 +389,10 @@ class Posterior(FittedModel):
             chance_bounded=scalar_or_array(chance.reshape(values.shape[:-1])),
         )
 
+    @property
+    def _central_coefficients(self) -> Floats:
+        return np.asarray(self._draws.reshape(-1, self._inputs.layout.size).mean(axis=0))
+
     def plot(self, *, ax: Axes = None) -> Axes:
         """The trace and the density of each parameter by chain, on two axes each."""
         return draw("trace", self, ax=ax)
@@ -399,10 +402,10 @@ class Posterior(FittedModel):
         return draw("pairs", self, ax=ax)
 
     def plot_return_levels(
-        self, *, ax: Axes = None, covariates: Data = None, threshold: float | None = None
+        self, *, ax: Axes = None, covariates: Data = None, threshold: float | None = None, log: bool = False
     ) -> Axes:
         """Return level against period, with a 95% credible band, the predictive level and the data."""
-        return draw("posterior_levels", self, ax=ax, covariates=covariates, threshold=threshold)
+        return draw("posterior_levels", self, ax=ax, log=log, covariates=covariates, threshold=threshold)
 
     def _columns(self) -> dict[str, Any]:
         names = self._inputs.layout.names

@@ -53,15 +53,6 @@ def bayes_gev(
     The sampler tunes itself, and works where the likelihood has no maximum. It warns if R-hat or
     the effective sample size is poor.
 
-    Parameters
-    ----------
-    prior
-        By default Prior(), which does not depend on units.
-    draws, chains
-        How many draws to keep from each chain after its warm-up, and how many chains.
-
-    The other options are those of fit_gev.
-
     Examples
     --------
     >>> import extremal as ex
@@ -107,7 +98,7 @@ def bayes_gpd(
     workers: int | None = None,
     progress: Progress = False,
 ) -> Posterior:
-    """Sample the posterior of a GPD. The options are those of bayes_gev and fit_gpd.
+    """Sample the posterior of a GPD.
 
     Return levels include the uncertainty of the rate of exceedance.
 

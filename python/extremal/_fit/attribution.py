@@ -73,6 +73,8 @@ class _Model(Protocol):
 
     @property
     def period_unit(self) -> str: ...
+    @property
+    def quantity(self) -> str | None: ...
     def return_level_curve(self, *, covariates: Data) -> Estimate[Floats]: ...
 
 
@@ -160,6 +162,6 @@ class Attribution(Result):
             f"{self.statement}\n{table(self._columns())}\nLimits are {self.probability_ratio.method} limits"
         )
 
-    def plot(self, *, ax: Axes = None) -> Axes:
+    def plot(self, *, ax: Axes = None, log: bool = False) -> Axes:
         """The return-level curves of the two climates, with the event marked."""
-        return draw("attribution", self, ax=ax)
+        return draw("attribution", self, ax=ax, quantity=self._model.quantity, log=log)

@@ -51,6 +51,7 @@ class Bands(Result):
     _levels: Floats
     quantity: str = dataclasses.field(repr=False)
     """What the quantile plot shows: "level" or, for a model with covariates, "residual"."""
+    _data_name: str | None = None
 
     _exported = ("outside",)
 
@@ -90,7 +91,7 @@ class Bands(Result):
 
     def plot(self, *, kind: BandKind = "probability", ax: Axes = None) -> Axes:
         """The probability or the quantile plot, with points outside the band marked."""
-        return draw("bands", self, kind=kind, ax=ax)
+        return draw("bands", self, kind=kind, ax=ax, quantity=self._data_name)
 
 
 def _ranks_shown(n: int) -> NDArray[np.int64]:
@@ -189,4 +190,6 @@ def bands(
     if group > 1 or inputs.problem.r > 1:
         what = f"maxima of {group} blocks" if group > 1 else f"values of rank {rank}"
     levels, unit = _to_levels(uniform, inputs, solution, rank, group)
-    return Bands(uniform[0], uniform[1], limits[:2], limits[2:], confidence_level, what, levels, unit)
+    return Bands(
+        uniform[0], uniform[1], limits[:2], limits[2:], confidence_level, what, levels, unit, inputs.quantity
+    )

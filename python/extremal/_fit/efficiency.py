@@ -54,7 +54,14 @@ class Efficiency(Result):
 def block_efficiency(m: ArrayLike, *, shape: float = 0.0, period: float = 20) -> Efficiency:
     """The precision that is kept when blocks are made m times longer than they need be.
 
-    period is that of the return level, in the shorter blocks. The shape must exceed -1/2.
+    Parameters
+    ----------
+    m : float or array
+        How many times longer the blocks are made.
+    shape : float
+        The shape ξ, which must exceed -1/2.
+    period : float
+        That of the return level, in the shorter blocks.
 
     Examples
     --------

@@ -58,18 +58,7 @@ _COVARIANCE_REPLICATES = 999
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
 class Fit(FittedModel):
-    """A fitted model, from fit_gev, fit_gpd or fit_point_process.
-
-    The methods that return an Estimate share these options:
-
-    method
-        "profile" (the default for likelihood fits), "delta", or "bootstrap" (the default otherwise).
-        For a GPD the last two include the uncertainty of the rate of exceedance.
-    covariates, threshold
-        The values at which to evaluate a model in which they vary. Several rows add a last axis.
-    n_resamples, rng, workers, progress, site
-        For the bootstrap.
-    """
+    """A fitted model, from fit_gev, fit_gpd or fit_point_process."""
 
     loglik: float
     _inputs: FitInputs
@@ -168,6 +157,10 @@ class Fit(FittedModel):
             return reduced
         return reduced - inputs.reduced_variates(inputs.peak_threshold, self._coefficients, scenario)
 
+    @property
+    def _central_coefficients(self) -> Floats:
+        return self._coefficients
+
     def _settled(self, options: IntervalOptions) -> IntervalOptions:
         return options._replace(
             method=interval_method(options.method, self.method, self._covariance is not None)
@@ -261,8 +254,12 @@ class Fit(FittedModel):
     ) -> Estimate[Any]:
         """The level that a year's maximum passes with chance 1 / period, under seasonal covariates.
 
-        covariates has rows that are spread evenly over the year, such as one for each day. In contrast,
-        return_level is for a year in which one row's conditions never change.
+        In contrast, return_level is for a year in which one row's conditions never change.
+
+        Parameters
+        ----------
+        covariates : DataFrame or dict
+            Rows that are spread evenly over the year, such as one for each day.
         """
         asked = annual_return_levels(self._inputs, period, covariates)
         return self._answer(
@@ -301,11 +298,7 @@ class Fit(FittedModel):
         progress: Progress = False,
         site: int = 0,
     ) -> Attribution:
-        """How much likelier, and how much more intense, event is in one climate than in another.
-
-        factual and counterfactual each give one row of covariates, such as {"gmst": 1.2}, or a bare
-        number if the model has only one covariate.
-        """
+        """How much likelier, and how much more intense, event is in one climate than in another."""
         climates = Climates.of(self._inputs.terms, factual, counterfactual)
         asked = attribution_questions(self._inputs, event, climates)
         options = IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress, site)
@@ -344,11 +337,7 @@ class Fit(FittedModel):
         workers: int | None = None,
         progress: Progress = False,
     ) -> Estimate[Any]:
-        """The q quantile of the maximum over period years (of the minimum, for the lower tail).
-
-        extremal_index shortens the period, for blocks or exceedances that come in clusters. It is
-        taken as known.
-        """
+        """The q quantile of the maximum over period years (of the minimum, for the lower tail)."""
         asked = maximum_quantiles(
             self._inputs, q, period, extremal_index, self._scenario(covariates, threshold)
         )
@@ -467,7 +456,13 @@ class Fit(FittedModel):
         workers: int | None = None,
         progress: Progress = False,
     ) -> Estimate[Any]:
-        """The chance that level is passed in a design life, given one row of covariates for each year."""
+        """The chance that level is passed in a design life, given one row of covariates for each year.
+
+        Parameters
+        ----------
+        covariates : DataFrame or dict
+            One row for each year of the design life.
+        """
         if self.is_stationary:
             raise DataError(
                 "this model does not change with time; use exceedance_probability(level, period=years)"
@@ -488,10 +483,7 @@ class Fit(FittedModel):
         workers: int | None = None,
         progress: Progress = False,
     ) -> Bands:
-        """Pointwise and simultaneous bands for the probability and quantile plots, by the bootstrap.
-
-        They are for the rank-th largest of each block, or for the maxima of each group consecutive blocks.
-        """
+        """Pointwise and simultaneous bands for the probability and quantile plots, by the bootstrap."""
         return bands(
             self._inputs,
             self._solution,
@@ -502,12 +494,12 @@ class Fit(FittedModel):
             progress,
         )
 
-    def plot(self, *, ax: Axes = None, rng: Rng = 0) -> Axes:
+    def plot(self, *, ax: Axes = None, rng: Rng = 0, log: bool = False) -> Axes:
         """Probability, quantile, density and return-level plots, on four axes.
 
         With covariates the first three show residuals, and the last shows them in order.
         """
-        return draw("diagnostics", self, ax=ax, rng=rng)
+        return draw("diagnostics", self, ax=ax, rng=rng, log=log)
 
     def plot_return_levels(
         self,
@@ -517,10 +509,21 @@ class Fit(FittedModel):
         covariates: Data = None,
         threshold: float | None = None,
         rng: Rng = 0,
+        log: bool = False,
     ) -> Axes:
-        """Return level against period, with a 95% interval and the data."""
+        """Return level against period, with a 95% interval and the data.
+
+        With covariates, each of the data is moved to the level that is as rare under those that are given.
+        """
         return draw(
-            "return_levels", self, ax=ax, method=method, covariates=covariates, threshold=threshold, rng=rng
+            "return_levels",
+            self,
+            ax=ax,
+            log=log,
+            method=method,
+            covariates=covariates,
+            threshold=threshold,
+            rng=rng,
         )
 
     def profile_curve(
@@ -572,10 +575,15 @@ class Fit(FittedModel):
         return draw("profile", self, curve=curve, ax=ax)
 
     def plot_trend(
-        self, *, ax: Axes = None, covariate: str | None = None, periods: ArrayLike = (2, 10, 100)
+        self,
+        *,
+        ax: Axes = None,
+        covariate: str | None = None,
+        periods: ArrayLike = (2, 10, 100),
+        log: bool = False,
     ) -> Axes:
         """The data against a covariate, with levels and their 95% bands. Others are at their medians."""
-        return draw("trend", self, ax=ax, covariate=covariate, periods=periods)
+        return draw("trend", self, ax=ax, covariate=covariate, periods=periods, log=log)
 
     def plot_marginals(self, *, ax: Axes = None, ranks: ArrayLike | None = None, rng: Rng = 0) -> Axes:
         """The quantile plot of each k-th largest value, on one axes each."""

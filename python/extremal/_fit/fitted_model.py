@@ -6,8 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._analysis.inputs import FitInputs
+from .._base.errors import DataError
 from .._base.results import Result
-from .._base.types import FloatOrArray, Floats, Tail
+from .._base.types import Data, FloatOrArray, Floats, Tail
+from .._distributions.base import evaluate
 from .._model.history import History
 from .._series.blocks import Blocks
 from .._series.peaks import Peaks
@@ -116,7 +118,7 @@ class FittedModel(Result):
 
     @property
     def period_unit(self) -> str:
-        """Either "years", or "blocks" if the data have no rate."""
+        """Either "years", or "blocks" if the data have neither a rate nor a year for each row."""
         return self._inputs.period_unit
 
     @property
@@ -150,29 +152,49 @@ class FittedModel(Result):
         """Whether the model has no covariates, and no threshold that varies."""
         return self._inputs.is_stationary
 
-    def plotting_positions(self) -> PlottingPositions:
+    def plotting_positions(
+        self, *, covariates: Data = None, threshold: float | None = None
+    ) -> PlottingPositions:
         """The periods of the extremes by their ranks, and the extremes, without any that are censored.
 
-        For exceedances with no rate, a period counts exceedances.
+        For exceedances with no rate, a period counts exceedances. Given one row of covariates, each extreme
+        is moved to the level that is as rare under them.
         """
         inputs = self._inputs
         rate = self.rate or 1.0
+        is_moved = covariates is not None or threshold is not None
+        extremes = self._moved(covariates, threshold) if is_moved else inputs.extremes
         if inputs.has_peaks:
             frequencies = rate * np.arange(self.n, 0, -1) / (self.n + 1)
             periods = 1 / frequencies if inputs.is_gpd else -1 / np.expm1(-frequencies)
-            values = inputs.sign * np.sort(inputs.extremes)
+            values = inputs.sign * np.sort(extremes)
             kept = periods > (0 if inputs.is_gpd else SHORTEST_PERIOD)
             return PlottingPositions(periods[kept], values[kept])
         periods, values = block_positions(
-            inputs.extremes, inputs.sign, rate, inputs.context.atom, inputs.spec.history
+            extremes, inputs.sign, rate, inputs.context.atom, inputs.spec.history
         )
-        kept = inputs.sign * values >= (
-            -np.inf if inputs.spec.censor_below is None else inputs.spec.censor_below
-        )
+        if inputs.spec.censor_below is None:
+            return PlottingPositions(periods, values)
+        censored = extremes[inputs.extremes < inputs.spec.censor_below]
+        kept = ~np.isin(inputs.sign * values, censored)
         return PlottingPositions(periods[kept], values[kept])
 
+    @property
+    def _central_coefficients(self) -> Floats:
+        raise NotImplementedError
+
+    def _moved(self, covariates: Data, threshold: float | None) -> Floats:
+        """The oriented extremes, each moved to the level that is as rare under these conditions."""
+        inputs = self._inputs
+        scenario = inputs.scenario(covariates, threshold)
+        if len(scenario.bases) != 1:
+            raise DataError("plotting positions take one row of covariates")
+        coefficients = self._central_coefficients
+        reduced = inputs.reduced_variates(inputs.extremes, coefficients, inputs.own_scenario())
+        return evaluate("gev", "level", reduced, *inputs.points(coefficients, scenario))
+
     def historical_positions(self) -> HistoricalPositions:
-        """Hirsch and Stedinger's (1987) periods for the floods of the history, with their ranges."""
+        """The periods of the history's floods by their ranks among all the years, with their ranges."""
         return historical_positions(self._inputs.extremes, self._inputs.sign, self._inputs.spec.history)
 
     def _curve_periods(self) -> Floats:

@@ -39,36 +39,6 @@ def fit_gev(
 ) -> Fit:
     """Fit the GEV to block maxima, or to the r largest values of each block.
 
-    Parameters
-    ----------
-    data
-        Maxima; a matrix with one block a row; or Blocks. A dated series or list of events is
-        first reduced to its r largest values of each calendar year. NaN is missing.
-    r
-        How many values of each block to use. By default, all.
-    method
-        Maximum likelihood or, for r = 1, product spacings or L-moments.
-    loc, scale, shape
-        None estimates a constant, and a number fixes it: shape=0 is the Gumbel model. A formula
-        such as "~ year + soi", or a matrix with one row a block, makes it linear in covariates.
-    scaling
-        A formula such as "~ gmst". The location and the scale are then both multiplied by
-        exp(slopes · covariates), as is usual for rain; loc and scale are their values at 0.
-    covariates
-        A DataFrame or dict for the formulas, matched by dates or labels where it and the data have them.
-    links
-        {"scale": "identity"} makes the scale linear in its covariates, in place of its logarithm.
-    rounding
-        The step to which values were rounded, or "auto" to find it. Each then counts as an interval.
-    censor_below
-        Of values below this level (above it, for the lower tail) only that fact is used.
-    blocks_per_year
-        Makes periods count years. Blocks and dated data bring their own.
-    prior
-        Makes the estimate the posterior mode, which steadies the shape of a short record.
-    tail
-        "lower" models minima, and reports in the data's own sign.
-
     Raises
     ------
     FitError
@@ -112,7 +82,7 @@ def fit_gev_marginal(
     """Fit the GEV to all but the largest of each row of m maxima (Belzile and Davison, 2026, §S.3).
 
     The row maxima then check a fit that they did not shape: see Fit.bands(group=m). They are
-    only required to lie inside the support. The options are those of fit_gev.
+    only required to lie inside the support.
 
     Examples
     --------

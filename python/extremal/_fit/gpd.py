@@ -26,22 +26,6 @@ def fit_gpd(
 ) -> Fit:
     """Fit the GPD to the excesses over a threshold.
 
-    Parameters
-    ----------
-    data
-        The whole record, dated or not, or Peaks. NaN is missing.
-    threshold
-        A number, or one for each value. Peaks bring their own.
-    method, scale, shape, covariates, links, prior, tail
-        As for fit_gev. Covariates have one row for each value of data.
-    rounding
-        The step to which values were rounded, or "auto" to find it. Each value then counts as
-        its cell, and the threshold moves to the edge between two cells.
-    run_length
-        Decluster first, as peaks_over_threshold does.
-    obs_per_year
-        How many values make a year. Return levels need it, unless the data have dates.
-
     Examples
     --------
     >>> import extremal as ex

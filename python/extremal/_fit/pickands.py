@@ -72,6 +72,11 @@ def pickands(data: Data, *, m: int | None = None, tail: Tail | None = None) -> P
     By default m is the smallest that brings the fitted tail closest to the empirical one. Any m
     whose three values are not distinct is skipped.
 
+    Parameters
+    ----------
+    m : int, optional
+        The tail passes through the m-th, 2m-th and 4m-th most extreme values.
+
     Examples
     --------
     >>> import extremal as ex

@@ -40,15 +40,11 @@ def fit_point_process(
 
     Parameters
     ----------
-    data
-        The whole record, dated or with obs_per_year, or Peaks. NaN is time that was not observed.
-    threshold
-        A number, or one for each value, as varying_threshold gives.
-    loc, scale, shape, scaling, covariates, links, prior, tail
-        As for fit_gev. Covariates are needed at every observed time, not only at the peaks; annual or
+    data : series, array or Peaks
+        The whole record, dated or with obs_per_year. NaN is time that was not observed.
+    covariates : DataFrame or dict, optional
+        For the formulas. They are needed at every observed time, not only at the peaks; annual or
         monthly ones are matched to dates.
-    rounding, run_length, obs_per_year
-        As for fit_gpd.
 
     Examples
     --------

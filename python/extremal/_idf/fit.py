@@ -40,19 +40,16 @@ def fit_idf(
     Parameters
     ----------
     data : table or series
-        Annual maxima, with a row for each year and a column for each duration; or a dated series of rain.
+        Annual maxima, with a row for each year and a column for each duration; or a dated series of
+        rain.
     durations : list, optional
         Such as ``["10min", "1h"]``; a bare number counts hours. By default, the names of a table's
         columns, or the customary durations that a series' step allows.
     kind : {"intensity", "depth"}, optional
         What the data are. By default a table holds intensities by the hour, and a series the depth in
         each step.
-    times : array of dates, optional
-        The time of each value, if the data have no dates of their own.
     offset : duration, optional
         Fixes the offset. 0 makes the curves straight on log-log paper.
-    year_start, months, min_coverage
-        For a series, as for `block_maxima`.
 
     Returns
     -------

@@ -198,8 +198,9 @@ class IDF(Result):
         method: SandwichMethod = "profile",
         confidence_level: float = 0.95,
     ) -> Frame:
-        """The design table, with a row for each duration. ``["estimate"]``, ``["low"]`` and ``["high"]``
-        each have a column for each period.
+        """The design table, with a row for each duration.
+
+        ``["estimate"]``, ``["low"]`` and ``["high"]`` each have a column for each period.
         """
         hours = self.durations if durations is None else np.atleast_1d(hours_of(durations, "durations"))
         years = checked_periods(periods)

@@ -3,11 +3,19 @@
 from .._base.drawing import draws
 from .._base.types import Axes
 from .._fit.bands import BandKind, Bands
-from .canvas import ALERT, BAND, MODEL, POINTS, get_axes, legend, limit_to
+from .canvas import ALERT, BAND, MODEL, POINTS, get_axes, legend, limit_to, plain_log_axis
 
 
 @draws("bands")
-def plot_bands(bands: Bands, kind: BandKind, ax: Axes, *, with_legend: bool = True) -> Axes:
+def plot_bands(
+    bands: Bands,
+    kind: BandKind,
+    ax: Axes,
+    quantity: str | None = None,
+    log: bool = False,
+    *,
+    with_legend: bool = True,
+) -> Axes:
     columns = bands.columns(kind)
     ax = get_axes(ax)
     expected = columns["expected"]
@@ -32,7 +40,12 @@ def plot_bands(bands: Bands, kind: BandKind, ax: Axes, *, with_legend: bool = Tr
             **{**POINTS, "color": ALERT, "markersize": 4},
         )
     unit = "probability" if kind == "probability" else bands.quantity
-    limit_to(ax, [expected, observed], [columns["simultaneous_low"], columns["simultaneous_high"]], 0.5)
+    if unit == "level" and quantity is not None:
+        unit = quantity
+    limit_to(ax, [observed], [expected, columns["simultaneous_low"], columns["simultaneous_high"]], 0.5, log)
+    if log:
+        ax.set_xscale("log")
+        plain_log_axis(ax.xaxis)
     ax.set(
         xlabel=f"Model {unit}",
         ylabel=f"Observed {unit}",

@@ -1,9 +1,11 @@
 """Axes, and the look that all plots share."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._base.errors import DataError
 from .._base.extras import import_extra
@@ -15,6 +17,13 @@ ALERT = "#d1462f"
 DATA = "#222222"
 POINTS = {"linestyle": "none", "marker": "o", "markersize": 3, "color": DATA}
 BAND = {"color": MODEL, "alpha": 0.18, "linewidth": 0}
+# In pixels, between a legend and the centre of a point.
+_CLEARANCE = 4
+_MARGIN = 0.05
+# On a logarithmic axis a limit near zero would take all the room, so it gets this share of the usual.
+_LOG_DEPTH = 0.1
+# With a smaller ratio between its ends, an axis needs more ticks than the powers of ten.
+_FEW_DECADES = 300
 
 
 def get_axes(ax: Axes) -> Axes:
@@ -41,23 +50,61 @@ def get_panels(ax: Axes, count: int, columns: int, size: tuple[float, float] = (
     return axes.ravel()[:count]
 
 
+def _covers_points(ax: Axes, box: Any) -> bool:
+    markers = [
+        line for line in ax.lines if line.get_marker() not in ("None", None) and len(line.get_xydata())
+    ]
+    return any(box.count_contains(line.get_transform().transform(line.get_xydata())) for line in markers)
+
+
 def legend(ax: Axes) -> None:
-    ax.legend(frameon=False, fontsize="small")
+    """Where it hides no point. If there is no such place, the axes make room for it at the top."""
+    ax.autoscale_view()
+    style = {"frameon": False, "fontsize": "small"}
+    if not _covers_points(ax, ax.legend(**style).get_window_extent().padded(_CLEARANCE)):
+        return
+    box = ax.legend(loc="upper left", ncols=2, **style).get_window_extent().padded(_CLEARANCE)
+    share = min((ax.bbox.y1 - box.y0) / ax.bbox.height, 0.5)
+    ax.set_ylim(top=ax.transData.inverted().transform(ax.transAxes.transform((0, 1 / (1 - share))))[1])
+
+
+def labelled(what: str, quantity: str | None) -> str:
+    """Such as "Threshold of flow (m3/s)"."""
+    return what if quantity is None else f"{what} of {quantity}"
 
 
 def plain_log_axis(axis: Any) -> None:
     ticker = import_extra("matplotlib.ticker")
+    low, high = axis.get_view_interval()
+    if axis.axis_name == "y" and high < _FEW_DECADES * low:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
     axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(ticker.NullFormatter())
 
 
-def limit_to(ax: Axes, core: Any, extent: Any, stretch: float) -> None:
+def limit_to(
+    ax: Axes, core: Sequence[ArrayLike], extent: Sequence[ArrayLike], stretch: float, log: bool = False
+) -> None:
     """Show extent, but no more than stretch times the range of core beyond it: limits can be vast."""
-    core, extent = (np.concatenate([np.ravel(part) for part in parts]) for parts in (core, extent))
-    core = core[np.isfinite(core)]
-    extent = extent[np.isfinite(extent)]
-    reach = stretch * np.ptp(core)
-    low = max(extent.min(initial=core.min()), core.min() - reach)
-    high = min(extent.max(initial=core.max()), core.max() + reach)
+    inner, outer = (np.concatenate([np.ravel(part) for part in parts]) for parts in (core, extent))
+    if not isinstance(log, (bool, np.bool_)):
+        raise DataError(f"log must be True or False; got {log!r:.80}")
+    if log:
+        if not (inner > 0).any():
+            raise DataError("log=True needs positive levels, and these are all at or below zero")
+        inner = np.log(inner[inner > 0])
+        outer = np.log(outer[outer > 0])
+        ax.set_yscale("log")
+    inner = inner[np.isfinite(inner)]
+    outer = outer[np.isfinite(outer)]
+    reach = stretch * np.ptp(inner)
+    low = max(outer.min(initial=inner.min()), inner.min() - reach * (_LOG_DEPTH if log else 1))
+    high = min(outer.max(initial=inner.max()), inner.max() + reach)
+    if inner.min() >= 0 and not log:
+        # A limit far below zero says nothing of data that never are.
+        low = max(low, 0)
     if high > low:
-        ax.set_ylim(low - 0.05 * (high - low), high + 0.05 * (high - low))
+        limits = np.array([low, high]) + _MARGIN * (high - low) * np.array([-1, 1])
+        ax.set_ylim(*(np.exp(limits) if log else limits))
+    if log:
+        plain_log_axis(ax.yaxis)

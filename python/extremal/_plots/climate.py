@@ -25,7 +25,7 @@ def _typical(values: Data) -> Data:
 
 
 @draws("trend")
-def plot_trend(fit: Fit, ax: Axes, covariate: str | None, periods: ArrayLike) -> Axes:
+def plot_trend(fit: Fit, ax: Axes, covariate: str | None, periods: ArrayLike, log: bool) -> Axes:
     covariates = fit.covariates
     numeric = [name for name, values in covariates.items() if values.dtype.kind in "fiu"]
     if not numeric:
@@ -46,14 +46,16 @@ def plot_trend(fit: Fit, ax: Axes, covariate: str | None, periods: ArrayLike) ->
         ax.fill_between(along, levels.low[k], levels.high[k], **{**BAND, "color": f"C{k}"})
         ax.plot(along, levels.estimate[k], color=f"C{k}", label=f"{period:g}-{fit.period_unit[:-1]} level")
     ax.plot(x, fit.extremes, label="data", **POINTS)
-    limit_to(ax, [fit.extremes, levels.estimate], [fit.extremes, levels.low, levels.high], 0.6)
-    ax.set(xlabel=name, ylabel="Level", title=f"Return levels, with 95% {levels.method} bands")
+    limit_to(ax, [fit.extremes], [levels.estimate, levels.low, levels.high], 1, log)
+    ax.set(
+        xlabel=name, ylabel=fit.quantity or "Level", title=f"Return levels, with 95% {levels.method} bands"
+    )
     legend(ax)
     return ax
 
 
 @draws("attribution")
-def plot_attribution(attribution: Attribution, ax: Axes) -> Axes:
+def plot_attribution(attribution: Attribution, ax: Axes, quantity: str | None, log: bool) -> Axes:
     ax = get_axes(ax)
     curves = attribution.return_level_curves()
     for (name, curve), color in zip(curves.items(), (ALERT, MODEL), strict=True):
@@ -62,9 +64,13 @@ def plot_attribution(attribution: Attribution, ax: Axes) -> Axes:
     ax.axhline(
         attribution.event, color=DATA, linewidth=1, linestyle="--", label=f"event, {attribution.event:g}"
     )
-    estimates = [attribution.event, *(curve.estimate for curve in curves.values())]
-    limit_to(ax, estimates, [limit for curve in curves.values() for limit in (curve.low, curve.high)], 0.6)
-    ax.set(xscale="log", xlabel=f"Return period ({attribution.period_unit})", ylabel="Return level")
+    estimates: list[ArrayLike] = [attribution.event, *(curve.estimate for curve in curves.values())]
+    limit_to(
+        ax, estimates, [limit for curve in curves.values() for limit in (curve.low, curve.high)], 0.6, log
+    )
+    ax.set(
+        xscale="log", xlabel=f"Return period ({attribution.period_unit})", ylabel=quantity or "Return level"
+    )
     ax.set_title("Two climates, with 95% bands")
     plain_log_axis(ax.xaxis)
     legend(ax)

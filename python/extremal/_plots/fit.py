@@ -15,10 +15,12 @@ from .._fit.fit import Fit
 from .._fit.intervals import Method
 from .._fit.profile import ProfileCurve
 from .bands import plot_bands
-from .canvas import ALERT, MODEL, POINTS, get_axes, get_panels, legend
-from .levels import draw_curve
+from .canvas import ALERT, MODEL, POINTS, get_axes, get_panels, labelled, legend, plain_log_axis
+from .levels import draw_model
 
 _BINS = 6
+# A bar under this share of the tallest is lost on a linear axis, and with it the tail.
+_LEAST_VISIBLE = 0.04
 
 
 def _standard(fit: Fit) -> GEV | GPD:
@@ -44,11 +46,14 @@ def _plot_density(fit: Fit, ax: Axes) -> None:
         edges = low + width * np.arange(count + 2)
     else:
         edges = np.linspace(low, high, count + 1)
-    ax.hist(values, bins=edges, density=True, color="0.82", edgecolor="white", label="data")
+    heights, *_ = ax.hist(values, bins=edges, density=True, color="0.82", edgecolor="white", label="data")
     margin = 0.08 * np.ptp(edges)
     x = np.linspace(edges[0] - margin, edges[-1] + margin, 400)
     ax.plot(x, np.where(law.pdf(x) > 0, law.pdf(x), np.nan), color=MODEL, label="fit")
-    ax.set(xlabel="Level" if has_levels else "Residual", ylabel="Density", title="Density")
+    ax.set(xlabel=(fit.quantity or "Level") if has_levels else "Residual", ylabel="Density", title="Density")
+    if heights[heights > 0].min() < _LEAST_VISIBLE * heights.max():
+        ax.set(yscale="log", ylim=(heights[heights > 0].min() / 4, 3 * heights.max()))
+        plain_log_axis(ax.yaxis)
     legend(ax)
 
 
@@ -60,16 +65,12 @@ def plot_return_levels(
     covariates: Data = None,
     threshold: float | None = None,
     rng: Rng = 0,
+    log: bool = False,
 ) -> Axes:
     curve = fit.return_level_curve(method=method, covariates=covariates, threshold=threshold, rng=rng)
-    unit = "exceedances" if fit.family == "gpd" and fit.rate is None else fit.period_unit
-    return draw_curve(
-        get_axes(ax),
-        curve,
-        fit.plotting_positions() if fit.is_stationary else None,
-        unit,
-        historical=fit.historical_positions(),
-    )
+    ax = draw_model(get_axes(ax), fit, curve, covariates, threshold, log)
+    legend(ax)
+    return ax
 
 
 @draws("profile")
@@ -84,20 +85,24 @@ def plot_profile(fit: Fit, curve: ProfileCurve, ax: Axes) -> Axes:
     period = interval.at.get("period")
     name = interval.name if period is None else f"{period:g}-{fit.period_unit[:-1]} level"
     title = f"{name}: {interval.estimate:.4g} ({interval.low:.4g} to {interval.high:.4g})"
-    ax.set(xlabel=name, ylabel="Profile log-likelihood", title=title)
+    ax.set(
+        xlabel=name if period is None else labelled(name, fit.quantity),
+        ylabel="Profile log-likelihood",
+        title=title,
+    )
     legend(ax)
     return ax
 
 
 @draws("diagnostics")
-def plot_diagnostics(fit: Fit, ax: Axes, rng: Rng) -> Axes:
+def plot_diagnostics(fit: Fit, ax: Axes, rng: Rng, log: bool) -> Axes:
     axes = get_panels(ax, 4, 2)
     bands = fit.bands(rng=rng)
     plot_bands(bands, "probability", axes[0])
-    plot_bands(bands, "quantile", axes[1], with_legend=False)
+    plot_bands(bands, "quantile", axes[1], fit.quantity, log and fit.is_stationary, with_legend=False)
     _plot_density(fit, axes[2])
     if fit.is_stationary:
-        plot_return_levels(fit, axes[3], rng=rng)
+        plot_return_levels(fit, axes[3], rng=rng, log=log)
     else:
         _plot_against(fit, np.arange(fit.n), "Order in the data", axes[3])
     return axes
@@ -111,7 +116,7 @@ def plot_tested(fit: Fit, group: int, ax: Axes, rng: Rng) -> Axes:
     if group > 1 or fit.r > 1:
         plot_bands(fit.bands(rank=fit.r, group=group, rng=rng), "probability", axes[1])
     else:
-        plot_bands(bands, "quantile", axes[1])
+        plot_bands(bands, "quantile", axes[1], fit.quantity)
     return axes
 
 
@@ -124,7 +129,9 @@ def plot_marginals(fit: Fit, ax: Axes, ranks: ArrayLike | None, rng: Rng) -> Axe
     )
     axes = get_panels(ax, len(shown), 3 if len(shown) in (5, 6, 9) else 4, (3.2, 2.7))
     for rank, panel in zip(shown, axes, strict=True):
-        plot_bands(fit.bands(rank=rank, rng=rng), "quantile", panel, with_legend=panel is axes[0])
+        plot_bands(
+            fit.bands(rank=rank, rng=rng), "quantile", panel, fit.quantity, with_legend=panel is axes[0]
+        )
         panel.set_title(f"Rank {rank}")
     return axes
 
@@ -152,7 +159,6 @@ def _plot_against(fit: Fit, x: NDArray[Any], name: str, ax: Axes) -> None:
         )
     ax.margins(x=0.05 if is_numeric else 0.4)
     ax.set(xlabel=name, ylabel="Residual", title="Residuals")
-    ax.set_ylim(top=ax.get_ylim()[1] + 0.2 * np.ptp(ax.get_ylim()))
     legend(ax)
 
 

@@ -29,6 +29,7 @@ def plot_idf(idf: IDF, periods: ArrayLike, kind: Kind, ax: Axes) -> Axes:
     ax.set(xscale="log", yscale="log", xlabel="Duration", ylabel=quantity, title="IDF curves, with 95% bands")
     ax.set_xticks(idf.durations, map(name_hours, idf.durations), fontsize="small")
     ax.set_xticks([], minor=True)
+    ax.autoscale_view()
     plain_log_axis(ax.yaxis)
     legend(ax)
     return ax

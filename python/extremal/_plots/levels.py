@@ -1,14 +1,21 @@
 """Return level against period."""
 
-from typing import Any
+import textwrap
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base.errors import DataError
 from .._base.results import Estimate
-from .._base.types import Axes
+from .._base.types import Axes, Data
+from .._fit.fitted_model import FittedModel
 from .._fit.positions import HistoricalPositions, PlottingPositions
-from .canvas import ALERT, BAND, MODEL, POINTS, legend, limit_to, plain_log_axis
+from .canvas import ALERT, BAND, MODEL, POINTS, limit_to, plain_log_axis
+
+# How far a plot reaches beyond the data, as a multiple of their range.
+_ROOM = 1.0
+_TITLE_WIDTH = 60
 
 
 def _draw_history(ax: Axes, floods: HistoricalPositions) -> None:
@@ -28,27 +35,76 @@ def _draw_history(ax: Axes, floods: HistoricalPositions) -> None:
             ax.plot(floods.periods[rows], floods.values[rows], label=label, **style)
 
 
+def describe_conditions(covariates: Data, threshold: float | None, used: Iterable[str]) -> str | None:
+    """Such as "year = 2020, phase = warm"."""
+    values = {name: np.ravel(covariates[name])[0] for name in used if _has(covariates, name)}
+    if covariates is not None and not values:
+        values = {"covariates": ", ".join(f"{value}" for value in np.ravel(covariates))}
+    if threshold is not None:
+        values["threshold"] = np.ravel(threshold)[0]
+    shown = (
+        f"{name} = {value:.6g}" if isinstance(value, float) else f"{name} = {value}"
+        for name, value in values.items()
+    )
+    return ", ".join(shown) or None
+
+
+def _has(covariates: Data, name: str) -> bool:
+    return (
+        not isinstance(covariates, (np.ndarray, list, tuple, int, float, type(None))) and name in covariates
+    )
+
+
+class Look(NamedTuple):
+    """How a curve is labelled and scaled."""
+
+    period_unit: str
+    quantity: str | None = None
+    conditions: str | None = None
+    log: bool = False
+    label: str = "fit"
+
+
 def draw_curve(
     ax: Axes,
     curve: Estimate[Any],
-    points: PlottingPositions | None,
-    unit: str,
-    label: str = "fit",
+    points: PlottingPositions,
+    look: Look,
     historical: HistoricalPositions | None = None,
 ) -> Axes:
-    if np.ndim(curve.estimate) != 1:
-        raise DataError("a return-level plot takes one row of covariates")
+    """Draws all but the legend."""
     periods = curve.at["period"]
     ax.fill_between(periods, curve.low, curve.high, label=f"95% {curve.method}", **BAND)
-    ax.plot(periods, curve.estimate, color=MODEL, label=label)
-    if points is not None:
-        ax.plot(*points, label="data", **POINTS)
-    shown = [curve.estimate, *([] if points is None else [points.values])]
+    ax.plot(periods, curve.estimate, color=MODEL, label=look.label)
+    hidden = int(np.sum(points.values <= 0)) if look.log else 0
+    label = "data" + ", moved to these conditions" * (look.conditions is not None)
+    ax.plot(*points, label=label + f" ({hidden} at or below 0 not shown)" * (hidden > 0), **POINTS)
+    shown = [points.values if len(points.values) else curve.estimate]
     if historical is not None and len(historical.periods):
         _draw_history(ax, historical)
         shown += [historical.lows, historical.highs]
-    limit_to(ax, shown, [curve.low, curve.high], 0.6)
-    ax.set(xscale="log", xlabel=f"Return period ({unit})", ylabel="Return level", title="Return levels")
+    # The data set the scale. A heavy tail's curve runs off the top, or it would flatten them.
+    limit_to(ax, shown, [curve.estimate, curve.low, curve.high], _ROOM, look.log)
+    title = "Return levels" if look.conditions is None else f"Return levels at {look.conditions}"
+    ax.set(xscale="log", xlabel=f"Return period ({look.period_unit})", ylabel=look.quantity or "Return level")
+    ax.set_title(textwrap.fill(title, _TITLE_WIDTH))
     plain_log_axis(ax.xaxis)
-    legend(ax)
     return ax
+
+
+def draw_model(
+    ax: Axes,
+    model: FittedModel,
+    curve: Estimate[Any],
+    covariates: Data,
+    threshold: float | None,
+    log: bool,
+    label: str = "fit",
+) -> Axes:
+    if np.ndim(curve.estimate) != 1:
+        raise DataError("a return-level plot takes one row of covariates")
+    unit = "exceedances" if model.family == "gpd" and model.rate is None else model.period_unit
+    conditions = describe_conditions(covariates, threshold, model.covariates)
+    points = model.plotting_positions(covariates=covariates, threshold=threshold)
+    look = Look(unit, model.quantity, conditions, log, label)
+    return draw_curve(ax, curve, points, look, model.historical_positions())

@@ -6,7 +6,7 @@ from .._base.drawing import draws
 from .._base.types import Axes, Data
 from .._bayes.posterior import Posterior
 from .canvas import ALERT, MODEL, get_axes, get_panels, legend
-from .levels import draw_curve
+from .levels import draw_model
 
 
 @draws("trace")
@@ -43,16 +43,14 @@ def plot_pairs(posterior: Posterior, ax: Axes) -> Axes:
 
 
 @draws("posterior_levels")
-def plot_return_levels(posterior: Posterior, ax: Axes, covariates: Data, threshold: float | None) -> Axes:
+def plot_return_levels(
+    posterior: Posterior, ax: Axes, covariates: Data, threshold: float | None, log: bool
+) -> Axes:
     curve = posterior.return_level_curve(covariates=covariates, threshold=threshold)
-    points = posterior.plotting_positions() if posterior.is_stationary else None
-    ax = draw_curve(
-        get_axes(ax), curve, points, posterior.period_unit, "posterior mean", posterior.historical_positions()
-    )
-    if posterior.atom is not None:
-        return ax
-    periods = curve.at["period"]
-    predictive = posterior.predictive_return_level(periods, covariates=covariates, threshold=threshold)
-    ax.plot(periods, predictive, color=ALERT, linestyle="--", label="predictive")
+    ax = draw_model(get_axes(ax), posterior, curve, covariates, threshold, log, "posterior mean")
+    if posterior.atom is None:
+        periods = curve.at["period"]
+        predictive = posterior.predictive_return_level(periods, covariates=covariates, threshold=threshold)
+        ax.plot(periods, predictive, color=ALERT, linestyle="--", label="predictive")
     legend(ax)
     return ax

@@ -6,16 +6,17 @@ from .._base.drawing import draws
 from .._base.types import Axes
 from .._fit.positions import SHORTEST_PERIOD, PlottingPositions
 from .._regional.result import RegionalFit
-from .canvas import MODEL, get_panels
-from .levels import draw_curve
+from .canvas import MODEL, get_panels, legend
+from .levels import Look, draw_curve
 
 
 def _plot_growth(fit: RegionalFit, ax: Axes) -> None:
     ranked, pooled = fit.plotting_positions()
     periods = np.geomspace(SHORTEST_PERIOD, max(1.2 * ranked[-1], 200), 50)
     shown = ranked > SHORTEST_PERIOD
-    draw_curve(ax, fit.growth_curve(periods), PlottingPositions(ranked[shown], pooled[shown]), "years")
+    draw_curve(ax, fit.growth_curve(periods), PlottingPositions(ranked[shown], pooled[shown]), Look("years"))
     ax.set(ylabel="Level / site location", title="Growth curve")
+    legend(ax)
 
 
 def _plot_sites(fit: RegionalFit, ax: Axes) -> None:

@@ -12,8 +12,8 @@ from .._report.report import Report
 from .._series.extremogram import Extremogram
 from .._series.trace import Trace
 from .canvas import ALERT, BAND, DATA, MODEL, POINTS, get_axes, get_panels, legend, limit_to
-from .levels import draw_curve
-from .series import plot_extremes
+from .levels import Look, draw_curve
+from .series import draw_floods, plot_extremes
 
 # A4, in inches.
 _PAGE = (8.27, 11.69)
@@ -55,22 +55,27 @@ def plot_extremogram(extremogram: Extremogram, ax: Axes) -> Axes:
 
 
 def _quantity(report: Report) -> str:
-    name = report.name or "level"
-    return f"{name[0].upper()}{name[1:]}" + (f" ({report.units})" if report.units else "")
+    return (report.name or "Level") + (f" ({report.units})" if report.units else "")
 
 
 @draws("report_levels")
-def plot_report_levels(report: Report, ax: Axes) -> Axes:
-    ax = draw_curve(
-        get_axes(ax),
-        report.return_level_curve(),
-        report.plotting_positions(),
-        report.period_unit,
-        "estimate",
-        report.historical_positions(),
-    )
-    ax.set_ylabel(_quantity(report))
+def plot_report_levels(report: Report, ax: Axes, log: bool) -> Axes:
+    look = Look(report.period_unit, _quantity(report), report.conditions, log, "estimate")
+    curve = report.return_level_curve()
+    ax = draw_curve(get_axes(ax), curve, report.plotting_positions(), look, report.historical_positions())
+    legend(ax)
     return ax
+
+
+def _plot_record(report: Report, series: Trace, ax: Axes) -> None:
+    plot_extremes(series, ax).set(ylabel=_quantity(report), title="The record")
+    ax.get_legend().remove()
+    ax.autoscale()
+    if report.history is not None and series.is_dated:
+        draw_floods(ax, report.history)
+    if report.tail == "lower" and len(series.marked):
+        # Floods would flatten the low flows.
+        limit_to(ax, [series.values[series.marked]], [series.values], 2)
 
 
 def _plot_candidates(report: Report, ax: Axes) -> None:
@@ -111,11 +116,15 @@ def _plot_storms(report: Report, ax: Axes) -> None:
         expected = report.return_level(periods).estimate
     ax.plot(expected, expected, color=MODEL, linewidth=1)
     ax.plot(expected, values, **POINTS)
-    ax.set(xlabel="Model level", ylabel="Observed level", title="Quantile plot")
+    ax.set(
+        xlabel=f"Model {report.name or 'level'}",
+        ylabel=f"Observed {report.name or 'level'}",
+        title="Quantile plot",
+    )
 
 
 @draws("report")
-def plot_report(report: Report, series: Trace, ax: Axes) -> Axes:
+def plot_report(report: Report, series: Trace, ax: Axes, log: bool) -> Axes:
     summary = report.summary()
     if ax is None:
         text_height = _LINE * (summary.count("\n") + 1)
@@ -126,13 +135,8 @@ def plot_report(report: Report, series: Trace, ax: Axes) -> Axes:
         ax = list(named.values())
     axes = get_panels(ax, 5, 2)
     record, levels, candidates, storms, text = axes
-    plot_extremes(series, record).set(ylabel=_quantity(report), title="The record")
-    if report.tail == "lower" and len(series.marked):
-        # Floods would flatten the low flows.
-        limit_to(record, [series.values[series.marked]], [series.values], 2)
-    if record.get_legend() is not None:
-        record.get_legend().remove()
-    plot_report_levels(report, levels)
+    _plot_record(report, series, record)
+    plot_report_levels(report, levels, log)
     _plot_candidates(report, candidates)
     _plot_storms(report, storms)
     text.axis("off")

@@ -1,5 +1,6 @@
 """The evidence behind a choice."""
 
+import math
 import warnings
 from typing import Any
 
@@ -15,11 +16,10 @@ from .._fit.fit import Fit
 from .._fit.intervals import Method
 from .._selection.diagnostics import modified_scale
 from .._selection.result import Selection
-from .._selection.stopping import RULES
-from .canvas import ALERT, DATA, MODEL, get_axes, get_panels, legend, plain_log_axis
+from .._selection.stopping import RULES, Rule
+from .canvas import ALERT, MODEL, POINTS, get_axes, get_panels, labelled, legend, plain_log_axis
 from .threshold import draw_series
 
-_STYLES = {"unadjusted": (DATA, "o"), "forward": (MODEL, "s"), "strong": ("#2e8b57", "^")}
 _LABELS = {
     "r": "r",
     "threshold": "Threshold",
@@ -27,6 +27,17 @@ _LABELS = {
     "length": "Block length (steps)",
 }
 _LOWEST_SHOWN = 1e-6
+# The room for a label of five digits.
+_INCHES_A_TICK = 0.48
+
+
+def _space_evenly(ax: Axes, candidates: Floats) -> None:
+    """Gives each candidate the same room, since thresholds crowd at the low end."""
+    knots = np.sort(candidates)
+    ranks = np.arange(len(knots))
+    spline = import_extra("scipy.interpolate").make_interp_spline
+    lines = (spline(x, y, k=1) for x, y in ((knots, ranks), (ranks, knots)))
+    ax.set_xscale("function", functions=tuple(lines))
 
 
 def _mark_choice(choice: Selection[Any], ax: Axes) -> None:
@@ -34,13 +45,40 @@ def _mark_choice(choice: Selection[Any], ax: Axes) -> None:
         ax.axvline(
             choice.selected, color=ALERT, linewidth=1.2, label=f"selected: {choice.selected:.4g}", zorder=0
         )
-    ax.set_xlabel(_LABELS[choice.name])
-    if choice.name == "length":
-        ax.set_xscale("log")
-        ax.set_xticks(choice.candidates, choice.candidates.astype(str))
-        ax.minorticks_off()
-    elif choice.name == "r":
-        ax.xaxis.set_major_locator(import_extra("matplotlib.ticker").MaxNLocator(integer=True))
+    quantity = next((fit.quantity for fit in choice.fits if fit is not None), None)
+    ax.set_xlabel(labelled(_LABELS[choice.name], quantity if choice.name == "threshold" else None))
+    _, distinct = np.unique(choice.candidates, return_index=True)
+    if len(distinct) > 1:
+        _space_evenly(ax, choice.candidates[distinct])
+    most = int(ax.bbox.width / ax.figure.dpi / _INCHES_A_TICK) or 1
+    ticked = distinct[:: math.ceil(len(distinct) / most)]
+    ticks = choice.candidates[ticked]
+    labels = [f"{float(f'{tick:.4g}'):g}" for tick in ticks]
+    if choice.name != "r":
+        labels = [f"{label}\n({size:,})" for label, size in zip(labels, choice.sizes[ticked], strict=True)]
+        ax.set_xlabel(
+            f"{ax.get_xlabel()}\n(number of {'rows tested' if choice.name == 'length' else 'peaks'})"
+        )
+    ax.set_xticks(ticks, labels, fontsize="small")
+
+
+def _draw_tests(choice: Selection[Any], rule: Rule, ax: Axes) -> None:
+    x = choice.candidates
+    shown = {name: choice.adjusted[name].clip(_LOWEST_SHOWN, 1) for name in ("unadjusted", rule)}
+    if rule != "unadjusted":
+        # Hollow and on top, so that they show where the two agree.
+        style = {**POINTS, "markersize": 6, "markerfacecolor": "none", "zorder": 3}
+        ax.plot(x, shown["unadjusted"], label="p-value of each test", **style)
+    ax.plot(x, shown[rule], marker="s", markersize=3, color=MODEL, label=f"{RULES[rule]}, the rule in use")
+    ax.axhline(choice.alpha, color="0.45", linestyle="--", linewidth=1, label=f"alpha = {choice.alpha:g}")
+    clipped = any((values == _LOWEST_SHOWN).any() for values in shown.values())
+    ax.set(
+        yscale="log",
+        ylabel="p-value" + f" (shown down to {_LOWEST_SHOWN:g})" * clipped,
+        title=choice.test + ": all rejected" * (choice.selected is None),
+    )
+    ax.set_ylim(min(ax.get_ylim()[0], choice.alpha / 10), 1.4)
+    plain_log_axis(ax.yaxis)
 
 
 @draws("pvalues")
@@ -49,28 +87,8 @@ def plot_pvalues(choice: Selection[Any], ax: Axes) -> Axes:
     if choice.rule is None:
         ax.plot(choice.candidates, choice.statistics, marker="o", markersize=3, linewidth=1, color=MODEL)
         ax.set(ylabel="Mean distance between quantiles", title=choice.test)
-        _mark_choice(choice, ax)
-        legend(ax)
-        return ax
-    for rule, (color, marker) in _STYLES.items():
-        ax.plot(
-            choice.candidates,
-            choice.adjusted[rule].clip(_LOWEST_SHOWN, 1),
-            marker=marker,
-            markersize=4,
-            linewidth=1,
-            color=color,
-            label=RULES[rule],
-        )
-    ax.axhline(choice.alpha, color="0.45", linestyle="--", linewidth=1, label=f"alpha = {choice.alpha:g}")
-    clipped = any((values < _LOWEST_SHOWN).any() for values in choice.adjusted.values())
-    ax.set(
-        yscale="log",
-        ylabel="p-value" + f" (shown down to {_LOWEST_SHOWN:g})" * clipped,
-        title=choice.test + ": all rejected" * (choice.selected is None),
-    )
-    ax.set_ylim(min(ax.get_ylim()[0], choice.alpha / 10), 1.4)
-    plain_log_axis(ax.yaxis)
+    else:
+        _draw_tests(choice, choice.rule, ax)
     _mark_choice(choice, ax)
     legend(ax)
     return ax
@@ -89,7 +107,7 @@ def _estimates(
     elif choice.name != "r":
         # A scale's intercept changes with the threshold, whether or not the model holds.
         found = {name: row for name, row in found.items() if name == "shape" or ":" in name}
-    unit = "year" if fit.rate else "block"
+    unit = fit.period_unit[:-1]
     has_levels = (fit.rate or choice.name == "r") and (fit.is_stationary or covariates is not None)
     for period in periods if has_levels and choice.name != "quantile" else []:
         found[f"{period:g}-{unit} level"] = np.full(3, np.nan)
@@ -146,6 +164,11 @@ def plot_gumbel(choice: Selection[Any], ax: Axes) -> Axes:
                 color=colors(0.9 * k / max(len(choice.candidates) - 1, 1)),
                 label=label,
             )
-    ax.set(xlabel="Standard Gumbel quantile", ylabel="Block extreme", title="Gumbel plot by block length")
+    quantity = next((fit.quantity for fit in choice.fits if fit is not None), None)
+    ax.set(
+        xlabel="Standard Gumbel quantile",
+        ylabel=quantity or "Block extreme",
+        title="Gumbel plot by block length",
+    )
     legend(ax)
     return ax

@@ -4,8 +4,9 @@ import numpy as np
 
 from .._base.drawing import draws
 from .._base.types import Axes
+from .._model.history import History
 from .._series.trace import Trace
-from .canvas import ALERT, MODEL, POINTS, get_axes, legend
+from .canvas import ALERT, DATA, MODEL, POINTS, get_axes, legend
 
 _MOST_COLUMNS = 20_000
 
@@ -13,7 +14,7 @@ _MOST_COLUMNS = 20_000
 @draws("series")
 def plot_extremes(series: Trace, ax: Axes, threshold: float | None = None) -> Axes:
     ax = get_axes(ax)
-    x, values, breaks, positions, is_dated = series
+    x, values, breaks, positions, is_dated, quantity = series
     line_x = np.insert(x, breaks, x[breaks])
     line_y = np.insert(values, breaks, np.nan)
     if len(line_x) > 4 * _MOST_COLUMNS:
@@ -24,6 +25,16 @@ def plot_extremes(series: Trace, ax: Axes, threshold: float | None = None) -> Ax
     ax.plot(x[positions], values[positions], label="extremes", **{**POINTS, "color": ALERT})
     if threshold is not None:
         ax.axhline(threshold, color=MODEL, linewidth=1, label=f"threshold {threshold:g}")
-    ax.set(xlabel="Year" if is_dated else "Step", ylabel="Value")
+    ax.set(xlabel="Year" if is_dated else "Step", ylabel=quantity or "Value")
     legend(ax)
     return ax
+
+
+def draw_floods(ax: Axes, history: History) -> None:
+    """Each flood as a bar over its range, and each period as a line at its perception threshold."""
+    firsts, lasts, thresholds = np.transpose(history.periods)
+    ax.hlines(thresholds, firsts, lasts + 1, color=MODEL, linewidth=1)
+    for year, bounds in history.floods.items():
+        known = [bound for bound in bounds if np.isfinite(bound)]
+        marker = "_" if len(known) == 2 else "^" if np.isinf(bounds[1]) else "v"
+        ax.plot([year] * len(known), known, color=DATA, linewidth=1, marker=marker, markersize=5)

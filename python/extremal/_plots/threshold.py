@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._base.types import Axes, Data, Duration, Floats, Rounding, Tail
 from .._selection.diagnostics import hill, mean_residual_life, parameter_stability
-from .canvas import BAND, MODEL, get_axes, get_panels, legend, limit_to
+from .canvas import BAND, MODEL, get_axes, get_panels, labelled, legend, limit_to
 
 
 def draw_series(ax: Axes, x: NDArray[Any], limits: Floats, name: str) -> Axes:
@@ -27,10 +27,17 @@ def draw_series(ax: Axes, x: NDArray[Any], limits: Floats, name: str) -> Axes:
 def plot_mean_residual_life(
     data: Data, thresholds: ArrayLike | None = None, *, tail: Tail | None = None, ax: Axes = None
 ) -> Axes:
-    """The mean excess by threshold, with a 95% interval. Where the GPD holds, it is a straight line."""
+    """The mean excess by threshold, with a 95% interval. Where the GPD holds, it is a straight line.
+
+    Examples
+    --------
+    >>> import extremal as ex
+    >>> ex.plot_mean_residual_life(ex.GPD().rvs(1000, rng=0)).get_title()
+    'Mean residual life'
+    """
     curve = mean_residual_life(data, thresholds, tail)
     ax = draw_series(get_axes(ax), curve.x, curve.limits, "Mean excess")
-    ax.set(xlabel="Threshold", title="Mean residual life")
+    ax.set(xlabel=labelled("Threshold", curve.quantity), title="Mean residual life")
     legend(ax)
     return ax
 
@@ -39,6 +46,17 @@ def plot_hill(data: Data, *, max_k: int | None = None, tail: Tail | None = None,
     """Hill's estimate of the shape from the k most extreme values, with a 95% interval.
 
     It suits only a heavy tail of positive values (of negative ones, for the lower tail).
+
+    Parameters
+    ----------
+    max_k : int, optional
+        The largest number of extremes to use.
+
+    Examples
+    --------
+    >>> import extremal as ex
+    >>> ex.plot_hill(ex.GPD(shape=0.5).rvs(1000, rng=0)).get_ylabel()
+    'Shape'
     """
     curve = hill(data, max_k, tail)
     ax = draw_series(get_axes(ax), curve.x, curve.limits, "Shape")
@@ -58,12 +76,17 @@ def plot_parameter_stability(
 ) -> Axes:
     """The modified scale and the shape by threshold, with 95% delta intervals, on two axes.
 
-    Above a good threshold both stay level. The options are those of select_threshold. A threshold
-    with no fit leaves a gap.
+    Above a good threshold both stay level. A threshold with no fit leaves a gap.
+
+    Examples
+    --------
+    >>> import extremal as ex
+    >>> len(ex.plot_parameter_stability(ex.GPD().rvs(1000, rng=0)))
+    2
     """
     curves = parameter_stability(data, thresholds, rounding, run_length, tail)
     axes = get_panels(ax, 2, 2)
     for panel, curve, name in zip(axes, curves, ("Modified scale", "Shape"), strict=True):
-        draw_series(panel, curve.x, curve.limits, name).set_xlabel("Threshold")
+        draw_series(panel, curve.x, curve.limits, name).set_xlabel(labelled("Threshold", curve.quantity))
     legend(axes[0])
     return axes

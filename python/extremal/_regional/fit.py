@@ -27,16 +27,21 @@ def fit_regional(
 
     Parameters
     ----------
-    data
+    data : matrix or DataFrame
         Annual maxima in shape (years, sites), positive, with NaN for gaps. Ties are fine.
-    method
-        The independence likelihood; product spacings; "hybrid", which alternates L-moments with
-        the likelihood; or plain L-moments, without covariates. Slopes always come from the likelihood.
-    loc, dispersion, shape
-        None, a formula such as "~ soi", or a matrix with one row a year (or in shape (years, sites,
-        k)). Slopes are shared by the sites. The dispersion γ has a log link.
-    covariates
-        For the formulas: a DataFrame by year, or a dict whose entries have shape (years,) or (years, sites).
+    method : {"mle", "mps", "hybrid", "lmoments"}
+        The independence likelihood; product spacings; L-moments alternating with the likelihood; or
+        plain L-moments, without covariates. Slopes always come from the likelihood.
+    loc : str or matrix, optional
+        A formula such as ``"~ soi"``, or a matrix with one row a year or in shape (years, sites, k).
+        Its slopes are shared by the sites.
+    dispersion : str or matrix, optional
+        The same, for the logarithm of γ.
+    shape : str or matrix, optional
+        The same, for ξ.
+    covariates : DataFrame or dict, optional
+        For the formulas: a table by year, or a dict whose entries have shape (years,) or (years,
+        sites).
 
     Examples
     --------

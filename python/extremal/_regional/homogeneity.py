@@ -129,6 +129,11 @@ def regional_homogeneity(data: Data, *, n_resamples: int = 500, rng: Rng = None)
     Heterogeneity compares the spread of the sites' L-moment ratios with that in simulated regions
     of independent sites, so dependence between sites lowers it. Trends are not allowed for.
 
+    Parameters
+    ----------
+    data : matrix or DataFrame
+        Annual maxima in shape (years, sites), with NaN for gaps.
+
     Examples
     --------
     >>> import extremal as ex

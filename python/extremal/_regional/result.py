@@ -128,7 +128,7 @@ class RegionalFit(Result):
         workers: int | None = None,
         progress: Progress = False,
     ) -> Replicates:
-        """Refits to whole years resampled by their ranks. The options are those of bootstrap.parametric."""
+        """Refits to whole years resampled by their ranks."""
         params = self._setup.parameters(
             self._refit(resampling(n_resamples, rng, workers, first=first), progress)
         )

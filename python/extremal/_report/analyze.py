@@ -209,28 +209,14 @@ def analyze(
 
     Parameters
     ----------
-    data, times
+    data : series, array, Blocks or Peaks
         A dated series or list of events; values with times or obs_per_year; Peaks; Blocks; a matrix of
         the r largest of each year; or annual maxima. NaN is missing.
-    tail
-        "lower" is for minima.
-    months, year_start
-        The months to use, and the one in which a year begins: 10 for water years.
-    storm_length
-        A duration such as "4D", or a number of steps: a peak is the most extreme value within half of
-        this on either side. By default it is found from the record; see extremogram.
-    obs_per_year
-        How many values make a year, if they have no dates.
-    prior
-        For the shape, in place of the weak default, which the summary states.
-    return_periods
-        Those that the summary shows. The checks are made for the longest.
-    rng, workers, site
-        For the tests of r. The other routes draw no random numbers of their own.
-
-    Returns
-    -------
-    Report
+    at : dict, optional
+        One row of covariates, for the levels that are shown. By default, those at the end of the
+        record.
+    rng : int or Generator
+        The seed of the tests of r, and of a model with covariates. Nothing else is random.
 
     Examples
     --------
@@ -277,6 +263,7 @@ def analyze(
         levels=levels,
         checks=_checks(request, averaged),
         notes=dict(averaged.notes),
+        history=history,
         conditions=averaged.conditions if isinstance(averaged, AveragedTrend) else None,
         name=reading.record.name,
         units=reading.record.units,
@@ -285,7 +272,6 @@ def analyze(
         and Extremogram._of(storms["extremogram"], storms["reach"], is_dated),
         _averaged=averaged,
         _trace=shown,
-        _history=None if history is None else history._wire(reading.sign),
         _components=name_components(found, reading.tail, bool(model.varying)),
     )
 
@@ -356,4 +342,5 @@ def _record_trace(request: Request, averaged: Averaged) -> Trace:
         np.empty(0, np.int64),
         np.arange(len(times)),
         years is not None,
+        reading.record.quantity,
     )

@@ -22,6 +22,7 @@ from .._fit.positions import (
     curve_periods,
     historical_positions,
 )
+from .._model.history import History
 from .._selection.averaged import Averaged
 from .._selection.result import Selection
 from .._series.extremogram import Extremogram, StormLength
@@ -65,6 +66,7 @@ class Report(Result):
     """The warnings that came with it, by their flags."""
     conditions: str | None
     """With covariates: those at which levels holds, and every answer unless others are given."""
+    history: History | None
     name: str | None
     units: str | None
     selection: Selection[Fit] | None = dataclasses.field(repr=False)
@@ -74,7 +76,6 @@ class Report(Result):
     _averaged: Averaged
     _trace: Trace
     _components: tuple[str, ...]
-    _history: _wire.History | None
 
     @overload
     def return_level(self, period: float, **options: "Unpack[_Confidence]") -> Estimate[float]: ...
@@ -123,7 +124,7 @@ class Report(Result):
 
     def return_level_curve(self) -> Estimate[Floats]:
         """Levels with 95% intervals, from the shortest period to far beyond the record: at["period"]."""
-        historical = 0 if self._history is None else len(self._history.lows) / 4
+        historical = 0 if self.history is None else self.history.years / 4
         periods = curve_periods(max(self.years, historical))
         return self._averaged.return_level(periods, 0.95, EXPECTED_OF_CURVES)
 
@@ -145,6 +146,10 @@ class Report(Result):
             period=checked,
         )
 
+    @property
+    def _history(self) -> _wire.History | None:
+        return None if self.history is None else self.history._wire(sign_of(self.tail))
+
     def plotting_positions(self) -> PlottingPositions:
         """The periods of the annual extremes by their ranks, and those extremes; or else of the peaks.
 
@@ -164,7 +169,7 @@ class Report(Result):
         return PlottingPositions(periods[shown], sign * ordered[shown])
 
     def historical_positions(self) -> HistoricalPositions:
-        """The same for the floods of a history, with their ranges."""
+        """The periods of the history's floods by their ranks among all the years, with their ranges."""
         maxima = self._averaged.found["maxima"]
         return historical_positions(
             np.empty(0) if maxima is None else maxima["values"], sign_of(self.tail), self._history
@@ -201,10 +206,10 @@ class Report(Result):
         ]
         return "\n".join(lines)
 
-    def plot(self, *, ax: Axes = None) -> Axes:
+    def plot(self, *, ax: Axes = None, log: bool = False) -> Axes:
         """One page, on five axes: the record, levels, candidates, extremogram and summary."""
-        return draw("report", self, series=self._trace, ax=ax)
+        return draw("report", self, series=self._trace, ax=ax, log=log)
 
-    def plot_return_levels(self, *, ax: Axes = None) -> Axes:
+    def plot_return_levels(self, *, ax: Axes = None, log: bool = False) -> Axes:
         """Return level against period, with its 95% interval and the data."""
-        return draw("report_levels", self, ax=ax)
+        return draw("report_levels", self, ax=ax, log=log)

@@ -69,7 +69,7 @@ class Averaged:
         return cls(
             cast(_wire.Report, outcome["result"]),
             reading.tail,
-            "years" if request.has_rate else "blocks",
+            request.period_unit,
             notes,
         )
 

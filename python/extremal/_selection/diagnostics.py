@@ -31,6 +31,7 @@ class Curve(NamedTuple):
     x: Floats
     limits: Floats
     """For each x, the estimate and the two limits of its 95% interval."""
+    quantity: str | None = None
 
 
 def modified_scale(fit: Fit) -> Floats:
@@ -55,7 +56,8 @@ def mean_residual_life(data: Data, thresholds: ArrayLike | None, tail: Tail | No
     heights = ordered[::-1] - highest
     means, squares = (np.cumsum(heights**power)[counts - 1] / counts for power in (1, 2))
     errors = np.sqrt((squares - means**2).clip(0) / (counts - 1))
-    return Curve(reading.sign * levels, (means + highest - levels)[:, None] + errors[:, None] * _NORMAL_95)
+    limits = (means + highest - levels)[:, None] + errors[:, None] * _NORMAL_95
+    return Curve(reading.sign * levels, limits, reading.record.quantity)
 
 
 def hill(data: Data, max_k: int | None, tail: Tail | None) -> Curve:
@@ -98,4 +100,4 @@ def parameter_stability(
     if np.isnan(shapes).all():
         raise FitError("the likelihood has no maximum at any of these thresholds")
     levels = np.array([analysis.value(index) for index in range(len(shapes))])
-    return Curve(levels, scales), Curve(levels, shapes)
+    return Curve(levels, scales, reading.record.quantity), Curve(levels, shapes, reading.record.quantity)

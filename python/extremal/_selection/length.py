@@ -44,18 +44,8 @@ def select_block_length(
 
     Parameters
     ----------
-    data, times, months
-        A series with one sampling interval, as for block_maxima; or Blocks, to be lengthened.
-    lengths
-        The candidates, in steps. By default 1, 2, 4 and so on, while 20 rows remain.
-    m
-        Each length is tested against m times itself. By default that is the next length.
-    rule
-        By default the first length that is not rejected is taken.
-    obs_per_year
-        How many values make a year. A dated series brings its own.
-
-    The other options are those of max_stability_test.
+    data : series, array or Blocks
+        A series with one sampling interval; or Blocks, to be lengthened.
 
     Examples
     --------

@@ -111,22 +111,8 @@ def select_r(
 
     Parameters
     ----------
-    data
-        A matrix with one block a row, Blocks, or a dated series.
-    max_r
-        By default all the columns, or 10 for a series.
-    test, calibration
-        As for ed_test and score_test. At r = 1 the score test stands in for the entropy difference.
-    rule, alpha
-        "forward" (ForwardStop) and "strong" (StrongStop) are built to limit false rejections to alpha
-        among independent tests, which these are not; neither limits the chance of keeping too large
-        an r. "unadjusted" stops below the first rejection going up.
-    estimator
+    estimator : {"mle", "bayes"}
         "bayes" evaluates the statistics at the posterior mean, and makes fit a Posterior.
-    storm_length
-        For a dated series, as for block_maxima.
-
-    The other options are those of fit_gev and ed_test.
 
     Examples
     --------

@@ -95,8 +95,6 @@ class Selection(Result, Generic[_Fitted]):
           lays its own thresholds.
         - r: 1, 2, 3, 4, 6, 10 and so on up to the selected one. A series with no storm_length gets one.
         - Block lengths: the selected one and all that are longer.
-
-        prior replaces the weak default prior of the shape.
         """
         return self._averaged(prior).return_level(period, confidence_level)
 
@@ -162,7 +160,7 @@ class Selection(Result, Generic[_Fitted]):
         return "\n".join(lines)
 
     def plot(self, *, ax: Axes = None) -> Axes:
-        """The p-values by candidate under the three rules, or the criterion, with the choice marked."""
+        """The p-values by candidate and their course under the rule in use, or the criterion."""
         return draw("pvalues", self, ax=ax)
 
     def plot_stability(

@@ -67,7 +67,7 @@ def sequence(test: _wire.Test, rule: Rule, alpha: float) -> _wire.TestSequence:
 
 
 def forward_stop(pvalues: ArrayLike, alpha: float = 0.05) -> Stopping:
-    """ForwardStop, which controls the false discovery rate. pvalues are in the order of rejection.
+    """ForwardStop, which controls the false discovery rate.
 
     Examples
     --------
@@ -79,7 +79,7 @@ def forward_stop(pvalues: ArrayLike, alpha: float = 0.05) -> Stopping:
 
 
 def strong_stop(pvalues: ArrayLike, alpha: float = 0.05) -> Stopping:
-    """StrongStop, which controls the family-wise error rate. pvalues are in the order of rejection.
+    """StrongStop, which controls the family-wise error rate.
 
     Examples
     --------

@@ -84,28 +84,10 @@ def select_threshold(
 
     Parameters
     ----------
-    data
-        The whole record, dated or not, or Peaks.
-    thresholds
-        The candidates; they are sorted, and repeats count once. By default, percentiles from 75 to
-        99.5 of the values above any atom at the minimum, such as dry days; lower ones for a short record.
-    method
-        "test" is the sequence of tests. "eqd" takes the candidate with the least expected quantile
-        discrepancy (Murphy, Tawn and Varty, 2025) over n_resamples resamples; test, calibration, rule
-        and alpha do not apply to it.
-    rule, alpha
-        As for select_r. "unadjusted" takes the first candidate that is not rejected. Nested samples make
-        the tests dependent, so no rule holds its error rate exactly: "strong" rejects a true model two
-        to four times as often as alpha.
-    scale, shape, covariates, quantiles
-        With formulas, the candidates are regression quantiles on all their terms, unless thresholds
-        are given. selected is then one of quantiles, and fit.threshold its levels at the peaks. By
-        default they leave 25% of the values above any atom, then half as many each time, down to 50.
-        Levels are then not averaged; pass the choice to varying_threshold and fit_point_process.
-    run_length
-        Decluster afresh at each candidate, as peaks_over_threshold does.
-
-    The other options are those of gpd_test.
+    quantiles : list of float, optional
+        With formulas the candidates are regression quantiles on all their terms, unless thresholds are
+        given, and selected is one of these. By default they leave 25% of the values above any atom,
+        then half as many each time, down to 50.
 
     Examples
     --------

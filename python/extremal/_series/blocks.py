@@ -163,26 +163,6 @@ def block_maxima(
 ) -> Blocks:
     """The r largest independent storms of each block of a series.
 
-    Parameters
-    ----------
-    series, times
-        A pandas Series or a DataArray indexed by time, or values with their times. NaN is missing.
-    block
-        "year", "month" or a number of steps. Calendars follow the series' own time zone.
-    r
-        How many values to take from each block.
-    storm_length
-        A duration such as "60h", or a number of steps. Once a value is taken, all within half of
-        this on either side are removed, in the neighbouring blocks too.
-    year_start
-        The month in which a year begins: 10 for water years. A year is labelled by its end.
-    months
-        Use only these months. A season that crosses New Year, such as [11, 12, 1, 2, 3], is one block.
-    min_coverage
-        Blocks observed for a smaller share of their time are dropped, and listed.
-    tail
-        "lower" takes minima.
-
     Examples
     --------
     >>> import numpy as np, extremal as ex

@@ -62,10 +62,12 @@ def extremal_index(
 
     Parameters
     ----------
-    method
-        "intervals" (Ferro and Segers, 2003) or "suveges" (Süveges, 2007). The second is more
-        precise, but assumes that a cluster's exceedances are consecutive, and runs low by about
-        the share of values that exceed the threshold.
+    threshold : float
+        Values strictly beyond it are exceedances.
+    method : {"intervals", "suveges"}
+        That of Ferro and Segers, or that of Süveges. The second is more precise, but assumes that a
+        cluster's exceedances are consecutive, and runs low by about the share of values that exceed the
+        threshold.
 
     Examples
     --------

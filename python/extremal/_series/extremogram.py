@@ -102,13 +102,6 @@ def extremogram(
 
     It warns if it cannot tell, as on a river that stays high for months.
 
-    Parameters
-    ----------
-    series, times, months, tail
-        As for block_maxima.
-    obs_per_year
-        How many values make a year, if they have no dates.
-
     Examples
     --------
     >>> import extremal as ex

@@ -89,13 +89,8 @@ def peaks_over_threshold(
 
     Parameters
     ----------
-    series, times, months, tail
-        As for block_maxima.
-    threshold
+    threshold : float
         Values strictly beyond it are exceedances.
-    run_length
-        A duration such as "3D", or a number of steps. Exceedances no further apart than this
-        belong to one cluster, so 1 step merges only neighbours. By default each is its own.
 
     Examples
     --------

@@ -16,6 +16,7 @@ class Trace(NamedTuple):
     marked: Integers
     """The positions of the extremes."""
     is_dated: bool
+    quantity: str | None
 
 
 def trace(series: Reading, marked: Integers) -> Trace:
@@ -25,5 +26,10 @@ def trace(series: Reading, marked: Integers) -> Trace:
         months, starts = timeline.month_edges
         times = np.interp(timeline.ticks, starts, months / 12)
     return Trace(
-        times, series.record.values[:, 0], timeline.schedule["after_gaps"], marked, timeline.is_dated
+        times,
+        series.record.values[:, 0],
+        timeline.schedule["after_gaps"],
+        marked,
+        timeline.is_dated,
+        series.record.quantity,
     )

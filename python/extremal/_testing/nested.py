@@ -40,6 +40,13 @@ def _have_one_exposure(first: _wire.Process | None, second: _wire.Process | None
 def likelihood_ratio_test(smaller: Fit, larger: Fit) -> TestResult:
     """Test a maximum-likelihood fit against one of the same data that contains it.
 
+    Parameters
+    ----------
+    smaller : Fit
+        The null model.
+    larger : Fit
+        A model of the same data that contains it.
+
     Examples
     --------
     >>> import extremal as ex

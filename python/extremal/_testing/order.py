@@ -78,20 +78,6 @@ def ed_test(
 ) -> TestResult:
     """The entropy difference test of the GEV_r law (Bader, Yan and Zhang, 2017), for r of 2 or more.
 
-    Parameters
-    ----------
-    data, r, loc, scale, shape, covariates, links, tail
-        As for fit_gev.
-    calibration
-        "parametric" is the equal-tailed bootstrap. "normal" is the published test, which ignores
-        that the parameters were estimated and so rejects too seldom.
-    rounding
-        Replicates are rounded to this step, as the data were.
-    n_resamples, rng, workers, progress
-        For the bootstrap. The result does not depend on workers.
-    site
-        Draws the random numbers that extremal.batch gives this site.
-
     Examples
     --------
     >>> import extremal as ex
@@ -122,9 +108,6 @@ def score_test(
     site: int = 0,
 ) -> TestResult:
     """The score test of the GEV_r law: of the r-th value given those above it, or Neyman's for r = 1.
-
-    The options are those of ed_test. The "multiplier" calibration needs no refits, and so is much
-    faster, but it takes neither covariates nor fixed parameters, and ignores rounding.
 
     Examples
     --------

@@ -53,21 +53,6 @@ def max_stability_test(
 ) -> TestResult:
     """Test that the largest of m block maxima follows the m-th power of their GEV.
 
-    Parameters
-    ----------
-    rows
-        A matrix with m consecutive block maxima in each row, in any order.
-    alternative
-        The row maxima may behave as those of another number of blocks ("A1", the most
-        powerful), have their own location and scale ("A2"), or their own shape too ("A3").
-    rounding, censor_below, blocks_per_year, tail
-        As for fit_gev.
-    likelihood
-        They differ only for rounded data, where "published" rejects too often.
-    calibration
-        "asymptotic" is χ², which rejects too often with few rows, most of all under A3.
-        "parametric" is the bootstrap.
-
     Examples
     --------
     >>> import extremal as ex

@@ -60,22 +60,6 @@ def gpd_test(
 ) -> TestResult:
     """Test that the excesses over a threshold are generalised Pareto.
 
-    Parameters
-    ----------
-    data, threshold, run_length, obs_per_year, tail
-        As for fit_gpd.
-    scale, shape, covariates
-        Formulas, as for fit_gpd. The test is then of the residuals, by "ad" or "cvm" and the bootstrap.
-    test
-        Anderson–Darling, Cramér–von Mises, Moran's (which refuses tied data), or the score test
-        of Northrop and Coleman for a shape that changes at the deciles.
-    calibration
-        "asymptotic" gives way to the parametric bootstrap where its law does not hold: at a
-        shape of -0.5 or less, and for the score test on rounded data. The result says which was used.
-    rounding
-        The step to which values were rounded. By default it is found from them, and reported.
-        Ignoring it makes these tests reject a true GPD.
-
     Examples
     --------
     >>> import extremal as ex

@@ -8,10 +8,15 @@ from .._base.types import Data
 
 
 def false_discovery(pvalues: Data) -> Data:
-    """Benjamini and Hochberg's adjusted p-values, in the form of pvalues. NaN is a site that was not tested.
+    """Benjamini and Hochberg's adjusted p-values, in the form of pvalues.
 
     Of the sites whose adjusted value is at most alpha, a share of at most alpha are expected to be false
     alarms. That holds for sites that are independent or positively dependent, as on most maps.
+
+    Parameters
+    ----------
+    pvalues : array, Series or DataArray
+        One for each site. NaN is a site that was not tested.
 
     Examples
     --------

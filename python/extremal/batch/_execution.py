@@ -223,7 +223,7 @@ def _columns(
         first.args.family == "gpd",
         chooses,
         periods,
-        "years" if first.has_rate else "blocks",
+        first.period_unit,
         None if interval == "none" else interval,
         fraction("confidence_level", options.confidence_level),
         any(term.design for term in terms),

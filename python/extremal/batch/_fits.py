@@ -52,33 +52,23 @@ def fit_gev(
     workers: int | None = None,
     progress: Progress = False,
 ) -> BatchOutput:
-    """extremal.fit_gev at every site.
+    """Fit the GEV at every site, as `extremal.fit_gev` does at one.
 
-    The result holds status, n, loc, scale, shape, their standard errors (loc_stderr and so on; NaN
-    for L-moments), loglik, notes and, if asked for, return_level, return_level_low and return_level_high.
+    With covariates the result names each coefficient, as "loc:gmst", and holds trend_pvalue: that of the
+    likelihood ratio against none. See `false_discovery`.
 
     Parameters
     ----------
-    axis, dim
-        The axis of an array, or the dimension of a DataArray, that runs over blocks or time. A list
-        such as ["member", "year"] pools an ensemble.
-    r, rank_dim
+    dim : str or list, optional
+        The dimension of a DataArray that runs over blocks or time. A list such as ``["member",
+        "year"]`` pools an ensemble.
+    r : int, optional
         With r above 1, the last axis (or rank_dim) holds the largest values of each block.
-    return_periods
-        The periods whose levels are wanted.
-    loc, scale, shape, scaling, covariates, links
-        As for extremal.fit_gev. A covariate is one series for all sites, or a field in the form of the
-        data. The result then names each coefficient, as "loc:gmst", and holds trend_pvalue: that of the
-        likelihood ratio against no covariates. See false_discovery.
-    at
+    at : dict, optional
         One row of covariates, for the return levels. By default, factual.
-    event, factual, counterfactual
-        As for Fit.attribute, with one event for all sites or one for each. The result then holds
-        probability_ratio and intensity_change, each with its _low and _high.
-    interval
-        The method of Fit.return_level, with the same default; or "none", which is the fastest.
-    workers
-        By default every core, but under Dask one thread for each task.
+    event : float or array, optional
+        One for all sites, or one for each. The result then holds probability_ratio and
+        intensity_change, each with its ``_low`` and ``_high``.
 
     Examples
     --------
@@ -160,14 +150,20 @@ def fit_gpd(
     workers: int | None = None,
     progress: Progress = False,
 ) -> BatchOutput:
-    """extremal.fit_gpd at every site. The other options, and the result, are as for batch.fit_gev.
-
-    The result also holds threshold, rounding and rate. A level short of a site's threshold is NaN.
+    """Fit the GPD at every site, as `extremal.fit_gpd` does at one.
 
     Parameters
     ----------
-    threshold, quantile
-        Give one: a threshold for all sites or for each, or the quantile of each site's values to use.
+    threshold : float or array, optional
+        One for all sites, or one for each.
+    quantile : float, optional
+        In place of threshold: this quantile of each site's values. For the lower tail it is small, such
+        as 0.05.
+    value_at_risk : float, optional
+        A confidence, such as 0.99 in either tail. The result then holds value_at_risk with its ``_low``
+        and ``_high``.
+    expected_shortfall : float, optional
+        The same, for the mean beyond that level.
 
     Examples
     --------

@@ -98,18 +98,6 @@ def analyze(
 ) -> BatchOutput:
     """extremal.analyze at every site.
 
-    The result holds status, route, years, storm_length (in days, or in steps without dates), the median
-    shape, return_level with its _low and _high, checks (the names of those that did not pass) and notes.
-
-    Parameters
-    ----------
-    axis, dim, rank_dim
-        The axis or dimension that runs over time, and that of a DataArray which holds the r largest.
-    return_periods
-        The periods whose levels are wanted. The checks are made for the longest.
-
-    The other options are those of extremal.analyze.
-
     Examples
     --------
     >>> import extremal as ex
@@ -127,7 +115,7 @@ def analyze(
     first = requests[0]
     columns = ReportColumns(
         periods,
-        "years" if first.has_rate else "blocks",
+        first.period_unit,
         confidence,
         1 / DAY if first.reading.timeline.is_dated else 1.0,
     )

@@ -24,7 +24,7 @@ class BatchResult(Result, Mapping[str, NDArray[Any]]):
     _arrays: dict[str, NDArray[Any]]
     return_periods: Floats
     period_unit: str
-    """Either "years", or "blocks" if the data have no rate."""
+    """Either "years", or "blocks" if the data have neither a rate nor a year for each row."""
     _rows: str
 
     def __getitem__(self, name: str) -> NDArray[Any]:

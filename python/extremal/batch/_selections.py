@@ -46,8 +46,7 @@ def select_r(
 ) -> BatchOutput:
     """extremal.select_r at every site. The r largest lie along the last axis, or along rank_dim.
 
-    The result is that of batch.fit_gev at each site's choice, with selected and its pvalue. With
-    interval="averaged" the levels are those of the choice's own return_level.
+    With interval="averaged" the levels are those of the choice's own return_level.
     Site k, counted in C order, gets the result of extremal.select_r(..., rng=rng, site=k).
 
     Examples
@@ -91,8 +90,6 @@ def select_threshold(
     progress: Progress = False,
 ) -> BatchOutput:
     """extremal.select_threshold at every site, each with its own default candidates and rounding.
-
-    The result is that of batch.fit_gpd at each site's choice, with selected and its pvalue.
 
     Examples
     --------
@@ -146,8 +143,7 @@ def select_block_length(
 ) -> BatchOutput:
     """extremal.select_block_length at every site.
 
-    The result is that of batch.fit_gev at each site's choice, with selected and its pvalue. Sites
-    choose different blocks, so return levels need dates or obs_per_year.
+    Sites choose different blocks, so return levels need dates or obs_per_year.
 
     Examples
     --------

@@ -27,6 +27,19 @@ def rank_mixture(
     """n blocks of r values, in which each of ranks is right with chance keep, and else the next one down.
 
     By default only the r-th is mixed. keep=1 is the GEV_r law.
+
+    Parameters
+    ----------
+    keep : float
+        The chance that a mixed rank is right.
+    ranks : list of int, optional
+        Which ranks are mixed.
+
+    Examples
+    --------
+    >>> import extremal as ex
+    >>> ex.simulate.rank_mixture(50, 5, keep=0.5, rng=0).shape
+    (50, 5)
     """
     if not 0 <= number("keep", keep) <= 1:
         raise DataError(f"keep must be between 0 and 1; got {keep!r}")
@@ -46,6 +59,19 @@ def kumaraswamy_gevr(
     """n blocks whose r-th value is from the KumGEV law 1 − (1 − F^a)^b, truncated above at the one before.
 
     a = b = 1 is the GEV_r law.
+
+    Parameters
+    ----------
+    a : float
+        The inner power.
+    b : float
+        The outer power.
+
+    Examples
+    --------
+    >>> import extremal as ex
+    >>> ex.simulate.kumaraswamy_gevr(50, 5, a=0.5, b=0.5, rng=0).shape
+    (50, 5)
     """
     a = positive("a", a)
     b = positive("b", b)

@@ -139,15 +139,13 @@ def daily_record(world: str = "seasonal rain", years: int = 50, rng: Rng = None)
 
     Parameters
     ----------
-    world
+    world : str
         Rain: "exact tail", "weibull rain", "seasonal rain", "two storm types", "wet and dry years",
         "short tail" (shape -0.3) and "heavy tail" (shape 0.5). Rivers: "river" and "snowmelt". Also
-        "heat", "wind", "sea" and "losses".
-        Only the three called tails are generalised Pareto above some level.
-    years
+        "heat", "wind", "sea" and "losses". Only the three called tails are generalised Pareto above
+        some level.
+    years : int
         The length of the record.
-    rng
-        Anything that numpy.random.default_rng takes.
 
     Examples
     --------

@@ -67,6 +67,18 @@ def smith(n: int, coordinates: ArrayLike, *, covariance: ArrayLike, rng: Rng = N
     """Smith's max-stable field of Gaussian storms with this covariance matrix, or isotropic variance.
 
     Two sites at Mahalanobis distance a have extremal coefficient 2 Φ(a / 2).
+
+    Parameters
+    ----------
+    covariance : float or matrix
+        That of the storms' Gaussian shape.
+
+    Examples
+    --------
+    >>> import extremal as ex
+    >>> sites = [[0, 0], [1, 0], [0, 2]]
+    >>> ex.simulate.smith(30, sites, covariance=1, rng=0).shape
+    (30, 3)
     """
     points = _coordinates(coordinates, n)
     random = generator(rng)
@@ -96,6 +108,13 @@ def schlather(n: int, coordinates: ArrayLike, *, length: float, power: float = 2
     """Schlather's max-stable field, with correlation ρ = exp(−(distance / length) ** power).
 
     Two sites have extremal coefficient 1 + sqrt((1 − ρ) / 2).
+
+    Examples
+    --------
+    >>> import extremal as ex
+    >>> sites = [[0, 0], [1, 0], [0, 2]]
+    >>> ex.simulate.schlather(30, sites, length=2, rng=0).shape
+    (30, 3)
     """
     correlation = _correlation(_coordinates(coordinates, n), length, power)
     random = generator(rng)
@@ -112,7 +131,15 @@ def schlather(n: int, coordinates: ArrayLike, *, length: float, power: float = 2
 def gaussian_copula(
     n: int, coordinates: ArrayLike, *, length: float, power: float = 1, rng: Rng = None
 ) -> Floats:
-    """Sites whose normal scores have correlation exp(−(distance / length) ** power). It is not max-stable."""
+    """Sites whose normal scores have correlation exp(−(distance / length) ** power). It is not max-stable.
+
+    Examples
+    --------
+    >>> import extremal as ex
+    >>> sites = [[0, 0], [1, 0], [0, 2]]
+    >>> ex.simulate.gaussian_copula(30, sites, length=2, rng=0).shape
+    (30, 3)
+    """
     root = _root(_correlation(_coordinates(coordinates, n), length, power))
     return np.asarray(-1 / special.log_ndtr(generator(rng).standard_normal((n, len(root))) @ root))
 
@@ -120,7 +147,19 @@ def gaussian_copula(
 def to_gev(
     frechet: ArrayLike, loc: ArrayLike = 0, scale: ArrayLike = 1, shape: ArrayLike = 0
 ) -> FloatOrArray:
-    """Give unit Fréchet values GEV margins. The parameters broadcast against them."""
+    """Give unit Fréchet values GEV margins. The parameters broadcast against them.
+
+    Parameters
+    ----------
+    frechet : array
+        Unit Fréchet values.
+
+    Examples
+    --------
+    >>> import extremal as ex
+    >>> ex.simulate.to_gev([1.0], loc=10, scale=2, shape=0.1).tolist()
+    [10.0]
+    """
     values = finite(frechet, "frechet")
     require_all(values, values > 0, "frechet", "positive")
     parameters = checked_parameters(loc, scale, shape)

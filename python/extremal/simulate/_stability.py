@@ -22,6 +22,17 @@ def max_autoregressive(n: int, *, extremal_index: float, shape: float = 0, rng: 
 
     Its margin is standard Gumbel for shape 0, and otherwise GEV(1, shape, shape), the Fréchet law.
     The maximum of m steps is that of 1 + (m − 1) × extremal_index independent values.
+
+    Parameters
+    ----------
+    extremal_index : float
+        Above 0 and at most 1, which makes the values independent.
+
+    Examples
+    --------
+    >>> import extremal as ex
+    >>> ex.simulate.max_autoregressive(1000, extremal_index=0.5, rng=0).shape
+    (1000,)
     """
     index = positive("extremal_index", extremal_index)
     xi = positive("shape", shape, or_zero=True)
@@ -44,6 +55,18 @@ def penultimate(parent: Data, m: float) -> GEV:
 
     Its location is the level that has −log F = 1 / m; its scale and shape are the value and the
     slope there of −F log F / f.
+
+    Parameters
+    ----------
+    m : float
+        The number of draws.
+
+    Examples
+    --------
+    >>> import extremal as ex
+    >>> from scipy import stats
+    >>> bool(ex.simulate.penultimate(stats.norm(), 365).shape < 0)
+    True
     """
     return _penultimate(parent, m, "m")
 
@@ -73,6 +96,12 @@ def shifted_maximum_rows(n: int, m: int, *, delta: float, shape: float = 0.1, rn
     """n ascending rows of m standard GEV values, whose largest is redrawn above the others.
 
     It comes from GEV(delta, exp(−delta / 10), shape), so delta=0 is max-stable.
+
+    Examples
+    --------
+    >>> import extremal as ex
+    >>> ex.simulate.shifted_maximum_rows(50, 4, delta=1, rng=0).shape
+    (50, 4)
     """
     require_room(n=require_int("n", n), m=require_int("m", m, 2))
     require_to_fit((), shape=shape)
@@ -87,6 +116,18 @@ def penultimate_rows(
     """n ascending rows of m from penultimate(parent, block), with the largest redrawn above the others.
 
     It comes from penultimate(parent, block × delta), so delta=1 is max-stable.
+
+    Parameters
+    ----------
+    block : float
+        The number of draws behind each maximum.
+
+    Examples
+    --------
+    >>> import extremal as ex
+    >>> from scipy import stats
+    >>> ex.simulate.penultimate_rows(50, 4, stats.norm(), delta=2, rng=0).shape
+    (50, 4)
     """
     require_room(n=require_int("n", n), m=require_int("m", m, 2))
     lower = _penultimate(parent, block, "block")

@@ -18,7 +18,23 @@ def beta_then_gpd(
     shape: float = 0.25,
     rng: Rng = None,
 ) -> Floats:
-    """Values that are Beta(2, 1) between 0 and threshold and generalised Pareto above it, shuffled."""
+    """Values that are Beta(2, 1) between 0 and threshold and generalised Pareto above it, shuffled.
+
+    Parameters
+    ----------
+    n_below : int
+        How many values lie below the threshold.
+    n_above : int
+        How many lie above it.
+    threshold : float
+        Where the GPD begins.
+
+    Examples
+    --------
+    >>> import extremal as ex
+    >>> ex.simulate.beta_then_gpd(100, 50, rng=0).shape
+    (150,)
+    """
     require_room(n_below=n_below)
     require_room(n_above=n_above)
     require_to_fit((n_above,), scale=scale, shape=shape)
