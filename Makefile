@@ -37,7 +37,7 @@ lint: .venv/lint.stamp .venv/test.stamp
 	$(BIN)/mypy
 
 docs: build .venv/test.stamp .venv/docs.stamp
-	rm -rf site docs/generated
+	rm -rf site docs/generated target/plot_directive
 	$(BIN)/sphinx-build --fail-on-warning --quiet --doctree-dir target/doctrees --fresh-env docs site
 
 bench: build .venv/test.stamp .venv/bench.stamp

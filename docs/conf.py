@@ -42,12 +42,14 @@ _EXAMPLE = re.compile(r"```python\n(.*?)```", re.DOTALL)
 _MODULES = (extremal, extremal.batch, extremal.bootstrap, extremal.simulate)
 
 
-def _with_pictures(page: str) -> str:
+def _with_pictures(name: str, page: str) -> str:
     """Runs a page's examples in turn, and shows each one's figures under it."""
-    contexts = itertools.chain(["reset"], itertools.repeat("close-figs"))
+    numbers = itertools.count()
 
     def directive(example: re.Match[str]) -> str:
-        body = f":context: {next(contexts)}\n:include-source:\n\n{example[1]}"
+        number = next(numbers)
+        context = "close-figs" if number else "reset"
+        body = f":context: {context}\n:filename-prefix: {name}-{number}\n:include-source:\n\n{example[1]}"
         return f"```{{eval-rst}}\n.. plot::\n{textwrap.indent(body, '   ')}```"
 
     return _EXAMPLE.sub(directive, page) if ".plot" in page else page
@@ -59,7 +61,7 @@ def _prepare(app: Sphinx, name: str, source: list[str]) -> None:
         # The side bar takes the place of the README's list of pages.
         source[0] = readme.partition("## Manual")[0].replace("](docs/", "](") + source[0]
     elif name != "reference":
-        source[0] = _with_pictures(source[0])
+        source[0] = _with_pictures(name, source[0])
 
 
 def _write_reference(app: Sphinx, config: Config) -> None:
@@ -77,7 +79,9 @@ def _write_reference(app: Sphinx, config: Config) -> None:
 
 def _formula(writer: HTML5Translator, node: nodes.Element) -> None:
     """As MathML, which a browser shows with no script and no network."""
-    writer.body.append(convert(node.astext(), display="inline" if isinstance(node, nodes.math) else "block"))
+    is_inline = isinstance(node, nodes.math)
+    formula = convert(node.astext(), display="inline" if is_inline else "block")
+    writer.body.append(formula if is_inline else f'<div style="padding: 0.6em 0">{formula}</div>')
     raise nodes.SkipNode
 
 

@@ -2,6 +2,7 @@
 
 import _thread
 import concurrent.futures
+import gc
 import multiprocessing
 import os
 import signal
@@ -168,6 +169,8 @@ def test_ctrl_c_stops_a_call_long_before_it_could_finish(name):
     """The delays themselves are measured by `python -m benches.speed interrupts`."""
     call = LONG_CALLS[name]()
     pressed_at = []
+    # Python ignores a Ctrl-C that lands in the finaliser of an earlier test's garbage.
+    gc.collect()
 
     def press():
         pressed_at.append(time.process_time())

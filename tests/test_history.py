@@ -114,3 +114,17 @@ def test_a_faulty_history_names_its_year(floods, periods, message):
 def test_a_gap_in_the_gauge_may_be_a_period():
     gauged = GAUGED.mask(GAUGED.index < 1991)
     assert ex.fit_gev(gauged, history=ex.History({}, [(1900, 1990, 250)])).n == 30
+
+
+def test_named_columns_are_read_by_name_in_any_order():
+    periods = pd.DataFrame({"threshold": [250], "last_year": [1900], "first_year": [1800]})
+    floods = pd.DataFrame({"high": [340], "year": [1851], "low": [260]})
+    assert (
+        ex.History(floods, periods).to_dict() == ex.History({1851: (260, 340)}, [(1800, 1900, 250)]).to_dict()
+    )
+
+
+def test_a_threshold_in_the_wrong_unit_is_noticed():
+    with pytest.warns(ex.ExtremalWarning) as caught:
+        ex.fit_gev(GAUGED, history=ex.History({1851: 300}, [(1900 - 60, 1900, 110)]))
+    assert "contradicted_history" in [warning.message.flag for warning in caught]

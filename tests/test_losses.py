@@ -108,3 +108,10 @@ def test_a_profile_plot_draws_the_likelihood_and_its_cutoff():
     assert np.interp(fit.return_level(100).high, levels, heights) == pytest.approx(
         fit.loglik - 1.92, abs=0.02
     )
+
+
+def test_a_threshold_on_the_wrong_side_of_the_returns_is_noticed():
+    returns = stats.t(4).rvs(2000, random_state=0)
+    with pytest.warns(ex.ExtremalWarning) as caught:
+        ex.fit_gpd(returns, -2.0).value_at_risk(0.99)
+    assert "wrong_tail" in [warning.message.flag for warning in caught]

@@ -115,3 +115,11 @@ def test_blocks_of_a_duration_follow_the_clock():
     blocks = ex.block_maxima(gusts, block="10min", min_coverage=0)
     assert blocks.values[:, 0].tolist() == gusts.resample("10min").max().tolist()
     assert blocks.blocks_per_year == pytest.approx(365.25 * 144, rel=1e-3)
+
+
+def test_a_storm_that_no_window_holds_is_noticed():
+    rain = ex.simulate.daily_record("seasonal rain", years=20, rng=0)
+    top = rain.to_numpy().argmax()
+    rain.iloc[[top - 1, top + 1]] = np.nan
+    with pytest.warns(ex.ExtremalWarning, match=f"{rain.max():g}, one of the most extreme"):
+        ex.block_maxima(rain, window="3D", aggregate="sum")

@@ -212,5 +212,31 @@ def test_the_page_draws_the_report_s_own_numbers():
     assert levels.lines[1].get_ydata().max() == RAIN.max() == record.lines[1].get_ydata().max()
     assert_allclose(candidates.lines[1].get_xdata(), report.candidate_levels().estimate)
     assert_allclose(storms.lines[0].get_ydata(), report.extremogram.chance[:20])
-    assert (text.texts[0].get_text(), levels.get_ylabel()) == (report.summary(), "Rain (mm)")
+    assert (text.texts[0].get_text(), levels.get_ylabel()) == (report.summary(), "rain (mm)")
     plt.close("all")
+
+
+def test_the_call_for_a_trend_keeps_the_options_of_the_first():
+    data = ex.simulate.daily_record("seasonal rain", rng=0)
+    data *= np.linspace(1, 2.5, len(data))
+    options = {"window": "3D", "aggregate": "sum", "year_start": 10}
+    call = ex.analyze(data, **options).checks["trend"].message.partition("trend: ")[2].rstrip(".")
+    suggested = eval(call, {"analyze": ex.analyze, "data": data})
+    assert suggested.levels.to_dict() == ex.analyze(data, loc="~ year", **options).levels.to_dict()
+
+
+def test_years_that_are_absent_count_as_gaps_on_every_route():
+    flow = ex.simulate.daily_record("river", years=50, rng=0)
+    flow = flow[(flow.index.year < 1990) | (flow.index.year > 1999)]
+    blocks = ex.block_maxima(flow)
+    by_year = flow.groupby(flow.index.year).max()
+    for report in (ex.analyze(flow), ex.analyze(flow, atom=0), ex.analyze(blocks), ex.analyze(by_year)):
+        assert report.checks.raised["gaps"].startswith("20% ")
+
+
+@pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")
+def test_dry_years_count_in_the_check_of_a_trend():
+    wet = ex.GEV(3, 1, -0.2, tail="lower").rvs(20, rng=0).clip(0.5)
+    report = ex.analyze(np.r_[wet, np.zeros(20)], tail="lower", atom=0)
+    assert "fall" in report.checks.raised["trend"]
+    assert "row 20" in report.checks.raised["step"]

@@ -59,7 +59,9 @@ class Request(NamedTuple):
     def period_unit(self) -> str:
         if self.has_rate:
             return "years"
-        years = self.reading.row_years() if isinstance(self.sampling, _wire.GivenRows) else None
+        if self.reading.record.labels is None or not isinstance(self.sampling, _wire.GivenRows):
+            return "blocks"
+        years = self.reading.row_years()
         return "years" if years is not None and len(np.unique(years)) == len(years) else "blocks"
 
     @property

@@ -3,6 +3,9 @@
 from collections.abc import Callable
 from typing import TypeVar
 
+import numpy as np
+
+from .errors import DataError
 from .types import Axes
 
 _Plot = TypeVar("_Plot", bound=Callable[..., Axes])
@@ -20,4 +23,6 @@ def draws(name: str) -> Callable[[_Plot], _Plot]:
 
 
 def draw(name: str, result: object, **options: object) -> Axes:
+    if not isinstance(log := options.get("log", False), (bool, np.bool_)):
+        raise DataError(f"log must be True or False; got {log!r:.80}")
     return _PLOTS[name](result, **options)

@@ -47,6 +47,8 @@ def _is_time(value: object) -> bool:
 
 
 def number(name: str, value: object) -> float:
+    if (type(value) is float and math.isfinite(value)) or (type(value) is int and abs(value) < _LARGEST_INT):
+        return float(value)
     if isinstance(value, np.float32):
         decimal = float(f"{value:.{_TYPED_DIGITS}g}")
         value = decimal if np.float32(decimal) == value else float(value)

@@ -67,7 +67,7 @@ class GEVr:
         return scalar_or_array(np.asarray(np.exp(self.logpdf(x))))
 
     def rvs(self, size: Size = None, *, rng: Rng = None) -> Floats:
-        """Random blocks, in an array of shape (*size, r)."""
+        """Random blocks, in an array of shape ``(*size, r)``."""
         gaps = exponentials(size, (self.loc, self.scale, self.shape), rng, (self.r,))
         return self._over_ranks("level", -np.log(np.cumsum(gaps, axis=-1)))
 

@@ -29,7 +29,10 @@ class HistoricalPositions(NamedTuple):
 
 def curve_periods(years: float, shortest: float = SHORTEST_PERIOD) -> Floats:
     """Those at which to draw the levels of a record so long."""
-    return np.geomspace(shortest, max(10 * years, _LONGEST_AT_LEAST), _CURVE_POINTS)
+    # A level of maxima changes fastest as its period nears 1.
+    origin = 1 if shortest > 1 else 0
+    longest = max(10 * years, _LONGEST_AT_LEAST)
+    return origin + np.geomspace(shortest - origin, longest - origin, _CURVE_POINTS)
 
 
 def periods_of_chances(chances: Floats, per_year: float) -> Floats:

@@ -17,6 +17,9 @@ from .record import Extremes, Record, is_union_of_dates, read_site, record_despi
 from .rows import blocks_a_year
 from .timeline import Timeline
 
+# A worker holds several copies of a chunk while it gathers one. Dask's own 128 MiB takes over a gigabyte.
+_CHUNK_BYTES = 2**25
+
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Sites:
@@ -188,7 +191,7 @@ def _from_labelled(
     values = data.data[..., None] if rank_dim is None else data.data
     if hasattr(values, "dask") and values.numblocks[-2:] != (1, 1):
         # A site needs its whole record in one chunk.
-        values = values.rechunk(("auto",) * (values.ndim - 2) + (-1, -1))
+        values = values.rechunk(("auto",) * (values.ndim - 2) + (-1, -1), block_size_limit=_CHUNK_BYTES)
     return Sites(_shared(values, labels, data, times), values.shape[:-2], labelled=data)
 
 

@@ -245,8 +245,7 @@ _TEST_FORMULA = Entry(
 )
 _MODEL_FORMULA = Entry(
     "str, optional",
-    'A formula such as ``"~ gmst"`` for this parameter of the annual maximum. One for the scale alone '
-    "moves the location too.",
+    'A formula such as ``"~ gmst"`` for this parameter of the annual maximum.',
 )
 
 # For the calls whose names match each pattern. A later scope overrides an earlier one.
@@ -342,8 +341,7 @@ SCOPED = {
     r"batch\..*": {
         "data": Entry(
             "array, DataFrame, DataArray, dict or list",
-            "The records of many sites. An array gives a BatchResult, a table or a dict a DataFrame, "
-            "and a DataArray a Dataset, which is lazy if the data are.",
+            "The records of many sites. The result is lazy if they are.",
         ),
         "axis": Entry("int", "The axis of an array that runs over time or blocks."),
         "dim": Entry(

@@ -52,7 +52,10 @@ BY_NAME = {
         _BATCH, f"{_OF_FITS} Also threshold, rounding and rate. A level short of a site's threshold is NaN."
     ),
     r"batch\.select_.*": Entry(
-        _BATCH, f"{_OF_FITS} They are those of the fit at the choice, which is in selected, with its pvalue."
+        _BATCH,
+        f"{_OF_FITS} They are those of the fit at the choice, which is in selected, with its pvalue. "
+        'With calibration="table", calibration says what ran at each site: "table", "parametric", or '
+        '"table and parametric" where it differs by r.',
     ),
     r"bootstrap\.multiplier": Entry("ndarray", "In shape (n_resamples, k)."),
     r"simulate\.daily_record": Entry("Series", "Indexed by day, with a name and units."),

@@ -1,5 +1,6 @@
 """Formulas such as "~ year + soi". A plain sum of numeric columns is read here, any other by formulaic."""
 
+import functools
 import re
 import warnings
 from collections.abc import Iterable, Mapping
@@ -15,13 +16,14 @@ _NAME = r"`[^`]+`|[^\W\d][\w.]*"
 _PLAIN_SUM = re.compile(rf"\s*~?\s*(?:1\s*\+\s*)?((?:{_NAME})(?:\s*\+\s*(?:{_NAME}))*)\s*")
 
 
-def summed_names(formula: str) -> list[str] | None:
+@functools.lru_cache(maxsize=64)
+def summed_names(formula: str) -> tuple[str, ...] | None:
     """The columns of a formula that only adds them up."""
     match = _PLAIN_SUM.fullmatch(formula)
     return (
         None
         if match is None
-        else list(dict.fromkeys(name.strip("`") for name in re.findall(_NAME, match[1])))
+        else tuple(dict.fromkeys(name.strip("`") for name in re.findall(_NAME, match[1])))
     )
 
 
@@ -39,7 +41,7 @@ def _refuse_bare_powers(formula: str) -> None:
 def variables_of(name: str, formula: str, known: Iterable[str]) -> list[str]:
     """The columns that the formula for a parameter needs, whether or not they are known."""
     if (summed := summed_names(formula)) is not None:
-        return summed
+        return list(summed)
     formulaic = import_extra("formulaic")
     try:
         parsed = formulaic.Formula(formula)

@@ -1,11 +1,12 @@
 """Floods from before the gauge."""
 
+import contextlib
 import dataclasses
 import itertools
 import math
 import numbers
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -63,7 +64,10 @@ class History(Result):
     """In order of time."""
 
     def __init__(self, floods: Data = None, periods: Data = None) -> None:
-        vars(self).update(periods=_read_periods(periods), floods=_read_floods(floods))
+        with _naming("periods"):
+            vars(self).update(periods=_read_periods(periods))
+        with _naming("floods"):
+            vars(self).update(floods=_read_floods(floods))
         for year in self.floods:
             if self._period_of(year) is None:
                 raise DataError(
@@ -125,9 +129,19 @@ def _year(value: object, name: str) -> int:
     year = getattr(value, "year", value)
     if isinstance(year, str) and year.strip().lstrip("-").isdigit():
         year = int(year)
-    if isinstance(year, bool) or not isinstance(year, numbers.Real) or not float(year).is_integer():
+    is_real = isinstance(year, numbers.Real) and not isinstance(year, (bool, np.timedelta64))
+    if not is_real or not number(name, year).is_integer():
         raise DataError(f"{name} must be a whole year; got {value!r:.80}")
-    return int(float(year))
+    return int(number(name, year))
+
+
+@contextlib.contextmanager
+def _naming(argument: str) -> Iterator[None]:
+    """Says in which argument a fault lies."""
+    try:
+        yield
+    except DataError as error:
+        raise (error if argument in str(error) else DataError(f"in {argument}, {error}")) from None
 
 
 def _rows(given: Data, name: str, pick: Callable[[list[str]], list[int]]) -> list[list[object]]:
@@ -163,7 +177,9 @@ def _period_columns(names: list[str]) -> list[int]:
     threshold = _matching(names, "thresh|percep") or [2] * (len(names) == len(Period._fields))
     if len(threshold) != 1:
         raise DataError(f"periods must have the columns (first, last, threshold); got {', '.join(names)}")
-    return [*[k for k in range(len(names)) if k not in threshold][:2], *threshold]
+    ends = [*_matching(names, "first|start|begin|from"), *_matching(names, r"last|end|(\b|_)to(\b|_)")]
+    others = [k for k in range(len(names)) if k not in threshold]
+    return [*(ends if len(ends) == 2 else others[:2]), *threshold]
 
 
 def _read_periods(given: Data) -> tuple[Period, ...]:

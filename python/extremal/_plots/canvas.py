@@ -87,8 +87,6 @@ def limit_to(
 ) -> None:
     """Show extent, but no more than stretch times the range of core beyond it: limits can be vast."""
     inner, outer = (np.concatenate([np.ravel(part) for part in parts]) for parts in (core, extent))
-    if not isinstance(log, (bool, np.bool_)):
-        raise DataError(f"log must be True or False; got {log!r:.80}")
     if log:
         if not (inner > 0).any():
             raise DataError("log=True needs positive levels, and these are all at or below zero")

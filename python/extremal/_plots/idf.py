@@ -27,7 +27,7 @@ def plot_idf(idf: IDF, periods: ArrayLike, kind: Kind, ax: Axes) -> Axes:
     ax.plot(x.ravel(), values.ravel(), label="annual maxima", **{**POINTS, "markersize": 2, "alpha": 0.35})
     quantity = "Intensity (per hour)" if kind == "intensity" else "Depth"
     ax.set(xscale="log", yscale="log", xlabel="Duration", ylabel=quantity, title="IDF curves, with 95% bands")
-    ax.set_xticks(idf.durations, map(name_hours, idf.durations), fontsize="small")
+    ax.set_xticks(idf.durations, map(name_hours, idf.durations), fontsize="small", rotation=45)
     ax.set_xticks([], minor=True)
     ax.autoscale_view()
     plain_log_axis(ax.yaxis)

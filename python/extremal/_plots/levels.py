@@ -8,13 +8,15 @@ import numpy as np
 
 from .._base.errors import DataError
 from .._base.results import Estimate
-from .._base.types import Axes, Data
+from .._base.types import Axes, Data, Floats
 from .._fit.fitted_model import FittedModel
 from .._fit.positions import HistoricalPositions, PlottingPositions
 from .canvas import ALERT, BAND, MODEL, POINTS, limit_to, plain_log_axis
 
 # How far a plot reaches beyond the data, as a multiple of their range.
-_ROOM = 1.0
+_LEAST_ROOM = 1.0
+_MOST_ROOM = 2.5
+_DESIGN_PERIOD = 100
 _TITLE_WIDTH = 60
 
 
@@ -65,6 +67,15 @@ class Look(NamedTuple):
     label: str = "fit"
 
 
+def _room(curve: Estimate[Any], data: Floats) -> float:
+    """Enough for the interval of the design level, unless a heavy tail would then flatten the data."""
+    data = data[np.isfinite(data)]
+    design = min(np.searchsorted(curve.at["period"], _DESIGN_PERIOD), len(curve.low) - 1)
+    beyond = max(curve.high[design] - data.max(), data.min() - curve.low[design])
+    spread = np.ptp(data)
+    return float(beyond / spread) if _LEAST_ROOM * spread < beyond < _MOST_ROOM * spread else _LEAST_ROOM
+
+
 def draw_curve(
     ax: Axes,
     curve: Estimate[Any],
@@ -83,8 +94,9 @@ def draw_curve(
     if historical is not None and len(historical.periods):
         _draw_history(ax, historical)
         shown += [historical.lows, historical.highs]
-    # The data set the scale. A heavy tail's curve runs off the top, or it would flatten them.
-    limit_to(ax, shown, [curve.estimate, curve.low, curve.high], _ROOM, look.log)
+    limit_to(
+        ax, shown, [curve.estimate, curve.low, curve.high], _room(curve, np.concatenate(shown)), look.log
+    )
     title = "Return levels" if look.conditions is None else f"Return levels at {look.conditions}"
     ax.set(xscale="log", xlabel=f"Return period ({look.period_unit})", ylabel=look.quantity or "Return level")
     ax.set_title(textwrap.fill(title, _TITLE_WIDTH))

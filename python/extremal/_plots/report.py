@@ -24,6 +24,8 @@ _LEAST_LAGS = 20
 # A line of the summary, in inches, at the size of its type.
 _LINE = 0.135
 _TYPE_SIZE = 7.5
+# So that long numbers do not touch in half the width of the page.
+_FEW_TICKS = 4
 
 
 @draws("extremogram")
@@ -67,25 +69,29 @@ def plot_report_levels(report: Report, ax: Axes, log: bool) -> Axes:
     return ax
 
 
-def _plot_record(report: Report, series: Trace, ax: Axes) -> None:
+def _plot_record(report: Report, series: Trace, ax: Axes, log: bool) -> None:
     plot_extremes(series, ax).set(ylabel=_quantity(report), title="The record")
+    # As in the panel of levels, where red is for a history.
+    ax.lines[1].set_color(DATA)
     ax.get_legend().remove()
     ax.autoscale()
+    extremes = series.values[series.marked]
     if report.history is not None and series.is_dated:
         draw_floods(ax, report.history)
-    if report.tail == "lower" and len(series.marked):
+        ax.lines[1].set_label("gauged")
+        if log:
+            ax.set_yscale("log")
+        legend(ax)
+    elif len(extremes) and (log or report.tail == "lower"):
         # Floods would flatten the low flows.
-        limit_to(ax, [series.values[series.marked]], [series.values], 2)
+        limit_to(ax, [extremes], [series.values], 2, log)
 
 
 def _plot_candidates(report: Report, ax: Axes) -> None:
     period = float(max(report.levels.at["period"], default=100))
     levels = report.candidate_levels(period)
     rows = np.arange(len(levels.estimate))
-    with warnings.catch_warnings():
-        # The summary has said whatever this level calls for.
-        warnings.simplefilter("ignore", ExtremalWarning)
-        mixed = report.return_level(period)
+    mixed = report.return_level(period)
     ax.axvspan(mixed.low, mixed.high, **BAND)
     ax.axvline(mixed.estimate, color=MODEL)
     ax.hlines(rows, levels.low, levels.high, color=DATA, linewidth=1)
@@ -105,22 +111,41 @@ def _plot_candidates(report: Report, ax: Axes) -> None:
     )
 
 
-def _plot_storms(report: Report, ax: Axes) -> None:
-    if report.extremogram is not None:
-        plot_extremogram(report.extremogram, ax)
-        return
-    # With no storms to show, the room goes to a quantile plot.
+def _plot_quantiles(report: Report, ax: Axes, log: bool) -> None:
     periods, values = report.plotting_positions()
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ExtremalWarning)
-        expected = report.return_level(periods).estimate
+    expected = report.return_level(periods).estimate
     ax.plot(expected, expected, color=MODEL, linewidth=1)
     ax.plot(expected, values, **POINTS)
-    ax.set(
-        xlabel=f"Model {report.name or 'level'}",
-        ylabel=f"Observed {report.name or 'level'}",
-        title="Quantile plot",
-    )
+    ax.locator_params(axis="x", nbins=_FEW_TICKS)
+    if log:
+        limit_to(ax, [values], [expected], 1, log)
+        ax.set_xscale("log")
+    ax.set(xlabel=f"Model {_quantity(report)}", ylabel=f"Observed {_quantity(report)}", title="Quantile plot")
+
+
+def _plot_chances(report: Report, ax: Axes) -> None:
+    periods, values = report.plotting_positions()
+    ax.plot([0, 1], [0, 1], color=MODEL, linewidth=1)
+    ax.plot(report.exceedance_probability(values).estimate, 1 / periods, **POINTS)
+    ax.set(xlabel="Model chance in a year", ylabel="Observed chance", title="Probability plot")
+
+
+def _plot_evidence(report: Report, left: Axes, right: Axes, log: bool) -> None:
+    """The candidates and the storms. Where there are none to show, the room goes to checks of the fit."""
+    with warnings.catch_warnings():
+        # The summary has said whatever these levels call for.
+        warnings.simplefilter("ignore", ExtremalWarning)
+        has_candidates = report.route != "maxima"
+        if has_candidates:
+            _plot_candidates(report, left)
+        else:
+            _plot_quantiles(report, left, log)
+        if report.extremogram is not None:
+            plot_extremogram(report.extremogram, right)
+        elif has_candidates:
+            _plot_quantiles(report, right, log)
+        else:
+            _plot_chances(report, right)
 
 
 @draws("report")
@@ -135,10 +160,9 @@ def plot_report(report: Report, series: Trace, ax: Axes, log: bool) -> Axes:
         ax = list(named.values())
     axes = get_panels(ax, 5, 2)
     record, levels, candidates, storms, text = axes
-    _plot_record(report, series, record)
+    _plot_record(report, series, record, log)
     plot_report_levels(report, levels, log)
-    _plot_candidates(report, candidates)
-    _plot_storms(report, storms)
+    _plot_evidence(report, candidates, storms, log)
     text.axis("off")
     text.text(
         0,

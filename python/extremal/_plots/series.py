@@ -6,7 +6,7 @@ from .._base.drawing import draws
 from .._base.types import Axes
 from .._model.history import History
 from .._series.trace import Trace
-from .canvas import ALERT, DATA, MODEL, POINTS, get_axes, legend
+from .canvas import ALERT, MODEL, POINTS, get_axes, legend
 
 _MOST_COLUMNS = 20_000
 
@@ -33,8 +33,11 @@ def plot_extremes(series: Trace, ax: Axes, threshold: float | None = None) -> Ax
 def draw_floods(ax: Axes, history: History) -> None:
     """Each flood as a bar over its range, and each period as a line at its perception threshold."""
     firsts, lasts, thresholds = np.transpose(history.periods)
-    ax.hlines(thresholds, firsts, lasts + 1, color=MODEL, linewidth=1)
-    for year, bounds in history.floods.items():
+    ax.hlines(thresholds, firsts, lasts + 1, color=MODEL, linewidth=1, label="perception threshold")
+    for k, (year, bounds) in enumerate(history.floods.items()):
         known = [bound for bound in bounds if np.isfinite(bound)]
-        marker = "_" if len(known) == 2 else "^" if np.isinf(bounds[1]) else "v"
-        ax.plot([year] * len(known), known, color=DATA, linewidth=1, marker=marker, markersize=5)
+        marker = "s" if len(known) == 2 else "^" if np.isinf(bounds[1]) else "v"
+        label = None if k else "historical"
+        ax.plot(
+            [year] * len(known), known, color=ALERT, linewidth=1, marker=marker, markersize=3, label=label
+        )

@@ -17,7 +17,7 @@ from .._base.options import positive
 from .._base.running import resampling
 from .._base.types import Data, Duration, Floats, Labels, Rng, Tail
 from .._fit.fit import Fit
-from .._gate.dates import looks_like_years, only_counts_rows
+from .._gate.dates import looks_like_years
 from .._gate.durations import read_span
 from .._gate.findings import result_of
 from .._gate.labels import RowAlignment
@@ -41,10 +41,10 @@ from .._series.windows import Aggregate, windowed, with_window
 from .._testing.order import ORDER_TITLES
 from .._testing.threshold import THRESHOLD_TITLES
 from .._wire import Run
-from .checks import Checks, checks_of
+from .findings import report_checks, trend_advice
 from .report import Report
 from .trend import AveragedTrend, with_covariates
-from .wording import describe_data, describe_method, describe_prior, name_components, name_maxima
+from .wording import describe_data, describe_method, describe_prior, name_components
 
 SUMMARY_PERIODS = (2, 10, 50, 100)
 # No record of annual maxima is this long, so bare values that are must be something else.
@@ -205,7 +205,8 @@ def analyze(
 
     A series is cut into storms, and the posteriors at several thresholds are mixed, so that the
     interval allows for their choice. Where peaks do not serve, as on a river with one flood a year,
-    the annual maxima are used. The r largest of each block are averaged over r.
+    the annual maxima are used. The r largest of each block are averaged over r. A formula for the scale
+    alone moves the location too.
 
     Parameters
     ----------
@@ -251,6 +252,17 @@ def analyze(
     storms = found["storms"] or _wire.Storms(reach=None, extremogram=None)
     has_storms = storms["reach"] is not None and (storms["extremogram"] is not None or storms["reach"] > 0)
     levels = averaged.return_level(periods, 0.95)
+    repeated = {
+        "tail": "lower" if reading.tail == "lower" else None,
+        "times": None if times is None else ...,
+        "months": months,
+        "year_start": None if year_start == 1 else year_start,
+        "storm_length": None if isinstance(storm_length, str) and storm_length == "auto" else storm_length,
+        "obs_per_year": obs_per_year,
+        "window": window,
+        "aggregate": None if window is None else aggregate,
+        "prior": None if prior is None else ...,
+    }
     return Report(
         reading=describe_data(request, found),
         route=found["route"],
@@ -261,7 +273,7 @@ def analyze(
         period_unit=averaged.period_unit,
         storm_length=storm_length_of(cast(float, storms["reach"]), is_dated) if has_storms else None,
         levels=levels,
-        checks=_checks(request, averaged),
+        checks=report_checks(request, averaged, trend_advice(request, model, repeated)),
         notes=dict(averaged.notes),
         history=history,
         conditions=averaged.conditions if isinstance(averaged, AveragedTrend) else None,
@@ -273,33 +285,6 @@ def analyze(
         _averaged=averaged,
         _trace=shown,
         _components=name_components(found, reading.tail, bool(model.varying)),
-    )
-
-
-def _checks(request: Request, averaged: Averaged) -> Checks:
-    reading = request.reading
-    is_rows = isinstance(request.sampling, _wire.GivenRows)
-    labels = reading.record.labels
-
-    def name_label(label: int) -> str:
-        if is_rows:
-            return f"row {label}" if only_counts_rows(labels) else str(labels[label]).partition(" ")[0]
-        return str(label) if reading.timeline.is_dated else f"year {label + 1}"
-
-    has_years = reading.timeline.is_dated or looks_like_years(labels)
-    call = "loc='~ year'" if has_years else "loc='~ t', covariates={'t': numpy.arange(len(data))}"
-    lower = ", tail='lower'" * (reading.tail == "lower")
-    call = f"analyze(data, {call}{lower})"
-    extremes = name_maxima(averaged.found, reading.tail)
-    if isinstance(averaged, AveragedTrend):
-        extremes = f"adjusted {extremes}"
-        call = "add a term for time to the formula"
-    return checks_of(
-        averaged.found["checks"],
-        extremes,
-        averaged.period_unit,
-        name_label,
-        call,
     )
 
 
@@ -339,7 +324,7 @@ def _record_trace(request: Request, averaged: Averaged) -> Trace:
     return Trace(
         times[order].astype(np.float64),
         values[rows][order],
-        np.empty(0, np.int64),
+        np.flatnonzero(np.diff(times[order]) > 1) + 1,
         np.arange(len(times)),
         years is not None,
         reading.record.quantity,

@@ -65,7 +65,7 @@ _WORDING = {
     "trend": (
         "The {extremes} show no trend (p = {pvalue:.2g}).",
         "The {extremes} {move} over time (rank correlation {correlation:.2f}, p = {pvalue:.2g}), so "
-        "the levels describe the record as a whole and not today. To model the trend: {trend_call}.",
+        "{advice}.",
     ),
     "step": (
         "They show no step (p = {pvalue:.2g}).",
@@ -106,8 +106,8 @@ _WORDING = {
     ),
     "prior": (
         "The prior matters little: without it the level for a period of {period:g} would be {without:.4g}.",
-        "The prior matters: without it the level for a period of {period:g} would be {without:.4g}, not "
-        "{level:.4g}. If you know the tail's shape from similar sites, pass that as prior=.",
+        "The prior matters: without it the level for a period of {period:g} would move from {level:.4g} "
+        "to {without:.4g}, or further. If you know the tail's shape from similar sites, pass that as prior=.",
     ),
     "pause": (
         "",
@@ -139,7 +139,7 @@ def _clustering(pvalue: float) -> str:
 
 
 def checks_of(
-    found: list[_wire.Check], extremes: str, unit: str, name_label: Callable[[int], str], trend_call: str
+    found: list[_wire.Check], extremes: str, unit: str, name_label: Callable[[int], str], advice: str
 ) -> Checks:
     """extremes names the maxima, and name_label says when the block with a label was."""
 
@@ -148,7 +148,7 @@ def checks_of(
         words = {
             "extremes": extremes,
             "unit": unit,
-            "trend_call": trend_call,
+            "advice": advice,
             "move": "rise" if facts.get("correlation", 0) > 0 else "fall",
             "higher": "higher" if facts.get("direction", 0) > 0 else "lower",
             "when": name_label(int(facts["label"])) if "label" in facts else "",

@@ -52,11 +52,14 @@ def _describe_record(request: Request, found: _wire.Report) -> str:
         maxima = cast(_wire.Maxima, found["maxima"])
         count = f"{maxima['atom']['total'] if maxima['atom'] else len(maxima['values']):,}"
         extremes = name_extremes(
-            reading.record.width, reading.tail, count, "annual block" if request.has_rate else "block"
+            reading.record.width,
+            reading.tail,
+            count,
+            "annual block" if request.period_unit == "years" else "block",
         )
         return (
             extremes
-            if request.has_rate
+            if request.period_unit == "years"
             else f"{extremes}, one block a row; if each is a year, so are the periods"
         )
     peaks = f"{len(source):,} peaks beyond {source.threshold:g}, from " if isinstance(source, Peaks) else ""

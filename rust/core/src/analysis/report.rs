@@ -157,14 +157,25 @@ impl Report {
             .maxima
             .as_ref()
             .filter(|(maxima, _)| maxima.rows.len() >= super::ladder::FEWEST_YEARS);
-        if let Some((maxima, labels)) = maxima {
-            let (correlation, pvalue) = change::trend(&maxima.rows);
+        let (values, labels): (Vec<f64>, Vec<f64>) = match &self.averaged.maxima {
+            // The years at an atom are in no sample, but they have a place in a trend.
+            _ if self.mixture.atom.is_some() => {
+                let firsts = record.values.iter().copied().step_by(record.site.width);
+                firsts.zip((0u32..).map(f64::from)).filter(|(x, _)| !x.is_nan()).unzip()
+            }
+            Some((maxima, labels)) => {
+                (maxima.rows.clone(), labels.iter().map(|&label| label as f64).collect())
+            }
+            None => Default::default(),
+        };
+        if values.len() >= super::ladder::FEWEST_YEARS {
+            let (correlation, pvalue) = change::trend(&values);
             checks.push(
                 Topic::Trend
                     .unless(pvalue < SIGNIFICANT, [("correlation", orient(correlation)), ("pvalue", pvalue)]),
             );
-            let (index, direction, pvalue) = change::step(&maxima.rows);
-            let label = labels[index.min(labels.len() - 1)] as f64;
+            let (index, direction, pvalue) = change::step(&values);
+            let label = labels[index.min(labels.len() - 1)];
             checks.push(Topic::Step.unless(
                 pvalue < SIGNIFICANT,
                 [("label", label), ("direction", orient(direction)), ("pvalue", pvalue)],

@@ -24,6 +24,10 @@ const DOUBTFUL_FIT: f64 = 0.8;
 const EDGE_SHAPE: f64 = -0.9999;
 /// In log-likelihood. The closed form at the edge ignores rounding, censoring and priors, so it may fall short.
 const EDGE_ALLOWANCE: f64 = 2.0;
+/// A climb that is caught on a kink can take thousands of evaluations, and one that is not takes a few.
+const EVALUATIONS_AT_KINKS: usize = 40;
+/// A smaller sample is cheap to evaluate, and likelier to hide a maximum, so it gets them all.
+const LARGE_SAMPLE: usize = 200;
 
 /// The best coefficients at one shape.
 struct ShapePoint {
@@ -153,15 +157,20 @@ impl Fit {
         let span = self.model.design.terms[SHAPE].span.clone();
         let mut points = Vec::new();
         self.solver.held[span.clone()].fill(true);
+        let allowed = self.solver.most_evaluations;
         for &shape in shapes {
             self.set_constant(SHAPE, shape);
             if shape <= self.model.lowest_shape() || !self.repair(false) {
                 break;
             }
+            // A rounded likelihood has a kink where the endpoint meets a cell's edge.
+            let has_kinks = shape < 0.0 && self.model.gauge.grid.is_some();
+            let is_costly = has_kinks && self.model.blocks.n >= LARGE_SAMPLE;
+            self.solver.most_evaluations =
+                if is_costly { allowed.min(EVALUATIONS_AT_KINKS) } else { allowed };
             if !self.climb() {
-                // A rounded likelihood has a kink where the endpoint meets a cell's edge.
-                // The next shape may be clear of it.
-                if shape < 0.0 && self.model.gauge.grid.is_some() {
+                // The next shape may be clear of the kink.
+                if has_kinks {
                     continue;
                 }
                 break;
@@ -170,6 +179,7 @@ impl Fit {
             points.push(ShapePoint { shape, slope, beta: self.beta.clone() });
         }
         self.solver.held[span].fill(false);
+        self.solver.most_evaluations = allowed;
         points
     }
 

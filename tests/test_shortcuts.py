@@ -1,0 +1,86 @@
+"""Each way of saving time gives the answer of the long way."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose, assert_array_equal
+
+import extremal as ex
+
+
+@pytest.mark.parametrize("test", [ex.ed_test, ex.score_test])
+@pytest.mark.parametrize(("n", "shape"), [(24, -0.1), (70, 0.15)])
+def test_a_tabled_pvalue_is_that_of_the_sites_own_bootstrap(test, n, shape):
+    rows = ex.GEVr(3, 10, 2, shape).rvs(n, rng=0)
+    tabled = test(rows, calibration="table")
+    assert tabled.calibration == "table"
+    # Each has a standard error of up to 0.014.
+    assert tabled.pvalue == pytest.approx(test(rows, n_resamples=4999, rng=0).pvalue, abs=0.05)
+
+
+def test_a_table_gives_way_where_it_does_not_apply_and_says_so():
+    rows = ex.GEVr(3, 10, 2, 0.1).rvs(50, rng=0)
+    short = rows.copy()
+    short[0, 2] = np.nan
+    for data, options in [(rows.round(1), {"rounding": 0.1}), (rows, {"loc": np.arange(50)}), (short, {})]:
+        found = ex.ed_test(data, calibration="table", n_resamples=99, rng=0, **options)
+        assert found.calibration == "parametric"
+        assert found.pvalue == ex.ed_test(data, n_resamples=99, rng=0, **options).pvalue
+
+
+def test_a_batch_shares_the_table_and_each_site_keeps_its_own_choice():
+    sites = ex.simulate.rank_mixture(50 * 12, 3, keep=0.6, rng=0).reshape(50, 12, 3)
+    found = ex.batch.select_r(sites, calibration="table", rule="unadjusted", rng=0)
+    alone = [ex.select_r(sites[:, k], calibration="table", rule="unadjusted").selected for k in range(12)]
+    assert_array_equal(found["selected"], np.array(alone, dtype=float))
+    assert len(set(alone)) > 1
+
+
+@pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")
+def test_a_short_tail_stops_its_bootstrap_once_twenty_replicates_pass():
+    values = ex.GPD(0, 1, -0.6).rvs(300, rng=0)
+    early = ex.gpd_test(values, 0, rng=0)
+    whole = ex.gpd_test(values, 0, calibration="parametric", rng=0)
+    passed = np.flatnonzero(whole.null_distribution >= whole.statistic)
+    assert early.n_resamples == passed[19] + 1 < 200
+    assert early.pvalue == 20 / early.n_resamples
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("dims", [("time", "cell"), ("cell", "time")])
+@pytest.mark.parametrize("tail", ["upper", "lower"])
+def test_a_grids_maxima_are_xarrays_with_gaps_or_none(dtype, dims, tail):
+    days = pd.date_range("2001", "2012-12-31")
+    values = np.random.default_rng(0).gamma(2, 3, (len(days), 37)).astype(dtype)
+    values[100:120, ::5] = np.nan
+    values[:, 3] = np.nan
+    grid = xr.DataArray(values, {"time": days, "cell": range(37)}).transpose(*dims).copy(deep=True)
+    years = grid.resample(time="YS")
+    expected = (years.max() if tail == "upper" else years.min()).transpose("time", "cell")
+    found = ex.batch.block_maxima(grid, dim="time", tail=tail).transpose("block", "cell")
+    assert_array_equal(found.values.astype(dtype), expected.values)
+
+
+def test_pickands_on_exact_quantiles_finds_their_shape():
+    values = ex.GPD(0, 1, 0.2).isf(np.arange(1, 200_001) / 200_000)
+    assert ex.pickands(values).shape == pytest.approx(0.2, abs=1e-6)
+
+
+def test_scalar_instructions_can_be_forced_and_give_the_same_fit():
+    script = (
+        "import extremal as ex; print(ex.INSTRUCTIONS, *ex.fit_gev(ex.GEV().rvs(60, rng=0)).params.values())"
+    )
+
+    def run(name):
+        environment = {**os.environ, "EXTREMAL_INSTRUCTIONS": name}
+        return subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True)
+
+    name, *params = run("scalar").stdout.split()
+    assert name == "scalar"
+    assert_allclose(np.array(params, float), list(ex.fit_gev(ex.GEV().rvs(60, rng=0)).params.values()))
+    assert "DataError" in run("mmx").stderr
