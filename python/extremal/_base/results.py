@@ -138,3 +138,10 @@ def estimate_of(values: Floats, confidence_level: float, method: str, name: str,
     high = np.maximum(values[..., 1], values[..., 2])
     estimate, low, high = (scalar_or_array(np.array(part)) for part in (values[..., 0], low, high))
     return Estimate(estimate, low, high, confidence_level, method, name, at)
+
+
+def name_values(values: Mapping[str, object]) -> str:
+    """Such as "year = 2020, phase = warm"."""
+    return ", ".join(
+        f"{name} = {x:.6g}" if isinstance(x, float) else f"{name} = {x}" for name, x in values.items()
+    )

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.errors import DataError
-from .._base.results import Estimate
+from .._base.results import Estimate, name_values
 from .._base.types import Axes, Data, Floats
 from .._fit.fitted_model import FittedModel
 from .._fit.positions import HistoricalPositions, PlottingPositions
@@ -37,24 +37,15 @@ def _draw_history(ax: Axes, floods: HistoricalPositions) -> None:
             ax.plot(floods.periods[rows], floods.values[rows], label=label, **style)
 
 
-def describe_conditions(covariates: Data, threshold: float | None, used: Iterable[str]) -> str | None:
-    """Such as "year = 2020, phase = warm"."""
-    values = {name: np.ravel(covariates[name])[0] for name in used if _has(covariates, name)}
+def _conditions(covariates: Data, threshold: float | None, used: Iterable[str]) -> str | None:
+    values: dict[str, object] = {}
+    if hasattr(covariates, "keys") or hasattr(covariates, "columns"):
+        values = {name: np.ravel(covariates[name])[0] for name in used if name in covariates}
     if covariates is not None and not values:
-        values = {"covariates": ", ".join(f"{value}" for value in np.ravel(covariates))}
+        values["covariates"] = np.ravel(covariates).tolist()
     if threshold is not None:
         values["threshold"] = np.ravel(threshold)[0]
-    shown = (
-        f"{name} = {value:.6g}" if isinstance(value, float) else f"{name} = {value}"
-        for name, value in values.items()
-    )
-    return ", ".join(shown) or None
-
-
-def _has(covariates: Data, name: str) -> bool:
-    return (
-        not isinstance(covariates, (np.ndarray, list, tuple, int, float, type(None))) and name in covariates
-    )
+    return name_values(values) or None
 
 
 class Look(NamedTuple):
@@ -116,7 +107,7 @@ def draw_model(
     if np.ndim(curve.estimate) != 1:
         raise DataError("a return-level plot takes one row of covariates")
     unit = "exceedances" if model.family == "gpd" and model.rate is None else model.period_unit
-    conditions = describe_conditions(covariates, threshold, model.covariates)
+    conditions = _conditions(covariates, threshold, model.covariates)
     points = model.plotting_positions(covariates=covariates, threshold=threshold)
     look = Look(unit, model.quantity, conditions, log, label)
     return draw_curve(ax, curve, points, look, model.historical_positions())

@@ -1,168 +1,48 @@
 """One call from a record to a report."""
 
-import dataclasses
 from collections.abc import Iterable
-from typing import NamedTuple, cast
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _core, _wire
-from .._analysis.requests import Request, for_blocks, for_peaks, series_for_peaks
+from .. import _wire
+from .._analysis.requests import Request
 from .._analysis.site import SiteAnalysis
 from .._base.arrays import finite
 from .._base.errors import DataError
-from .._base.notes import Note, announce
-from .._base.options import positive
+from .._base.notes import announce
 from .._base.running import resampling
-from .._base.types import Data, Duration, Floats, Labels, Rng, Tail
+from .._base.types import Data, Duration, Labels, Rng, Tail
 from .._fit.fit import Fit
-from .._gate.dates import looks_like_years
-from .._gate.durations import read_span
-from .._gate.findings import result_of
 from .._gate.labels import RowAlignment
-from .._gate.reading import DEFAULT_COVERAGE, as_series, require_own_tail, with_rate
-from .._gate.record import Record, read_site
-from .._gate.rows import blocks_a_year
+from .._gate.record import read_site
 from .._model.args import ModelArgs
 from .._model.history import History
 from .._model.prior import Prior
-from .._selection.averaged import Averaged, averaging, level_questions
-from .._selection.order import order_request
+from .._selection.averaged import Averaged, averaging
 from .._selection.result import Selection
 from .._selection.select import selection_of
 from .._selection.stopping import sequence
-from .._series.block_rule import block_rule
-from .._series.blocks import Blocks
 from .._series.extremogram import Extremogram, storm_length_of
-from .._series.peaks import Peaks
 from .._series.trace import Trace, trace
-from .._series.windows import Aggregate, windowed, with_window
+from .._series.windows import Aggregate, windowed
 from .._testing.order import ORDER_TITLES
 from .._testing.threshold import THRESHOLD_TITLES
 from .._wire import Run
 from .findings import report_checks, trend_advice
 from .report import Report
+from .routes import (
+    PLAIN,
+    REPLICATES,
+    SUMMARY_PERIODS,
+    RecordOptions,
+    annual_request,
+    checked_period,
+    report_request,
+)
 from .trend import AveragedTrend, with_covariates
 from .wording import describe_data, describe_method, describe_prior, name_components
-
-SUMMARY_PERIODS = (2, 10, 50, 100)
-# No record of annual maxima is this long, so bare values that are must be something else.
-_MOST_BARE_MAXIMA = 1000
-_PLAIN = ModelArgs("gev", rounding="auto")
-REPLICATES = 999
-"""For each test of r."""
-
-
-class RecordOptions(NamedTuple):
-    """How a record is to be taken, at one site or at many."""
-
-    tail: Tail | None
-    months: Iterable[int] | None
-    storm_length: Duration
-    obs_per_year: float | None
-    window: Duration = None
-    aggregate: Aggregate = "mean"
-
-
-def report_request(record: Record, options: RecordOptions, args: ModelArgs = _PLAIN) -> Request:
-    """The route that the data allow: a series or peaks for thresholds, and else their blocks."""
-    tail, months, storm_length, obs_per_year, window, aggregate = options
-    is_auto = isinstance(storm_length, str) and storm_length == "auto"
-    given = None if obs_per_year is None else positive("obs_per_year", obs_per_year)
-    if isinstance(record.source, Blocks) and (record.blocks_per_year or 1) > 1:
-        # Months differ by season, so they serve as a series and not as like blocks.
-        require_own_tail(record, tail)
-        is_monthly = record.timeline.is_dated
-        record = (
-            dataclasses.replace(record, values=record.values[:, :1], source=None)
-            if is_monthly
-            else record.source._as_series()
-        )
-    rate = (
-        given
-        or blocks_a_year(record.timeline)
-        or (None if record.timeline.is_dated else record.blocks_per_year or 1)
-    )
-    is_peaks = isinstance(record.source, Peaks)
-    is_taken = record.source is not None or record.width > 1 or (rate or 2) <= 1
-    is_given = {
-        "months": months is not None,
-        "storm_length": not is_auto,
-        "window": window is not None or aggregate != "mean",
-    }
-    for name in is_given:
-        if is_taken and is_given[name]:
-            undated = (
-                ""
-                if record.timeline.is_dated or record.source
-                else ". If they are a series, pass times= or obs_per_year="
-            )
-            raise DataError(f"{name} applies to a series; these extremes were taken already{undated}")
-    if is_taken and not is_peaks:
-        return _of_blocks(record, tail, given, args)
-    reading = (
-        series_for_peaks(record, tail, given)
-        if is_peaks
-        else with_rate(as_series(record, tail, months), given)
-    )
-    # The summary says that the rows were taken as events.
-    reading = dataclasses.replace(
-        reading, notes=tuple(note for note in reading.notes if note.flag != "events")
-    )
-    request = for_peaks(
-        with_window(reading, window, aggregate),
-        ModelArgs("gpd", rounding="auto"),
-        _wire.DefaultLevels(),
-        None,
-        is_tested=True,
-    )
-    if is_auto:
-        return request
-    length = read_span("storm_length", storm_length, reading.timeline.is_dated) or _wire.Steps(0.0)
-    return request._replace(
-        sampling=cast(_wire.PeakRule, request.sampling)._replace(run_length=type(length)(length.length / 2))
-    )
-
-
-def _of_blocks(record: Record, tail: Tail | None, per_year: float | None, args: ModelArgs) -> Request:
-    if (
-        per_year is None
-        and record.blocks_per_year is None
-        and looks_like_years(record.labels)
-        and len(set(record.labels)) == len(record.labels)
-    ):
-        record = dataclasses.replace(record, blocks_per_year=1.0)
-    if record.width > 1 and args.history is None and args.atom is None:
-        return order_request(record, args, None, "ed", "parametric", "forward", 0.05, per_year, None, tail)
-    request = for_blocks(record, args, 1, tail, per_year)
-    if not request.has_rate and record.timeline.length > _MOST_BARE_MAXIMA and not request.reading.notes:
-        message = (
-            f"these {record.timeline.length:,} values have no dates, so each is taken as the maximum "
-            "of a block. If they are a series, pass times= or obs_per_year=; if they are annual "
-            "maxima, pass obs_per_year=1"
-        )
-        return request._replace(
-            reading=dataclasses.replace(request.reading, notes=(Note("unread_times", message),))
-        )
-    return request
-
-
-def checked_period(periods: Floats) -> float:
-    """The checks are made for the longest period asked for."""
-    level_questions("gev", periods, "return_periods")
-    return float(periods.max(initial=0) or SUMMARY_PERIODS[-1])
-
-
-def _annual_request(request: Request, args: ModelArgs, year_start: int) -> Request:
-    """A history and an atom are of years, so a series gives only its annual extremes."""
-    reading = request.reading
-    if reading.taken is not None:
-        raise DataError("history and atom need annual extremes or a series, not Peaks")
-    block = "year" if reading.timeline.is_dated else round(cast(float, reading.rows_per_year))
-    rule = block_rule(reading, block, 1, None, year_start, DEFAULT_COVERAGE)._replace(follows_season=True)
-    blocks = Blocks._of(reading, rule, result_of(_core.extract(reading.sites(), rule), reading))
-    return _of_blocks(blocks._as_record(), None, None if reading.timeline.is_dated else 1.0, args)
 
 
 def _formulas(
@@ -173,7 +53,7 @@ def _formulas(
             raise DataError(f"{name} must be None or a formula such as '~ year'; got {given!r:.80}")
     # A law that only widened would lower its small values, which no series does as its extremes grow.
     moving = loc if scaling is not None else loc or scale
-    return _PLAIN._replace(loc=moving, scale=scale, shape=shape, scaling=scaling, covariates=covariates)
+    return PLAIN._replace(loc=moving, scale=scale, shape=shape, scaling=scaling, covariates=covariates)
 
 
 def analyze(
@@ -228,14 +108,14 @@ def analyze(
     ('peaks', True)
     """
     options = RecordOptions(tail, months, storm_length, obs_per_year, window, aggregate)
-    args = _PLAIN._replace(history=history, atom=atom)
+    args = PLAIN._replace(history=history, atom=atom)
     model = _formulas(loc, scale, shape, scaling, covariates)._replace(history=history, atom=atom)
     if at is not None and not model.varying:
         raise DataError("at needs a model with covariates, such as loc='~ year'")
     request = report_request(read_site(data, times, ranks=True), options, args)
     request = request._replace(reading=windowed(request.reading))
     if isinstance(request.sampling, _wire.PeakRule) and (history is not None or atom is not None):
-        request = _annual_request(request, args, year_start)
+        request = annual_request(request, args, year_start)
     periods = finite(return_periods, "return_periods").flatten()
     run = resampling(REPLICATES, rng, workers, site=site)
     how = averaging(prior, year_start)

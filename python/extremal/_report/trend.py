@@ -11,7 +11,7 @@ from .._analysis.inputs import FitInputs
 from .._analysis.requests import Request, for_blocks
 from .._analysis.site import SiteAnalysis
 from .._base.errors import DataError
-from .._base.results import equal_tailed
+from .._base.results import equal_tailed, name_values
 from .._base.types import Data, Floats, Integers
 from .._fit.attribution import one_row
 from .._fit.quantities import each_row
@@ -86,7 +86,7 @@ def _conditions(parts: Parts, at: Data) -> tuple[Scenario, str]:
     if at is not None:
         given, rows = one_row(parts.terms, at, "at")
         names = dict.fromkeys(name for term in parts.terms if term.design for name in term.design.variables)
-        return Scenario(np.zeros(1), rows), _name_values({name: np.ravel(given[name])[0] for name in names})
+        return Scenario(np.zeros(1), rows), name_values({name: np.ravel(given[name])[0] for name in names})
     scenario = _scenario(parts.terms, parts.latest)
     if len(parts.latest) > 1:
         return scenario, "the whole of the record's last year"
@@ -94,13 +94,7 @@ def _conditions(parts: Parts, at: Data) -> tuple[Scenario, str]:
     values = {
         name: column[parts.latest[0]] for design in designs for name, column in design.variables.items()
     }
-    return scenario, f"{_name_values(values)}, as at the end of the record"
-
-
-def _name_values(values: dict[str, object]) -> str:
-    return ", ".join(
-        f"{name} = {x:.6g}" if isinstance(x, float) else f"{name} = {x}" for name, x in values.items()
-    )
+    return scenario, f"{name_values(values)}, as at the end of the record"
 
 
 def _resampled(part_draws: list[Floats], weights: Floats) -> Floats:

@@ -14,7 +14,7 @@ from .._base.types import Data, Duration, Floats, Labels, Progress, Rng, Tail
 from .._gate.calendar import DAY
 from .._gate.sites import read_sites
 from .._model.prior import Prior
-from .._report.analyze import REPLICATES, RecordOptions, checked_period, report_request
+from .._report.routes import REPLICATES, RecordOptions, checked_period, report_request
 from .._selection.averaged import averaging, level_questions
 from .._series.windows import Aggregate
 from ._columns import FLAGS, LEVELS, flag_names, status_names

@@ -23,6 +23,8 @@ const SHAPES: [f64; 7] = [-0.6, -0.4, -0.2, 0.0, 0.3, 0.6, 1.0];
 const SIZES: [usize; 7] = [15, 20, 30, 50, 100, 250, 1000];
 /// A size of 5% then errs by 0.3 points at a node, and by less between nodes.
 const REPLICATES: usize = 4999;
+/// Maxima alone are the cheapest to simulate, and every scan tests them, so their error is halved.
+const REPLICATES_OF_MAXIMA: usize = 19_999;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Node {
@@ -50,7 +52,12 @@ impl Node {
         let truth = Fit::with_coefficients(&rows, self.r, &Spec::new(Family::Gev), &[0.0, 0.0, law.shape])?;
         let seed = Seed { entropy: self.shape as u128, site: self.size as u64, candidate: self.r as u64 };
         let table = runner.uncounted(|runner| {
-            parametric(&truth, &[statistic], Replicates::new(seed, REPLICATES), runner)
+            parametric(
+                &truth,
+                &[statistic],
+                Replicates::new(seed, if self.r == 1 { REPLICATES_OF_MAXIMA } else { REPLICATES }),
+                runner,
+            )
         })?;
         Ok(ascending(table.into_iter().skip(3).step_by(4)).into())
     }
