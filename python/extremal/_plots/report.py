@@ -126,7 +126,9 @@ def _plot_quantiles(report: Report, ax: Axes, log: bool) -> None:
 def _plot_chances(report: Report, ax: Axes) -> None:
     periods, values = report.plotting_positions()
     ax.plot([0, 1], [0, 1], color=MODEL, linewidth=1)
-    ax.plot(report.exceedance_probability(values).estimate, 1 / periods, **POINTS)
+    # Of tied values, such as dry years, the first has the chance of reaching any of them.
+    distinct, firsts = np.unique(values, return_index=True)
+    ax.plot(report.exceedance_probability(distinct).estimate, 1 / periods[firsts], **POINTS)
     ax.set(xlabel="Model chance in a year", ylabel="Observed chance", title="Probability plot")
 
 

@@ -201,10 +201,13 @@ def _record_trace(request: Request, averaged: Averaged) -> Trace:
     years = RowAlignment(reading.timeline.length, rows, reading.record.labels).years
     times = rows if years is None else years[rows]
     order = np.argsort(times, kind="stable")
+    steps = np.diff(times[order])
+    # Water years put two peaks in one calendar year and none in another, which is no gap.
+    is_gap = steps > (1 if steps.all() else 2)
     return Trace(
         times[order].astype(np.float64),
         values[rows][order],
-        np.flatnonzero(np.diff(times[order]) > 1) + 1,
+        np.flatnonzero(is_gap) + 1,
         np.arange(len(times)),
         years is not None,
         reading.record.quantity,
