@@ -212,10 +212,24 @@ def designed(request: Request) -> tuple[tuple[Term, ...], _wire.Recipe]:
     if args.is_plain:
         terms, spec = _plain_model(args, request.reading.sign)
         return terms, _wire.Recipe(request.sampling, False, request.selector, spec)
-    terms = args.terms(None)
-    recipe = request.recipe(terms)
     if not args.varying:
-        return terms, recipe
+        terms = args.terms(None)
+        return terms, request.recipe(terms)
+    rows, sources, length = _sampled_rows(request)
+    terms = args.terms(rows)
+    require_room_for_designs(length, sum(term.size for term in terms if term.design))
+    return terms, scattered_recipe(request, terms, sources, length)
+
+
+def _sampled_rows(request: Request) -> tuple[RowAlignment, Integers, int]:
+    """The rows that need covariates, their places among those that the core sees, and how many those are."""
+    length = request.reading.timeline.length
+    is_given = isinstance(request.sampling, _wire.GivenRows) and request.args.atom is None
+    if is_given and length and np.isfinite(request.reading.record.values).all():
+        sources = np.arange(length)
+        return series_rows(request.reading, sources), sources, length
+    terms = request.args.terms(None)
+    recipe = request.recipe(terms)
     found = _found(_core.draw(request.reading.sites(), recipe._replace(selector=None)), request, terms)
     drawn = SiteAnalysis(request, terms, recipe.spec, found)
     sample = found["candidates"][0]["sample"]
@@ -223,17 +237,12 @@ def designed(request: Request) -> tuple[tuple[Term, ...], _wire.Recipe]:
         raise drawn.error(0)
     # Each threshold has peaks of its own, so their terms are cut from those of the whole series.
     sources = request.reading.observed_positions() if request.scans_with_covariates else sample["sources"]
-    length = request.reading.timeline.length
     if found["extraction"] is not None and isinstance(drawn.source, Blocks):
         rows = RowAlignment(
             len(sources), np.arange(len(sources)), drawn.source.labels, drawn.source._first_month
         )
-        length = len(found["extraction"]["labels"])
-    else:
-        rows = series_rows(request.reading, sources)
-    terms = request.args.terms(rows)
-    require_room_for_designs(length, sum(term.size for term in terms if term.design))
-    return terms, scattered_recipe(request, terms, sources, length)
+        return rows, sources, len(found["extraction"]["labels"])
+    return series_rows(request.reading, sources), sources, length
 
 
 def scattered_recipe(
@@ -241,6 +250,8 @@ def scattered_recipe(
 ) -> _wire.Recipe:
     """The recipe whose designs have length rows, of which the terms give those at sources."""
     recipe = request.recipe(terms)
+    if len(sources) == length and (sources[1:] > sources[:-1]).all():
+        return recipe
 
     def scattered(
         parameter: _wire.Free | _wire.Fixed | _wire.Linear,
@@ -262,8 +273,10 @@ def run_site(request: Request, run: Run | None) -> tuple[SiteAnalysis, list[_wir
     terms, recipe = designed(request)
     sites = request.reading.sites()
     outcome = _core.draw(sites, recipe) if run is None else _core.analyse(sites, recipe, run)
-    has_designs = terms[0].design or terms[1].design or terms[2].design
-    spec = request.args.spec(terms, request.reading.sign) if has_designs else recipe.spec
+    spec = recipe.spec
+    if terms[0].design or terms[1].design or terms[2].design:
+        # The recipe's designs are over all the rows, and the sample's only over its own.
+        spec = spec._replace(parameters=tuple(term.wire(request.reading.sign) for term in terms))
     return SiteAnalysis(request, terms, spec, _found(outcome, request, terms)), outcome["notes"]
 
 
