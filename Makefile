@@ -8,19 +8,20 @@ OLDEST := target/oldest
 MINIMUMS = $(shell sed -n '/^\[project\]/,/^\[dependency-groups\]/p' pyproject.toml \
 	| grep -oE '"[a-z][^"]*>=[0-9.]+"' | sed 's/>=/==/')
 
-.PHONY: demo test test-unbuilt test-oldest lint docs build bench calibration wheel
+.PHONY: demo test test-python test-rust test-oldest lint docs build bench calibration wheel
 
 demo: build
 	$(BIN)/python -m extremal.demo
 
 # The release build spends minutes on one core, so the checks that do not need it run beside it.
 test: .venv/tools
-	$(MAKE) --no-print-directory --jobs 2 build test-unbuilt
+	$(MAKE) --no-print-directory --jobs 2 test-python test-rust
+
+test-python: build .venv/test.stamp .venv/lint.stamp
 	$(BIN)/python docs/check_docstrings.py
 	$(BIN)/python -m pytest -q --numprocesses auto --maxprocesses 4
 
-test-unbuilt:
-	$(MAKE) --no-print-directory --jobs 1 lint
+test-rust: lint
 	cargo test --locked --quiet --package extremal-core
 
 test-oldest: wheel
@@ -55,9 +56,12 @@ wheel: .venv/tools
 
 .venv/tools:
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --upgrade "pip>=25.1" "maturin>=1.9,<2" numpy scipy
+	$(BIN)/python -m pip install --quiet --no-compile --upgrade "pip>=25.1" "maturin>=1.9,<2" numpy scipy
 	touch $@
 
+# One pip at a time.
+.venv/lint.stamp: | .venv/test.stamp
+
 .venv/%.stamp: pyproject.toml .venv/tools
-	$(BIN)/python -m pip install --quiet --group $*
+	$(BIN)/python -m pip install --quiet --no-compile --group $*
 	touch $@
