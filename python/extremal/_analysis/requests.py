@@ -47,6 +47,13 @@ class Request(NamedTuple):
         )
 
     @property
+    def threshold_varies(self) -> bool:
+        """Whether each value has a threshold of its own."""
+        return isinstance(self.sampling, _wire.PeakRule) and isinstance(
+            self.sampling.thresholds, (_wire.VaryingLevel, _wire.Curves)
+        )
+
+    @property
     def scans_with_covariates(self) -> bool:
         """Whether there are several thresholds, each with peaks of its own for the covariates to cover."""
         return (

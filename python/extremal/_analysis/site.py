@@ -63,8 +63,8 @@ class SiteAnalysis:
         is_gpd = self.spec.family == "gpd"
         threshold: float | Floats = 0.0
         if isinstance(self.request.sampling, _wire.PeakRule):
-            is_varying = isinstance(self.request.sampling.thresholds, (_wire.VaryingLevel, _wire.Curves))
-            threshold = sample["thresholds"] if is_varying else float(sample["thresholds"][0])
+            levels = sample["thresholds"]
+            threshold = levels if self.request.threshold_varies else float(levels[0])
         terms = self.terms
         spec = self.spec
         if self.request.scans_with_covariates:
@@ -145,10 +145,8 @@ class SiteAnalysis:
         """Why a candidate has no fit or no finding."""
         failure = self.candidates[index]["failure"]
         assert failure is not None
-        is_varying = isinstance(self.request.sampling, _wire.PeakRule) and isinstance(
-            self.request.sampling.thresholds, (_wire.VaryingLevel, _wire.Curves)
-        )
-        return explain(failure, self.request, self.terms, None if is_varying else self.value(index))
+        value = None if self.request.threshold_varies else self.value(index)
+        return explain(failure, self.request, self.terms, value)
 
 
 def explain(

@@ -31,6 +31,10 @@ _LOWEST_SHOWN = 1e-6
 _INCHES_A_TICK = 0.48
 
 
+def _quantity(choice: Selection[Any]) -> str | None:
+    return next((fit.quantity for fit in choice.fits if fit is not None), None)
+
+
 def _space_evenly(ax: Axes, candidates: Floats) -> None:
     """Gives each candidate the same room, since thresholds crowd at the low end."""
     knots = np.sort(candidates)
@@ -45,7 +49,7 @@ def _mark_choice(choice: Selection[Any], ax: Axes) -> None:
         ax.axvline(
             choice.selected, color=ALERT, linewidth=1.2, label=f"selected: {choice.selected:.4g}", zorder=0
         )
-    quantity = next((fit.quantity for fit in choice.fits if fit is not None), None)
+    quantity = _quantity(choice)
     ax.set_xlabel(labelled(_LABELS[choice.name], quantity if choice.name == "threshold" else None))
     _, distinct = np.unique(choice.candidates, return_index=True)
     if len(distinct) > 1:
@@ -164,7 +168,7 @@ def plot_gumbel(choice: Selection[Any], ax: Axes) -> Axes:
                 color=colors(0.9 * k / max(len(choice.candidates) - 1, 1)),
                 label=label,
             )
-    quantity = next((fit.quantity for fit in choice.fits if fit is not None), None)
+    quantity = _quantity(choice)
     ax.set(
         xlabel="Standard Gumbel quantile",
         ylabel=quantity or "Block extreme",
