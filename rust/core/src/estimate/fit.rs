@@ -26,8 +26,9 @@ pub struct Fit {
     /// The coefficients in standardised units.
     pub(crate) beta: Vec<f64>,
     pub(crate) solver: Newton,
-    /// Whether a replicate that does not climb to a maximum is given up, with no scan for another.
-    pub(crate) is_hasty: bool,
+    /// If set, a replicate that does not climb to a maximum is given up, with no scan for another.
+    /// It is the solver for a climb in one dimension, which is tried first.
+    pub(crate) hasty_solver: Option<Box<Newton>>,
 }
 
 impl Fit {
@@ -58,7 +59,7 @@ impl Fit {
         }
         model.penalty.restrict(&mut solver.bounds);
         model.penalty.jacobian = model.estimator == Estimator::PosteriorMean;
-        Self { beta: vec![0.0; model.design.size()], model, solver, is_hasty: false }
+        Self { beta: vec![0.0; model.design.size()], model, solver, hasty_solver: None }
     }
 
     /// The estimated coefficients.

@@ -4,6 +4,7 @@
 //! The limits here are empirical: samples from the model seldom pass them, and such mixtures do.
 
 use super::fit::Fit;
+use super::scan::LARGE_SAMPLE;
 use crate::distribution::Family;
 use crate::numeric::jet::SHAPE;
 
@@ -32,6 +33,10 @@ const SHORT_TAIL: f64 = -0.25;
 impl Fit {
     /// Whether the maximum that the solver is at is in doubt. A `tolerance` below 1 doubts more.
     pub(super) fn may_have_another_maximum(&mut self, tolerance: f64) -> bool {
+        self.fits_poorly(tolerance) && !(self.n() >= LARGE_SAMPLE && self.has_lone_maximum())
+    }
+
+    fn fits_poorly(&mut self, tolerance: f64) -> bool {
         let n = self.model.blocks.n;
         if n < SMALL_SAMPLE {
             return true;

@@ -7,6 +7,7 @@ pub(crate) mod lmoments;
 mod misfit;
 pub(crate) mod pickands;
 pub(crate) mod posterior_mean;
+mod ratio;
 pub(crate) mod sandwich;
 mod scan;
 pub(crate) mod search;

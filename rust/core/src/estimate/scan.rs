@@ -27,7 +27,7 @@ const EDGE_ALLOWANCE: f64 = 2.0;
 /// A climb that is caught on a kink can take thousands of evaluations, and one that is not takes a few.
 const EVALUATIONS_AT_KINKS: usize = 40;
 /// A smaller sample is cheap to evaluate, and likelier to hide a maximum, so it gets them all.
-const LARGE_SAMPLE: usize = 200;
+pub(super) const LARGE_SAMPLE: usize = 200;
 
 /// The best coefficients at one shape.
 struct ShapePoint {

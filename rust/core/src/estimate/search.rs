@@ -3,7 +3,8 @@
 use super::fit::Fit;
 use crate::error::Failure;
 use crate::model::spec::Estimator;
-use crate::numeric::newton::Outcome;
+use crate::numeric::newton::{Newton, Outcome};
+use crate::numeric::quadratic::Quadratic;
 
 /// Above this a shape is clear of the solver's bound at −1, so another bound has stopped it.
 pub(crate) const CLEAR_OF_LOWEST_SHAPE: f64 = -0.999;
@@ -44,18 +45,34 @@ impl Fit {
 
     /// Estimates the coefficients of a replicate, starting from those that generated it.
     pub(crate) fn search_from(&mut self, start: &[f64]) -> Result<(), Failure> {
+        if self.climb_hastily(start) {
+            return Ok(());
+        }
         self.beta.copy_from_slice(start);
         if self.has_information() && self.repair(true) && self.climb() {
             return Ok(());
         }
-        if self.is_hasty { Err(Failure::NotConverged) } else { self.search() }
+        if self.hasty_solver.is_some() { Err(Failure::NotConverged) } else { self.search() }
     }
 
-    /// A copy for replicates of a very short tail. Many have no maximum, and the search for one costs a hundred fits.
+    fn climb_hastily(&mut self, start: &[f64]) -> bool {
+        let Some(mut solver) = self.hasty_solver.take() else { return false };
+        let is_found = self.is_plain_gpd() && self.climb_ratio(&mut solver, self.model.design.point(0, start).shape);
+        self.hasty_solver = Some(solver);
+        is_found
+    }
+
+    /// A copy of one GPD's fit, for replicates of a very short tail. Many have no maximum, and the search for one
+    /// costs a hundred fits. Their values come in ascending order.
     pub(crate) fn hasty(&self) -> Self {
         /// A climb that ends at a maximum takes under ten steps, with few of them shortened.
         const MOST_EVALUATIONS: usize = 40;
-        let mut hasty = Self { is_hasty: true, ..self.clone() };
+        /// The last step then lands within about 1e-4 standard errors, which no p-value can tell.
+        const TOLERANCE: f64 = 1e-4;
+        let mut solver = Newton::new(Quadratic::dense(1));
+        solver.most_evaluations = MOST_EVALUATIONS;
+        solver.tolerance = TOLERANCE;
+        let mut hasty = Self { hasty_solver: Some(Box::new(solver)), ..self.clone() };
         hasty.solver.most_evaluations = MOST_EVALUATIONS;
         hasty
     }

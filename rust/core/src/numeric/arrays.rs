@@ -2,8 +2,8 @@
 
 use super::lanes::{MAX_LANES, Real, dispatch};
 
-/// Adding and subtracting this rounds to the nearest whole number.
-const ROUNDER: f64 = (3u64 << 51) as f64;
+/// From here on every float is a whole number, so adding this rounds a smaller one.
+const ALL_WHOLE: f64 = (1u64 << 52) as f64;
 
 #[derive(Clone, Copy)]
 pub enum Elementary {
@@ -43,7 +43,8 @@ impl Elementary {
 }
 
 /// The nearest whole number. `f64::round` is a function call on a processor that a portable build must allow for.
-#[inline]
+#[inline(always)]
 pub fn nearest(x: f64) -> f64 {
-    if x.abs() < ROUNDER / 4.0 { (x + ROUNDER) - ROUNDER } else { x.round() }
+    let rounder = ALL_WHOLE.copysign(x);
+    if x.abs() < ALL_WHOLE { (x + rounder) - rounder } else { x }
 }

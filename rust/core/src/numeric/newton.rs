@@ -45,6 +45,8 @@ pub struct Newton {
     pub current: Quadratic,
     /// A climb stalls after this many evaluations.
     pub most_evaluations: usize,
+    /// A climb ends once its next step promises less than half of this.
+    pub tolerance: f64,
     evaluations: usize,
     trial: Quadratic,
     factors: Quadratic,
@@ -62,6 +64,7 @@ impl Newton {
             bounds: vec![(f64::NEG_INFINITY, f64::INFINITY); size],
             current: layout.clone(),
             most_evaluations: usize::MAX,
+            tolerance: TOLERANCE,
             evaluations: 0,
             trial: layout.clone(),
             factors: layout,
@@ -92,7 +95,7 @@ impl Newton {
             let decrement = dot(&self.step, &self.current.gradient);
             // On a plateau the decrement vanishes too, but the steps stay long.
             let settled = || self.step.iter().zip(&*x).all(|(step, x)| step.abs() < 1e-3 * (1.0 + x.abs()));
-            if concave && decrement < TOLERANCE && settled() {
+            if concave && decrement < self.tolerance && settled() {
                 self.move_candidate(x, 1.0);
                 x.copy_from_slice(&self.candidate);
                 return if self.pinned == self.held { Outcome::Interior } else { Outcome::OnBound };

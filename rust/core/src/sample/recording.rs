@@ -7,6 +7,7 @@ use super::units::Units;
 use crate::error::{Result, require};
 use crate::interrupt::checkpoint;
 use crate::numeric::arrays::nearest;
+use crate::numeric::lanes::dispatch;
 
 /// A level within this share of a step of a recordable value is that value, up to floating-point noise.
 pub(crate) const ON_GRID: f64 = 1e-4;
@@ -48,12 +49,21 @@ impl Grid {
         Self { origin: lowest + step * sine.atan2(cosine) / TAU, step }
     }
 
+    #[inline(always)]
     pub fn index(&self, x: f64) -> f64 {
         nearest((x - self.origin) / self.step)
     }
 
+    #[inline(always)]
     pub fn value(&self, index: f64) -> f64 {
         self.origin + index * self.step
+    }
+
+    #[inline(always)]
+    fn round(&self, values: &mut [f64]) {
+        for x in values {
+            *x = self.value(self.index(*x));
+        }
     }
 }
 
@@ -103,7 +113,7 @@ impl Gauge {
     /// Rounds simulated values as the data were rounded.
     pub fn record(&self, values: &mut [f64]) {
         if let Some(grid) = self.grid {
-            values.iter_mut().for_each(|x| *x = grid.value(grid.index(*x)));
+            dispatch!(_zero => grid.round(values));
         }
     }
 }

@@ -5,11 +5,12 @@ use std::sync::LazyLock;
 
 use crate::bootstrap::parametric::{Scratch, Statistic};
 use crate::distribution::Family;
-use crate::distribution::functions::{Function, evaluate};
 use crate::estimate::fit::Fit;
 use crate::interrupt::paced;
+use crate::model::points::Points;
 use crate::numeric::arrays::nearest;
 use crate::numeric::kernel::{Point, ln_1m_exp};
+use crate::numeric::lanes::{MAX_LANES, Real, dispatch};
 use crate::numeric::sorted::sort;
 
 /// How many cells a grouped statistic pools to, and how many nodes a limit law uses.
@@ -40,26 +41,60 @@ pub(crate) fn cosine_grid(position: f64) -> f64 {
     (1.0 - (PI * position / CELLS as f64).cos()) / 2.0
 }
 
-/// The reduced variates of that grid, between its ends.
-static GRID_REDUCED: LazyLock<[f64; CELLS - 1]> =
-    LazyLock::new(|| std::array::from_fn(|j| -(-cosine_grid((j + 1) as f64)).ln_1p()));
+/// The reduced variates of that grid, between its ends. The last is repeated, to fill a vector.
+static GRID_REDUCED: LazyLock<[f64; CELLS]> =
+    LazyLock::new(|| std::array::from_fn(|j| -(-cosine_grid((j + 1).min(CELLS - 1) as f64)).ln_1p()));
 
-/// A function of a GPD at each of `arguments`.
-pub(super) fn of_excesses<const N: usize>(
-    function: Function,
-    point: &Point<f64>,
-    arguments: &[f64; N],
-) -> [f64; N] {
-    let mut out = [f64::NAN; N];
-    evaluate(Family::Gpd, function, [arguments, &[0.0], &[point.scale], &[point.shape]], &mut out).ok();
-    out
+/// A GPD's level at each reduced variate, moved to the nearest edge between cells of width `step`.
+#[inline(always)]
+pub(super) fn edges_near<T: Real, const N: usize>(zero: T, point: &Point<f64>, step: f64, reduced: &[f64; N]) -> [f64; N] {
+    let point = point.splat(zero);
+    let mut edges = [0.0; N];
+    for at in (0..N).step_by(T::LANES) {
+        (point.level(zero.load(&reduced[at..])) / zero.splat(step)).store(&mut edges[at..]);
+    }
+    for edge in &mut edges {
+        *edge = nearest(*edge).max(1.0) * step;
+    }
+    edges
+}
+
+#[inline(always)]
+fn edges_and_cdfs<T: Real>(zero: T, point: &Point<f64>, step: f64) -> [[f64; CELLS]; 2] {
+    let edges = edges_near(zero, point, step, &GRID_REDUCED);
+    let point = point.splat(zero);
+    let mut cdfs = [0.0; CELLS];
+    for at in (0..CELLS).step_by(T::LANES) {
+        point.reduce(zero.load(&edges[at..])).store(&mut cdfs[at..]);
+    }
+    for slot in cdfs.chunks_exact_mut(T::LANES) {
+        (-(-zero.load(slot)).expo_m1()).store(slot);
+    }
+    [edges, cdfs]
+}
+
+/// How many of `values` are at most each node. Comparing all with all, in vectors, beats a search or a sort.
+#[inline(always)]
+fn count_below(values: &[f64], nodes: &[Node], counts: &mut [usize]) {
+    /// Each value that is loaded is compared with this many nodes.
+    const AT_ONCE: usize = 4;
+    for (nodes, counts) in nodes.chunks_exact(AT_ONCE).zip(counts.chunks_exact_mut(AT_ONCE)) {
+        let mut found = [0; AT_ONCE];
+        for &x in values {
+            for k in 0..AT_ONCE {
+                found[k] += usize::from(x <= nodes[k].x);
+            }
+        }
+        counts.copy_from_slice(&found);
+    }
 }
 
 /// The edges between pooled cells of width `step`, and how many there are.
 pub(crate) fn cell_edges(point: &Point<f64>, step: f64) -> ([Node; CELLS], usize) {
-    let (mut nodes, mut count) = ([Node::default(); CELLS], 0);
-    let edges = of_excesses(Function::Level, point, &GRID_REDUCED).map(|x| nearest(x / step).max(1.0) * step);
-    for (x, cdf) in edges.into_iter().zip(of_excesses(Function::Cdf, point, &edges)) {
+    let mut nodes = [Node::default(); CELLS];
+    let mut count = 0;
+    let [edges, cdfs] = dispatch!(zero => edges_and_cdfs(zero, point, step));
+    for (x, cdf) in edges.into_iter().zip(cdfs) {
         if cdf < 1.0 - 1e-9 && (count == 0 || x > nodes[count - 1].x) {
             nodes[count] = Node { x, cdf, mass: 0.0 };
             count += 1;
@@ -78,27 +113,52 @@ impl Edf {
         if self == Self::AndersonDarling { 1.0 / (cdf * (1.0 - cdf)) } else { 1.0 }
     }
 
-    fn continuous(self, reduced: &[f64]) -> f64 {
-        let n = reduced.len() as f64;
-        let ranked = paced(reduced).enumerate().map(|(index, &y)| (2.0 * index as f64 + 1.0, y));
+    /// From ascending reduced variates, which it pads to whole vectors.
+    fn continuous(self, reduced: &mut Vec<f64>) -> f64 {
+        let count = reduced.len();
+        let n = count as f64;
+        reduced.resize(count.next_multiple_of(MAX_LANES), f64::NAN);
+        let sum = dispatch!(zero => self.sum_by_rank(zero, reduced, n));
         match self {
-            Self::AndersonDarling => {
-                -n - ranked.map(|(odd, y)| odd * ln_1m_exp(y) - (2.0 * n - odd) * y).sum::<f64>() / n
-            }
-            Self::CramerVonMises => {
-                1.0 / (12.0 * n)
-                    + ranked.map(|(odd, y)| ((-y).exp_m1() + odd / (2.0 * n)).powi(2)).sum::<f64>()
-            }
+            Self::AndersonDarling => -n - sum / n,
+            Self::CramerVonMises => 1.0 / (12.0 * n) + sum,
         }
+    }
+
+    #[inline(always)]
+    fn sum_by_rank<T: Real>(self, zero: T, reduced: &[f64], n: f64) -> f64 {
+        let mut odd = zero.load(&[1.0, 3.0, 5.0, 7.0, 9.0, 11.0, 13.0, 15.0]);
+        let mut total = zero;
+        for slot in reduced.chunks_exact(T::LANES) {
+            let y = zero.load(slot);
+            let cdf = -(-y).expo_m1();
+            let term = if self == Self::AndersonDarling {
+                odd * cdf.loge() + (odd - 2.0 * n) * y
+            } else {
+                let gap = odd * (0.5 / n) - cdf;
+                gap * gap
+            };
+            total = total + term.when(odd.below(2.0 * n), zero);
+            odd = odd + 2.0 * T::LANES as f64;
+        }
+        total.total()
+    }
+}
+
+#[inline(always)]
+fn reduce_each<T: Real>(zero: T, points: &Points, values: &mut [f64]) {
+    for at in (0..values.len()).step_by(T::LANES) {
+        points.load(zero, at).reduce(zero.load(&values[at..])).store(&mut values[at..]);
     }
 }
 
 /// Sorts each value's reduced variate into `buffer`.
 fn sorted_reduced(fit: &Fit, buffer: &mut Vec<f64>) {
     buffer.clear();
-    buffer.extend(
-        fit.model.blocks.maxima().enumerate().map(|(block, x)| fit.model.points.get(block).reduce(x)),
-    );
+    buffer.extend(fit.model.blocks.maxima());
+    buffer.resize(fit.model.blocks.stride, f64::NAN);
+    dispatch!(zero => reduce_each(zero, &fit.model.points, buffer));
+    buffer.truncate(fit.n());
     sort(buffer);
 }
 
@@ -110,24 +170,21 @@ impl Statistic for Edf {
                 // From the Gumbel scale to the exponential.
                 paced(&mut scratch.buffer).for_each(|y| *y = -ln_1m_exp((-*y).exp()));
             }
-            return out.fill(self.continuous(&scratch.buffer));
+            return out.fill(self.continuous(&mut scratch.buffer));
         };
         let (nodes, count) = cell_edges(&fit.model.points.get(0), grid.step);
-        let (nodes, n) = (&nodes[..count], fit.n() as f64);
-        let mut counts = [0.0; CELLS + 1];
-        // The data are in order, so most values lie in the cell of the one before.
-        let mut cell = 0;
-        for x in fit.model.blocks.maxima() {
-            if nodes.get(cell).is_some_and(|node| node.x < x) || (cell > 0 && nodes[cell - 1].x >= x) {
-                cell = nodes.partition_point(|node| node.x < x);
-            }
-            counts[cell] += 1.0;
+        let values = &fit.model.blocks.values[..fit.n()];
+        let n = values.len() as f64;
+        let mut below = [0; CELLS];
+        // The data are in order; a replicate is not.
+        if values.is_sorted() {
+            below = nodes.map(|node| values.partition_point(|&x| x <= node.x));
+        } else {
+            dispatch!(_zero => count_below(values, &nodes, &mut below));
         }
-        let mut below = 0.0;
-        let term = |(node, inside): (&Node, f64)| {
-            below += inside;
-            n * node.mass * self.weight(node.cdf) * (below / n - node.cdf).powi(2)
+        let term = |(node, below): (&Node, usize)| {
+            node.mass * self.weight(node.cdf) * (below as f64 - n * node.cdf).powi(2)
         };
-        out[0] = nodes.iter().zip(counts).map(term).sum();
+        out[0] = nodes[..count].iter().zip(below).map(term).sum::<f64>() / n;
     }
 }

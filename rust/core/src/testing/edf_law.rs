@@ -8,8 +8,7 @@ use std::sync::LazyLock;
 
 use nalgebra::{Matrix2, Vector2, Vector3};
 
-use super::edf::{CELLS, Edf, Node, cell_edges, cosine_grid, of_excesses};
-use crate::distribution::functions::Function;
+use super::edf::{CELLS, Edf, Node, cell_edges, cosine_grid, edges_near};
 use crate::numeric::arrays::nearest;
 use crate::numeric::chi_squares;
 use crate::numeric::kernel::{Point, Reduced};
@@ -73,8 +72,8 @@ pub(crate) const ROUGH_ERROR: f64 = 0.02;
 fn grouped_information(point: &Point<f64>, step: f64, precision: Precision) -> Matrix2<f64> {
     let mut edge = 0.0;
     if precision == Precision::Rough {
-        let edges = of_excesses(Function::Level, point, &POOLED_REDUCED).map(|x| {
-            edge = (nearest(x / step) * step).max(edge + step);
+        let edges = dispatch!(zero => edges_near(zero, point, step, &POOLED_REDUCED)).map(|x| {
+            edge = x.max(edge + step);
             edge
         });
         return information_between(point, &edges);

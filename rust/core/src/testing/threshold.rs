@@ -16,6 +16,10 @@ use crate::numeric::gamma::chi_square_tail;
 
 /// With fewer exceedances the limit laws of the statistics do not hold even roughly.
 pub(crate) const MIN_TESTED: usize = 10;
+/// From here down the estimate is not normal, and a statistic nears its limit law too slowly for a usual p-value.
+const IRREGULAR_SHAPE: f64 = -0.5;
+/// No replicate would reach a statistic whose p-value by the limit law is below this, so none is drawn.
+const GROSS_MISFIT: f64 = 1e-12;
 
 /// A test of the generalised Pareto law.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,22 +84,27 @@ impl ThresholdTest {
             return Verdict::parametric(fit, &edf, Tails::Upper, replicates, runner);
         }
         let (statistic, has_limit): (&dyn Statistic, bool) = match self {
-            Self::AndersonDarling | Self::CramerVonMises => (&edf, point.shape > -0.5),
+            Self::AndersonDarling | Self::CramerVonMises => (&edf, point.shape > IRREGULAR_SHAPE),
             Self::Moran => (&Moran, true),
-            Self::Score => (&PiecewiseShape, point.shape > -0.5 && grid.is_none()),
+            Self::Score => (&PiecewiseShape, point.shape > IRREGULAR_SHAPE && grid.is_none()),
         };
         if bootstrap {
             return Verdict::parametric(fit, statistic, Tails::Upper, replicates, runner);
         }
-        if !has_limit {
+        let value = observe(fit, statistic, replicates)?;
+        let edf_pvalue = |precision: Precision| match grid {
+            Some(grid) => edf.grouped_pvalue(value, &point, grid.step, precision),
+            // The endpoint of a shorter tail is as good as known, so all share one limit law.
+            None => edf.exact_pvalue(value, point.shape.max(IRREGULAR_SHAPE), precision),
+        };
+        let is_gross = || self != Self::Score && edf_pvalue(Precision::Rough) < GROSS_MISFIT;
+        if !has_limit && !is_gross() {
             return Verdict::sequential(fit, statistic, replicates, runner);
         }
-        let value = observe(fit, statistic, replicates)?;
-        let pvalue = match (self, grid) {
-            (Self::Moran, _) => chi_square_tail(fit.n(), value),
-            (Self::Score, _) => chi_square_tail(PiecewiseShape::with_freedom(fit, &mut Vec::new()).1, value),
-            (_, Some(grid)) => edf.grouped_pvalue(value, &point, grid.step, precision),
-            (_, None) => edf.exact_pvalue(value, point.shape, precision),
+        let pvalue = match self {
+            Self::Moran => chi_square_tail(fit.n(), value),
+            Self::Score => chi_square_tail(PiecewiseShape::with_freedom(fit, &mut Vec::new()).1, value),
+            Self::AndersonDarling | Self::CramerVonMises => edf_pvalue(precision),
         };
         Verdict::asymptotic(value, pvalue)
     }

@@ -91,7 +91,10 @@ impl Verdict {
         let mut null = Vec::new();
         let mut beyond = 0;
         while beyond < ENOUGH_BEYOND && null.len() < replicates.count {
-            let count = (null.len() / 2).max(ENOUGH_BEYOND).min(replicates.count - null.len());
+            // Half of those that seem to be needed, so that few are drawn in vain.
+            let lacking = ENOUGH_BEYOND - beyond;
+            let likely = lacking * null.len() / (beyond + 1);
+            let count = (likely / 2).max(lacking).min(replicates.count - null.len());
             let next = Replicates { first: replicates.first + null.len() as u64, count, ..replicates };
             for row in
                 runner.uncounted(|runner| parametric(&hasty, &[statistic], next, runner))?.chunks(width)
