@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core, _wire
+from .._analysis.evidence import explain
 from .._analysis.inputs import FitInputs
 from .._analysis.requests import Request
-from .._analysis.site import explain
 from .._base.drawing import draw
 from .._base.errors import DataError, FitError, warn
 from .._base.memory import require_memory

@@ -4,8 +4,9 @@ import dataclasses
 from typing import cast
 
 from .. import _core, _wire
+from .._analysis.evidence import explain
 from .._analysis.requests import for_peaks, one_threshold, series_for_peaks
-from .._analysis.site import explain, run_site
+from .._analysis.site import run_site
 from .._base.errors import DataError
 from .._base.notes import announce
 from .._base.types import Data, Duration, Rounding, Tail

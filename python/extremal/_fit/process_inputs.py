@@ -6,9 +6,9 @@ from typing import cast
 import numpy as np
 
 from .. import _wire
+from .._analysis.evidence import SiteAnalysis
 from .._analysis.inputs import FitInputs
 from .._analysis.requests import Request, series_rows
-from .._analysis.site import SiteAnalysis
 from .._base.errors import DataError
 from .._base.types import Floats, Integers
 from .._gate.reading import Reading

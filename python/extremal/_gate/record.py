@@ -142,7 +142,7 @@ def read_site(data: Data, times: Labels = None, name: str = "data", *, ranks: bo
         and 0 < len(data) < _SMALL
     ):
         # There is nothing to find out, and looking would cost a fifth of a fit.
-        return Record(data[:, None], Timeline(len(data)))
+        return Record(data[:, None], Timeline.of(None, len(data)))
     if isinstance(data, Extremes):
         if times is not None:
             raise DataError(f"times= applies to a series; {type(data).__name__} have their own")

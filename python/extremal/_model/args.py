@@ -82,9 +82,10 @@ class ModelArgs(NamedTuple):
     def is_plain(self) -> bool:
         """Whether it has three free constants, and nothing but the estimator is chosen."""
         is_free = self.loc is self.scale is self.shape is self.scaling is None
-        others = (self.covariates, self.links, self.prior, self.censor_below, self.history, self.atom)
-        has_no_more = all(part is None for part in others)
-        return is_free and has_no_more and type(self.rounding) in (int, float) and self.rounding == 0
+        has_no_more = self.covariates is None and self.links is None and self.prior is None
+        is_all_gauged = self.history is None and self.atom is None
+        is_exact = self.censor_below is None and type(self.rounding) in (int, float) and self.rounding == 0
+        return is_free and has_no_more and is_all_gauged and is_exact
 
     @property
     def varying(self) -> list[str]:

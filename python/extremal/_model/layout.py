@@ -88,4 +88,7 @@ def layout(terms: tuple[Term, ...], spec: _wire.Spec, sign: float) -> Layout:
     """Without covariates it is remembered, since building it costs as much as a fit."""
     # The location of excesses is 0, and no parameter of the user's.
     own = terms[1:] if spec.family == "gpd" else terms
-    return (_build if any(term.design for term in own) else _remembered)(own, spec.scale_link, sign)
+    for term in own:
+        if term.design:
+            return _build(own, spec.scale_link, sign)
+    return _remembered(own, spec.scale_link, sign)

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _wire
+from .._analysis.evidence import SiteAnalysis
 from .._analysis.requests import Request
-from .._analysis.site import SiteAnalysis
 from .._base.arrays import finite
 from .._base.errors import DataError
 from .._base.notes import announce

@@ -7,9 +7,9 @@ from typing import cast
 import numpy as np
 
 from .. import _core, _wire
+from .._analysis.evidence import SiteAnalysis
 from .._analysis.inputs import FitInputs
 from .._analysis.requests import Request, for_blocks
-from .._analysis.site import SiteAnalysis
 from .._base.errors import DataError
 from .._base.results import equal_tailed, name_values
 from .._base.types import Data, Floats, Integers

@@ -7,10 +7,11 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from .. import _core, _wire
+from .._analysis.evidence import SiteAnalysis
 from .._analysis.inputs import FitInputs
 from .._analysis.regression_quantiles import nested_quantiles
 from .._analysis.requests import Request
-from .._analysis.site import SiteAnalysis, run_site
+from .._analysis.site import run_site
 from .._base.errors import DataError, ExtremalWarning
 from .._base.types import Floats, Integers
 from .._fit.process_inputs import as_process, design_columns, follows_the_seasons, observed_terms

@@ -8,8 +8,9 @@ from typing import Any, cast
 import numpy as np
 
 from .. import _core, _wire
+from .._analysis.evidence import SiteAnalysis
 from .._analysis.requests import Request
-from .._analysis.site import SiteAnalysis, run_site
+from .._analysis.site import run_site
 from .._base.errors import DataError, FitError
 from .._base.notes import Note, announce
 from .._base.running import reporting, wants_progress

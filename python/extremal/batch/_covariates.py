@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _core, _wire
+from .._analysis.recipes import designed, scattered_recipe
 from .._analysis.requests import Request, series_rows
-from .._analysis.site import designed, scattered_recipe
 from .._base.arrays import as_array, as_floats
 from .._base.errors import DataError, warn
 from .._base.extras import import_extra, is_instance

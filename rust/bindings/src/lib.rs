@@ -1,5 +1,7 @@
 //! `extremal._core`: converts arrays and errors and releases the GIL. It holds no statistics.
 
+#[cfg(target_os = "linux")]
+mod allocator;
 mod analysis;
 mod bootstrap;
 mod call;

@@ -20,7 +20,7 @@ impl Rows {
     /// From a record whose rows are blocks already, and come `per_year` to a year if it has every month.
     pub fn given(record: &Record, per_year: Option<f64>, notes: &mut Vec<Note>) -> Result<Self> {
         let width = record.site.width;
-        let mut values = record.values.clone();
+        let mut values = record.values.to_vec();
         if width > 1 {
             check_order(&values, width, notes)?;
             let last = |x: &f64| if x.is_nan() { f64::NEG_INFINITY } else { *x };

@@ -1,5 +1,7 @@
 //! One site's data, and the first look that every analysis takes at them.
 
+use std::borrow::Cow;
+
 use super::codes::missing_codes;
 use super::gaps::{lost_to_gaps, sparse_values};
 use super::sample_checks::check_extraction;
@@ -59,7 +61,7 @@ pub struct Extent {
 /// A site's values once they are oriented, kept to their season and found usable.
 pub(crate) struct Record<'a> {
     pub site: Site<'a>,
-    pub values: Vec<f64>,
+    pub values: Cow<'a, [f64]>,
     pub extent: Extent,
     pub present: usize,
     /// Within the season.
@@ -77,9 +79,12 @@ impl<'a> Site<'a> {
         require(self.width == 1 || self.season.is_none(), "months= applies to a series")?;
         let running = self.window.map(|window| self.running(window, notes)).transpose()?;
         let given = running.as_deref().unwrap_or(self.values);
-        let mut values: Vec<f64> = given.iter().map(|&x| self.tail.orient(x)).collect();
+        let mut values = match running.is_none() && self.tail == Tail::Upper {
+            true => Cow::Borrowed(self.values),
+            false => given.iter().map(|&x| self.tail.orient(x)).collect(),
+        };
         let out_of_season =
-            self.season.map(|season| self.timeline.keep_to(&season, &mut values)).transpose()?;
+            self.season.map(|season| self.timeline.keep_to(&season, values.to_mut())).transpose()?;
         let present = values.iter().filter(|x| !x.is_nan()).count();
         let lowest = values.iter().fold(f64::INFINITY, |lowest, &x| if x < lowest { x } else { lowest });
         let highest =

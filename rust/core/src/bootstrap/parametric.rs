@@ -85,8 +85,6 @@ impl Task for Parametric<'_> {
                 return row.fill(f64::NAN);
             };
             fit.model = model;
-        } else if fit.hasty_solver.is_some() {
-            fit.model.simulate_ascending(&self.truth.model.points, &mut scratch.stream);
         } else {
             fit.model.simulate(&self.truth.model.points, &mut scratch.stream);
             fit.model.simulate_history(&self.truth.model, &mut scratch.stream);

@@ -62,8 +62,7 @@ impl Fit {
         is_found
     }
 
-    /// A copy of one GPD's fit, for replicates of a very short tail. Many have no maximum, and the search for one
-    /// costs a hundred fits. Their values come in ascending order.
+    /// A copy for replicates of a very short tail. Many have no maximum, and the search for one costs a hundred fits.
     pub(crate) fn hasty(&self) -> Self {
         /// A climb that ends at a maximum takes under ten steps, with few of them shortened.
         const MOST_EVALUATIONS: usize = 40;

@@ -21,18 +21,6 @@ impl Model {
             }
             dispatch!(zero => uniforms_to_levels(zero, self.family, blocks, truth));
         }
-        self.record_draw();
-    }
-
-    /// The same for the excesses of one GPD, in ascending order, which spares the fit and its statistics a sort.
-    pub fn simulate_ascending(&mut self, truth: &Points, stream: &mut Stream) {
-        let blocks = &mut self.blocks;
-        fill_uniform(stream, &mut blocks.values[..blocks.n]);
-        dispatch!(zero => uniforms_to_ascending_levels(zero, blocks, truth));
-        self.record_draw();
-    }
-
-    fn record_draw(&mut self) {
         checkpoint();
         self.blocks.shorten();
         self.gauge.record(&mut self.blocks.values);
@@ -59,25 +47,5 @@ fn uniforms_to_levels<T: Real>(zero: T, family: Family, blocks: &mut Blocks, tru
         for at in (0..blocks.n).step_by(T::LANES) {
             truth.load(zero, at).level(zero.load(&row[at..])).store(&mut row[at..]);
         }
-    }
-}
-
-/// The gaps between ordered exponential values are exponential, at the rate of the number still to come (Rényi, 1953).
-#[inline(always)]
-fn uniforms_to_ascending_levels<T: Real>(zero: T, blocks: &mut Blocks, truth: &Points) {
-    for slot in blocks.values.chunks_exact_mut(T::LANES) {
-        let uniform = zero.load(slot);
-        (-ln_normal(uniform)).when(uniform.is_number(), uniform).store(slot);
-    }
-    let mut reduced = 0.0;
-    let mut to_come = blocks.n as f64;
-    for value in &mut blocks.values[..blocks.n] {
-        reduced += *value / to_come;
-        to_come -= 1.0;
-        *value = reduced;
-    }
-    let point = truth.load(zero, 0);
-    for slot in blocks.values.chunks_exact_mut(T::LANES) {
-        point.level(zero.load(slot)).store(slot);
     }
 }

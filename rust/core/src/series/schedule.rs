@@ -42,7 +42,8 @@ pub enum Spacing {
 
 /// The spacing of ascending ticks, and the time that each value stands for.
 pub(crate) fn spans(ticks: &[f64]) -> (Spacing, Vec<f64>) {
-    let mut steps: Vec<f64> = ticks.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let mut steps = Vec::with_capacity(ticks.len());
+    steps.extend(ticks.windows(2).map(|pair| pair[1] - pair[0]));
     let shortest = steps.iter().copied().fold(f64::INFINITY, f64::min);
     let spacing = if steps.iter().all(|&step| step <= GAP * shortest) {
         Spacing::Regular
