@@ -14,6 +14,7 @@ mod gaps;
 pub(crate) mod grid_blocks;
 mod ladder;
 mod lengths;
+mod neighbour;
 pub(crate) mod peaks;
 pub(crate) mod recipe;
 pub(crate) mod report;

@@ -184,10 +184,13 @@ impl Recipe {
         replicates: Replicates,
         runner: &mut Runner,
     ) -> Result<Analysis> {
-        let fitted = samples
-            .into_iter()
-            .map(|(value, sample)| (value, sample.and_then(|sample| self.fit(sample, sources))));
-        let (values, candidates): (Vec<f64>, Vec<_>) = fitted.unzip();
+        let mut values = Vec::with_capacity(samples.len());
+        let mut candidates: Vec<Result<Candidate>> = Vec::with_capacity(samples.len());
+        for (value, sample) in samples {
+            let neighbour = candidates.last().and_then(|last| last.as_ref().ok());
+            values.push(value);
+            candidates.push(sample.and_then(|sample| self.fit(sample, sources, neighbour)));
+        }
         let evidence = self
             .selector
             .as_ref()
@@ -248,7 +251,7 @@ impl Recipe {
         })
     }
 
-    fn fit(&self, sample: Sample, sources: usize) -> Result<Candidate> {
+    fn fit(&self, sample: Sample, sources: usize, neighbour: Option<&Candidate>) -> Result<Candidate> {
         let mut spec = self.spec.clone();
         spec.recording.rounding = sample.rounding;
         for parameter in &mut spec.parameters {
@@ -261,7 +264,8 @@ impl Recipe {
             let own = sample.sources.iter().flat_map(|source| &matrix[source * width..][..width]);
             *matrix = own.chain(&matrix[sources * width..]).copied().collect();
         }
-        let mut fit = Fit::new(&sample.rows, sample.r, &spec);
+        let lead = neighbour.and_then(|neighbour| neighbour.lead_for(&sample));
+        let mut fit = Fit::following(&sample.rows, sample.r, &spec, lead.as_ref());
         let is_plain = spec.estimator == Estimator::Likelihood && spec.prior == [None; 3];
         let is_bounded = sample.atom.is_some_and(|atom| atom.is_extreme);
         if fit.is_err() && is_bounded && is_plain && spec.parameters[SHAPE] == Parameter::Free {

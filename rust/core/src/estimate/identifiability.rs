@@ -1,6 +1,7 @@
 //! Refuses an estimate that is only one of many that fit the data equally well.
 
 use super::fit::Fit;
+use crate::distribution::Params;
 use crate::error::Failure;
 use crate::model::prior::Prior;
 use crate::model::spec::Estimator;
@@ -16,8 +17,9 @@ const MOST_PARAMETERS: usize = 3;
 impl Fit {
     /// Like [`Fit::search`], but fails if the data and the `prior` do not determine the estimate.
     /// It leaves the solver with the curvature there.
-    pub(super) fn search_identified(&mut self, prior: &Prior) -> Result<(), Failure> {
-        let outcome = self.search();
+    pub(super) fn search_identified(&mut self, prior: &Prior, start: Option<Params>) -> Result<(), Failure> {
+        let is_found = start.is_some_and(|start| self.climbs_to_sure_maximum(start));
+        let outcome = if is_found { Ok(()) } else { self.search() };
         let parameters = self.beta.len();
         let terms = self.model.design.terms.iter().zip(prior);
         let without_prior = terms.filter(|(term, prior)| !term.span.is_empty() && prior.is_none()).count();

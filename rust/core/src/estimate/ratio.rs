@@ -132,7 +132,9 @@ impl Fit {
             // A side ends early where the shape reaches −1.
             positions
                 .take_while(|position| (LOWEST_POSITION..last).contains(position))
-                .map_while(|position| profile.expand(&[position], &mut expansion).then(|| expansion.gradient[0]))
+                .map_while(|position| {
+                    profile.expand(&[position], &mut expansion).then(|| expansion.gradient[0])
+                })
                 .all(|slope| direction * slope < 0.0)
         };
         top.is_finite() && last.is_finite() && falls(-1.0) && falls(1.0)

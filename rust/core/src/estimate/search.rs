@@ -1,8 +1,10 @@
 //! Finds the best interior maximum: one climb, and a scan over the shape if that fails or fits poorly.
 
 use super::fit::Fit;
+use crate::distribution::Params;
 use crate::error::Failure;
 use crate::model::spec::Estimator;
+use crate::numeric::jet::{SCALE, SHAPE};
 use crate::numeric::newton::{Newton, Outcome};
 use crate::numeric::quadratic::Quadratic;
 
@@ -36,6 +38,16 @@ impl Fit {
             .map_err(|failure| if self.stops_at_edge_of_prior() { Failure::PriorEdge } else { failure })
     }
 
+    /// Whether a plain GPD climbs from `start` to a maximum that is in no doubt.
+    pub(super) fn climbs_to_sure_maximum(&mut self, start: Params) -> bool {
+        if !self.is_plain_gpd() || start.scale <= 0.0 {
+            return false;
+        }
+        self.set_constant(SCALE, start.scale / self.model.units.spread);
+        self.set_constant(SHAPE, start.shape);
+        self.repair(true) && self.climb() && !self.may_have_another_maximum(POOR_FIT)
+    }
+
     fn stops_at_edge_of_prior(&mut self) -> bool {
         self.model.penalty.has_edges()
             && self.start(None)
@@ -57,7 +69,8 @@ impl Fit {
 
     fn climb_hastily(&mut self, start: &[f64]) -> bool {
         let Some(mut solver) = self.hasty_solver.take() else { return false };
-        let is_found = self.is_plain_gpd() && self.climb_ratio(&mut solver, self.model.design.point(0, start).shape);
+        let is_found =
+            self.is_plain_gpd() && self.climb_ratio(&mut solver, self.model.design.point(0, start).shape);
         self.hasty_solver = Some(solver);
         is_found
     }

@@ -58,7 +58,12 @@ pub struct Model {
 
 impl Model {
     pub fn new(rows: &[f64], r: usize, spec: &Spec) -> Result<Self> {
-        let mut blocks = Blocks::from_rows(rows, r, true)?;
+        Self::in_order(rows, r, spec, &[])
+    }
+
+    /// `likely_order` is as in [`Blocks::in_order`].
+    pub fn in_order(rows: &[f64], r: usize, spec: &Spec, likely_order: &[usize]) -> Result<Self> {
+        let mut blocks = Blocks::in_order(rows, r, true, likely_order)?;
         check_sample(spec, &blocks)?;
         require_count(if r == 1 { "values" } else { "blocks" }, blocks.n, MIN_BLOCKS)?;
         let mut ascending: Vec<f64> = blocks.maxima().collect();

@@ -30,6 +30,11 @@ impl Blocks {
     ///
     /// With `sort`, blocks are put in a canonical order, so that no result depends on the caller's.
     pub fn from_rows(rows: &[f64], r: usize, sort: bool) -> Result<Self> {
+        Self::in_order(rows, r, sort, &[])
+    }
+
+    /// The same. `likely_order` is empty, or lists every row; if it is right, the sort takes one pass.
+    pub fn in_order(rows: &[f64], r: usize, sort: bool, likely_order: &[usize]) -> Result<Self> {
         require(
             r > 0 && rows.len().is_multiple_of(r),
             "the data must be whole rows of r values, with r at least 1",
@@ -41,7 +46,11 @@ impl Blocks {
         require(r == 1 || rows.chunks(r).all(descends), "each row must descend, with missing values last")?;
 
         // The largest value is kept beside each index, since it settles nearly every comparison.
-        let mut keyed: Vec<(f64, usize)> = rows.iter().step_by(r).copied().zip(0..rows.len()).collect();
+        let with_largest = |index: usize| (rows[index * r], index);
+        let mut keyed: Vec<(f64, usize)> = match likely_order {
+            [] => (0..rows.len() / r).map(with_largest).collect(),
+            _ => likely_order.iter().copied().map(with_largest).collect(),
+        };
         keyed.retain(|(x, _)| !x.is_nan());
         if sort && r == 1 {
             keyed = sorted_by_value(keyed);

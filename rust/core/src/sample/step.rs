@@ -8,6 +8,7 @@ use std::f64::consts::TAU;
 use nalgebra::Complex;
 
 use crate::interrupt::{checkpoint, paced};
+use crate::numeric::arrays::nearest;
 use crate::numeric::sorted::{ascending, quantile};
 
 /// How many distinct values, where they are densest, the search looks at.
@@ -137,7 +138,7 @@ fn refine(distinct: &[f64], window: &[f64], mut origin: f64, mut step: f64) -> f
     loop {
         let near = &distinct[distinct.partition_point(|&x| x < middle - reach)
             ..distinct.partition_point(|&x| x <= middle + reach)];
-        (origin, step) = regress(near, |_, x| ((x - origin) / step).round());
+        (origin, step) = regress(near, |_, x| nearest((x - origin) / step));
         if near.len() == distinct.len() {
             return step;
         }

@@ -47,7 +47,12 @@ static GRID_REDUCED: LazyLock<[f64; CELLS]> =
 
 /// A GPD's level at each reduced variate, moved to the nearest edge between cells of width `step`.
 #[inline(always)]
-pub(super) fn edges_near<T: Real, const N: usize>(zero: T, point: &Point<f64>, step: f64, reduced: &[f64; N]) -> [f64; N] {
+pub(super) fn edges_near<T: Real, const N: usize>(
+    zero: T,
+    point: &Point<f64>,
+    step: f64,
+    reduced: &[f64; N],
+) -> [f64; N] {
     let point = point.splat(zero);
     let mut edges = [0.0; N];
     for at in (0..N).step_by(T::LANES) {
