@@ -17,9 +17,10 @@ demo: build
 test: .venv/tools
 	$(MAKE) --no-print-directory --jobs 2 test-python test-rust
 
+# The workers fill the cores, so threads of BLAS would only spin.
 test-python: build .venv/test.stamp .venv/lint.stamp
 	$(BIN)/python docs/check_docstrings.py
-	$(BIN)/python -m pytest -q --numprocesses auto --maxprocesses 4
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q --numprocesses auto --maxprocesses 4
 
 test-rust: lint
 	cargo test --locked --quiet --package extremal-core
