@@ -41,14 +41,69 @@ def test_a_batch_shares_the_table_and_each_site_keeps_its_own_choice():
     assert len(set(alone)) > 1
 
 
+def in_cells(values, step):
+    return (np.floor(values / step) + 0.5) * step if step else values
+
+
 @pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")
-def test_a_short_tail_stops_its_bootstrap_once_twenty_replicates_pass():
-    values = ex.GPD(0, 1, -0.6).rvs(300, rng=0)
-    early = ex.gpd_test(values, 0, rng=0)
-    whole = ex.gpd_test(values, 0, calibration="parametric", rng=0)
+@pytest.mark.parametrize("step", [0, 0.001, 0.05])
+@pytest.mark.parametrize("test", ["ad", "cvm"])
+def test_a_short_tail_stops_its_bootstrap_once_twenty_replicates_pass(step, test):
+    values = in_cells(ex.GPD(0, 1, -0.6).rvs(300, rng=0), step)
+    early = ex.gpd_test(values, 0, test=test, rounding=step, rng=0)
+    whole = ex.gpd_test(values, 0, test=test, rounding=step, calibration="parametric", rng=0)
     passed = np.flatnonzero(whole.null_distribution >= whole.statistic)
     assert early.n_resamples == passed[19] + 1 < 200
     assert early.pvalue == 20 / early.n_resamples
+    # They are the same replicates, fitted in one dimension instead of two.
+    assert_allclose(early.null_distribution, whole.null_distribution[: early.n_resamples], rtol=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")
+@pytest.mark.parametrize("step", [0, 0.01])
+def test_a_gross_misfit_of_a_short_tail_draws_no_replicate(step):
+    rng = np.random.default_rng(0)
+    values = in_cells(rng.beta(3, 5, 600), step)
+    assert ex.fit_gpd(values, 0, rounding=step).params["shape"] < -0.5
+    early = ex.gpd_test(values, 0, rounding=step, rng=0)
+    whole = ex.gpd_test(values, 0, rounding=step, calibration="parametric", rng=0)
+    assert early.calibration == "asymptotic"
+    assert early.pvalue < 1e-12
+    assert whole.null_distribution.max() < early.statistic / 2
+
+
+def best_interior_shape(values):
+    """By brute force over the ratio of the shape to the scale."""
+    ratios = np.expm1(np.arange(-15, 25, 0.01) + 0.005) / values.max()
+    shapes = np.log1p(np.outer(ratios, values)).mean(axis=1)
+    profile = -np.log(shapes / ratios) - shapes
+    tops = 1 + np.flatnonzero((profile[1:-1] > profile[:-2]) & (profile[1:-1] > profile[2:]))
+    return shapes[tops[profile[tops].argmax()]], len(tops)
+
+
+@pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")
+def test_a_large_mixture_still_gets_the_better_of_two_maxima():
+    rng = np.random.default_rng(0)
+    found = []
+    for share in np.linspace(0.15, 0.5, 15):
+        values = np.where(rng.random(400) < share, rng.exponential(0.002, 400), rng.beta(2, 4, 400))
+        shape, count = best_interior_shape(values)
+        assert ex.fit_gpd(values, 0).params["shape"] == pytest.approx(shape, abs=0.01)
+        found.append((count, shape > 1))
+    assert {(2, False), (2, True)} <= set(found)
+
+
+@pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")
+@pytest.mark.parametrize("run_length", [None, 3])
+@pytest.mark.parametrize("world", ["seasonal rain", "snowmelt"])
+def test_a_threshold_that_follows_its_neighbour_gets_the_fit_it_would_alone(world, run_length):
+    series = ex.simulate.daily_record(world, rng=9).round(1)
+    choice = ex.select_threshold(series, run_length=run_length, rng=0)
+    pairs = [(level, fit) for level, fit in zip(choice.candidates, choice.fits, strict=True) if fit]
+    assert len(pairs) > 20
+    for level, fit in pairs:
+        alone = ex.fit_gpd(series, level, run_length=run_length, rounding=0.1)
+        assert fit.params == pytest.approx(alone.params, rel=1e-7, abs=1e-8)
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
