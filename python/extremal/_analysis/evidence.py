@@ -23,7 +23,7 @@ from .inputs import FitInputs
 from .requests import Request
 
 
-@dataclasses.dataclass(frozen=True, eq=False)
+@dataclasses.dataclass(eq=False)
 class SiteAnalysis:
     request: Request
     terms: tuple[Term, ...]

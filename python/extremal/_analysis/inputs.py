@@ -27,7 +27,7 @@ from .._wire import Scenario
 _FLOATS_PER_POINT = 8
 
 
-@dataclasses.dataclass(frozen=True, eq=False)
+@dataclasses.dataclass(eq=False)
 class FitInputs:
     problem: _wire.Problem
     terms: tuple[Term, ...]

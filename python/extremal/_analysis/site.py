@@ -20,7 +20,8 @@ def run_site(request: Request, run: Run | None) -> tuple[SiteAnalysis, list[_wir
     spec = recipe.spec
     if terms[0].design or terms[1].design or terms[2].design:
         # The recipe's designs are over all the rows, and the sample's only over its own.
-        spec = spec._replace(parameters=tuple(term.wire(request.reading.sign) for term in terms))
+        sign = request.reading.sign
+        spec = spec._replace(parameters=tuple(term.wire(sign) for term in terms))
     return SiteAnalysis(request, terms, spec, found_or_raised(outcome, request, terms)), outcome["notes"]
 
 

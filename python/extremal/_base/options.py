@@ -28,8 +28,10 @@ def one_of(name: str, value: object, allowed: object) -> None:
 
 def sign_of(tail: Tail) -> float:
     """The factor that turns the extremes of interest into large values."""
+    if isinstance(tail, str) and tail == "upper":
+        return 1.0
     one_of("tail", tail, ("upper", "lower"))
-    return 1.0 if tail == "upper" else -1.0
+    return -1.0
 
 
 def require_int(name: str, value: object, least: int = 1, most: int = _LARGEST_INT) -> int:

@@ -36,7 +36,7 @@ FLOATS_PER_EXTREME = 12
 _STEP_NAMES = {DAY / 24: "hourly", DAY: "daily", 7 * DAY: "weekly"}
 
 
-@dataclasses.dataclass(frozen=True, eq=False)
+@dataclasses.dataclass(eq=False)
 class Reading:
     """A record as the core is to take it."""
 

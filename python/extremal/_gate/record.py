@@ -34,7 +34,7 @@ SIGN_ATTR = "sign_of_minima"
 """In the attrs of minima: their common_sign when they were taken."""
 
 
-@dataclasses.dataclass(frozen=True, eq=False)
+@dataclasses.dataclass(eq=False)
 class Record:
     """The data of one site, or of many that share their rows."""
 

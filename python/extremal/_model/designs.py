@@ -127,7 +127,7 @@ def _with_intercept(columns: list[Floats], length: int) -> Floats:
 def _require_present(columns: Mapping[str, Data], describe: Callable[[int], str]) -> None:
     for variable, column in columns.items():
         missing = np.isnan(column) if column.dtype == np.float64 else import_extra("pandas").isna(column)
-        if np.any(missing):
+        if np.count_nonzero(missing):
             raise DataError(
                 f"the covariate {variable!r} is missing at {describe(int(np.argmax(missing)))}; "
                 "fill it, or drop that row"

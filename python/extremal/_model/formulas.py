@@ -74,7 +74,8 @@ def as_column(formula: str, variable: str, column: Data) -> Data:
         if getattr(getattr(column, "dtype", None), "kind", "O") in "iuf"
         else np.asarray(column)
     )
-    if array.dtype.kind not in "iuf" or re.search(rf"\bC\(\s*`?{re.escape(variable)}\b", formula):
+    is_category = "C(" in formula and re.search(rf"\bC\(\s*`?{re.escape(variable)}\b", formula)
+    if array.dtype.kind not in "iuf" or is_category:
         return array
     return as_measured(array, array.size)
 

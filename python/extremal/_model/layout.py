@@ -71,13 +71,13 @@ def _build(terms: tuple[Term, ...], scale_link: str, sign: float) -> Layout:
         fixed += [term.fixed or 0.0] * len(labels)
     # The slopes of a scaling belong to no one parameter, so they come last.
     order = sorted(range(len(names)), key=lambda k: names[k].startswith("scaling:"))
-    weights = np.diag(signs)[:, np.flatnonzero(signs)]
+    free = [k for k, own_sign in enumerate(signs) if own_sign]
     return Layout(
         tuple(names[k] for k in order),
-        weights[order],
-        np.array(fixed)[order],
+        np.array([[signs[k] if k == column else 0.0 for column in free] for k in order]),
+        np.array([fixed[k] for k in order]),
         None if logged is None else order.index(logged),
-        tuple(int(np.argmax(row != 0)) if row.any() else None for row in weights[order]),
+        tuple(free.index(k) if signs[k] else None for k in order),
     )
 
 

@@ -10,8 +10,8 @@ use super::basis::Basis;
 use super::scaling::Scaling;
 use super::spec::{Parameter, ScaleLink, Spec};
 use crate::error::{Error, Result, require, require_count};
-use crate::interrupt::paced;
-use crate::numeric::jet::{Jet, LOC, SCALE};
+use crate::interrupt::{checkpoint, paced};
+use crate::numeric::jet::{Jet, LOC, PAIRS, SCALE, SHAPE};
 use crate::numeric::kernel::Point;
 use crate::numeric::quadratic::{Quadratic, dot};
 use crate::sample::units::Units;
@@ -100,6 +100,15 @@ impl Term {
     #[inline]
     pub fn predict(&self, block: usize, beta: &[f64]) -> f64 {
         self.offset + dot(self.row(block), &beta[self.span.clone()])
+    }
+
+    /// The entries of one column, from a block on.
+    fn column(&self, k: usize, block: usize) -> impl Fn(usize) -> f64 {
+        let (entries, stride) = match &self.matrix {
+            Some(matrix) => (&matrix[block * self.span.len() + k..], self.span.len()),
+            None => (&[1.0][..], 0),
+        };
+        move |row| entries[row * stride]
     }
 
     /// Sets the coefficients to the least-squares fit of `target` over `n` blocks.
@@ -245,6 +254,16 @@ impl Design {
         self.terms.iter().all(Term::is_constant)
     }
 
+    /// Whether all blocks have one scale and one shape.
+    pub fn only_shifts(&self) -> bool {
+        self.scaling.is_none() && self.terms[SCALE].is_constant() && self.terms[SHAPE].is_constant()
+    }
+
+    /// Whether the location, the log scale and the shape are each linear in the coefficients.
+    pub fn is_linear(&self) -> bool {
+        self.scaling.is_none() && self.link == ScaleLink::Log
+    }
+
     /// The user's coefficients, from the standardised ones.
     pub fn restore(&self, beta: &[f64]) -> impl Iterator<Item = f64> {
         let linear = self.terms.iter().flat_map(move |term| {
@@ -333,6 +352,36 @@ impl Design {
                     let weight = x * jet.second(a, b);
                     for (j, y) in second.span.clone().zip(second.row(block)).filter(|&(j, _)| j >= i) {
                         *out.second_mut(i, j) += weight * y;
+                    }
+                }
+            }
+        }
+    }
+
+    /// [`Design::accumulate`] for the first blocks of a linear design. Summing entry by entry is several times faster.
+    pub fn accumulate_all(&self, jets: &[Jet<f64>], out: &mut Quadratic) {
+        /// So many jets stay in the nearest cache from one entry to the next.
+        const CHUNK: usize = 256;
+        for (first, jets) in (0..).step_by(CHUNK).zip(jets.chunks(CHUNK)) {
+            checkpoint();
+            let rows = || jets.iter().enumerate();
+            let columns = |which: usize| {
+                let term = &self.terms[which];
+                term.span.clone().map(move |i| (i, term.column(i - term.span.start, first)))
+            };
+            out.value = jets.iter().fold(out.value, |sum, jet| sum + jet.value);
+            for which in [LOC, SCALE, SHAPE] {
+                for (i, x) in columns(which) {
+                    let entry = &mut out.gradient[i];
+                    *entry = rows().fold(*entry, |sum, (row, jet)| sum + x(row) * jet.gradient[which]);
+                }
+            }
+            for (pair, &(a, b)) in PAIRS.iter().enumerate() {
+                for (i, x) in columns(a) {
+                    for (j, y) in columns(b).filter(|&(j, _)| j >= i) {
+                        let entry = out.second_mut(i, j);
+                        *entry =
+                            rows().fold(*entry, |sum, (row, jet)| sum + x(row) * jet.hessian[pair] * y(row));
                     }
                 }
             }

@@ -12,7 +12,8 @@ use super::spec::{Estimator, Spec};
 use crate::distribution::Family;
 use crate::error::{Error, Result, require, require_count};
 use crate::interrupt::{checkpoint, paced};
-use crate::numeric::jet::{Jet, SHAPE};
+use crate::numeric::jet::{Jet, LOC, SHAPE};
+use crate::numeric::kernel::Point;
 use crate::numeric::newton::Objective;
 use crate::numeric::quadratic::Quadratic;
 use crate::numeric::sorted::sort;
@@ -142,6 +143,13 @@ impl Model {
 
     /// Sets `points` from the coefficients, and returns the lowest shape.
     pub fn locate(&mut self, beta: &[f64]) -> f64 {
+        if self.design.only_shifts() && !self.design.is_stationary() {
+            let shared = self.design.point(0, beta);
+            let loc = &self.design.terms[LOC];
+            return self
+                .points
+                .fill(self.blocks.n, |block| Point { loc: loc.predict(block, beta), ..shared });
+        }
         if self.first_alike.is_empty() {
             return self.points.fill(self.blocks.n, |block| self.design.point(block, beta));
         }
@@ -266,6 +274,9 @@ impl Objective for Model {
                 self.recorded_total()
             };
             self.design.accumulate(0, beta, law.point.scale, jet, out);
+        } else if self.takes_values_as_exact() && self.design.is_linear() && self.first_alike.is_empty() {
+            exact::each(self.family_of_values(), &self.blocks, &self.points, &mut self.jets);
+            self.design.accumulate_all(&self.jets[..self.blocks.n], out);
         } else {
             let exact = self.takes_values_as_exact();
             if exact {
