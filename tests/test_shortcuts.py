@@ -106,6 +106,16 @@ def test_a_threshold_that_follows_its_neighbour_gets_the_fit_it_would_alone(worl
         assert fit.params == pytest.approx(alone.params, rel=1e-7, abs=1e-8)
 
 
+@pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")
+@pytest.mark.parametrize("size", [2000, 2010])
+def test_a_length_that_shares_its_fit_with_its_test_gets_the_statistic_it_would_alone(size):
+    values = ex.GEV(10, 2, 0.1).rvs(size, rng=0)
+    maxima = values.reshape(-1, 10).max(axis=1)
+    choice = ex.select_block_length(values, [10], m=2, alpha=1e-6, rounding=0)
+    alone = ex.max_stability_test(maxima[:200].reshape(-1, 2), rounding=0)
+    assert choice.statistics[0] == pytest.approx(alone.statistic, rel=1e-6)
+
+
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
 @pytest.mark.parametrize("dims", [("time", "cell"), ("cell", "time")])
 @pytest.mark.parametrize("tail", ["upper", "lower"])

@@ -35,7 +35,7 @@ def fits(scipy: Work) -> Iterator[Row]:
     ours = Work(lambda: [ex.fit_gev(sample).stderr for sample in peers.SAMPLES], len(peers.SAMPLES))
     name = "`fit_gev` with standard errors, n = 100"
     yield row(name, "SciPy `genextreme.fit`, without them", side_by_side(ours, scipy))
-    pairs = [(seconds(ours, 0.5), peers.evd_seconds()) for _ in range(3)]
+    pairs = [(seconds(ours, 0.5), peers.evd_seconds()) for _ in range(9)]
     if pairs[0][1] is None:
         yield skipped(name, "R or its package evd is not installed")
     else:

@@ -14,6 +14,10 @@ const FALLING_SHAPES: [f64; 19] = [
     -0.1, -0.2, -0.3, -0.4, -0.5, -0.6, -0.68, -0.75, -0.8, -0.85, -0.9, -0.94, -0.97, -0.99, -0.997, -1.2,
     -1.5, -2.0, -3.0,
 ];
+/// Beyond this shape a GEV's climbs creep along a narrow ridge, and cost as much as all the others.
+const CREEPING_SHAPE: f64 = 3.0;
+/// In log-likelihood for each block. A GEV's profile that has fallen so far, and still falls there, is not followed on.
+const HOPELESS_FALL: f64 = 0.5;
 /// Each halves the steps around a slope that nearly vanishes. A maximum that still hides is a mere inflection.
 const REFINEMENTS: usize = 5;
 /// Log-likelihoods closer than this are those of one maximum, found twice.
@@ -158,6 +162,7 @@ impl Fit {
         let mut points = Vec::new();
         self.solver.held[span.clone()].fill(true);
         let allowed = self.solver.most_evaluations;
+        let mut best = f64::NEG_INFINITY;
         for &shape in shapes {
             self.set_constant(SHAPE, shape);
             if shape <= self.model.lowest_shape() || !self.repair(false) {
@@ -177,6 +182,12 @@ impl Fit {
             }
             let slope = self.solver.current.gradient[span.start];
             points.push(ShapePoint { shape, slope, beta: self.beta.clone() });
+            best = best.max(self.solver.current.value);
+            let is_hopeless =
+                slope < 0.0 && best - self.solver.current.value > HOPELESS_FALL * self.n() as f64;
+            if self.model.family == Family::Gev && shape >= CREEPING_SHAPE && is_hopeless {
+                break;
+            }
         }
         self.solver.held[span].fill(false);
         self.solver.most_evaluations = allowed;

@@ -79,10 +79,12 @@ impl Fit {
     pub(crate) fn hasty(&self) -> Self {
         /// A climb that ends at a maximum takes under ten steps, with few of them shortened.
         const MOST_EVALUATIONS: usize = 40;
+        /// Along the ratio it takes about four. A climb that needs more is left to the fit's own solver.
+        const MOST_ALONG_RATIO: usize = 8;
         /// The last step then lands within about 1e-4 standard errors, which no p-value can tell.
         const TOLERANCE: f64 = 1e-4;
         let mut solver = Newton::new(Quadratic::dense(1));
-        solver.most_evaluations = MOST_EVALUATIONS;
+        solver.most_evaluations = MOST_ALONG_RATIO;
         solver.tolerance = TOLERANCE;
         let mut hasty = Self { hasty_solver: Some(Box::new(solver)), ..self.clone() };
         hasty.solver.most_evaluations = MOST_EVALUATIONS;

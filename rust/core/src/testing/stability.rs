@@ -41,12 +41,23 @@ pub struct MaxStability {
 impl MaxStability {
     /// Tests `maxima`, which are whole rows in any order within each.
     pub fn run(&self, maxima: &[f64], replicates: Replicates, runner: &mut Runner) -> Result<Verdict> {
+        self.run_with(None, maxima, replicates, runner)
+    }
+
+    /// `known` is the plain GEV fit of the same maxima, if one has been made.
+    pub(crate) fn run_with(
+        &self,
+        known: Option<&Fit>,
+        maxima: &[f64],
+        replicates: Replicates,
+        runner: &mut Runner,
+    ) -> Result<Verdict> {
         require((1..=3).contains(&self.alternative), "the alternative must be 1, 2 or 3")?;
         let whole = self.m >= 2 && maxima.len().is_multiple_of(self.m) && !maxima.iter().any(|x| x.is_nan());
         require(whole, "the test needs whole rows of at least two maxima")?;
         require_count("rows", maxima.len() / self.m, MIN_ROWS)?;
         let mut spec = Spec { recording: self.recording, ..Spec::new(Family::Gev) };
-        let fit = match Fit::new(maxima, 1, &spec) {
+        let fit = match known.cloned().map_or_else(|| Fit::new(maxima, 1, &spec), Ok) {
             // The ratio is still defined when the null's supremum is on the boundary.
             Err(Error::NoEstimate(Failure::ShortTail)) => {
                 spec.parameters[SHAPE] = Parameter::Fixed(LOWEST_SHAPE);
