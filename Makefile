@@ -3,6 +3,9 @@ BIN := .venv/bin
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 export VIRTUAL_ENV := $(abspath .venv)
 
+# Cargo cannot reach make's job server, and would warn of it.
+unexport MAKEFLAGS
+
 OLDEST := target/oldest
 # Each "name>=version" that pyproject.toml declares for users, as name==version. The oldest need Python 3.10.
 MINIMUMS = $(shell sed -n '/^\[project\]/,/^\[dependency-groups\]/p' pyproject.toml \

@@ -163,8 +163,8 @@ COMMON = {
     "calibration": Entry(
         '{"asymptotic", "parametric"}',
         "The limit law, or the bootstrap. The limit law gives way to a bootstrap that stops early "
-        "where it does not hold: at a shape of -0.5 or less, and for the score test on rounded data. "
-        "The result says which ran.",
+        "where it does not hold: at a shape of -0.5 or less, unless the misfit is gross, and for the "
+        "score test on rounded data. The result says which ran.",
     ),
     "alternative": Entry(
         '{"A1", "A2", "A3"}',
