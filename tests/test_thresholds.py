@@ -55,6 +55,11 @@ def test_the_step_of_real_records(name, step):
     assert ex.gpd_test(record, record.quantile(0.9), rng=0).rounding == pytest.approx(step, rel=1e-3)
 
 
+def test_flows_kept_to_two_figures_get_no_fraction_of_their_coarser_step():
+    lowest = series("long/flow_eno.csv.gz").resample("YS").min()
+    assert ex.fit_gev(lowest, tail="lower", shape=0, rounding="auto").rounding == 0.01
+
+
 def test_the_step_of_rain_in_inches_stored_in_millimetres():
     assert ex.gpd_test(table("rain.csv"), 30).rounding == pytest.approx(0.254, rel=1e-3)
 

@@ -16,6 +16,10 @@ const WINDOW: usize = 80;
 const MOST_FREQUENCIES: f64 = 60_000.0;
 /// Storing in a unit two thirds as large as the step still leaves this much of the peak.
 const WEAKEST_PEAK: f64 = 0.4;
+/// A peak of this share of another's height is as high, but for chance.
+const LIKE_PEAK: f64 = 0.75;
+/// Between one power of ten and the next.
+const MOST_OVERTONES: u8 = 9;
 /// The number of values that the unused ones would otherwise have had, at the least.
 const LEAST_HOLE_EVIDENCE: usize = 15;
 /// The highest values that speak for a threshold with few exceedances.
@@ -50,7 +54,9 @@ pub(crate) fn step_of_ascending(values: &[f64]) -> f64 {
     };
     let believable = |step: &f64| {
         let merged = distinct.windows(2).filter(|pair| pair[1] - pair[0] < *step / 2.0).count();
-        coherence(&distinct, step.recip()) > WEAKEST_PEAK && 4 * merged < distinct.len()
+        coherence(&distinct, step.recip()) > WEAKEST_PEAK
+            && 4 * merged < distinct.len()
+            && !is_overtone(&distinct, *step)
     };
     let by_peaks =
         || peaks(window, &gaps).into_iter().map(|frequency| at_peak(frequency.recip())).find(believable);
@@ -60,6 +66,14 @@ pub(crate) fn step_of_ascending(values: &[f64]) -> f64 {
         .find(|step| coherence(&distinct, step.recip()) > 0.99999);
     let by_holes = stored.and_then(|unit| step_from_holes(&distinct, &counts, unit));
     by_holes.or_else(by_peaks).or(stored).map_or(0.0, |step| tidy(step, &distinct))
+}
+
+/// Whether the peak at this step only echoes that of a multiple, on which most of the values lie.
+/// Values that are kept to two significant figures do that.
+fn is_overtone(distinct: &[f64], step: f64) -> bool {
+    let own = coherence(distinct, step.recip());
+    let echoes = |multiple: u8| coherence(distinct, (f64::from(multiple) * step).recip()) > LIKE_PEAK * own;
+    own < LIKE_PEAK && (2..=MOST_OVERTONES).any(echoes)
 }
 
 /// A step longer than the storage `unit` leaves some stored values unused, between others that
