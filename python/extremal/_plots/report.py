@@ -13,7 +13,7 @@ from .._series.extremogram import Extremogram
 from .._series.trace import Trace
 from .canvas import ALERT, BAND, DATA, MODEL, POINTS, get_axes, get_panels, legend, limit_to
 from .levels import Look, draw_curve
-from .series import draw_floods, plot_extremes
+from .series import draw_floods, draw_series
 
 # A4, in inches.
 _PAGE = (8.27, 11.69)
@@ -70,15 +70,12 @@ def plot_report_levels(report: Report, ax: Axes, log: bool) -> Axes:
 
 
 def _plot_record(report: Report, series: Trace, ax: Axes, log: bool) -> None:
-    plot_extremes(series, ax).set(ylabel=_quantity(report), title="The record")
     # As in the panel of levels, where red is for a history.
-    ax.lines[1].set_color(DATA)
-    ax.get_legend().remove()
-    ax.autoscale()
+    draw_series(ax, series, DATA, "gauged")
+    ax.set(ylabel=_quantity(report), title="The record")
     extremes = series.values[series.marked]
     if report.history is not None and series.is_dated:
         draw_floods(ax, report.history)
-        ax.lines[1].set_label("gauged")
         if log:
             ax.set_yscale("log")
         legend(ax)

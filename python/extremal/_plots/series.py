@@ -11,9 +11,8 @@ from .canvas import ALERT, MODEL, POINTS, get_axes, legend
 _MOST_COLUMNS = 20_000
 
 
-@draws("series")
-def plot_extremes(series: Trace, ax: Axes, threshold: float | None = None) -> Axes:
-    ax = get_axes(ax)
+def draw_series(ax: Axes, series: Trace, color: str, label: str) -> None:
+    """The series as a line, and its extremes as points with this color and label."""
     x, values, breaks, positions, is_dated, quantity = series
     line_x = np.insert(x, breaks, x[breaks])
     line_y = np.insert(values, breaks, np.nan)
@@ -22,10 +21,16 @@ def plot_extremes(series: Trace, ax: Axes, threshold: float | None = None) -> Ax
         line_x = np.repeat(line_x[edges], 2)
         line_y = np.column_stack([end.reduceat(line_y, edges) for end in (np.fmin, np.fmax)]).ravel()
     ax.plot(line_x, line_y, color="0.65", linewidth=0.5)
-    ax.plot(x[positions], values[positions], label="extremes", **{**POINTS, "color": ALERT})
+    ax.plot(x[positions], values[positions], label=label, **{**POINTS, "color": color})
+    ax.set(xlabel="Year" if is_dated else "Step", ylabel=quantity or "Value")
+
+
+@draws("series")
+def plot_extremes(series: Trace, ax: Axes, threshold: float | None = None) -> Axes:
+    ax = get_axes(ax)
+    draw_series(ax, series, ALERT, "extremes")
     if threshold is not None:
         ax.axhline(threshold, color=MODEL, linewidth=1, label=f"threshold {threshold:g}")
-    ax.set(xlabel="Year" if is_dated else "Step", ylabel=quantity or "Value")
     legend(ax)
     return ax
 

@@ -12,9 +12,6 @@ from .checks import Checks, checks_of
 from .trend import AveragedTrend
 from .wording import name_maxima
 
-# As the core has it for a series.
-_MOST_MISSING = 0.1
-
 
 def trend_advice(request: Request, model: ModelArgs, repeated: dict[str, object]) -> str:
     """What to do about a trend. repeated holds the options that a new call must keep, or None for each."""
@@ -64,8 +61,9 @@ def report_checks(request: Request, averaged: Averaged, advice: str) -> Checks:
     def with_absent_blocks(check: _wire.Check) -> _wire.Check:
         if check["topic"] != "gaps" or not is_rows:
             return check
-        share = max(check["facts"]["share"], _missing_blocks(request))
-        return {**check, "passed": share <= _MOST_MISSING, "facts": {"share": share}}
+        facts = check["facts"]
+        share = max(facts["share"], _missing_blocks(request))
+        return {**check, "passed": share <= facts["most"], "facts": {**facts, "share": share}}
 
     extremes = name_maxima(averaged.found, reading.tail)
     if isinstance(averaged, AveragedTrend):

@@ -182,7 +182,7 @@ impl Report {
             ));
         }
         let missing = record.missing_share();
-        checks.push(Topic::Gaps.unless(missing > MOST_MISSING, [("share", missing)]));
+        checks.push(Topic::Gaps.unless(missing > MOST_MISSING, [("share", missing), ("most", MOST_MISSING)]));
         let scale = self.mixture.median(&laws.scales);
         let step = self.averaged.rounding;
         checks.push(Topic::Rounding.unless(step > scale, [("step", step), ("scale", scale)]));
