@@ -12,3 +12,4 @@ pub(crate) mod sandwich;
 mod scan;
 pub(crate) mod search;
 mod starts;
+mod thinned;

@@ -1,5 +1,7 @@
 //! Finds every local maximum from the profile likelihood of the shape.
 
+use std::ops::Range;
+
 use super::fit::Fit;
 use crate::distribution::Family;
 use crate::error::Failure;
@@ -14,8 +16,8 @@ const FALLING_SHAPES: [f64; 19] = [
     -0.1, -0.2, -0.3, -0.4, -0.5, -0.6, -0.68, -0.75, -0.8, -0.85, -0.9, -0.94, -0.97, -0.99, -0.997, -1.2,
     -1.5, -2.0, -3.0,
 ];
-/// Beyond this shape a GEV's climbs creep along a narrow ridge, and cost as much as all the others.
-const CREEPING_SHAPE: f64 = 3.0;
+/// Outside these shapes a GEV's climbs creep along a narrow ridge, and cost far more than all the others.
+const EASY_SHAPES: Range<f64> = -0.5..3.0;
 /// In log-likelihood for each block. A GEV's profile that has fallen so far, and still falls there, is not followed on.
 const HOPELESS_FALL: f64 = 0.5;
 /// Each halves the steps around a slope that nearly vanishes. A maximum that still hides is a mere inflection.
@@ -53,12 +55,24 @@ impl Fit {
             return if found { Ok(()) } else { Err(Failure::NotConverged) };
         }
         let first = found.then(|| self.maximum_here());
-        let profile = self.shape_profile();
-        let maxima = first.into_iter().chain(self.interior_maxima(&profile));
+        let mut profile = Vec::new();
+        let others = if found && let Some(starts) = self.starts_from_thinned() {
+            starts.iter().filter_map(|start| self.maximum_from(start)).collect()
+        } else {
+            profile = self.shape_profile();
+            self.interior_maxima(&profile)
+        };
+        let maxima = first.into_iter().chain(others);
         let best =
             maxima.reduce(|best, next| if next.value > best.value + SAME_MAXIMUM { next } else { best });
         self.beta = best.ok_or_else(|| self.why_no_maximum(&profile))?.beta;
         Ok(())
+    }
+
+    /// The coefficients at each interior maximum that the profile shows.
+    pub(super) fn local_maxima(&mut self) -> Vec<Vec<f64>> {
+        let profile = self.shape_profile();
+        self.interior_maxima(&profile).into_iter().map(|maximum| maximum.beta).collect()
     }
 
     /// The other local maxima whose log-likelihood is at most `drop` below the estimate's.
@@ -183,9 +197,9 @@ impl Fit {
             let slope = self.solver.current.gradient[span.start];
             points.push(ShapePoint { shape, slope, beta: self.beta.clone() });
             best = best.max(self.solver.current.value);
-            let is_hopeless =
-                slope < 0.0 && best - self.solver.current.value > HOPELESS_FALL * self.n() as f64;
-            if self.model.family == Family::Gev && shape >= CREEPING_SHAPE && is_hopeless {
+            let fall = best - self.solver.current.value;
+            let is_hopeless = slope * shape < 0.0 && fall > HOPELESS_FALL * self.n() as f64;
+            if self.model.family == Family::Gev && !EASY_SHAPES.contains(&shape) && is_hopeless {
                 break;
             }
         }
@@ -200,7 +214,7 @@ impl Fit {
         for pair in profile.windows(2).filter(|pair| pair[0].slope > 0.0 && pair[1].slope <= 0.0) {
             // From one side, a Newton step can pass over a shallow maximum.
             for point in pair {
-                let Some(maximum) = self.maximum_from(point) else { continue };
+                let Some(maximum) = self.maximum_from(&point.beta) else { continue };
                 let is_between = (pair[0].shape..=pair[1].shape).contains(&self.model.locate(&maximum.beta));
                 maxima.push(maximum);
                 if is_between {
@@ -211,13 +225,15 @@ impl Fit {
         // A prior or covariates of the shape can hide a maximum from the profile, and a GPD's can lie beyond it.
         let at_zero = profile.iter().find(|point| point.shape == 0.0);
         let still_rising = profile.last().filter(|last| self.model.family == Family::Gpd && last.slope > 0.0);
-        maxima.extend(at_zero.into_iter().chain(still_rising).filter_map(|point| self.maximum_from(point)));
+        maxima.extend(
+            at_zero.into_iter().chain(still_rising).filter_map(|point| self.maximum_from(&point.beta)),
+        );
         maxima.dedup_by(|a, b| (a.value - b.value).abs() < SAME_MAXIMUM);
         maxima
     }
 
-    fn maximum_from(&mut self, point: &ShapePoint) -> Option<Maximum> {
-        self.beta.copy_from_slice(&point.beta);
+    fn maximum_from(&mut self, start: &[f64]) -> Option<Maximum> {
+        self.beta.copy_from_slice(start);
         let outcome = self.solver.maximize(&mut self.model, &mut self.beta);
         (outcome == Outcome::Interior).then(|| self.maximum_here())
     }

@@ -10,6 +10,8 @@ use crate::numeric::quadratic::Quadratic;
 
 /// Above this a shape is clear of the solver's bound at −1, so another bound has stopped it.
 pub(crate) const CLEAR_OF_LOWEST_SHAPE: f64 = -0.999;
+/// From here down the estimate is not normal, and a statistic nears its limit law too slowly for a usual p-value.
+pub(crate) const IRREGULAR_SHAPE: f64 = -0.5;
 /// The misfit at which a better maximum is looked for. [`Fit::may_have_another_maximum`] sets the unit.
 const POOR_FIT: f64 = 1.0;
 
@@ -30,6 +32,9 @@ impl Fit {
     }
 
     pub(crate) fn find_maximum(&mut self) -> Result<(), Failure> {
+        if let Some(failure) = self.piles_up() {
+            return Err(failure);
+        }
         let found = self.start(None) && self.climb();
         if found && !self.may_have_another_maximum(POOR_FIT) {
             return Ok(());
@@ -73,6 +78,15 @@ impl Fit {
             self.is_plain_gpd() && self.climb_ratio(&mut solver, self.model.design.point(0, start).shape);
         self.hasty_solver = Some(solver);
         is_found
+    }
+
+    /// Whether the tail is so short that the likelihood of a replicate often rises all the way to shape −1.
+    pub(crate) fn often_lacks_maximum(&self) -> bool {
+        let model = &self.model;
+        let is_free = model.design.is_stationary() && model.design.terms[SHAPE].fixed().is_none();
+        let is_likelihood =
+            matches!(model.estimator, Estimator::Likelihood | Estimator::ContinuousLikelihood);
+        is_free && is_likelihood && model.penalty.is_flat() && model.points.get(0).shape <= IRREGULAR_SHAPE
     }
 
     /// A copy for replicates of a very short tail. Many have no maximum, and the search for one costs a hundred fits.

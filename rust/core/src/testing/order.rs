@@ -75,6 +75,8 @@ impl OrderTest {
             "the entropy difference test needs r of at least 2; use the score test for r = 1",
         )?;
         require_count("blocks with all r values", fit.model.blocks.full, MIN_FULL_BLOCKS)?;
+        let hasty = fit.often_lacks_maximum().then(|| fit.hasty());
+        let fit = hasty.as_ref().unwrap_or(fit);
         match self {
             Self::EntropyParametric => {
                 Verdict::parametric(fit, &EntropyDifference, Tails::Both, replicates, runner)

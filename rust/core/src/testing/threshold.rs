@@ -11,13 +11,12 @@ use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
 use crate::error::{Error, Result, require, require_count};
 use crate::estimate::fit::Fit;
+use crate::estimate::search::IRREGULAR_SHAPE;
 use crate::model::spec::{Estimator, Spec};
 use crate::numeric::gamma::chi_square_tail;
 
 /// With fewer exceedances the limit laws of the statistics do not hold even roughly.
 pub(crate) const MIN_TESTED: usize = 10;
-/// From here down the estimate is not normal, and a statistic nears its limit law too slowly for a usual p-value.
-const IRREGULAR_SHAPE: f64 = -0.5;
 /// No replicate would reach a statistic whose p-value by the limit law is below this, so none is drawn.
 const GROSS_MISFIT: f64 = 1e-12;
 

@@ -1,0 +1,63 @@
+//! Searches a long record's GEV likelihood on a few hundred of its order statistics.
+//!
+//! A second maximum, or the lack of any, comes from the bulk of the values, which thinning keeps.
+//! The full search would take a thousand passes over the record.
+
+use super::fit::Fit;
+use crate::distribution::Family;
+use crate::error::Failure;
+use crate::model::likelihood::Model;
+use crate::model::spec::{Estimator, ScaleLink, Spec};
+
+/// So many evenly spaced order statistics stand for the record. Both ends are among them, so the supports agree.
+const THINNED: usize = 400;
+/// A shorter record is searched in full about as fast.
+const LEAST_VALUES: usize = 3 * THINNED;
+/// Fewer tied values than one in so many seldom leave the likelihood without a maximum.
+const TIED_ONE_IN: usize = 20;
+/// A climb to a clear maximum takes under ten.
+const MOST_EVALUATIONS: usize = 25;
+
+impl Fit {
+    /// Whether this is one GEV with three free parameters, for many exact maxima.
+    fn can_be_thinned(&self) -> bool {
+        let model = &self.model;
+        let is_free = model.design.is_stationary() && self.beta.len() == 3 && model.penalty.is_flat();
+        let is_exact = model.estimator == Estimator::Likelihood && model.gauge.is_exact();
+        let is_of_maxima = self.r() == 1 && model.observations.is_empty() && !model.is_process();
+        self.n() >= LEAST_VALUES && is_free && is_exact && is_of_maxima && model.design.link == ScaleLink::Log
+    }
+
+    /// Its data are this fit's standardised values, so its coefficients are this fit's `beta`.
+    fn thinned(&mut self) -> Option<Self> {
+        let values = self.model.ascending();
+        let kept: Vec<f64> = (0..THINNED).map(|k| values[k * (values.len() - 1) / (THINNED - 1)]).collect();
+        Model::new(&kept, 1, &Spec::new(Family::Gev)).ok().map(Self::unfitted)
+    }
+
+    /// Starts near each local maximum. `None` if the record must be searched in full.
+    pub(super) fn starts_from_thinned(&mut self) -> Option<Vec<Vec<f64>>> {
+        let mut thinned = self.can_be_thinned().then(|| self.thinned())??;
+        let maxima = thinned.local_maxima();
+        let restored = |beta: &Vec<f64>| thinned.model.design.restore(beta).collect();
+        (!maxima.is_empty()).then(|| maxima.iter().map(restored).collect())
+    }
+
+    /// The failure of a GEV that piles up on a tied minimum, as on the dry days of daily rain.
+    /// A short climb on the whole record must fail too.
+    pub(super) fn piles_up(&mut self) -> Option<Failure> {
+        if !self.can_be_thinned() {
+            return None;
+        }
+        let values = self.model.ascending();
+        let tied_minima = values.partition_point(|&x| x == values[0]);
+        if tied_minima * TIED_ONE_IN < values.len() {
+            return None;
+        }
+        let allowed = std::mem::replace(&mut self.solver.most_evaluations, MOST_EVALUATIONS);
+        let is_found = self.start(None) && self.climb();
+        self.solver.most_evaluations = allowed;
+        let is_piled = !is_found && matches!(self.thinned()?.find_maximum(), Err(Failure::HeavyTail { .. }));
+        is_piled.then_some(Failure::HeavyTail { tied_minima })
+    }
+}
