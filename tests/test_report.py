@@ -86,6 +86,15 @@ def test_storm_lengths_of_real_rain_tides_and_a_slow_river():
     assert "no storm length" in report.checks.raised["clustering"]
 
 
+def humidity(mean):
+    return pd.Series(np.random.default_rng(0).normal(mean, 9, len(RAIN)), RAIN.index).clip(upper=100)
+
+
+def test_a_record_that_reaches_its_bound_every_year_is_not_called_constant():
+    with pytest.raises(ex.DataError, match=r"extremes are constant.*reaches 100 [\d,]+ times"):
+        ex.analyze(humidity(90))
+
+
 def with_value(value):
     record = RAIN.copy()
     record.iloc[5000] = value
@@ -109,6 +118,7 @@ def with_value(value):
         ("dominant_value", lambda: with_value(220)),
         ("pause", lambda: RAIN[(RAIN > 20) & ((YEARS < 15) | (YEARS > 22))]),
         ("limit", lambda: RAIN.clip(upper=RAIN.nlargest(12).min())),
+        ("limit", lambda: humidity(78).round()),
         ("record_length", lambda: RAIN["2009":]),
         ("prior", lambda: ex.GEV(10, 2, 0.7).rvs(25, rng=0)),
     ],

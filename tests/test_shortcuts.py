@@ -72,6 +72,41 @@ def test_a_gross_misfit_of_a_short_tail_draws_no_replicate(step):
     assert whole.null_distribution.max() < early.statistic / 2
 
 
+@pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")
+def test_a_batch_says_where_a_threshold_test_needed_the_bootstrap():
+    sites = np.column_stack([ex.GPD(0, 1, [0.1, -0.7]).rvs((600, 2), rng=0), np.full(600, np.nan)])
+    found = ex.batch.select_threshold(sites, [0, 0.2], rng=0)
+    assert found["calibration"].tolist() == ["asymptotic", "parametric", ""]
+
+
+@pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")
+def test_a_short_tail_gives_up_few_replicates_that_have_a_maximum():
+    rows = ex.GEVr(2, 0, 1, -0.8).rvs(30, rng=0)
+    hasty = ex.ed_test(rows, n_resamples=299, rng=0)
+    whole = ex.bootstrap.parametric(ex.fit_gev(rows), statistic="ed", n_resamples=299, rng=0)
+    assert 20 < whole.n_failed <= hasty.n_failed <= whole.n_failed + 6
+
+
+@pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")
+def test_a_long_mixture_gets_the_better_of_two_maxima():
+    rng = np.random.default_rng(0)
+    shapes = []
+    for share in np.linspace(0.3, 0.5, 5):
+        values = np.where(rng.random(1500) < share, rng.gumbel(0, 0.05, 1500), rng.normal(5, 1, 1500))
+        fit = ex.fit_gev(values)
+        held = [ex.fit_gev(values, shape=shape).loglik for shape in np.arange(-0.8, 3, 0.2)]
+        assert fit.loglik >= max(held)
+        shapes.append(fit.params["shape"])
+    assert min(shapes) < 0 < 1 < max(shapes)
+
+
+@pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")
+def test_a_long_record_that_piles_up_on_its_dry_days_says_so():
+    rain = ex.simulate.daily_record("seasonal rain", rng=0).to_numpy()
+    with pytest.raises(ex.FitError, match=f"tied {np.sum(rain == 0)} times"):
+        ex.fit_gev(rain)
+
+
 def best_interior_shape(values):
     """By brute force over the ratio of the shape to the scale."""
     ratios = np.expm1(np.arange(-15, 25, 0.01) + 0.005) / values.max()
@@ -145,7 +180,7 @@ def test_scalar_instructions_can_be_forced_and_give_the_same_fit():
         environment = {**os.environ, "EXTREMAL_INSTRUCTIONS": name}
         return subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True)
 
-    name, *params = run("scalar").stdout.split()
+    name, *params = run("Scalar").stdout.split()
     assert name == "scalar"
     assert_allclose(np.array(params, float), list(ex.fit_gev(ex.GEV().rvs(60, rng=0)).params.values()))
-    assert "DataError" in run("mmx").stderr
+    assert "DataError: EXTREMAL_INSTRUCTIONS cannot be followed" in run("mmx").stderr

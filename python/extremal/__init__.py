@@ -58,7 +58,7 @@ from ._testing.stability import max_stability_test
 from ._testing.threshold import gpd_test
 
 __version__: str = _core.VERSION
-INSTRUCTIONS: str = _core.use_instructions(_os.environ.get("EXTREMAL_INSTRUCTIONS") or None)
+INSTRUCTIONS: str = _core.use_instructions(_os.environ.get("EXTREMAL_INSTRUCTIONS", "").lower() or None)
 """The vector instructions in use: "avx512", "avx2", "neon" or "scalar". The environment variable
 EXTREMAL_INSTRUCTIONS forces a narrower set, if it is given before the import."""
 

@@ -12,6 +12,9 @@ from .reading import Reading
 
 _Result = TypeVar("_Result")
 
+# Rounding alone can tie a few values at the top.
+_LEAST_AT_LIMIT = 10
+
 
 def site_notes(notes: list[_wire.Note], reading: Reading, **words: object) -> list[Note]:
     def word(note: _wire.Note) -> Note:
@@ -40,6 +43,11 @@ def data_error(
                 "data must be finite or NaN, never infinite; "
                 f"got {values.flat[int(facts['position'])]:g} at {where}"
             )
+        case "constant" if np.nanmin(values) < np.nanmax(values):
+            message = (
+                f"the extremes are constant (every one is {reading.sign * facts['value'] + 0:g}), "
+                "so they have no scale to estimate"
+            )
         case "constant":
             message = (
                 f"the data are constant (every value is {reading.sign * facts['value'] + 0:g}), "
@@ -62,7 +70,22 @@ def data_error(
             return few_exceedances(int(facts["found"]), int(facts["needed"]), threshold, reading)
         case _:
             message = failure["message"]
+    if failure["status"] == "no_estimate" or failure["cause"] == "constant":
+        message += _limit_reached(reading)
     return FitError(message) if failure["status"] == "no_estimate" else DataError(message)
+
+
+def _limit_reached(reading: Reading) -> str:
+    """A further sentence if the record keeps coming back to its most extreme value, and else nothing."""
+    oriented = reading.sign * reading.record.values
+    highest = np.nanmax(oriented)
+    count = np.count_nonzero(oriented == highest)
+    if count < _LEAST_AT_LIMIT or highest == np.nanmin(oriented):
+        return ""
+    return (
+        f". The record reaches {reading.sign * highest + 0:g} {count:,} times and never passes it. If that "
+        "is a bound, or the end of the gauge's range, there is no tail beyond it to fit"
+    )
 
 
 def few_exceedances(found: int, needed: int, threshold: float | None, reading: Reading) -> DataError:

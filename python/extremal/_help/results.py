@@ -7,6 +7,7 @@ _OF_FITS = (
     "For each site: status, n, the parameters with their ``_stderr``, loglik, notes and, if asked for, "
     "return_level with its ``_low`` and ``_high``."
 )
+_OF_CHOICES = f"{_OF_FITS} They are those of the fit at the choice, which is in selected, with its pvalue."
 _NUMBERS = "float or ndarray"
 
 # For the calls whose names match each pattern. The first that matches is used.
@@ -51,12 +52,17 @@ BY_NAME = {
     r"batch\.fit_gpd": Entry(
         _BATCH, f"{_OF_FITS} Also threshold, rounding and rate. A level short of a site's threshold is NaN."
     ),
-    r"batch\.select_.*": Entry(
+    r"batch\.select_r": Entry(
         _BATCH,
-        f"{_OF_FITS} They are those of the fit at the choice, which is in selected, with its pvalue. "
-        'With calibration="table", calibration says what ran at each site: "table", "parametric", or '
-        '"table and parametric" where it differs by r.',
+        f'{_OF_CHOICES} With calibration="table", calibration says what ran at each site: "table", '
+        '"parametric", or "table and parametric" where it differs by r.',
     ),
+    r"batch\.select_threshold": Entry(
+        _BATCH,
+        f'{_OF_CHOICES} With calibration="asymptotic", calibration says what ran at each site: "asymptotic", '
+        '"parametric", or "asymptotic and parametric" where it differs by threshold.',
+    ),
+    r"batch\.select_block_length": Entry(_BATCH, _OF_CHOICES),
     r"bootstrap\.multiplier": Entry("ndarray", "In shape (n_resamples, k)."),
     r"simulate\.daily_record": Entry("Series", "Indexed by day, with a name and units."),
     r"simulate\.(smith|schlather|gaussian_copula)": Entry(

@@ -101,7 +101,8 @@ class FitColumns(NamedTuple):
     measures: tuple[str, ...]
     """What is asked beyond the levels, in order."""
     has_atom: bool
-    is_tabled: bool
+    calibration: str | None
+    """The one asked for, if some sites may need the bootstrap instead."""
 
     @property
     def questions(self) -> int:
@@ -129,7 +130,7 @@ class FitColumns(NamedTuple):
             "loglik",
         ]
         names += ["selected", "pvalue"] if self.chooses else []
-        names += ["calibration"] if self.is_tabled else []
+        names += ["calibration"] if self.calibration else []
         names += ["trend_pvalue"] if self.has_covariates else []
         names += self._measured[:: 1 if self.interval else 3]
         names += ["atom_share"] if self.has_atom else []
@@ -145,9 +146,9 @@ class FitColumns(NamedTuple):
             return rows[..., first + LEVELS.index(name) : first + 3 * len(self.periods) : 3]
         if name in self._measured:
             return rows[..., fields["answers"][3 * len(self.periods) + self._measured.index(name)]]
-        if name == "calibration":
+        if name == "calibration" and self.calibration:
             share = rows[..., fields["resampled"][0]]
-            kinds = np.array([*(calibration_that_ran("table", part) for part in (0, 0.5, 1)), ""])
+            kinds = np.array([*(calibration_that_ran(self.calibration, part) for part in (0, 0.5, 1)), ""])
             return np.asarray(
                 kinds[np.where(np.isnan(share), -1, (share > 0).astype(np.int8) + (share == 1))]
             )

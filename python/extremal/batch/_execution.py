@@ -229,8 +229,16 @@ def _columns(
         any(term.design for term in terms),
         (*(name for name, _ in options.losses), *(_ATTRIBUTION if attributes else ())),
         first.args.atom is not None,
-        getattr(getattr(first.selector, "test", None), "calibration", None) == "table",
+        _calibration_that_may_yield(first.selector),
     )
+
+
+def _calibration_that_may_yield(selector: _wire.Selector | None) -> str | None:
+    """A table, or a threshold test's limit law: each gives way to the bootstrap where it does not hold."""
+    test = selector.test if isinstance(selector, _wire.TestSequence) else None
+    if isinstance(test, _wire.OrderTest) and test.calibration == "table":
+        return "table"
+    return "asymptotic" if isinstance(test, _wire.ThresholdTest) and not test.bootstrap else None
 
 
 def _questions(

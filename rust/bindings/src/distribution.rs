@@ -4,7 +4,7 @@ use extremal_core::{self as core, Family, Function, Params};
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 
-use crate::call::{Floats, detached, exception};
+use crate::call::{DataError, Floats, detached, exception};
 use crate::names::Named;
 use crate::outcome::Vector;
 
@@ -49,6 +49,7 @@ pub fn block_information(r: usize, scale: f64, shape: f64) -> PyResult<[[f64; 3]
 /// Forces an instruction set if one is named, and gives the name of that in use.
 #[pyfunction]
 pub fn use_instructions(name: Option<&str>) -> PyResult<&'static str> {
-    name.into_iter().try_for_each(core::force_instruction_set).map_err(exception)?;
+    let named = |error| DataError::new_err(format!("EXTREMAL_INSTRUCTIONS cannot be followed: {error}"));
+    name.into_iter().try_for_each(core::force_instruction_set).map_err(named)?;
     Ok(core::instruction_set_name())
 }

@@ -287,7 +287,10 @@ fn check_limit(record: &Record) -> Option<Check> {
     let next: f64 =
         std::iter::successors(next_below(&highest), next_below).take(NEXT_VALUES).map(spells).sum();
     let facts = [("value", record.site.tail.orient(highest)), ("count", count)];
-    (count >= LEAST_RECURRENCES * next / NEXT_VALUES as f64).then(|| Topic::Limit.unless(true, facts))
+    let usual = next / NEXT_VALUES as f64;
+    // Coarse cells hold many values each, and then a lesser heap is beyond chance.
+    let is_heaped = count - usual > CRITICAL * (count + usual / NEXT_VALUES as f64).sqrt();
+    (count >= LEAST_RECURRENCES * usual || is_heaped).then(|| Topic::Limit.unless(true, facts))
 }
 
 /// The level of a GEV fitted to the maxima by maximum likelihood, with its 99% profile limits.
