@@ -39,6 +39,7 @@ if __name__ == "__main__":
             "checks": averaged.report_checks,
             "trends": climate.report_averaged,
             "table": orders.report_table,
+            "short_tails": orders.report_short_tails,
             "sequential": thresholds.report_sequential,
             "choices": averaged.report_choices,
             "false_rejections": thresholds.report_false_rejections,

@@ -55,6 +55,20 @@ def report_table() -> None:
     print_table(["ξ", "r", *(f"{test}, {n}" for test in TESTS for n in sizes)], rows)
 
 
+def report_short_tails() -> None:
+    samples = 2000
+    heading(
+        "Size of the bootstrap tests for r with a very short tail, among samples that have a fit.",
+        samples,
+        0.05,
+    )
+    rows = []
+    for shape, (test, r) in itertools.product((-0.6, -0.8), (("score", 1), ("ed", 2), ("ed", 10))):
+        pvalues = repeat(samples, null, 50, r, shape, test, "parametric")
+        rows.append([shape, r, test, rejected(pvalues), np.isnan(pvalues).sum()])
+    print_table(["ξ", "r", "Test", "Size at n = 50, %", "Samples with no fit"], rows)
+
+
 def entropy_null(rng: Any, n: int, r: int, shape: float) -> list[float]:
     rows = ex.GEVr(r, shape=shape).rvs(n, rng=rng)
     at_truth = pvalue(rng, rows, "ed", "normal", loc=0, scale=1, shape=shape)

@@ -15,6 +15,8 @@ from ..report import print_table
 from .timing import Work, duration, seconds
 
 RECORDS = 200
+CHOICES = ("select_threshold", "select_r", "select_block_length", "analyze")
+SHAPES = (0.1, -0.3, -0.7, -0.9)
 WORLDS = (
     "seasonal rain",
     "weibull rain",
@@ -48,7 +50,10 @@ def _calls(series: pd.Series) -> dict[str, Callable[[], Any]]:
     return {
         "select_threshold": lambda: ex.select_threshold(series, rng=0, workers=1),
         "select_r": lambda: ex.select_r(largest, n_resamples=199, rng=0, workers=1),
-        "select_block_length": lambda: ex.select_block_length(series, [90, 180, 360], rng=0, workers=1),
+        "select_block_length": lambda: ex.select_block_length(series, workers=1),
+        "select_block_length, three long ones": lambda: ex.select_block_length(
+            series, [90, 180, 360], workers=1
+        ),
         "analyze": lambda: ex.analyze(series, workers=1),
         "fit_gev, with a level": lambda: ex.fit_gev(maxima).return_level(100),
         "fit_gpd, with a level": lambda: ex.fit_gpd(series, threshold, run_length=3).return_level(100),
@@ -94,6 +99,16 @@ def spread(worlds: tuple[str, ...], names: tuple[str, ...] | None = None) -> Ite
         )
 
 
+def short_tails() -> Iterator[tuple[str, ...]]:
+    days = pd.date_range("1971", "2020-12-31")
+    for name in CHOICES:
+        medians = []
+        for shape in SHAPES:
+            records = (ex.GPD(0, 30, shape).rvs(len(days), rng=seed) for seed in range(5))
+            medians.append(np.median([_time(_calls(pd.Series(x, days))[name])[0] for x in records]))
+        yield f"`{name}`", *map(duration, medians)
+
+
 def report_cliffs() -> None:
     warnings.simplefilter("ignore", ex.ExtremalWarning)
     header = ("Call", "Median", "Slowest", "Ratio", "Slowest world", "Errors")
@@ -101,6 +116,8 @@ def report_cliffs() -> None:
     print_table(header, spread(WORLDS[:1], ("select_threshold", "analyze")))
     print(f"{RECORDS} rounded records of {len(WORLDS)} worlds:\n")
     print_table(header, spread(WORLDS))
+    print("The median of five records of daily GPD values:\n")
+    print_table(("Call", *(f"ξ = {shape}" for shape in SHAPES)), short_tails())
 
 
 def table_cost() -> float:
