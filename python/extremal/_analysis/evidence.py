@@ -58,26 +58,28 @@ class SiteAnalysis:
 
     def inputs(self, index: int, notes: Iterable[Note] = ()) -> FitInputs:
         """What a fit of this candidate is made from. Its failure is raised if it has no sample."""
-        sample = self.candidates[index]["sample"]
+        request = self.request
+        candidate = self.found["candidates"][index]
+        sample = candidate["sample"]
         if sample is None:
             raise self.error(index)
-        reading = self.request.reading
+        reading = request.reading
         rows = sample["rows"].reshape(-1, sample["r"])
-        is_gpd = self.spec.family == "gpd"
-        threshold: float | Floats = 0.0
-        if isinstance(self.request.sampling, _wire.PeakRule):
-            levels = sample["thresholds"]
-            threshold = levels if self.request.threshold_varies else float(levels[0])
         terms = self.terms
         spec = self.spec
-        if self.request.scans_with_covariates:
+        threshold: float | Floats = 0.0
+        has_peaks = isinstance(request.sampling, _wire.PeakRule)
+        if has_peaks:
+            levels = sample["thresholds"]
+            threshold = levels if request.threshold_varies else float(levels[0])
+        if has_peaks and request.scans_with_covariates:
             own_rows = np.searchsorted(reading.observed_positions(), sample["sources"])
             terms = tuple(term.in_rows(own_rows) for term in terms)
-            spec = self.request.args.spec(terms, reading.sign)
+            spec = request.args.spec(terms, reading.sign)
         if sample["rounding"] != spec.rounding:
             spec = spec._replace(rounding=sample["rounding"])
-        prior = self.request.args.prior
-        if prior is None and (added := self.candidates[index]["beta_prior"]) is not None:
+        prior = request.args.prior
+        if prior is None and (added := candidate["beta_prior"]) is not None:
             prior = Prior(shape=import_extra("scipy.stats").beta(*added))
             spec = spec._replace(prior=densities(prior, reading.sign))
         context = _wire.Context(
@@ -85,7 +87,7 @@ class SiteAnalysis:
             self.found["lowest"],
             self.found["highest"],
             sample["per_year"] or 1.0,
-            len(rows) if is_gpd else None,
+            len(rows) if spec.family == "gpd" else None,
             self.found["present"],
             sample["atom"] and _wire.Atom(**sample["atom"]),
         )
@@ -102,10 +104,10 @@ class SiteAnalysis:
             self.source,
             self.describe(sample, index),
             tuple(notes),
-            self.request.args.history,
-            self._is_declustered,
+            request.args.history,
+            has_peaks and self._is_declustered,
             reading.record.quantity,
-            self.request.period_unit if sample["per_year"] is None else "years",
+            request.period_unit if sample["per_year"] is None else "years",
         )
 
     @property

@@ -28,8 +28,11 @@ def run_site(request: Request, run: Run | None) -> tuple[SiteAnalysis, list[_wir
 def only_candidate(request: Request, run: Run | None) -> tuple[FitInputs, _wire.Estimate | None]:
     """For a request with no selector. It warns of every note, and raises any failure."""
     analysis, found = run_site(request, run)
-    notes = [*request.reading.notes, *site_notes(found, request.reading)]
-    announce(notes)
-    if analysis.candidates[0]["failure"] is not None:
+    notes = request.reading.notes
+    if notes or found:
+        notes = (*notes, *site_notes(found, request.reading))
+        announce(notes)
+    candidate = analysis.found["candidates"][0]
+    if candidate["failure"] is not None:
         raise analysis.error(0)
-    return analysis.inputs(0, notes), analysis.candidates[0]["estimate"]
+    return analysis.inputs(0, notes), candidate["estimate"]

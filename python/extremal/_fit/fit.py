@@ -54,6 +54,7 @@ if TYPE_CHECKING:
 
 # Standard errors are then good to about 2%.
 _COVARIANCE_REPLICATES = 999
+_ONE_FIT = Run()
 
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
@@ -619,6 +620,6 @@ class Fit(FittedModel):
 
 
 def fit_request(request: Request) -> Fit:
-    inputs, estimate = only_candidate(request, Run())
+    inputs, estimate = only_candidate(request, _ONE_FIT)
     assert estimate is not None
     return Fit._of(inputs, estimate)

@@ -34,7 +34,7 @@ SIGN_ATTR = "sign_of_minima"
 """In the attrs of minima: their common_sign when they were taken."""
 
 
-# This, Reading, SiteAnalysis and FitInputs are never assigned to. Freezing them costs a tenth of a small fit.
+# Treat this, Reading, SiteAnalysis and FitInputs as frozen. Enforcing that costs a tenth of a small fit.
 @dataclasses.dataclass(eq=False)
 class Record:
     """The data of one site, or of many that share their rows."""
