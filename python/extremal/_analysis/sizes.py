@@ -25,8 +25,10 @@ _VALUES_LOOKED_AT = 2**16
 def require_room(request: Request) -> int:
     """Refuses a scan that one site could not hold. Gives its size in floats."""
     sampling = request.sampling
+    if isinstance(sampling, _wire.GivenRows) and request.selector is None:
+        return 0
     rows = request.reading.timeline.length
-    if isinstance(sampling, _wire.GivenRows) and request.selector is not None:
+    if isinstance(sampling, _wire.GivenRows):
         what = f"max_r={sampling.r}"
         count = sampling.r
         floats = _FLOATS_PER_RANKED * rows * count * (count + 1) // 2

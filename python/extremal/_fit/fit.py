@@ -68,6 +68,12 @@ class Fit(FittedModel):
 
     _exported = ("method", "params", "stderr", "cov", "aic", "bic", *FittedModel._described)
 
+    def __post_init__(self) -> None:
+        # Naming the arrays is faster than Result's search for them.
+        self._coefficients.setflags(write=False)
+        if self._covariance is not None:
+            self._covariance.setflags(write=False)
+
     @classmethod
     def _of(cls, inputs: FitInputs, estimate: _wire.Estimate) -> "Fit":
         return cls(estimate["loglik"], inputs, estimate["coefficients"], estimate["covariance"])

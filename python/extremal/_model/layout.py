@@ -2,7 +2,7 @@
 
 import functools
 import math
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -43,10 +43,13 @@ class Layout(NamedTuple):
     def errors(self, coefficients: list[float], covariance: list[float]) -> dict[str, float]:
         """The standard errors by name. With so few numbers, lists are several times faster than arrays."""
         stride = len(coefficients) + 1
-        errors = [0.0 if place is None else math.sqrt(covariance[place * stride]) for place in self.places]
-        if self.logged is not None:
-            errors[self.logged] *= math.exp(coefficients[cast(int, self.places[self.logged])])
-        return dict(zip(self.names, errors, strict=True))
+        errors = {}
+        for k, place in enumerate(self.places):
+            error = 0.0 if place is None else math.sqrt(covariance[place * stride])
+            if place is not None and k == self.logged:
+                error *= math.exp(coefficients[place])
+            errors[self.names[k]] = error
+        return errors
 
     def slopes(self, parameters: Floats) -> Floats:
         """The derivatives of the parameters in the coefficients."""
