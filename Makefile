@@ -4,7 +4,7 @@ export PYO3_PYTHON := $(abspath $(BIN)/python)
 export VIRTUAL_ENV := $(abspath .venv)
 
 # Cargo cannot reach make's job server, and would warn of it.
-unexport MAKEFLAGS
+unexport MAKEFLAGS MFLAGS
 
 OLDEST := target/oldest
 # Each "name>=version" that pyproject.toml declares for users, as name==version. The oldest need Python 3.10.
