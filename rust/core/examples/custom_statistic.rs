@@ -21,7 +21,7 @@ impl Statistic for TopGap {
 
 fn pvalue(maxima: &[f64], workers: Option<usize>) -> Result<f64> {
     let fit = Fit::new(maxima, 1, &Spec::new(Family::Gev))?;
-    let replicates = Replicates::new(Seed::new(7), 199);
+    let replicates = Replicates::new(Seed::new(7), 999);
     let gap = observed(&fit, &TopGap, replicates)[0];
     // A row holds the three refitted coefficients and then the statistic. It is NaN if the refit failed.
     let table = parametric(&fit, &[&TopGap], replicates, &mut Runner::new(workers))?;

@@ -36,7 +36,7 @@ fn more_replicates_need_no_more_allocations() {
         (Fit::new(&excesses, 1, &Spec::new(Family::Gpd)).unwrap(), &[&Edf::AndersonDarling]),
     ];
     for (fit, statistics) in cases {
-        let [few, many] = [20, 220].map(|count| {
+        let [few, many] = [100, 1100].map(|count| {
             let before = ALLOCATIONS.load(Relaxed);
             parametric(
                 &fit,
@@ -48,6 +48,6 @@ fn more_replicates_need_no_more_allocations() {
             ALLOCATIONS.load(Relaxed) - before
         });
         // The test harness's own thread may allocate a little meanwhile.
-        assert!(many < few + 20, "{few} allocations for 20 replicates, but {many} for 220");
+        assert!(many < few + 20, "{few} allocations for 100 replicates, but {many} for 1,100");
     }
 }
