@@ -1,13 +1,11 @@
 //! Signs that a fit, though verified, is not to be relied on.
 
 use crate::estimate::fit::Fit;
+use crate::estimate::search::IRREGULAR_SHAPE;
 use crate::interrupt::paced;
 use crate::model::spec::Estimator;
 use crate::notes::{Flag, Note};
 use crate::numeric::jet::SHAPE;
-
-/// Below this shape the likelihood is not regular (Smith, 1985).
-const IRREGULAR_SHAPE: f64 = -0.5;
 
 /// Adds to `notes` what there is to know of `fit`.
 pub fn check(fit: &mut Fit, notes: &mut Vec<Note>) {

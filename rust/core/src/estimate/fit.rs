@@ -86,6 +86,16 @@ impl Fit {
         self.model.family
     }
 
+    /// Whether this is the likelihood of one law of `family`, with every parameter free and nothing more.
+    pub(super) fn is_plain(&self, family: Family) -> bool {
+        let model = &self.model;
+        let parameters = if family == Family::Gev { 3 } else { 2 };
+        let is_whole = model.gauge.limit.is_infinite() && model.observations.is_empty();
+        let is_free =
+            model.design.is_stationary() && self.beta.len() == parameters && model.penalty.is_flat();
+        model.family == family && model.estimator == Estimator::Likelihood && is_whole && is_free
+    }
+
     /// The number of blocks, or of excesses.
     pub fn n(&self) -> usize {
         self.model.blocks.n

@@ -6,7 +6,6 @@
 use super::fit::Fit;
 use crate::distribution::Family;
 use crate::interrupt::checkpoint;
-use crate::model::spec::Estimator;
 use crate::numeric::jet::{Jet, SCALE, SHAPE};
 use crate::numeric::kernel::{Point, Reduced};
 use crate::numeric::lanes::{Real, dispatch};
@@ -89,14 +88,6 @@ impl Objective for Ratio<'_> {
 }
 
 impl Fit {
-    /// Whether this is the likelihood of one GPD with both parameters free, and nothing more.
-    pub(super) fn is_plain_gpd(&self) -> bool {
-        let model = &self.model;
-        let is_whole = model.gauge.limit.is_infinite() && model.observations.is_empty();
-        let is_free = model.design.is_stationary() && self.beta.len() == 2 && model.penalty.is_flat();
-        model.family == Family::Gpd && model.estimator == Estimator::Likelihood && is_whole && is_free
-    }
-
     /// Fits a replicate of a plain GPD with about this `shape`. False if it finds no maximum.
     /// The fit's own solver may be left where it was, so the result has no standard errors.
     pub(super) fn climb_ratio(&mut self, solver: &mut Newton, shape: f64) -> bool {
@@ -118,7 +109,7 @@ impl Fit {
     pub(super) fn has_lone_maximum(&mut self) -> bool {
         self.model.locate(&self.beta);
         let point = self.model.points.get(0);
-        if !self.is_plain_gpd() || self.model.gauge.half > FINE_CELL * point.scale {
+        if !self.is_plain(Family::Gpd) || self.model.gauge.half > FINE_CELL * point.scale {
             return false;
         }
         let lowest = self.model.ascending()[0];

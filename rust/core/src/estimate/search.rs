@@ -1,7 +1,7 @@
 //! Finds the best interior maximum: one climb, and a scan over the shape if that fails or fits poorly.
 
 use super::fit::Fit;
-use crate::distribution::Params;
+use crate::distribution::{Family, Params};
 use crate::error::Failure;
 use crate::model::spec::Estimator;
 use crate::numeric::jet::{SCALE, SHAPE};
@@ -10,7 +10,7 @@ use crate::numeric::quadratic::Quadratic;
 
 /// Above this a shape is clear of the solver's bound at −1, so another bound has stopped it.
 pub(crate) const CLEAR_OF_LOWEST_SHAPE: f64 = -0.999;
-/// From here down the estimate is not normal, and a statistic nears its limit law too slowly for a usual p-value.
+/// From here down the likelihood is not regular (Smith, 1985), and a statistic nears its limit law slowly.
 pub(crate) const IRREGULAR_SHAPE: f64 = -0.5;
 /// The misfit at which a better maximum is looked for. [`Fit::may_have_another_maximum`] sets the unit.
 const POOR_FIT: f64 = 1.0;
@@ -45,7 +45,7 @@ impl Fit {
 
     /// Whether a plain GPD climbs from `start` to a maximum that is in no doubt.
     pub(super) fn climbs_to_sure_maximum(&mut self, start: Params) -> bool {
-        if !self.is_plain_gpd() || start.scale <= 0.0 {
+        if !self.is_plain(Family::Gpd) || start.scale <= 0.0 {
             return false;
         }
         self.set_constant(SCALE, start.scale / self.model.units.spread);
@@ -74,8 +74,8 @@ impl Fit {
 
     fn climb_hastily(&mut self, start: &[f64]) -> bool {
         let Some(mut solver) = self.hasty_solver.take() else { return false };
-        let is_found =
-            self.is_plain_gpd() && self.climb_ratio(&mut solver, self.model.design.point(0, start).shape);
+        let is_found = self.is_plain(Family::Gpd)
+            && self.climb_ratio(&mut solver, self.model.design.point(0, start).shape);
         self.hasty_solver = Some(solver);
         is_found
     }

@@ -7,7 +7,7 @@ use super::fit::Fit;
 use crate::distribution::Family;
 use crate::error::Failure;
 use crate::model::likelihood::Model;
-use crate::model::spec::{Estimator, ScaleLink, Spec};
+use crate::model::spec::Spec;
 
 /// So many evenly spaced order statistics stand for the record. Both ends are among them, so the supports agree.
 const THINNED: usize = 400;
@@ -22,10 +22,11 @@ impl Fit {
     /// Whether this is one GEV with three free parameters, for many exact maxima.
     fn can_be_thinned(&self) -> bool {
         let model = &self.model;
-        let is_free = model.design.is_stationary() && self.beta.len() == 3 && model.penalty.is_flat();
-        let is_exact = model.estimator == Estimator::Likelihood && model.gauge.is_exact();
-        let is_of_maxima = self.r() == 1 && model.observations.is_empty() && !model.is_process();
-        self.n() >= LEAST_VALUES && is_free && is_exact && is_of_maxima && model.design.link == ScaleLink::Log
+        let is_of_exact_maxima = self.r() == 1 && !model.is_process() && model.gauge.is_exact();
+        self.n() >= LEAST_VALUES
+            && self.is_plain(Family::Gev)
+            && is_of_exact_maxima
+            && model.design.is_linear()
     }
 
     /// Its data are this fit's standardised values, so its coefficients are this fit's `beta`.

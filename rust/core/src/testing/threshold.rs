@@ -98,7 +98,7 @@ impl ThresholdTest {
         };
         let is_gross = || self != Self::Score && edf_pvalue(Precision::Rough) < GROSS_MISFIT;
         if !has_limit && !is_gross() {
-            return Verdict::sequential(fit, statistic, replicates, runner);
+            return Verdict::sequential(fit, statistic, value, replicates, runner);
         }
         let pvalue = match self {
             Self::Moran => chi_square_tail(fit.n(), value),

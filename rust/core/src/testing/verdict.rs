@@ -79,13 +79,14 @@ impl Verdict {
     }
 
     /// The same for an upper tail, by Besag and Clifford's (1991) rule, which stops once the p-value is plainly large.
+    /// `value` is the statistic on the data.
     pub(crate) fn sequential(
         fit: &Fit,
         statistic: &dyn Statistic,
+        value: f64,
         replicates: Replicates,
         runner: &mut Runner,
     ) -> Result<Self> {
-        let value = observe(fit, statistic, replicates)?;
         let hasty = fit.hasty();
         let width = fit.beta.len() + 1;
         let mut null = Vec::new();
