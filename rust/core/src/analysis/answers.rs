@@ -1,6 +1,5 @@
 //! What a user asks of a fit, answered in the user's terms and with the notes that the answers call for.
 
-use super::site::{Extent, Tail};
 use crate::distribution::Family;
 use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
@@ -13,6 +12,7 @@ use crate::quantity::Target;
 use crate::quantity::conditions::Scenario;
 use crate::sample::atom::Atom;
 use crate::sample::drawn::Rate;
+use crate::sample::tail::{Extent, Tail};
 
 /// A level this many times farther from a typical extreme than the record's most extreme value
 /// rests on the shape alone. The 1,000-year level of 50 years with shape 0.2 is about 2.5 times.
@@ -147,7 +147,7 @@ impl Question {
     }
 
     /// The same question of a site with this oriented threshold, and perhaps with an event of its own.
-    pub(super) fn of_site(&self, threshold: f64, own_event: Option<f64>) -> Self {
+    pub(crate) fn of_site(&self, threshold: f64, own_event: Option<f64>) -> Self {
         let mut question = self.clone();
         match &mut question {
             Self::Coefficient(_) => {}
@@ -293,7 +293,7 @@ impl Context {
 
 /// A note on the most extreme oriented `level` that was asked for, if the record cannot support it.
 /// `reach` is how far the record's most extreme value lies beyond a typical extreme.
-pub(super) fn check_level(
+pub(crate) fn check_level(
     tail: Tail,
     Extent { lowest, highest }: Extent,
     reach: f64,

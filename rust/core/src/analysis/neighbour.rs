@@ -7,7 +7,7 @@ use crate::selection::selector::Candidate;
 
 impl Candidate {
     /// For a later `sample`. `None` unless both are excesses of one GPD, and its values are among these.
-    pub(super) fn lead_for(&self, sample: &Sample) -> Option<Lead> {
+    pub(crate) fn lead_for(&self, sample: &Sample) -> Option<Lead> {
         let (&[lower], &[higher]) = (&self.sample.thresholds[..], &sample.thresholds[..]) else {
             return None;
         };

@@ -2,10 +2,7 @@
 
 use std::sync::Arc;
 
-use super::blocks::Rows;
-use super::peaks::PeakRule;
-use super::site::{Extent, Record, Site};
-use super::{fit_checks, lengths, sample_checks};
+use super::fit_checks;
 use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
 use crate::error::{Error, Result, require};
@@ -14,57 +11,19 @@ use crate::model::prior::{Density, Form};
 use crate::model::spec::{Estimator, Parameter, Spec};
 use crate::notes::{Flag, Note, failed_replicates};
 use crate::numeric::jet::SHAPE;
+use crate::record::site::{Record, Site};
 use crate::sample::drawn::Sample;
-use crate::selection::candidates::rounding_above;
+use crate::sample::tail::Extent;
+use crate::sampling::blocks::Rows;
+use crate::sampling::checks::check_sample;
+use crate::sampling::lengths;
+use crate::sampling::rounding::Rounding;
+use crate::sampling::scheme::Sampling;
 use crate::selection::selector::{Candidate, Evidence, Selector};
-use crate::series::extraction::{BlockRule, Extraction};
+use crate::series::extraction::Extraction;
 
 /// For the shape of a tail that is known to end. It falls to zero at −1, so a mode always exists.
 const BOUNDED_PRIOR: Density = Density { form: Form::Beta(2.0, 2.0), loc: -1.0, scale: 1.0 };
-
-/// How a site's values become samples.
-#[derive(Clone, Debug)]
-pub enum Sampling {
-    /// The rows are blocks already.
-    Rows {
-        /// How many values of each to use.
-        r: usize,
-        /// Blocks a year, as their dates show it.
-        per_year: Option<f64>,
-    },
-    /// Blocks are taken from a series.
-    Blocks(BlockRule),
-    /// Peaks are taken from a series.
-    Peaks(PeakRule),
-    /// The maxima of blocks of each of several lengths are taken from a series.
-    Lengths {
-        /// In steps, ascending. Empty for the defaults.
-        lengths: Vec<usize>,
-        /// Each is tested against this many times itself. By default, against the next.
-        m: Option<usize>,
-    },
-}
-
-/// The step to which values were rounded.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Rounding {
-    /// This one, or none if it is 0.
-    Given(f64),
-    /// The one that each site's values show.
-    Found,
-}
-
-impl Rounding {
-    pub(super) fn step(self, values: &[f64], above: f64, notes: &mut Vec<Note>) -> f64 {
-        match self {
-            Self::Found => rounding_above(values, above),
-            Self::Given(step) => {
-                notes.extend(sample_checks::rounding_too_coarse(values, above, step));
-                step
-            }
-        }
-    }
-}
 
 /// Everything that is done at a site.
 pub struct Recipe {
@@ -124,10 +83,10 @@ impl Recipe {
         self.checked_samples(&site.record(notes)?, notes)
     }
 
-    pub(super) fn checked_samples(&self, record: &Record, notes: &mut Vec<Note>) -> Result<Samples> {
+    pub(crate) fn checked_samples(&self, record: &Record, notes: &mut Vec<Note>) -> Result<Samples> {
         let samples = self.samples(record, notes)?;
         if let Some((_, Ok(sample))) = samples.candidates.last() {
-            sample_checks::check(self, record, sample, samples.extraction.as_ref(), notes);
+            check_sample(&self.sampling, &self.spec, record, sample, samples.extraction.as_ref(), notes);
         }
         Ok(samples)
     }
@@ -143,7 +102,7 @@ impl Recipe {
         self.run_on(&site.record(notes)?, replicates, runner, notes)
     }
 
-    pub(super) fn run_on(
+    pub(crate) fn run_on(
         &self,
         record: &Record,
         replicates: Replicates,
@@ -151,12 +110,12 @@ impl Recipe {
         notes: &mut Vec<Note>,
     ) -> Result<Analysis> {
         let Samples { candidates, extraction, .. } = self.samples(record, notes)?;
-        let check_sample = |sample: &Sample, notes: &mut Vec<Note>| {
-            sample_checks::check(self, record, sample, extraction.as_ref(), notes)
+        let check = |sample: &Sample, notes: &mut Vec<Note>| {
+            check_sample(&self.sampling, &self.spec, record, sample, extraction.as_ref(), notes)
         };
         if self.selector.is_none() {
             // What is wrong with the sample may be why it has no fit.
-            candidates[0].1.iter().for_each(|sample| check_sample(sample, notes));
+            candidates[0].1.iter().for_each(|sample| check(sample, notes));
         }
         let sources =
             extraction.as_ref().map_or(record.site.timeline.len(), |extraction| extraction.coverage.len());
@@ -164,7 +123,7 @@ impl Recipe {
         analysis.evidence.iter().for_each(|evidence| note_evidence(evidence, notes));
         if let Some(Ok(candidate)) = analysis.selected.map(|index| &mut analysis.candidates[index]) {
             if self.selector.is_some() {
-                check_sample(&candidate.sample, notes);
+                check(&candidate.sample, notes);
             }
             if candidate.spec.prior == self.spec.prior {
                 fit_checks::check(&mut candidate.fit, notes);
@@ -176,7 +135,7 @@ impl Recipe {
     }
 
     /// Fits each sample, whose rows are among so many `sources`, and chooses.
-    pub(super) fn choose(
+    pub(crate) fn choose(
         &self,
         record: &Record,
         samples: Vec<(f64, Result<Sample>)>,
@@ -214,11 +173,11 @@ impl Recipe {
     }
 
     /// The same recipe, with other samples.
-    pub(super) fn with(&self, sampling: Sampling) -> Self {
+    pub(crate) fn with(&self, sampling: Sampling) -> Self {
         Self { sampling, selector: self.selector.clone(), spec: self.spec.clone(), ..*self }
     }
 
-    pub(super) fn samples(&self, record: &Record, notes: &mut Vec<Note>) -> Result<Samples> {
+    pub(crate) fn samples(&self, record: &Record, notes: &mut Vec<Note>) -> Result<Samples> {
         record.require_variation()?;
         let every_order = self.selector.is_some();
         let mut extraction = None;

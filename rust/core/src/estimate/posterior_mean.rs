@@ -2,6 +2,7 @@
 
 use super::fit::Fit;
 use crate::error::Failure;
+use crate::model::checks::MOST_COEFFICIENTS;
 use crate::model::spec::ScaleLink;
 use crate::numeric::jet::SCALE;
 
@@ -15,8 +16,6 @@ const FIVE_POINTS: [(f64, f64); 5] = [
 ];
 const THREE_POINTS: [(f64, f64); 3] =
     [(0.0, 2.0 / 3.0), (1.732_050_807_568_877_2, 1.0 / 6.0), (-1.732_050_807_568_877_2, 1.0 / 6.0)];
-/// The number of nodes grows as a power of this.
-pub const MOST_COEFFICIENTS: usize = 8;
 
 impl Fit {
     /// Moves the coefficients from the mode, where the solver has just stopped, to the mean.

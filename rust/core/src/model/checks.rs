@@ -5,10 +5,12 @@ use super::durations::Durations;
 use super::spec::{Estimator, Parameter, Spec};
 use crate::distribution::Family;
 use crate::error::{Result, require};
-use crate::estimate::posterior_mean::MOST_COEFFICIENTS;
 use crate::numeric::jet::{LOC, SCALE, SHAPE};
 use crate::sample::blocks::Blocks;
 use crate::sample::observation::Observation;
+
+/// For the posterior mean, whose number of nodes grows as a power of this.
+pub const MOST_COEFFICIENTS: usize = 8;
 
 /// Whether the estimator suits the rest of `spec`, for blocks of `r` values. It needs no data.
 pub fn check_spec(spec: &Spec, r: usize) -> Result<()> {

@@ -99,4 +99,9 @@ impl Spec {
             clusters: Vec::new(),
         }
     }
+
+    /// Whether no parameter has covariates.
+    pub fn is_stationary(&self) -> bool {
+        !self.parameters.iter().any(|parameter| matches!(parameter, Parameter::Linear(_)))
+    }
 }

@@ -8,4 +8,5 @@ pub(crate) mod excesses;
 pub(crate) mod observation;
 pub(crate) mod recording;
 pub(crate) mod step;
+pub(crate) mod tail;
 pub(crate) mod units;

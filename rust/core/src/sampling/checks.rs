@@ -1,13 +1,14 @@
 //! Signs that a sample is not what the model takes it for.
 
-use super::recipe::{Recipe, Sampling};
-use super::site::{Record, Tail};
-use crate::model::spec::{Parameter, Spec};
+use super::scheme::Sampling;
+use crate::model::spec::Spec;
 use crate::notes::{Flag, Note};
 use crate::numeric::gamma::chi_square_tail;
-use crate::numeric::sorted::{ascending, sort_by};
+use crate::numeric::sorted::sort_by;
+use crate::record::site::Record;
 use crate::sample::drawn::Sample;
 use crate::sample::observation::Observation;
+use crate::sample::tail::Tail;
 use crate::series::calendar::DAY;
 use crate::series::extraction::{BlockRule, Extraction};
 use crate::series::observed::time_observed;
@@ -20,8 +21,9 @@ const MOST_NEIGHBOURS: f64 = 0.35;
 /// Fewer extremes or clusters than this show nothing.
 const LEAST_COUNT: usize = 10;
 
-pub(super) fn check(
-    recipe: &Recipe,
+pub(crate) fn check_sample(
+    sampling: &Sampling,
+    spec: &Spec,
     record: &Record,
     sample: &Sample,
     extraction: Option<&Extraction>,
@@ -29,18 +31,16 @@ pub(super) fn check(
 ) {
     let timeline = record.site.timeline;
     let is_explained = notes.iter().any(|note| note.flag == Flag::MissingCode);
-    let total = matches!(recipe.sampling, Sampling::Rows { .. }).then(|| total_row(sample)).flatten();
+    let total = matches!(sampling, Sampling::Rows { .. }).then(|| total_row(sample)).flatten();
     notes.extend(total.or_else(|| outlier(sample, record.site.tail).filter(|_| !is_explained)));
     if sample.atom.is_none() && sample.rate.is_none() && sample.runs.is_none() && !is_explained {
-        let is_censored = recipe.spec.recording.censor_below.is_some();
+        let is_censored = spec.recording.censor_below.is_some();
         notes.extend(sample.unmodelled_atom(record.site.tail.orient(1.0), is_censored));
     }
-    notes.extend(contradicted_history(&recipe.spec, sample, record.site.tail));
-    let is_stationary =
-        !recipe.spec.parameters.iter().any(|parameter| matches!(parameter, Parameter::Linear(_)));
-    match (&recipe.sampling, extraction) {
+    notes.extend(contradicted_history(spec, sample, record.site.tail));
+    match (sampling, extraction) {
         (Sampling::Rows { per_year: Some(rate), .. }, _)
-            if *rate > 1.0 && is_stationary && record.site.rows_per_year.is_none() =>
+            if *rate > 1.0 && spec.is_stationary() && record.site.rows_per_year.is_none() =>
         {
             notes.extend(seasonal_blocks(timeline, sample));
         }
@@ -62,7 +62,7 @@ pub(super) fn check(
 }
 
 /// For a sample of the `used` largest of each block.
-pub(super) fn check_extraction(
+pub(crate) fn check_extraction(
     record: &Record,
     rule: &BlockRule,
     extraction: &Extraction,
@@ -73,20 +73,6 @@ pub(super) fn check_extraction(
         notes.extend(same_storm(record.site.timeline, extraction, rule.r, used));
     }
     notes.extend(gaps_in_season(record, extraction, rule.r));
-}
-
-/// A step given as a number of digits, say, is far longer than the distances between the values.
-pub(super) fn rounding_too_coarse(values: &[f64], above: f64, step: f64) -> Option<Note> {
-    /// Distances, in steps, that are neither floating-point noise nor a step seen through a change of unit.
-    const TOO_CLOSE: std::ops::Range<f64> = 1e-6..0.3;
-    if step == 0.0 {
-        return None;
-    }
-    let mut distinct = ascending(values.iter().copied().filter(|&x| x > above));
-    distinct.dedup();
-    let close = distinct.windows(2).filter(|pair| TOO_CLOSE.contains(&((pair[1] - pair[0]) / step))).count();
-    (2 * close > distinct.len().saturating_sub(1).max(LEAST_COUNT))
-        .then(|| Flag::RoundingTooCoarse.with([("step", step)]))
 }
 
 /// A period whose threshold the gauged years pass far more often than its own do, as if it were in another unit.

@@ -5,10 +5,7 @@ use std::sync::Arc;
 use super::average::{
     Averaged, Averaging, Fallback, MAXIMA_PRIOR, PEAKS_PRIOR, Route, components, weigh_by_agreement,
 };
-use super::peaks::{PeakRule, TakenPeaks, Thresholds};
-use super::recipe::{Analysis, Recipe, Sampling};
-use super::site::Record;
-use super::storms::Storms;
+use crate::analysis::recipe::{Analysis, Recipe};
 use crate::distribution::Family;
 use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
@@ -18,7 +15,11 @@ use crate::model::spec::Spec;
 use crate::notes::Note;
 use crate::numeric::gamma::chi_square_tail;
 use crate::numeric::sorted::sort_by;
+use crate::record::site::Record;
+use crate::record::storms::Storms;
 use crate::sample::drawn::Sample;
+use crate::sampling::peaks::{PeakRule, TakenPeaks, Thresholds};
+use crate::sampling::scheme::Sampling;
 use crate::selection::sequence::{Sequence, Test};
 use crate::selection::stopping::Rule;
 use crate::series::extraction::Extraction;
@@ -39,7 +40,7 @@ const REPLICATES: usize = 99;
 /// Yearly counts this unlikely to be so even are no Poisson process's.
 const TOO_REGULAR: f64 = 0.005;
 /// Fewer annual maxima than this add nothing to a mixture, and show no pattern in their counts.
-pub(super) const FEWEST_YEARS: usize = 10;
+pub(crate) const FEWEST_YEARS: usize = 10;
 /// Fewer cannot serve even as a fall-back.
 const FEWEST_MAXIMA: usize = 5;
 
@@ -128,7 +129,7 @@ fn first_kept(choice: &Analysis) -> Option<usize> {
 }
 
 impl Averaging {
-    pub(super) fn over_thresholds(
+    pub(crate) fn over_thresholds(
         &self,
         recipe: &Recipe,
         rule: &PeakRule,

@@ -1,12 +1,12 @@
 //! The maxima of each block at many sites, in one pass over the caller's own array.
 //!
-//! It settles the sites that are nearly complete and call for no note. The rest need [`super::batch_blocks`].
+//! It settles the sites that are nearly complete and call for no note. The rest need [`super::blocks`].
 
-use super::codes::is_code;
-use super::site::Tail;
 use crate::interrupt::checkpoint;
 use crate::numeric::lanes::dispatch;
+use crate::record::codes::is_code;
 use crate::sample::decimals::restore_decimals;
+use crate::sample::tail::Tail;
 
 /// Values that are compared side by side, in registers.
 const ABREAST: usize = 8;

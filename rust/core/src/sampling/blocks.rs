@@ -1,14 +1,14 @@
 //! Samples of block maxima, or of the r largest of each block.
 
-use super::recipe::Rounding;
-use super::site::Record;
+use super::rounding::Rounding;
 use crate::error::{Error, Result, require};
 use crate::notes::{Flag, Note};
+use crate::record::site::Record;
 use crate::sample::drawn::Sample;
 use crate::series::extraction::Extraction;
 
 /// Rows that descend with NaN last. Some may be empty.
-pub(super) struct Rows {
+pub(crate) struct Rows {
     values: Vec<f64>,
     width: usize,
     per_year: Option<f64>,

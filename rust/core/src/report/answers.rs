@@ -1,10 +1,10 @@
 //! What a user asks of an averaged law.
 
-use super::answers::{Question, check_level};
-use super::site::{Extent, Tail};
+use crate::analysis::answers::{Question, check_level};
 use crate::averaging::mixture::Mixture;
 use crate::interrupt::checkpoint;
 use crate::notes::Note;
+use crate::sample::tail::{Extent, Tail};
 
 impl Mixture {
     /// The median and the equal-tailed limits for each question, in the user's terms. Periods are years.

@@ -33,7 +33,7 @@ const MOST_CODES: usize = 6;
 /// A code counts as far from the data if it is this many times their range outside it.
 const FAR: f64 = 2.0;
 
-pub(super) fn is_code(value: f64) -> bool {
+pub(crate) fn is_code(value: f64) -> bool {
     value.abs() > HUGE || CODES.iter().any(|code| (value.abs() - code).abs() < STORED_PRECISION * code)
 }
 

@@ -1,15 +1,15 @@
 //! Samples of the maxima of blocks of each candidate length.
 
-use super::recipe::Rounding;
-use super::site::Record;
+use super::rounding::Rounding;
 use crate::error::Result;
 use crate::notes::Note;
+use crate::record::site::Record;
 use crate::sample::drawn::Sample;
 use crate::selection::candidates::default_lengths;
 use crate::series::groups::grouped_maxima;
 
 /// `lengths` ascend, and are empty for the defaults. Each is tested against `m` times itself.
-pub(super) fn samples(
+pub(crate) fn samples(
     record: &Record,
     lengths: &[usize],
     m: Option<usize>,

@@ -1,12 +1,12 @@
 //! A report at every site, reduced to one row of numbers.
 
-use super::answers::Question;
-use super::average::Averaging;
-use super::batch::{Member, Status};
+use super::fits::{Member, Status};
+use crate::analysis::answers::Question;
 use crate::engine::driver::{Runner, Stop, Task};
 use crate::engine::replicates::Replicates;
 use crate::error::Result;
 use crate::notes::Note;
+use crate::report::average::Averaging;
 
 /// The first columns of a site's row. The estimate and the two limits of each answer follow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, strum::VariantNames, strum::EnumCount)]

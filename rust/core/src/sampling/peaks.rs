@@ -1,10 +1,10 @@
 //! Samples of the excesses over each candidate threshold.
 
-use super::recipe::Rounding;
-use super::site::{Record, Site};
+use super::rounding::Rounding;
 use crate::error::{Result, require, require_count};
 use crate::notes::Note;
 use crate::numeric::sorted::{ascending, quantile};
+use crate::record::site::{Record, Site};
 use crate::sample::drawn::Rate;
 use crate::sample::drawn::Sample;
 use crate::sample::excesses::Excesses;
@@ -96,7 +96,7 @@ impl Record<'_> {
 }
 
 impl PeakRule {
-    pub(super) fn samples(
+    pub(crate) fn samples(
         &self,
         record: &Record,
         rounding: Rounding,

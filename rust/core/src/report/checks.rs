@@ -1,8 +1,7 @@
 //! An averaged level with the checks that a careful analyst would make of it.
 
 use super::average::{Averaged, Averaging, Route};
-use super::recipe::Recipe;
-use super::site::{Extent, Record, Site};
+use crate::analysis::recipe::Recipe;
 use crate::averaging::mixture::Mixture;
 use crate::distribution::Family;
 use crate::distribution::functions::Function;
@@ -17,7 +16,9 @@ use crate::numeric::sorted::ascending;
 use crate::numeric::weighted::weighted_quantiles;
 use crate::quantity::Target;
 use crate::quantity::conditions::Scenario;
+use crate::record::site::{Record, Site};
 use crate::sample::drawn::Sample;
+use crate::sample::tail::Extent;
 use crate::testing::change;
 
 /// The level of each test. With about six of them, nine clean records in ten get a clean report.

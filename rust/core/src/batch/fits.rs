@@ -1,16 +1,17 @@
 //! Runs a recipe at every site, and reduces each to one row of numbers.
 
-use super::answers::{Context, Question};
-use super::average::Averaging;
-use super::peaks::{PeakRule, Thresholds};
-use super::recipe::{Recipe, Sampling};
-use super::site::Site;
+use crate::analysis::answers::{Context, Question};
+use crate::analysis::recipe::Recipe;
 use crate::engine::driver::{Runner, Stop, Task};
 use crate::engine::replicates::Replicates;
 use crate::error::{Error, Result, require};
 use crate::intervals::limits::Method;
 use crate::model::spec::Parameter;
 use crate::notes::Note;
+use crate::record::site::Site;
+use crate::report::average::Averaging;
+use crate::sampling::peaks::{PeakRule, Thresholds};
+use crate::sampling::scheme::Sampling;
 use crate::testing::trend::trend_pvalue;
 
 /// How a site's analysis ended.

@@ -14,7 +14,7 @@ const UNLIKELY_PAUSE: f64 = 0.001;
 const SHORTEST_PAUSE: f64 = 2.0;
 
 /// A note if NaN seems to stand for calm times or for other sites' dates, and not for missing values.
-pub(super) fn sparse_values(record: &Record) -> Option<Note> {
+pub(crate) fn sparse_values(record: &Record) -> Option<Note> {
     if record.missing <= record.present || record.observed.is_none() || record.site.rows_per_year.is_some() {
         return None;
     }
@@ -25,7 +25,7 @@ pub(super) fn sparse_values(record: &Record) -> Option<Note> {
 }
 
 /// A note if a value as extreme as a typical year's lies so close between gaps that no window of `steps` holds it.
-pub(super) fn lost_to_gaps(record: &Record, running: &[f64], steps: usize) -> Option<Note> {
+pub(crate) fn lost_to_gaps(record: &Record, running: &[f64], steps: usize) -> Option<Note> {
     let mut next_whole = usize::MAX;
     let mut worst = f64::NEG_INFINITY;
     for (position, &x) in record.values.iter().enumerate().rev() {
@@ -39,7 +39,7 @@ pub(super) fn lost_to_gaps(record: &Record, running: &[f64], steps: usize) -> Op
 
 impl Record<'_> {
     /// Of the time from the first value to the last, within the record's season; without dates, of the rows.
-    pub(super) fn missing_share(&self) -> f64 {
+    pub(crate) fn missing_share(&self) -> f64 {
         let timeline = self.site.timeline;
         let rows = || self.values.chunks(self.site.width).map(|row| row.iter().any(|x| !x.is_nan()));
         let first = rows().position(|is_present| is_present).unwrap_or(0);
@@ -56,7 +56,7 @@ impl Record<'_> {
     }
 
     /// In a dated list of events, the years of the longest time without one, if chance cannot explain it.
-    pub(super) fn unlikely_pause(&self) -> Option<f64> {
+    pub(crate) fn unlikely_pause(&self) -> Option<f64> {
         let timeline = self.site.timeline;
         let year = timeline.calendar.as_ref()?.year;
         if timeline.spacing != Spacing::Events || self.site.rows_per_year.is_some() {

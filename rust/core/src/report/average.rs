@@ -1,10 +1,7 @@
 //! The level that allows for the choice, by whichever route a recipe and its data permit.
 
 use super::ladder::FEWEST_YEARS;
-use super::peaks::{PeakRule, Thresholds};
-use super::recipe::{Analysis, Recipe, Sampling};
-use super::site::Record;
-use super::storms::Storms;
+use crate::analysis::recipe::{Analysis, Recipe};
 use crate::averaging::mixture::Mixture;
 use crate::averaging::{importance, pareto};
 use crate::distribution::Family;
@@ -17,7 +14,11 @@ use crate::notes::Note;
 use crate::numeric::arrays::Elementary::Exp;
 use crate::numeric::jet::SHAPE;
 use crate::numeric::weighted::weighted_quantiles;
+use crate::record::site::Record;
+use crate::record::storms::Storms;
 use crate::sample::drawn::Sample;
+use crate::sampling::peaks::{PeakRule, Thresholds};
+use crate::sampling::scheme::Sampling;
 use crate::series::extraction::BlockRule;
 
 /// For peaks and the r largest. It cuts the error and the width, and its tails let a very heavy one through.
@@ -112,7 +113,7 @@ pub struct Averaged {
 }
 
 impl Averaged {
-    pub(super) fn new(route: Route, components: Vec<Component>) -> Self {
+    pub(crate) fn new(route: Route, components: Vec<Component>) -> Self {
         Self {
             route,
             fallback: None,
@@ -139,7 +140,7 @@ impl Averaged {
     }
 
     /// The weights that the nodes of that mixture would have had under a flat prior for the shape.
-    pub(super) fn flat_weights(&self) -> Vec<f64> {
+    pub(crate) fn flat_weights(&self) -> Vec<f64> {
         self.components.iter().flat_map(Component::flat_weights).collect()
     }
 }
@@ -157,7 +158,7 @@ impl Component {
 }
 
 impl Averaging {
-    pub(super) fn run(
+    pub(crate) fn run(
         &self,
         recipe: &Recipe,
         record: &Record,
@@ -258,7 +259,7 @@ impl Averaging {
 
 /// Takes weight from the candidates whose far level the annual maxima contradict. The tests cannot see
 /// that bias, since it lies in the few largest peaks, as where a rare second kind of storm sets the far levels.
-pub(super) fn weigh_by_agreement(candidates: &mut [Component], of_maxima: &Component) {
+pub(crate) fn weigh_by_agreement(candidates: &mut [Component], of_maxima: &Component) {
     /// The reduced variate of the 100-year level.
     const FAR: f64 = 4.6;
     /// The quantiles that lie one standard deviation either side of a normal law's median.
@@ -280,7 +281,7 @@ pub(super) fn weigh_by_agreement(candidates: &mut [Component], of_maxima: &Compo
 }
 
 /// The posterior of each candidate that has one, with equal weights.
-pub(super) fn components<'a>(
+pub(crate) fn components<'a>(
     candidates: impl Iterator<Item = &'a (f64, Result<Sample>)>,
     spec: &Spec,
     prior: Density,

@@ -1,9 +1,9 @@
 //! The extremes of each block at many sites.
 
-use super::site::Site;
 use crate::engine::driver::{Runner, Stop, Task};
 use crate::error::Result;
 use crate::notes::Note;
+use crate::record::site::Site;
 use crate::series::extraction::BlockRule;
 
 struct Extractor<'a> {

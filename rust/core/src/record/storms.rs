@@ -47,7 +47,7 @@ impl Site<'_> {
 }
 
 impl Record<'_> {
-    pub(super) fn ticks_in_year(&self) -> Result<f64> {
+    pub(crate) fn ticks_in_year(&self) -> Result<f64> {
         let by_dates = self.site.timeline.calendar.as_ref().map(|calendar| calendar.year);
         by_dates.or(self.site.rows_per_year).ok_or_else(|| {
             Error::invalid("a return period needs a rate: pass obs_per_year=, or data with dates")
@@ -55,14 +55,14 @@ impl Record<'_> {
     }
 
     /// Whether each row is an event already, so that there is no storm to find.
-    pub(super) fn holds_events(&self) -> bool {
+    pub(crate) fn holds_events(&self) -> bool {
         let timeline = self.site.timeline;
         timeline.spacing == Spacing::Events
             || (timeline.calendar.is_none()
                 && self.site.rows_per_year.is_some_and(|rate| rate < FEWEST_IN_SERIES))
     }
 
-    pub(super) fn storms(&self, given: Option<Duration>) -> Result<Storms> {
+    pub(crate) fn storms(&self, given: Option<Duration>) -> Result<Storms> {
         let timeline = self.site.timeline;
         let reach = match given {
             Some(Duration::Steps(steps)) => steps * timeline.step,
@@ -80,17 +80,17 @@ impl Record<'_> {
     }
 
     /// A reach in ticks, as a duration on this record's timeline.
-    pub(super) fn duration(&self, ticks: f64) -> Duration {
+    pub(crate) fn duration(&self, ticks: f64) -> Duration {
         if self.site.timeline.calendar.is_some() { Duration::Ticks(ticks) } else { Duration::Steps(ticks) }
     }
 
-    pub(super) fn storm_peaks(&self, reach: f64) -> Vec<usize> {
+    pub(crate) fn storm_peaks(&self, reach: f64) -> Vec<usize> {
         let (ticks, reach) = self.site.timeline.measure(self.duration(reach), 1.0);
         window_peaks(&self.values, &ticks, reach)
     }
 
     /// The years of the record, and the sample of their maxima. `None` if its rows make no years.
-    pub(super) fn annual_maxima(&self, first_month: usize) -> Option<(Extraction, Sample)> {
+    pub(crate) fn annual_maxima(&self, first_month: usize) -> Option<(Extraction, Sample)> {
         let block = match (&self.site.timeline.calendar, self.site.rows_per_year) {
             (Some(_), _) => Block::Year(first_month),
             (None, Some(rate)) if (rate.round() - rate).abs() < WHOLE_YEAR * rate => {

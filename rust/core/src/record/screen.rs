@@ -1,0 +1,66 @@
+//! The first look that every analysis takes at a site's values.
+
+use std::borrow::Cow;
+
+use super::codes::missing_codes;
+use super::gaps::{lost_to_gaps, sparse_values};
+use super::site::{Record, Site};
+use crate::error::{Error, Result, require};
+use crate::notes::Note;
+use crate::sample::tail::{Extent, Tail};
+use crate::series::observed::Observed;
+use crate::series::running::Window;
+
+impl<'a> Site<'a> {
+    pub(crate) fn record(self, notes: &mut Vec<Note>) -> Result<Record<'a>> {
+        require(
+            self.width > 0 && self.values.len() == self.width * self.timeline.len(),
+            "there must be one time for each row",
+        )?;
+        require(self.width == 1 || self.season.is_none(), "months= applies to a series")?;
+        let running = self.window.map(|window| self.running(window, notes)).transpose()?;
+        let given = running.as_deref().unwrap_or(self.values);
+        let mut values = match running.is_none() && self.tail == Tail::Upper {
+            true => Cow::Borrowed(self.values),
+            false => given.iter().map(|&x| self.tail.orient(x)).collect(),
+        };
+        let out_of_season =
+            self.season.map(|season| self.timeline.keep_to(&season, values.to_mut())).transpose()?;
+        let present = values.iter().filter(|x| !x.is_nan()).count();
+        let lowest = values.iter().fold(f64::INFINITY, |lowest, &x| if x < lowest { x } else { lowest });
+        let highest =
+            values.iter().fold(f64::NEG_INFINITY, |highest, &x| if x > highest { x } else { highest });
+        if present == 0 {
+            return Err(Error::Empty);
+        }
+        if let Some(position) = (lowest.is_infinite() || highest.is_infinite())
+            .then(|| values.iter().position(|x| x.is_infinite()))
+            .flatten()
+        {
+            return Err(Error::Infinite(position));
+        }
+        notes.extend(missing_codes(given, [lowest, highest].map(|x| self.tail.orient(x))));
+        let observed =
+            (self.width == 1).then(|| Observed::of(self.timeline, &values, self.season.is_some())).flatten();
+        let missing = values.len() - present - out_of_season.unwrap_or(0);
+        let record =
+            Record { site: self, values, extent: Extent { lowest, highest }, present, missing, observed };
+        notes.extend(sparse_values(&record));
+        Ok(record)
+    }
+
+    /// The running means or sums, with the notes on the values themselves, which a window would hide.
+    pub fn running(self, window: Window, notes: &mut Vec<Note>) -> Result<Vec<f64>> {
+        let raw = Site { window: None, ..self }.record(notes)?;
+        raw.require_series()?;
+        let running = window.apply(self.timeline, self.values)?;
+        require(running.iter().any(|x| !x.is_nan()), "every window has a gap in it")?;
+        notes.extend(lost_to_gaps(&raw, &running, window.steps(self.timeline)?));
+        Ok(running)
+    }
+
+    /// Refuses values that no analysis could use, and notes anything odd in them.
+    pub fn screen(self, notes: &mut Vec<Note>) -> Result<()> {
+        self.record(notes)?.require_variation()
+    }
+}
