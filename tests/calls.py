@@ -146,6 +146,7 @@ EXAMPLES = {
     "Fit.plot_trend": {"self": Made("Fit with a trend"), "periods": 10},
     "Posterior.attribute": {"self": Made("Posterior with a trend"), **EVENT},
     "Posterior.return_period": {"level": 15},
+    "Posterior.exceedance_probability": {"level": 15},
     "fit_point_process": {"data": DAILY, "threshold": 5},
     "varying_threshold": {"data": MAXIMA, "q": 0.5, "formula": "~ t", "covariates": TIME},
     "batch.false_discovery": {"pvalues": [0.01, 0.5]},

@@ -293,57 +293,63 @@ class Scenario(NamedTuple):
     matrices: tuple[Floats, ...]
 
 
-class CoefficientQuestion(NamedTuple):
+class WeightedSum(NamedTuple):
     weights: Floats
 
 
-class LevelQuestion(NamedTuple):
+class ReturnLevel(NamedTuple):
     scenario: Scenario
     frequency: float
 
 
-class ProbabilityQuestion(NamedTuple):
+class ReturnPeriod(NamedTuple):
+    scenario: Scenario
+    level: float
+
+
+class ExceedanceProbability(NamedTuple):
     scenario: Scenario
     level: float
     periods: float
 
 
-class RatioQuestion(NamedTuple):
+class ProbabilityRatio(NamedTuple):
     scenario: Scenario
     """The factual row, then the counterfactual."""
     event: float
 
 
-class ChangeQuestion(NamedTuple):
+class IntensityChange(NamedTuple):
     scenario: Scenario
     event: float
 
 
-class ValueAtRiskQuestion(NamedTuple):
+class ValueAtRisk(NamedTuple):
     scenario: Scenario
     chance: float
     """That one observation lies beyond it."""
 
 
-class ShortfallQuestion(NamedTuple):
+class ExpectedShortfall(NamedTuple):
     scenario: Scenario
     chance: float
 
 
-class MaximumMeanQuestion(NamedTuple):
+class MaximumMean(NamedTuple):
     scenario: Scenario
     periods: float
 
 
 Question: TypeAlias = (
-    CoefficientQuestion
-    | LevelQuestion
-    | ProbabilityQuestion
-    | RatioQuestion
-    | ChangeQuestion
-    | ValueAtRiskQuestion
-    | ShortfallQuestion
-    | MaximumMeanQuestion
+    WeightedSum
+    | ReturnLevel
+    | ReturnPeriod
+    | ExceedanceProbability
+    | ProbabilityRatio
+    | IntensityChange
+    | ValueAtRisk
+    | ExpectedShortfall
+    | MaximumMean
 )
 
 
@@ -366,6 +372,8 @@ class Context(NamedTuple):
     events: int | None
     trials: int
     atom: Atom | None = None
+    counting: Literal["years", "storms"] = "years"
+    """Whether a mixture's period is one over a year's chance, or over the mean number of storms."""
 
 
 class Averaging(NamedTuple):

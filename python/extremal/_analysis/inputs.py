@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .. import _core, _wire
 from .._base.arrays import finite, require_all
-from .._base.errors import DataError
+from .._base.errors import DataError, warn
 from .._base.memory import require_memory
 from .._base.notes import Note
 from .._base.options import sign_of
@@ -173,6 +173,24 @@ class FitInputs:
                 f"at least {1 / self.rate:.4g} years, the return period of the threshold",
             )
         return frequencies(self.spec.family, periods)
+
+    def modelled_levels(self, level: ArrayLike, scenario: Scenario) -> Floats:
+        """Levels that a user asks about, which a GPD refuses short of its threshold."""
+        levels = finite(level, "level")
+        self.require_rate()
+        self.warn_below_process(levels)
+        oriented = self.sign * levels
+        if self.is_gpd and levels.size and oriented.min() < scenario.bases.max():
+            raise DataError(
+                f"the model says nothing short of its threshold, {self.sign * scenario.bases.max():g}; "
+                f"got the level {self.sign * oriented.min():g}"
+            )
+        return levels
+
+    def warn_below_process(self, levels: Data) -> None:
+        """A point process gives a number for any level, but has seen none short of its thresholds."""
+        if self.is_process and np.any(self.sign * levels < np.min(self.peak_threshold)):
+            warn("a level lies short of the threshold, so it rests on no data", "below_threshold")
 
 
 def frequencies(family: Family, periods: Floats, name: str = "period") -> Floats:

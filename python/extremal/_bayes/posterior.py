@@ -32,7 +32,7 @@ from .._fit.attribution import Attribution, Climates, attribution_questions
 from .._fit.fitted_model import FittedModel
 from .._fit.intervals import EXPECTED_OF_CURVES
 from .._fit.losses import loss_measures, maximum_means
-from .._fit.quantities import Asked, exceedance_probabilities, periods_of, return_levels
+from .._fit.quantities import Query, exceedance_probabilities, return_levels, return_periods
 from .._model.prior import Prior
 from .._wire import Run
 from .diagnostics import diagnose
@@ -195,20 +195,20 @@ class Posterior(FittedModel):
             )
         return tuple(part.T for part in points)
 
-    def _answers(self, asked: Asked, unsaid: Iterable[str] = ()) -> Floats:
-        """In shape (*asked.shape, draws)."""
+    def _answers(self, query: Query, unsaid: Iterable[str] = ()) -> Floats:
+        """In shape (*query.shape, draws)."""
         inputs = self._inputs
         require_memory(
-            f"so many values of {' and '.join(asked.at)}",
-            _COPIES_OF_SAMPLE * len(asked.questions) * len(self._log_rates),
+            f"so many values of {' and '.join(query.at)}",
+            _COPIES_OF_SAMPLE * len(query.questions) * len(self._log_rates),
         )
         answers = _core.answer_draws(
-            inputs.problem, inputs.context, asked.questions, self._draws, self._log_rates
+            inputs.problem, inputs.context, query.questions, self._draws, self._log_rates
         )
         announce(worded(note) for note in answers["notes"] if note["flag"] not in unsaid)
-        return answers["values"].reshape(*asked.shape, len(self._log_rates))
+        return answers["values"].reshape(*query.shape, len(self._log_rates))
 
-    def _return_levels(self, period: ArrayLike, covariates: Data, threshold: Data) -> Asked:
+    def _return_levels(self, period: ArrayLike, covariates: Data, threshold: Data) -> Query:
         if self._inputs.spec.scale_link == "identity":
             self._points(covariates, threshold)
         return return_levels(self._inputs, period, self._inputs.scenario(covariates, threshold))
@@ -217,8 +217,8 @@ class Posterior(FittedModel):
         self, period: ArrayLike, *, covariates: Data = None, threshold: ArrayLike | None = None
     ) -> Floats:
         """The draws of a return level, with last axes (chains, draws)."""
-        asked = self._return_levels(period, covariates, threshold)
-        return self._answers(asked).reshape(*asked.shape, *self._draws.shape[:2])
+        query = self._return_levels(period, covariates, threshold)
+        return self._answers(query).reshape(*query.shape, *self._draws.shape[:2])
 
     def return_level(
         self,
@@ -229,15 +229,15 @@ class Posterior(FittedModel):
         threshold: ArrayLike | None = None,
     ) -> Estimate[Any]:
         """The posterior mean of the return level, with its credible interval."""
-        asked = self._return_levels(period, covariates, threshold)
-        return _summarise(self._answers(asked), confidence_level, asked.name, **asked.at)
+        query = self._return_levels(period, covariates, threshold)
+        return _summarise(self._answers(query), confidence_level, query.name, **query.at)
 
     def return_level_curve(
         self, *, covariates: Data = None, threshold: float | None = None
     ) -> Estimate[Floats]:
         """Return levels with 95% intervals, at periods that reach far beyond the record: at["period"]."""
-        asked = self._return_levels(self._curve_periods(), covariates, threshold)
-        return _summarise(self._answers(asked, EXPECTED_OF_CURVES), 0.95, asked.name, **asked.at)
+        query = self._return_levels(self._curve_periods(), covariates, threshold)
+        return _summarise(self._answers(query, EXPECTED_OF_CURVES), 0.95, query.name, **query.at)
 
     def predictive_return_level(
         self, period: ArrayLike, *, covariates: Data = None, threshold: ArrayLike | None = None
@@ -250,9 +250,9 @@ class Posterior(FittedModel):
         if inputs.context.atom is not None:
             raise DataError("there is no predictive level with an atom; use return_level")
         points = self._points(covariates, threshold)
-        asked = self._return_levels(period, covariates, threshold)
+        query = self._return_levels(period, covariates, threshold)
         reduced = np.log(inputs.rate / inputs.frequencies(period))[..., None, None]
-        levels = inputs.sign * self._answers(asked, EXPECTED_OF_CURVES).reshape(
+        levels = inputs.sign * self._answers(query, EXPECTED_OF_CURVES).reshape(
             *reduced.shape[:-2], *points[0].shape
         )
 
@@ -273,19 +273,17 @@ class Posterior(FittedModel):
             level = middle + unit * np.sinh((low + high) / 2)
             too_low = yearly(evaluate("gev", "reduced", level, *points)).mean(axis=-1, keepdims=True) > wanted
             low, high = np.where(too_low, (low + high) / 2, low), np.where(too_low, high, (low + high) / 2)
-        return scalar_or_array(np.array(inputs.sign * level.reshape(asked.shape)))
+        return scalar_or_array(np.array(inputs.sign * level.reshape(query.shape)))
 
-    def _medians(self, asked: Asked, confidence_level: float) -> Estimate[Any]:
+    def _medians(self, query: Query, confidence_level: float) -> Estimate[Any]:
         """For chances and ratios, whose means a few draws can rule. Draws with no value are left out."""
-        draws = self._answers(asked)
+        draws = self._answers(query)
         limits = equal_tailed(draws, fraction("confidence_level", confidence_level))
         values = np.concatenate([equal_tailed(draws, 0.0)[..., :1], limits], axis=-1)
-        is_mean = isinstance(
-            next(iter(asked.questions), None), (_wire.ShortfallQuestion, _wire.MaximumMeanQuestion)
-        )
+        is_mean = isinstance(next(iter(query.questions), None), (_wire.ExpectedShortfall, _wire.MaximumMean))
         if is_mean and np.isinf(values).any():
             announce(
-                [worded({"flag": "infinite_mean", "facts": {}}, name=asked.name[0].lower() + asked.name[1:])]
+                [worded({"flag": "infinite_mean", "facts": {}}, name=query.name[0].lower() + query.name[1:])]
             )
         undefined = np.isnan(draws).mean(axis=-1)
         values[undefined > _MOST_UNDEFINED] = np.nan
@@ -295,7 +293,7 @@ class Posterior(FittedModel):
                 f"the event is impossible in both climates in {share:.0%} of the draws, {outcome}",
                 "impossible_event",
             )
-        return estimate_of(values, confidence_level, "credible", asked.name, **asked.at)
+        return estimate_of(values, confidence_level, "credible", query.name, **query.at)
 
     def return_period(
         self,
@@ -306,9 +304,22 @@ class Posterior(FittedModel):
         threshold: ArrayLike | None = None,
     ) -> Estimate[Any]:
         """The posterior median of the period whose return level is level."""
-        inputs = self._inputs
-        asked = exceedance_probabilities(inputs, level, 1, 1.0, inputs.scenario(covariates, threshold))
-        return periods_of(inputs, self._medians(asked, confidence_level))
+        query = return_periods(self._inputs, level, self._inputs.scenario(covariates, threshold))
+        return self._medians(query, confidence_level)
+
+    def exceedance_probability(
+        self,
+        level: ArrayLike,
+        *,
+        period: ArrayLike = 1,
+        confidence_level: float = 0.95,
+        covariates: Data = None,
+        threshold: ArrayLike | None = None,
+    ) -> Estimate[Any]:
+        """The posterior median of the chance that level is passed at least once in period years."""
+        scenario = self._inputs.scenario(covariates, threshold)
+        query = exceedance_probabilities(self._inputs, level, period, 1.0, scenario)
+        return self._medians(query, confidence_level)
 
     def value_at_risk(
         self,
@@ -347,16 +358,16 @@ class Posterior(FittedModel):
         threshold: ArrayLike | None = None,
     ) -> Estimate[Any]:
         """The posterior median of the mean of the maximum over period years."""
-        asked = maximum_means(self._inputs, period, self._inputs.scenario(covariates, threshold))
-        return self._medians(asked, confidence_level)
+        query = maximum_means(self._inputs, period, self._inputs.scenario(covariates, threshold))
+        return self._medians(query, confidence_level)
 
     def attribute(
         self, event: float, *, factual: Data, counterfactual: Data, confidence_level: float = 0.95
     ) -> Attribution:
         """How much likelier, and how much more intense, event is in one climate: posterior medians."""
         climates = Climates.of(self._inputs.terms, factual, counterfactual)
-        asked = attribution_questions(self._inputs, event, climates)
-        return Attribution._of(self, asked, climates, self._medians(asked, confidence_level))
+        query = attribution_questions(self._inputs, event, climates)
+        return Attribution._of(self, query, climates, self._medians(query, confidence_level))
 
     def endpoint(
         self, *, confidence_level: float = 0.95, covariates: Data = None, threshold: ArrayLike | None = None

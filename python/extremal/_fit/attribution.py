@@ -8,7 +8,6 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from .. import _wire
-from .._analysis.inputs import FitInputs
 from .._base.arrays import is_sequence
 from .._base.drawing import draw
 from .._base.errors import DataError
@@ -16,7 +15,7 @@ from .._base.options import number
 from .._base.results import Estimate, Result, estimate_of, frame, table
 from .._base.types import Axes, Data, Floats, Frame
 from .._model.terms import Term
-from .quantities import Asked, exceedance_probabilities
+from .quantities import Query, Subject, exceedance_probabilities
 
 
 class Climates(NamedTuple):
@@ -36,7 +35,7 @@ class Climates(NamedTuple):
     def questions(self, event: float, threshold: float = 0.0) -> list[_wire.Question]:
         """The probability ratio, and the change in intensity."""
         scenario = _wire.Scenario(np.full(2, threshold), self.matrices)
-        return [_wire.RatioQuestion(scenario, event), _wire.ChangeQuestion(scenario, event)]
+        return [_wire.ProbabilityRatio(scenario, event), _wire.IntensityChange(scenario, event)]
 
 
 def one_row(terms: tuple[Term, ...], given: Data, name: str) -> tuple[Data, tuple[Floats, ...]]:
@@ -57,15 +56,15 @@ def one_row(terms: tuple[Term, ...], given: Data, name: str) -> tuple[Data, tupl
     return given, rows
 
 
-def attribution_questions(inputs: FitInputs, event: float, climates: Climates) -> Asked:
+def attribution_questions(subject: Subject, event: float, climates: Climates) -> Query:
     """The ratio, the change, and the event's chance in each climate."""
-    if not isinstance(inputs.threshold, float):
+    if not isinstance(subject.threshold, float):
         raise DataError("a GPD over a varying threshold cannot compare climates; use fit_point_process")
     level = number("event", event)
-    both = _wire.Scenario(np.full(2, inputs.threshold), climates.matrices)
-    chances = exceedance_probabilities(inputs, level, 1, 1.0, both).questions
-    questions = [*climates.questions(level, inputs.threshold), *chances]
-    return Asked(questions, (len(questions),), "The attribution", {"event": level})
+    both = _wire.Scenario(np.full(2, subject.threshold), climates.matrices)
+    chances = exceedance_probabilities(subject, level, 1, 1.0, both).questions
+    questions = [*climates.questions(level, subject.threshold), *chances]
+    return Query(questions, (len(questions),), "The attribution", {"event": level})
 
 
 class _Model(Protocol):
@@ -99,8 +98,8 @@ class Attribution(Result):
     _exported = ("statement",)
 
     @classmethod
-    def _of(cls, model: _Model, asked: Asked, climates: Climates, found: Estimate[Any]) -> "Attribution":
-        event = asked.at["event"]
+    def _of(cls, model: _Model, query: Query, climates: Climates, found: Estimate[Any]) -> "Attribution":
+        event = query.at["event"]
         ratio, change, factual, counterfactual = np.column_stack([found.estimate, found.low, found.high])
         matched = event - change
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
@@ -132,6 +131,11 @@ class Attribution(Result):
         confidence = f"{100 * ratio.confidence_level:g}%"
         if math.isnan(ratio.estimate):
             return f"{event} is impossible in both climates under this model, so it has no probability ratio."
+        if math.isinf(ratio.low):
+            return (
+                f"{event} is impossible in the counterfactual climate under this model, throughout the "
+                f"{confidence} interval."
+            )
         if math.isinf(ratio.estimate):
             return (
                 f"{event} is impossible in the counterfactual climate under this model. It is at least "

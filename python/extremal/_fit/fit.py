@@ -38,15 +38,14 @@ from .likelihood import Likelihood
 from .losses import loss_measures, maximum_means
 from .profile import ProfileCurve, profile_curve
 from .quantities import (
-    Asked,
+    Query,
     annual_return_levels,
     design_life_risks,
     exceedance_probabilities,
     levels,
     maximum_quantiles,
-    periods_of,
     return_levels,
-    warn_below_process,
+    return_periods,
 )
 
 if TYPE_CHECKING:
@@ -173,8 +172,8 @@ class Fit(FittedModel):
             method=interval_method(options.method, self.method, self._covariance is not None)
         )
 
-    def _answer(self, asked: Asked, options: IntervalOptions) -> Estimate[Any]:
-        return answer(self._inputs, self._coefficients, asked, self._settled(options))
+    def _answer(self, query: Query, options: IntervalOptions) -> Estimate[Any]:
+        return answer(self._inputs, self._coefficients, query, self._settled(options))
 
     def _scenario(self, covariates: Data, threshold: Data) -> Scenario:
         inputs = self._inputs
@@ -241,10 +240,10 @@ class Fit(FittedModel):
         For a GEV, a year's maximum passes it with chance 1 / period. For a GPD, it is passed once
         in period years on average.
         """
-        asked = return_levels(self._inputs, period, self._scenario(covariates, threshold))
+        query = return_levels(self._inputs, period, self._scenario(covariates, threshold))
         options = IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress, site)
-        level = self._answer(asked, options)
-        warn_below_process(self._inputs, level.estimate)
+        level = self._answer(query, options)
+        self._inputs.warn_below_process(level.estimate)
         return level
 
     def annual_return_level(
@@ -268,9 +267,9 @@ class Fit(FittedModel):
         covariates : DataFrame or dict
             Rows that are spread evenly over the year, such as one for each day.
         """
-        asked = annual_return_levels(self._inputs, period, covariates)
+        query = annual_return_levels(self._inputs, period, covariates)
         return self._answer(
-            asked, IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress)
+            query, IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress)
         )
 
     def return_period(
@@ -287,9 +286,9 @@ class Fit(FittedModel):
         progress: Progress = False,
     ) -> Estimate[Any]:
         """The period whose return level is level. It is infinite beyond the endpoint."""
-        asked = exceedance_probabilities(self._inputs, level, 1, 1.0, self._scenario(covariates, threshold))
+        query = return_periods(self._inputs, level, self._scenario(covariates, threshold))
         options = IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress)
-        return periods_of(self._inputs, self._answer(asked, options))
+        return self._answer(query, options)
 
     def attribute(
         self,
@@ -307,9 +306,9 @@ class Fit(FittedModel):
     ) -> Attribution:
         """How much likelier, and how much more intense, event is in one climate than in another."""
         climates = Climates.of(self._inputs.terms, factual, counterfactual)
-        asked = attribution_questions(self._inputs, event, climates)
+        query = attribution_questions(self._inputs, event, climates)
         options = IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress, site)
-        return Attribution._of(self, asked, climates, self._answer(asked, options))
+        return Attribution._of(self, query, climates, self._answer(query, options))
 
     def return_level_curve(
         self,
@@ -325,9 +324,9 @@ class Fit(FittedModel):
         """
         periods = self._curve_periods()
         wanted = frequencies(self._inputs.spec.family, periods)
-        asked = levels(wanted, self._scenario(covariates, threshold), "Return level", period=periods)
+        query = levels(wanted, self._scenario(covariates, threshold), "Return level", period=periods)
         options = self._settled(IntervalOptions(method, rng=rng))
-        return answer(self._inputs, self._coefficients, asked, options, EXPECTED_OF_CURVES)
+        return answer(self._inputs, self._coefficients, query, options, EXPECTED_OF_CURVES)
 
     def maximum_quantile(
         self,
@@ -345,11 +344,11 @@ class Fit(FittedModel):
         progress: Progress = False,
     ) -> Estimate[Any]:
         """The q quantile of the maximum over period years (of the minimum, for the lower tail)."""
-        asked = maximum_quantiles(
+        query = maximum_quantiles(
             self._inputs, q, period, extremal_index, self._scenario(covariates, threshold)
         )
         return self._answer(
-            asked, IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress)
+            query, IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress)
         )
 
     def maximum_mean(
@@ -369,9 +368,9 @@ class Fit(FittedModel):
 
         It is infinite if the shape is 1 or more, and so is its limit if the shape's reaches 1.
         """
-        asked = maximum_means(self._inputs, period, self._scenario(covariates, threshold))
+        query = maximum_means(self._inputs, period, self._scenario(covariates, threshold))
         return self._answer(
-            asked, IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress)
+            query, IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress)
         )
 
     def value_at_risk(
@@ -443,11 +442,11 @@ class Fit(FittedModel):
         progress: Progress = False,
     ) -> Estimate[Any]:
         """The chance that level is passed at least once in period years, at constant covariates."""
-        asked = exceedance_probabilities(
+        query = exceedance_probabilities(
             self._inputs, level, period, extremal_index, self._scenario(covariates, threshold)
         )
         return self._answer(
-            asked, IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress)
+            query, IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress)
         )
 
     def design_life_risk(
@@ -474,9 +473,9 @@ class Fit(FittedModel):
             raise DataError(
                 "this model does not change with time; use exceedance_probability(level, period=years)"
             )
-        asked = design_life_risks(self._inputs, level, self._scenario(covariates, threshold))
+        query = design_life_risks(self._inputs, level, self._scenario(covariates, threshold))
         return self._answer(
-            asked, IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress)
+            query, IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress)
         )
 
     def bands(

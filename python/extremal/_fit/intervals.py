@@ -15,7 +15,7 @@ from .._base.results import Estimate, estimate_of
 from .._base.running import check_unused, for_refits, reporting, resampling
 from .._base.types import Floats, Progress, Rng
 from .._wire import Run
-from .quantities import Asked
+from .quantities import Query
 
 Method: TypeAlias = Literal["profile", "delta", "bootstrap"]
 ESTIMATORS = {"mle": "maximum likelihood", "mps": "product spacings", "lmoments": "L-moments"}
@@ -64,7 +64,7 @@ def interval_method(
 def answer(
     inputs: FitInputs,
     coefficients: Floats,
-    asked: Asked,
+    query: Query,
     options: IntervalOptions,
     unsaid: Iterable[str] = (),
 ) -> Estimate[Any]:
@@ -82,12 +82,12 @@ def answer(
     with reporting(run, options.progress if is_resampled else False) as reported:
         solution = _wire.Solution(inputs.problem, coefficients)
         answers = _core.answer(
-            solution, inputs.context, asked.questions, options.method, confidence, reported
+            solution, inputs.context, query.questions, options.method, confidence, reported
         )
-    name = asked.name[0].lower() + asked.name[1:]
+    name = query.name[0].lower() + query.name[1:]
     announce(worded(note, name=name) for note in answers["notes"] if note["flag"] not in unsaid)
     return estimate_of(
-        answers["values"].reshape(*asked.shape, 3), confidence, options.method, asked.name, **asked.at
+        answers["values"].reshape(*query.shape, 3), confidence, options.method, query.name, **query.at
     )
 
 
@@ -95,13 +95,13 @@ def parameter_intervals(
     inputs: FitInputs, coefficients: Floats, options: IntervalOptions
 ) -> dict[str, Estimate[float]]:
     layout = inputs.layout
-    asked = Asked(
-        [_wire.CoefficientQuestion(weights) for weights in layout.weights],
+    query = Query(
+        [_wire.WeightedSum(weights) for weights in layout.weights],
         (len(layout.names),),
         "A parameter",
         {},
     )
-    found = answer(inputs, coefficients, asked, options)
+    found = answer(inputs, coefficients, query, options)
     sums = np.array([found.estimate, found.low, found.high])
     values = layout.from_sums(sums)
     if found.method == "delta" and layout.logged is not None:

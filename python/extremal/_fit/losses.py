@@ -10,7 +10,7 @@ from .._base.errors import DataError
 from .._base.results import argument_copy
 from .._base.types import Floats
 from .._wire import Scenario
-from .quantities import Asked, ask_each, each_row
+from .quantities import Query, ask_each, each_row
 
 # With fewer exceedances expected, a period may well have none, and its maximum is then not modelled.
 _FEWEST_EXPECTED = 5
@@ -28,7 +28,7 @@ def tail_chances(q: ArrayLike, name: str = "q") -> Floats:
 
 def loss_measures(
     inputs: FitInputs, q: ArrayLike, scenario: Scenario, method: str | None, *, is_shortfall: bool
-) -> Asked:
+) -> Query:
     events = inputs.context.events
     if events is None:
         raise DataError(
@@ -48,11 +48,11 @@ def loss_measures(
         )
     allowance = "taken as known" if method == "profile" else "with its error"
     name = f"{'Expected shortfall' if is_shortfall else 'Value at risk'} (share of exceedances {allowance})"
-    question = _wire.ShortfallQuestion if is_shortfall else _wire.ValueAtRiskQuestion
+    question = _wire.ExpectedShortfall if is_shortfall else _wire.ValueAtRisk
     return ask_each(question, [chances], each_row(scenario), name, q=argument_copy(q, "q"))
 
 
-def maximum_means(inputs: FitInputs, period: ArrayLike, scenario: Scenario) -> Asked:
+def maximum_means(inputs: FitInputs, period: ArrayLike, scenario: Scenario) -> Query:
     periods = finite(period, "period")
     require_all(periods, periods > 0, "period", "positive")
     if inputs.is_gpd:
@@ -61,5 +61,5 @@ def maximum_means(inputs: FitInputs, period: ArrayLike, scenario: Scenario) -> A
         require_all(periods, periods >= least, "period", requirement)
     name = f"Mean of the {'maximum' if inputs.sign > 0 else 'minimum'} (period in {inputs.period_unit})"
     return ask_each(
-        _wire.MaximumMeanQuestion, [periods], each_row(scenario), name, period=argument_copy(period, "period")
+        _wire.MaximumMean, [periods], each_row(scenario), name, period=argument_copy(period, "period")
     )

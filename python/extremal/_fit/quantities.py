@@ -1,8 +1,8 @@
-"""What a user can ask of a fit or a posterior, as questions for the core."""
+"""What a user can ask of a fit, a posterior or an average, as questions for the core."""
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,19 +10,35 @@ from numpy.typing import ArrayLike
 from .. import _wire
 from .._analysis.inputs import FitInputs
 from .._base.arrays import finite, require_all
-from .._base.errors import DataError, warn
+from .._base.errors import DataError
 from .._base.memory import require_memory
 from .._base.options import number
-from .._base.results import Estimate, argument_copy, estimate_of
+from .._base.results import Estimate, argument_copy
 from .._base.types import Data, Floats
 from .._distributions.base import common_shape, named_shape
+from .._model.terms import Term
 from .._wire import Scenario
 
 # A question, its scenario and its answer, here and in the core.
 FLOATS_PER_QUESTION = 128
 
 
-class Asked(NamedTuple):
+class Subject(Protocol):
+    """What is asked: the inputs of a fit or a posterior, or an average over candidates."""
+
+    @property
+    def period_unit(self) -> str: ...
+    @property
+    def terms(self) -> tuple[Term, ...]: ...
+    @property
+    def threshold(self) -> float | Floats: ...
+    def frequencies(self, period: ArrayLike) -> Floats: ...
+    def modelled_levels(self, level: ArrayLike, scenario: Scenario) -> Floats: ...
+
+
+class Query(NamedTuple):
+    """The questions behind one call, and how to lay out their answers."""
+
     questions: list[_wire.Question]
     shape: tuple[int, ...]
     """Of the answers."""
@@ -46,7 +62,7 @@ def ask_each(
     scenarios: list[Scenario],
     name: str,
     **at: Data,
-) -> Asked:
+) -> Query:
     """One question for each broadcast argument and each scenario. Several scenarios add a last axis."""
     shape = common_shape(*arguments)
     require_memory(
@@ -55,21 +71,21 @@ def ask_each(
     columns = [np.broadcast_to(argument, shape).ravel().tolist() for argument in arguments]
     questions = [ask(scenario, *values) for values in zip(*columns, strict=True) for scenario in scenarios]
     if len(scenarios) == 1:
-        return Asked(questions, shape, name, at)
+        return Query(questions, shape, name, at)
     at = {**{key: np.expand_dims(value, -1) for key, value in at.items()}, "row": np.arange(len(scenarios))}
-    return Asked(questions, (*shape, len(scenarios)), name, at)
+    return Query(questions, (*shape, len(scenarios)), name, at)
 
 
-def levels(frequencies: Floats, scenario: Scenario, name: str, **at: Data) -> Asked:
-    return ask_each(_wire.LevelQuestion, [frequencies], each_row(scenario), name, **at)
+def levels(frequencies: Floats, scenario: Scenario, name: str, **at: Data) -> Query:
+    return ask_each(_wire.ReturnLevel, [frequencies], each_row(scenario), name, **at)
 
 
-def return_levels(inputs: FitInputs, period: ArrayLike, scenario: Scenario) -> Asked:
-    name = f"Return level (period in {inputs.period_unit})"
-    return levels(inputs.frequencies(period), scenario, name, period=argument_copy(period, "period"))
+def return_levels(subject: Subject, period: ArrayLike, scenario: Scenario) -> Query:
+    name = f"Return level (period in {subject.period_unit})"
+    return levels(subject.frequencies(period), scenario, name, period=argument_copy(period, "period"))
 
 
-def annual_return_levels(inputs: FitInputs, period: ArrayLike, covariates: Data) -> Asked:
+def annual_return_levels(inputs: FitInputs, period: ArrayLike, covariates: Data) -> Query:
     if inputs.is_gpd:
         raise DataError(
             "a GPD does not say how the rate of peaks changes over the year; use fit_point_process"
@@ -78,24 +94,15 @@ def annual_return_levels(inputs: FitInputs, period: ArrayLike, covariates: Data)
     # Each row stands for a whole year, and their exceedances are added up.
     frequencies = inputs.frequencies(period) * len(year.bases)
     name = f"Return level of the whole year (period in {inputs.period_unit})"
-    return ask_each(_wire.LevelQuestion, [frequencies], [year], name, period=argument_copy(period, "period"))
+    return ask_each(_wire.ReturnLevel, [frequencies], [year], name, period=argument_copy(period, "period"))
 
 
-def periods_of(inputs: FitInputs, chance: Estimate[Any]) -> Estimate[Any]:
-    """The return periods of levels, from their chances in one unit of period."""
-    chances = np.stack([chance.estimate, chance.low, chance.high], axis=-1)
-    with np.errstate(divide="ignore", over="ignore"):
-        periods = 1 / np.abs(np.log1p(-chances) if inputs.is_gpd else chances)
-    at = {name: value for name, value in chance.at.items() if name != "period"}
-    return estimate_of(
-        periods, chance.confidence_level, chance.method, f"Return period in {inputs.period_unit}", **at
+def return_periods(subject: Subject, level: ArrayLike, scenario: Scenario) -> Query:
+    arguments = [subject.modelled_levels(level, scenario)]
+    name = f"Return period in {subject.period_unit}"
+    return ask_each(
+        _wire.ReturnPeriod, arguments, each_row(scenario), name, level=argument_copy(level, "level")
     )
-
-
-def warn_below_process(inputs: FitInputs, levels: Data) -> None:
-    """A point process gives a number for any level, but has seen none short of its thresholds."""
-    if inputs.is_process and np.any(inputs.sign * levels < np.min(inputs.peak_threshold)):
-        warn("a level lies short of the threshold, so it rests on no data", "below_threshold")
 
 
 def maximum_quantiles(
@@ -104,7 +111,7 @@ def maximum_quantiles(
     period: ArrayLike,
     extremal_index: float | Estimate[float],
     scenario: Scenario,
-) -> Asked:
+) -> Query:
     chances = finite(q, "q")
     require_all(chances, (chances > 0) & (chances < 1), "q", "strictly between 0 and 1")
     periods = _effective_periods(period, extremal_index)
@@ -122,36 +129,23 @@ def maximum_quantiles(
 
 
 def exceedance_probabilities(
-    inputs: FitInputs,
+    subject: Subject,
     level: ArrayLike,
     period: ArrayLike,
     extremal_index: float | Estimate[float],
     scenario: Scenario,
-) -> Asked:
-    arguments = [_modelled_levels(inputs, level, scenario), _effective_periods(period, extremal_index)]
+) -> Query:
+    arguments = [subject.modelled_levels(level, scenario), _effective_periods(period, extremal_index)]
     named_shape(level=arguments[0], period=arguments[1])
-    name = f"Exceedance probability (period in {inputs.period_unit})"
+    name = f"Exceedance probability (period in {subject.period_unit})"
     at = {"level": argument_copy(level, "level"), "period": argument_copy(period, "period")}
-    return ask_each(_wire.ProbabilityQuestion, arguments, each_row(scenario), name, **at)
+    return ask_each(_wire.ExceedanceProbability, arguments, each_row(scenario), name, **at)
 
 
-def design_life_risks(inputs: FitInputs, level: ArrayLike, life: Scenario) -> Asked:
+def design_life_risks(inputs: FitInputs, level: ArrayLike, life: Scenario) -> Query:
     name = f"Exceedance probability over {len(life.bases)} {inputs.period_unit}"
-    arguments = [_modelled_levels(inputs, level, life), np.array(1.0)]
-    return ask_each(_wire.ProbabilityQuestion, arguments, [life], name, level=argument_copy(level, "level"))
-
-
-def _modelled_levels(inputs: FitInputs, level: ArrayLike, scenario: Scenario) -> Floats:
-    levels = finite(level, "level")
-    inputs.require_rate()
-    warn_below_process(inputs, levels)
-    oriented = inputs.sign * levels
-    if inputs.is_gpd and levels.size and oriented.min() < scenario.bases.max():
-        raise DataError(
-            f"the model says nothing short of its threshold, {inputs.sign * scenario.bases.max():g}; "
-            f"got the level {inputs.sign * oriented.min():g}"
-        )
-    return levels
+    arguments = [inputs.modelled_levels(level, life), np.array(1.0)]
+    return ask_each(_wire.ExceedanceProbability, arguments, [life], name, level=argument_copy(level, "level"))
 
 
 def _effective_periods(period: ArrayLike, extremal_index: float | Estimate[float]) -> Floats:

@@ -128,11 +128,11 @@ class IDF(Result):
         """In shape (*arguments.shape, *hours.shape, 3). The question is told each duration too."""
         one_of("method", method, SandwichMethod)
         scenarios = [self._scenario(own) for own in hours.reshape(-1, 1)]
-        asked = ask_each(question, [arguments], scenarios, "", period=arguments)
+        query = ask_each(question, [arguments], scenarios, "", period=arguments)
         values = self._solution.problem.rows
         context = _wire.Context("upper", values.min(), values.max(), 1.0, None, len(values))
         confidence = fraction("confidence_level", confidence_level)
-        found = _core.answer(self._solution, context, asked.questions, method, confidence, _wire.Run())
+        found = _core.answer(self._solution, context, query.questions, method, confidence, _wire.Run())
         announce(
             worded(note, name="the level") for note in found["notes"] if note["flag"] == "infinite_limit"
         )
@@ -151,9 +151,7 @@ class IDF(Result):
         one_of("kind", kind, Kind)
         hours = self._hours(duration)
         periods = finite(period, "period")
-        values = self._answer(
-            _wire.LevelQuestion, frequencies("gev", periods), hours, method, confidence_level
-        )
+        values = self._answer(_wire.ReturnLevel, frequencies("gev", periods), hours, method, confidence_level)
         at = {"period": _beside(argument_copy(period, "period"), hours), "hours": scalar_or_array(hours)}
         name = f"{'Intensity by the hour' if kind == 'intensity' else 'Depth'} (period in years)"
         return estimate_of(
@@ -178,12 +176,9 @@ class IDF(Result):
         hours = self._hours(duration)
 
         def question(scenario: _wire.Scenario, x: float) -> _wire.Question:
-            return _wire.ProbabilityQuestion(
-                scenario, x / scenario.matrices[0][0, 1] if kind == "depth" else x, 1.0
-            )
+            return _wire.ReturnPeriod(scenario, x / scenario.matrices[0][0, 1] if kind == "depth" else x)
 
-        with np.errstate(divide="ignore", over="ignore"):
-            values = 1 / self._answer(question, finite(level, "level"), hours, method, confidence_level)
+        values = self._answer(question, finite(level, "level"), hours, method, confidence_level)
         at = {"level": _beside(argument_copy(level, "level"), hours), "hours": scalar_or_array(hours)}
         return estimate_of(
             values, confidence_level, f"sandwich {method}", f"Return period in years of the {kind}", **at

@@ -67,10 +67,10 @@ class AveragedTrend(Averaged):
 def _in_year(question: _wire.Question, year: Scenario) -> _wire.Question:
     """The core takes each row for a whole year, and adds up their exceedances."""
     count = len(year.bases)
-    if isinstance(question, _wire.LevelQuestion):
-        return _wire.LevelQuestion(year, question.frequency * count)
-    asked = cast(_wire.ProbabilityQuestion, question)
-    return _wire.ProbabilityQuestion(year, asked.level, asked.periods / count)
+    if isinstance(question, _wire.ReturnLevel):
+        return _wire.ReturnLevel(year, question.frequency * count)
+    query = cast(_wire.ExceedanceProbability, question)
+    return _wire.ExceedanceProbability(year, query.level, query.periods / count)
 
 
 def _under_draws(inputs: FitInputs, questions: list[_wire.Question], draws: Floats) -> _wire.Answers:
@@ -111,12 +111,12 @@ def _adjusted_maxima(parts: Parts, values: Floats, scenario: Scenario, draws: Fl
     inputs = parts.parts[-1].inputs
     typical = np.median(draws, axis=0, keepdims=True)
     unit = 1 / inputs.context.per_period
-    asked = [
-        _in_year(_wire.ProbabilityQuestion(scenario, inputs.sign * x, unit), _scenario(parts.terms, rows))
+    query = [
+        _in_year(_wire.ExceedanceProbability(scenario, inputs.sign * x, unit), _scenario(parts.terms, rows))
         for x, rows in zip(values.tolist(), parts.year_rows, strict=True)
     ]
-    chances = _under_draws(inputs, asked, typical)["values"].clip(_RAREST, 1 - _RAREST)
-    levels = [_in_year(_wire.LevelQuestion(scenario, -x / unit), scenario) for x in np.log1p(-chances)]
+    chances = _under_draws(inputs, query, typical)["values"].clip(_RAREST, 1 - _RAREST)
+    levels = [_in_year(_wire.ReturnLevel(scenario, -x / unit), scenario) for x in np.log1p(-chances)]
     return inputs.sign * _under_draws(inputs, levels, typical)["values"]
 
 

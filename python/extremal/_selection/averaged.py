@@ -144,7 +144,7 @@ class Averaged:
             *(np.broadcast_to(part, shape).ravel().tolist() for part in (given, periods)), strict=True
         )
         return self._answer(
-            [_wire.ProbabilityQuestion(ANYWHERE, *pair) for pair in pairs], shape, confidence_level
+            [_wire.ExceedanceProbability(ANYWHERE, *pair) for pair in pairs], shape, confidence_level
         )
 
     def exceedance_probability(

@@ -41,8 +41,8 @@ _RECORDS_PER_CALL = 1024
 _FLOATS_PER_PERIOD = 128
 _ATTRIBUTION = ("probability_ratio", "intensity_change")
 _LOSS_QUESTIONS: dict[str, Callable[..., _wire.Question]] = {
-    "value_at_risk": _wire.ValueAtRiskQuestion,
-    "expected_shortfall": _wire.ShortfallQuestion,
+    "value_at_risk": _wire.ValueAtRisk,
+    "expected_shortfall": _wire.ExpectedShortfall,
 }
 
 
@@ -250,9 +250,7 @@ def _questions(
     questions += [_LOSS_QUESTIONS[name](ANYWHERE, 1 - q) for name, q in options.losses]
     if at is not None:
         scenario = _wire.Scenario(np.zeros(1), one_row(terms, at, "at" if at is climate.at else "factual")[1])
-        questions = [
-            cast(_wire.LevelQuestion, question)._replace(scenario=scenario) for question in questions
-        ]
+        questions = [cast(_wire.ReturnLevel, question)._replace(scenario=scenario) for question in questions]
     elif questions and any(term.design for term in terms):
         raise DataError("this model has covariates, so say at which values the levels are wanted: at={...}")
     given = [part is not None for part in (climate.event, climate.factual, climate.counterfactual)]

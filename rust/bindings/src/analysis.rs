@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use extremal_core::{
-    self as core, Averaging, Batch, BatchReports, Field, Flag, Limits, Member, Method, OwnColumn, Question,
-    Recipe, Sampling, Status,
+    self as core, Averaging, Batch, BatchReports, Field, Flag, Limits, Member, Method, OwnColumn, Recipe,
+    Sampling, Status,
 };
 use pyo3::prelude::*;
 use strum::{VariantArray, VariantNames};
@@ -12,6 +12,7 @@ use strum::{VariantArray, VariantNames};
 use crate::call::{Floats, Run, Wire, detached, exception, tagged};
 use crate::names::Named;
 use crate::outcome::{Estimate, Extraction, Failure, Outcome, Sample, Vector};
+use crate::question::Questions;
 use crate::site::Sites;
 
 #[derive(IntoPyObject)]
@@ -191,13 +192,12 @@ tagged! { Product {
 #[derive(FromPyObject)]
 pub struct Wanted {
     product: Wire<Product>,
-    questions: Vec<Wire<Question>>,
+    questions: Questions,
     confidence_level: f64,
 }
 
 #[pyfunction]
 pub fn analyse_many(py: Python, groups: Vec<Group>, wanted: Wanted, run: Run) -> PyResult<Vector<f64>> {
-    let questions: Vec<Question> = wanted.questions.into_iter().map(|question| question.0).collect();
     let confidence = wanted.confidence_level;
     run.drive(py, |replicates, runner| {
         let (sites, groups): (Vec<Sites>, Vec<(Recipe, Own)>) = groups
@@ -227,7 +227,7 @@ pub fn analyse_many(py: Python, groups: Vec<Group>, wanted: Wanted, run: Run) ->
             }
         }
         let members = &members;
-        let questions = &questions;
+        let questions = &wanted.questions.0;
         let rows = match wanted.product.0 {
             Product::Fits { coefficients, limits } => {
                 Batch { members, coefficients, questions, limits, confidence, replicates }.run(runner)

@@ -1,11 +1,12 @@
 //! The quantities derived from a fit.
 
-use extremal_core::{self as core, Context, Method, Question, Scenario};
+use extremal_core::{self as core, Context, Method, Scenario};
 use pyo3::prelude::*;
 
 use crate::call::{Floats, Run, Wire, detached};
 use crate::names::Named;
 use crate::outcome::{Estimate, Note, Outcome, Vector, notes};
+use crate::question::Questions;
 use crate::spec::{Problem, Solution};
 
 #[derive(IntoPyObject)]
@@ -54,17 +55,16 @@ pub fn answer(
     py: Python,
     solution: Solution,
     context: Wire<Context>,
-    questions: Vec<Wire<Question>>,
+    questions: Questions,
     method: Named<Method>,
     confidence: f64,
     run: Run,
 ) -> PyResult<Answers> {
-    let questions: Vec<Question> = questions.into_iter().map(|question| question.0).collect();
     run.drive(py, |replicates, runner| {
         let mut made = Vec::new();
         let answers = context.0.answer(
             &mut solution.rebuild()?,
-            &questions,
+            &questions.0,
             Some((method.0, confidence)),
             replicates,
             runner,
@@ -80,15 +80,14 @@ pub fn answer_draws(
     py: Python,
     problem: Wire<Problem>,
     context: Wire<Context>,
-    questions: Vec<Wire<Question>>,
+    questions: Questions,
     draws: Floats,
     log_rates: Floats,
 ) -> PyResult<Answers> {
-    let questions: Vec<Question> = questions.into_iter().map(|question| question.0).collect();
     detached(py, || {
         let fit = problem.0.at(&draws.0[..draws.0.len() / log_rates.0.len().max(1)])?;
         let mut made = Vec::new();
-        let values = context.0.answer_draws(&fit, &questions, &draws.0, &log_rates.0, &mut made)?;
+        let values = context.0.answer_draws(&fit, &questions.0, &draws.0, &log_rates.0, &mut made)?;
         Ok(Answers { values: Vector(values), notes: notes(made) })
     })
 }

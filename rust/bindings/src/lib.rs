@@ -9,6 +9,7 @@ mod distribution;
 mod fit;
 mod names;
 mod outcome;
+mod question;
 mod recipe;
 mod regional;
 mod report;

@@ -1,8 +1,8 @@
 //! The core's enums, by the names Python uses for them.
 
 use extremal_core::{
-    Edf, Estimator, Family, Function, Method, OrderTest, RegionalMethod, Rule, ScaleLink, Scan, Tail,
-    ThresholdTest, Weights,
+    Counting, Edf, Estimator, Family, Function, Method, OrderTest, RegionalMethod, Rule, ScaleLink, Scan,
+    Tail, ThresholdTest, Weights,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -37,6 +37,7 @@ names! {
     ThresholdTest { "ad" => AndersonDarling, "cvm" => CramerVonMises, "moran" => Moran, "score" => Score }
     Edf { "ad" => AndersonDarling, "cvm" => CramerVonMises }
     Weights { "normal" => Normal, "rademacher" => Rademacher, "mammen" => Mammen }
+    Counting { "years" => Years, "storms" => Storms }
     Tail { "upper" => Upper, "lower" => Lower }
     Rule { "forward" => Forward, "strong" => Strong, "unadjusted" => Unadjusted }
     Scan { "downward" => Downward, "upward" => Upward }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use extremal_core::{
-    self as core, Averaging, Context, Density, Mixture, Params, Question, Recipe, ReportField, Route, Topic,
+    self as core, Averaging, Context, Density, Mixture, Params, Recipe, ReportField, Route, Topic,
 };
 use pyo3::prelude::*;
 use strum::VariantNames;
@@ -12,6 +12,7 @@ use crate::analysis::Analysis;
 use crate::call::{Floats, Run, Wire, detached, tagged};
 use crate::fit::Answers;
 use crate::outcome::{Atom, Outcome, Vector, notes, positions};
+use crate::question::Questions;
 use crate::site::Sites;
 use crate::spec::Problem;
 
@@ -23,7 +24,7 @@ tagged! { Mixture {
     Mixture { laws: Floats, weights: Floats } => Mixture {
         laws: laws.0.as_chunks().0.iter().map(|&[loc, scale, shape]| Params { loc, scale, shape }).collect(),
         weights: weights.0,
-        atom: None,
+        ..Mixture::default()
     },
 }}
 
@@ -168,14 +169,13 @@ pub fn answer_mixture(
     py: Python,
     mixture: Wire<Mixture>,
     context: Wire<Context>,
-    questions: Vec<Wire<Question>>,
+    questions: Questions,
     confidence: f64,
 ) -> PyResult<Answers> {
-    let questions: Vec<Question> = questions.into_iter().map(|question| question.0).collect();
     detached(py, || {
         let mut made = Vec::new();
         let mixture = Mixture { atom: context.0.atom, ..mixture.0 };
-        let answers = mixture.answer(context.0.tail, context.0.extent, &questions, confidence, &mut made);
+        let answers = context.0.answer_mixture(&mixture, &questions.0, confidence, &mut made)?;
         Ok(Answers { values: Vector(answers.into_flattened()), notes: notes(made) })
     })
 }

@@ -1,9 +1,8 @@
-//! Models and questions, as `extremal._wire` describes them. Python keeps the data and the
+//! Models, as `extremal._wire` describes them. Python keeps the data and the
 //! coefficients, so that results pickle; each call rebuilds the core's fit from them.
 
 use extremal_core::{
-    self as core, Density, Estimator, Extent, Family, Fit, Form, Parameter, Question, Rate, Recording,
-    Result, ScaleLink, Tail,
+    self as core, Density, Estimator, Family, Fit, Form, Parameter, Recording, Result, ScaleLink,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -139,28 +138,3 @@ impl Solution {
         self.problem.0.at(&self.coefficients.0)
     }
 }
-
-tagged! { core::Scenario {
-    Scenario { bases: Floats, matrices: [Floats; 3] } => core::Scenario { bases: bases.0, matrices: matrices.map(|matrix| matrix.0) },
-}}
-
-tagged! { Question {
-    CoefficientQuestion { weights: Floats } => Question::Coefficient(weights.0),
-    LevelQuestion { scenario: Wire<core::Scenario>, frequency: f64 } => Question::Level { scenario: scenario.0, frequency },
-    ProbabilityQuestion { scenario: Wire<core::Scenario>, level: f64, periods: f64 } =>
-        Question::Probability { scenario: scenario.0, level, periods },
-    ValueAtRiskQuestion { scenario: Wire<core::Scenario>, chance: f64 } => Question::ValueAtRisk { scenario: scenario.0, chance },
-    ShortfallQuestion { scenario: Wire<core::Scenario>, chance: f64 } => Question::ExpectedShortfall { scenario: scenario.0, chance },
-    MaximumMeanQuestion { scenario: Wire<core::Scenario>, periods: f64 } => Question::MaximumMean { scenario: scenario.0, periods },
-    RatioQuestion { scenario: Wire<core::Scenario>, event: f64 } => Question::ProbabilityRatio { scenario: scenario.0, event },
-    ChangeQuestion { scenario: Wire<core::Scenario>, event: f64 } => Question::IntensityChange { scenario: scenario.0, event },
-}}
-
-tagged! { core::Atom {
-    Atom { level: f64, ties: usize, total: usize, is_extreme: bool } => core::Atom { level, count: ties, total, is_extreme },
-}}
-
-tagged! { core::Context {
-    Context { tail: Named<Tail>, lowest: f64, highest: f64, per_period: f64, events: Option<u64>, trials: u64, atom: Option<Wire<core::Atom>> } =>
-        core::Context { tail: tail.0, extent: Extent { lowest, highest }, per_period, rate: events.map(|events| Rate { events, trials }), atom: atom.map(|atom| atom.0) },
-}}

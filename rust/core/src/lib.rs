@@ -3,16 +3,16 @@
 //! Data flow one way, and the modules follow it: series, sample, fit, bootstrap, test, selection.
 //!
 //! ```
-//! use extremal_core::{Family, Fit, Scenario, Spec, Target};
+//! use extremal_core::{Context, Extent, Family, Fit, Question, ReturnLevel, Scenario, Spec, Tail};
 //!
 //! let maxima = [4.03, 3.83, 3.65, 3.88, 4.01, 4.08, 4.18, 3.80, 4.36, 3.96, 3.98, 4.69, 3.85];
 //! let mut fit = Fit::new(&maxima, 1, &Spec::new(Family::Gev))?;
 //!
-//! let reduced = -(-(1.0 - 1.0 / 10.0f64).ln()).ln();
-//! let ten_year = Target::Level { scenario: &Scenario::stationary(0.0), reduced };
-//! let (level, _gradient) = fit.estimate(ten_year)?;
-//! let [low, high] = fit.profile(ten_year, 1.96)?;
-//! assert!(low < level && level < high);
+//! let context = Context::new(Tail::Upper, Extent { lowest: 3.65, highest: 4.69 });
+//! let ten_year = ReturnLevel { scenario: Scenario::stationary(0.0), frequency: -(0.9f64).ln() };
+//! let quantity = ten_year.quantity(&fit, &context)?.expect("maxima have a level for every period");
+//! let [low, high] = fit.profile(&*quantity, 1.96)?;
+//! assert!((low..high).contains(&fit.estimate(&*quantity)));
 //! # Ok::<(), extremal_core::Error>(())
 //! ```
 
@@ -30,6 +30,7 @@ mod error;
 mod estimate;
 mod interrupt;
 mod intervals;
+mod mixture;
 mod model;
 mod notes;
 mod numeric;
@@ -43,10 +44,8 @@ mod selection;
 mod series;
 mod testing;
 
-pub use analysis::answers::{Context, Question};
 pub use analysis::fit_checks::check as check_fit;
 pub use analysis::recipe::{Analysis, Recipe, Samples};
-pub use averaging::mixture::{Laws, Mixture};
 pub use batch::blocks::extract_all;
 pub use batch::fits::{Batch, Field, Limits, Member, OwnColumn, Status};
 pub use batch::grid::{Grid, Stored};
@@ -69,16 +68,26 @@ pub use interrupt::interruptible;
 pub use intervals::draws::Draws;
 pub use intervals::limits::equal_tailed;
 pub use intervals::limits::{Intervals, Method};
+pub use mixture::laws::Laws;
+pub use mixture::posterior::Mixture;
+pub use mixture::trend::Trend;
+pub use mixture::year::Counting;
 pub use model::basis::Basis;
 pub use model::censored::block_log_density;
 pub use model::checks::check_spec;
 pub use model::durations::Durations;
 pub use model::prior::{Density, Form, Prior};
+pub use model::scenario::Scenario;
 pub use model::spec::{Estimator, Parameter, ScaleLink, Spec};
 pub use notes::{Flag, Note, failed_replicates};
 pub use numeric::instructions::{force_instruction_set, instruction_set_name};
-pub use quantity::Target;
-pub use quantity::conditions::Scenario;
+pub use quantity::attribution::{Event, IntensityChange, ProbabilityRatio};
+pub use quantity::coefficient::WeightedSum;
+pub use quantity::function::Quantity;
+pub use quantity::level::{ReturnLevel, ValueAtRisk};
+pub use quantity::mean::{ExpectedShortfall, MaximumMean};
+pub use quantity::probability::{ExceedanceProbability, ReturnPeriod};
+pub use quantity::question::{Context, Question};
 pub use record::codes::missing_codes;
 pub use record::site::Site;
 pub use record::storms::Storms;
@@ -88,6 +97,7 @@ pub use report::average::{Averaged, Averaging, Component, Fallback, Route, mixed
 pub use report::checks::{Check, Report, Topic};
 pub use report::covariate_average::{Drawn, Part, average_with_covariates};
 pub use sample::atom::Atom;
+pub use sample::bound::Bound;
 pub use sample::decimals::restore_decimals;
 pub use sample::drawn::{Rate, Sample};
 pub use sample::excesses::Excesses;

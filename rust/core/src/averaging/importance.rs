@@ -4,10 +4,11 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::mixture::{Laws, Mixture};
 use crate::bayes::chart::Chart;
 use crate::error::{Failure, Result};
 use crate::estimate::fit::Fit;
+use crate::mixture::laws::Laws;
+use crate::mixture::posterior::Mixture;
 use crate::model::likelihood::Model;
 use crate::model::spec::Spec;
 use crate::numeric::nodes::{MOST_NODES, NODES, Node, gamma_quantile};

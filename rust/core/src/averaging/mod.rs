@@ -4,5 +4,4 @@
 //! standard error. The spread between the candidates shows that bias, where no resampling can.
 
 pub(crate) mod importance;
-pub(crate) mod mixture;
 pub(crate) mod pareto;

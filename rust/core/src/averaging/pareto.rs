@@ -3,7 +3,8 @@
 //! With k excesses y, a prior 1/σ, θ = ξ/σ and S(θ) = Σ ln(1 + θy): θ has a density proportional to
 //! |θ/S|^(k−1) exp(−S), and given θ, S/ξ is Gamma(k − 1). The shape's prior then weights the nodes.
 
-use super::mixture::{Laws, Mixture};
+use crate::mixture::laws::Laws;
+use crate::mixture::posterior::Mixture;
 use crate::model::prior::Density;
 use crate::numeric::arrays::Elementary::{Exp, ExpM1};
 use crate::numeric::kernel::reduce;

@@ -1,6 +1,5 @@
 //! Runs a recipe at every site, and reduces each to one row of numbers.
 
-use crate::analysis::answers::{Context, Question};
 use crate::analysis::recipe::Recipe;
 use crate::engine::driver::{Runner, Stop, Task};
 use crate::engine::replicates::Replicates;
@@ -8,6 +7,7 @@ use crate::error::{Error, Result, require};
 use crate::intervals::limits::Method;
 use crate::model::spec::Parameter;
 use crate::notes::Note;
+use crate::quantity::question::{Context, Question};
 use crate::record::site::Site;
 use crate::report::average::Averaging;
 use crate::sampling::peaks::{PeakRule, Thresholds};
@@ -90,7 +90,7 @@ pub struct Batch<'a> {
     /// How many coefficients each one's model has.
     pub coefficients: usize,
     /// What to ask of each fit. A scenario's base is each site's own threshold.
-    pub questions: &'a [Question],
+    pub questions: &'a [Box<dyn Question>],
     /// How to answer.
     pub limits: Limits,
     /// The confidence level.
@@ -179,13 +179,12 @@ impl Batch<'_> {
             // A site that chooses nothing may still have its maxima to fall back on.
             if analysis.selected.is_some() || report.is_ok() {
                 let report = report?;
-                let answers = report.mixture.answer(
-                    member.site.tail,
-                    report.extent,
+                let answers = Context::new(member.site.tail, report.extent).answer_mixture(
+                    &report.mixture,
                     self.questions,
                     self.confidence,
                     notes,
-                );
+                )?;
                 self.put(row, Field::Answers, answers.into_iter().flatten());
             }
         }
@@ -196,20 +195,16 @@ impl Batch<'_> {
         let threshold = sample.thresholds.first().copied();
 
         let context = Context {
-            tail,
-            extent: analysis.extent,
             per_period: sample.per_year.unwrap_or(1.0),
             rate: sample.rate,
             atom: sample.atom,
+            threshold: threshold.unwrap_or(0.0),
+            event: member.event,
+            ..Context::new(tail, analysis.extent)
         };
-        let questions: Vec<Question> = self
-            .questions
-            .iter()
-            .map(|question| question.of_site(threshold.unwrap_or(0.0), member.event))
-            .collect();
-        if let (Limits::OfFit(method), [_, ..]) = (self.limits, &questions[..]) {
+        if let (Limits::OfFit(method), [_, ..]) = (self.limits, self.questions) {
             let interval = method.map(|method| (method, self.confidence));
-            let answers = context.answer(fit, &questions, interval, replicates, runner, notes)?;
+            let answers = context.answer(fit, self.questions, interval, replicates, runner, notes)?;
             self.put(row, Field::Answers, answers.into_iter().flatten());
         }
         let finding = analysis.evidence.as_ref().and_then(|evidence| evidence.findings[index].as_ref().ok());

@@ -1,11 +1,11 @@
 //! A report at every site, reduced to one row of numbers.
 
 use super::fits::{Member, Status};
-use crate::analysis::answers::Question;
 use crate::engine::driver::{Runner, Stop, Task};
 use crate::engine::replicates::Replicates;
 use crate::error::Result;
 use crate::notes::Note;
+use crate::quantity::question::{Context, Question};
 use crate::report::average::Averaging;
 
 /// The first columns of a site's row. The estimate and the two limits of each answer follow.
@@ -37,7 +37,7 @@ pub struct BatchReports<'a> {
     /// The period for which the checks are made.
     pub period: f64,
     /// What to ask.
-    pub questions: &'a [Question],
+    pub questions: &'a [Box<dyn Question>],
     /// The confidence level of the answers.
     pub confidence: f64,
     /// The replicates of each bootstrap.
@@ -71,8 +71,12 @@ impl BatchReports<'_> {
         row[ReportField::StormLength as usize] =
             report.averaged.storms.and_then(|storms| storms.reach).map_or(f64::NAN, |reach| 2.0 * reach);
         row[ReportField::Shape as usize] = report.mixture.median(&report.mixture.laws.shapes);
-        let answers =
-            report.mixture.answer(member.site.tail, report.extent, self.questions, self.confidence, notes);
+        let answers = Context::new(member.site.tail, report.extent).answer_mixture(
+            &report.mixture,
+            self.questions,
+            self.confidence,
+            notes,
+        )?;
         row[FIRST_ANSWER..].copy_from_slice(answers.as_flattened());
         Ok(Status::Ok)
     }

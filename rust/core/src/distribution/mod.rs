@@ -3,6 +3,8 @@
 pub(crate) mod functions;
 pub(crate) mod information;
 
+use crate::numeric::kernel::expand;
+
 /// Which limit law a sample follows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Family {
@@ -21,4 +23,10 @@ pub struct Params {
     pub scale: f64,
     /// The shape ξ.
     pub shape: f64,
+}
+
+impl Params {
+    pub(crate) fn level(&self, reduced: f64) -> f64 {
+        self.loc + self.scale * expand(reduced, self.shape, self.shape.recip())
+    }
 }

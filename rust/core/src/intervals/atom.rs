@@ -11,7 +11,8 @@ use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
 use crate::error::{Error, Result};
 use crate::estimate::fit::Fit;
-use crate::quantity::Target;
+use crate::quantity::function::Quantity;
+use crate::quantity::question::{Context, Question};
 use crate::sample::atom::Atom;
 
 /// A limit is nearly a cosine of the angle at which the cut-off is split, so few angles find its top.
@@ -19,44 +20,31 @@ const ANGLES: usize = 4;
 /// Enough for the precision of a float.
 const BISECTIONS: usize = 52;
 
+/// A question of the blocks away from an atom. They have no threshold for it to lie short of.
+fn of_blocks(question: &dyn Question, fit: &Fit, context: &Context) -> Result<Box<dyn Quantity>> {
+    question.quantity(fit, context)?.ok_or_else(|| Error::invalid("an atom needs block extremes"))
+}
+
 impl Atom {
-    /// `target` at this share, from a way to evaluate a target of the other blocks' law.
-    fn through(
-        &self,
-        target: Target,
-        share: f64,
-        evaluate: impl FnOnce(Target) -> Result<f64>,
-    ) -> Result<f64> {
-        match target {
-            Target::Linear(_) => evaluate(target),
-            Target::Level { scenario, reduced } if scenario.bases.len() == 1 => {
-                let Some(reduced) = self.reduced_of_others(reduced, share) else { return Ok(self.level) };
-                Ok(self.bound(evaluate(Target::Level { scenario, reduced })?))
-            }
-            Target::Probability { scenario, level, count } if scenario.bases.len() == 1 => {
-                let of_others = evaluate(Target::Probability { scenario, level, count: 1.0 })?;
-                Ok(self.chance(level, count, of_others, share))
-            }
-            _ => Err(Error::invalid(
-                "a fit with an atom gives only the levels and the chances of single years or periods",
-            )),
-        }
+    pub(crate) fn estimate(&self, fit: &Fit, question: &dyn Question, context: &Context) -> Result<f64> {
+        let mut of_others = |question: &dyn Question| Ok(fit.estimate(&*of_blocks(question, fit, context)?));
+        question.beside_atom(self, self.share(), context, &mut of_others)
     }
 
-    pub(crate) fn estimate(&self, fit: &Fit, target: Target) -> Result<f64> {
-        self.through(target, self.share(), |target| Ok(fit.estimate(target)?.0))
-    }
-
-    /// `target` under each row of `draws` of the coefficients, and the matching share.
+    /// The answer under each row of `draws` of the coefficients, and the matching share.
     pub(crate) fn evaluate(
         &self,
         fit: &Fit,
-        target: Target,
+        question: &dyn Question,
+        context: &Context,
         draws: &[f64],
         shares: &[f64],
     ) -> Result<Vec<f64>> {
         let one = |(draw, &share): (&[f64], &f64)| {
-            self.through(target, share, |target| Ok(fit.evaluate(target, draw, &[0.0])?[0]))
+            let mut of_others = |question: &dyn Question| {
+                Ok(fit.evaluate(&*of_blocks(question, fit, context)?, draw, &[0.0])?[0])
+            };
+            question.beside_atom(self, share, context, &mut of_others)
         };
         draws.chunks(fit.beta.len().max(1)).zip(shares).map(one).collect()
     }
@@ -66,27 +54,28 @@ impl Atom {
         &self,
         intervals: Intervals,
         fit: &mut Fit,
-        targets: &[Target],
+        questions: &[&dyn Question],
+        context: &Context,
         replicates: Replicates,
         runner: &mut Runner,
     ) -> Result<(Vec<[f64; 3]>, usize)> {
-        if targets.iter().all(|target| matches!(target, Target::Linear(_))) {
-            return intervals.of(fit, targets, replicates, runner);
-        }
         let is_resampled = intervals.method == Method::Bootstrap;
         let draws = is_resampled.then(|| Draws::new(fit, None, replicates, runner)).transpose()?;
         let shares = self.draw_shares(draws.as_ref().map_or(0, |draws| draws.log_rates.len()), replicates)?;
-        let interval = |&target: &Target| {
+        let interval = |&question: &&dyn Question| {
             let [low, high] = match &draws {
                 Some(draws) => equal_tailed(
-                    &self.evaluate(fit, target, &draws.coefficients, &shares)?,
+                    &self.evaluate(fit, question, context, &draws.coefficients, &shares)?,
                     intervals.confidence,
                 ),
-                None => [self.limit(intervals, fit, target, -1.0)?, self.limit(intervals, fit, target, 1.0)?],
+                None => [
+                    self.limit(intervals, fit, question, context, -1.0)?,
+                    self.limit(intervals, fit, question, context, 1.0)?,
+                ],
             };
-            Ok([self.estimate(fit, target)?, low, high])
+            Ok([self.estimate(fit, question, context)?, low, high])
         };
-        Ok((targets.iter().map(interval).collect::<Result<_>>()?, draws.map_or(0, |draws| draws.failed)))
+        Ok((questions.iter().map(interval).collect::<Result<_>>()?, draws.map_or(0, |draws| draws.failed)))
     }
 
     /// From Jeffreys' law, which unlike the binomial leaves room for an atom that was never seen.
@@ -119,27 +108,37 @@ impl Atom {
     }
 
     /// The likelihood is a product, so a joint limit is the farthest over all splits of the cut-off between its factors.
-    fn limit(&self, intervals: Intervals, fit: &mut Fit, target: Target, side: f64) -> Result<f64> {
+    fn limit(
+        &self,
+        intervals: Intervals,
+        fit: &mut Fit,
+        question: &dyn Question,
+        context: &Context,
+        side: f64,
+    ) -> Result<f64> {
         let critical = intervals.critical()?;
-        let end = f64::from(self.is_extreme == (side > 0.0));
+        let rises_with_extremes = question.rises_with_extremes();
+        let end = f64::from(self.is_extreme == ((side > 0.0) == rises_with_extremes));
         let mut reach = |angle: f64| {
             let share = self.share_at((critical * angle.sin()).powi(2), end);
-            let of_others =
-                |target: Target| match angle < FRAC_PI_2 {
-                    true => Ok(intervals.analytic(fit, target, critical * angle.cos(), None)?
-                        [usize::from(side > 0.0)]),
-                    false => Ok(fit.estimate(target)?.0),
-                };
-            Result::Ok(side * self.through(target, share, of_others)?)
+            let mut of_others = |question: &dyn Question| {
+                let quantity = of_blocks(question, fit, context)?;
+                Ok(match angle < FRAC_PI_2 {
+                    true => intervals.analytic(fit, &*quantity, critical * angle.cos(), None)?
+                        [usize::from(side > 0.0)],
+                    false => fit.estimate(&*quantity),
+                })
+            };
+            Result::Ok(side * question.beside_atom(self, share, context, &mut of_others)?)
         };
         let stride = FRAC_PI_2 / ANGLES as f64;
-        let found = (0..=ANGLES).map(|k| reach(k as f64 * stride)).collect::<Result<Vec<f64>>>()?;
-        let best = (0..=ANGLES).fold(0, |best, k| if found[k] > found[best] { k } else { best });
+        let reached = (0..=ANGLES).map(|k| reach(k as f64 * stride)).collect::<Result<Vec<f64>>>()?;
+        let best = (0..=ANGLES).fold(0, |best, k| if reached[k] > reached[best] { k } else { best });
         // The top of the parabola through the best and its neighbours.
         let middle = best.clamp(1, ANGLES - 1);
-        let [before, at, after] = [middle - 1, middle, middle + 1].map(|k| found[k]);
+        let [before, at, after] = [middle - 1, middle, middle + 1].map(|k| reached[k]);
         let top = stride * (middle as f64 + (after - before) / (2.0 * (2.0 * at - before - after)));
         let refined = if top > 0.0 && top < FRAC_PI_2 { reach(top)? } else { f64::NEG_INFINITY };
-        Ok(side * found[best].max(refined))
+        Ok(side * reached[best].max(refined))
     }
 }

@@ -4,7 +4,7 @@
 //! Profile limits do not depend on the scale, and on this one such a level is nearly linear in the shape.
 
 use crate::numeric::quadratic::Quadratic;
-use crate::quantity::Quantity;
+use crate::quantity::function::Quantity;
 
 /// The scale is linear well below this and logarithmic well above it. Most working values are below.
 const LINEAR_RANGE: f64 = 8.0;

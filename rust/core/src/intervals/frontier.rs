@@ -13,7 +13,7 @@ use crate::distribution::Family;
 use crate::engine::streams::{Seed, Stream};
 use crate::model::likelihood::Model;
 use crate::numeric::quadratic::Quadratic;
-use crate::quantity::Quantity;
+use crate::quantity::function::Quantity;
 
 /// A little above the customary ten, since the region is often thin and curved.
 const MEMBERS_PER_COEFFICIENT: usize = 12;

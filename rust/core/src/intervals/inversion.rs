@@ -5,7 +5,7 @@ use roots::{SimpleConvergency, find_root_brent};
 use super::profile::Cutoff;
 use crate::error::{Failure, Result};
 use crate::estimate::fit::Fit;
-use crate::quantity::Inverse;
+use crate::quantity::function::Inverse;
 
 /// Where the search starts when the estimate is infinite, as a share of the range.
 const FARTHEST_START: f64 = 0.2;
@@ -65,7 +65,9 @@ impl Fit {
 
 #[cfg(test)]
 mod tests {
-    use crate::{Family, Fit, Scenario, Spec, Target};
+    use crate::{
+        Context, ExceedanceProbability, Extent, Family, Fit, Question, ReturnLevel, Scenario, Spec, Tail,
+    };
 
     const CRITICAL: f64 = 1.96;
     const SHAPE: f64 = -0.2;
@@ -80,17 +82,23 @@ mod tests {
         Fit::new(&(0..40).map(quantile).collect::<Vec<_>>(), 1, &Spec::new(family)).unwrap()
     }
 
+    fn answer(fit: &mut Fit, question: &dyn Question) -> [f64; 3] {
+        let context = Context::new(Tail::Upper, Extent { lowest: -2.0, highest: 5.0 });
+        let quantity = question.quantity(fit, &context).unwrap().unwrap();
+        let [low, high] = fit.profile(&*quantity, CRITICAL).unwrap();
+        [fit.estimate(&*quantity), low, high]
+    }
+
     /// The estimate and the limits of the chance of passing `level`.
     fn chance_of(fit: &mut Fit, level: f64) -> [f64; 3] {
-        let target = Target::Probability { scenario: &Scenario::stationary(0.0), level, count: 1.0 };
-        let [low, high] = fit.profile(target, CRITICAL).unwrap();
-        [fit.estimate(target).unwrap().0, low, high]
+        answer(fit, &ExceedanceProbability { scenario: Scenario::stationary(0.0), level, periods: 1.0 })
     }
 
     /// The limits of the level that is passed with this chance.
     fn level_limits(fit: &mut Fit, chance: f64) -> [f64; 2] {
-        let reduced = -(-(-chance).ln_1p()).ln();
-        fit.profile(Target::Level { scenario: &Scenario::stationary(0.0), reduced }, CRITICAL).unwrap()
+        let frequency = -(-chance).ln_1p();
+        let [_, low, high] = answer(fit, &ReturnLevel { scenario: Scenario::stationary(0.0), frequency });
+        [low, high]
     }
 
     #[test]

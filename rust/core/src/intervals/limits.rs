@@ -13,7 +13,7 @@ use crate::estimate::sandwich::Sandwich;
 use crate::interrupt::checkpoint;
 use crate::numeric::quadratic::quadratic_form;
 use crate::numeric::sorted::{ascending, quantile};
-use crate::quantity::{Target, central_difference};
+use crate::quantity::function::Quantity;
 use crate::sample::drawn::Rate;
 
 /// How confidence limits are found.
@@ -39,33 +39,32 @@ pub struct Intervals {
 }
 
 impl Intervals {
-    /// `[estimate, low, high]` for each target, and how many bootstrap replicates failed.
+    /// `[estimate, low, high]` for each quantity, and how many bootstrap replicates failed.
     pub fn of(
         &self,
         fit: &mut Fit,
-        targets: &[Target],
+        quantities: &[&dyn Quantity],
         replicates: Replicates,
         runner: &mut Runner,
     ) -> Result<(Vec<[f64; 3]>, usize)> {
         let critical = self.critical()?;
-        let needs_draws = self.method == Method::Bootstrap && !targets.is_empty();
+        let needs_draws = self.method == Method::Bootstrap && !quantities.is_empty();
         let draws = needs_draws.then(|| Draws::new(fit, self.rate, replicates, runner)).transpose()?;
         let sandwich = fit.sandwich()?;
-        let interval = |&target: &Target| {
+        let interval = |&quantity: &&dyn Quantity| {
             checkpoint();
-            let quantity = target.quantity(&fit.model)?;
-            let estimate = fit.expansion(&*quantity, 0.0).value;
+            let estimate = fit.expansion(quantity, 0.0).value;
             let [low, high] = match &draws {
                 Some(_) if estimate.is_nan() => [f64::NAN; 2],
                 Some(draws) => equal_tailed(
-                    &fit.evaluate(target, &draws.coefficients, &draws.log_rates)?,
+                    &fit.evaluate(quantity, &draws.coefficients, &draws.log_rates)?,
                     self.confidence,
                 ),
-                None => self.analytic(fit, target, critical, sandwich.as_ref())?,
+                None => self.analytic(fit, quantity, critical, sandwich.as_ref())?,
             };
             Ok([quantity.report(estimate), low, high])
         };
-        Ok((targets.iter().map(interval).collect::<Result<_>>()?, draws.map_or(0, |draws| draws.failed)))
+        Ok((quantities.iter().map(interval).collect::<Result<_>>()?, draws.map_or(0, |draws| draws.failed)))
     }
 
     /// The normal quantile.
@@ -81,42 +80,42 @@ impl Intervals {
     pub(super) fn analytic(
         &self,
         fit: &mut Fit,
-        target: Target,
+        quantity: &dyn Quantity,
         critical: f64,
         sandwich: Option<&Sandwich>,
     ) -> Result<[f64; 2]> {
         if self.method == Method::Profile && sandwich.is_none() {
-            return fit.profile(target, critical);
+            return fit.profile(quantity, critical);
         }
-        let quantity = target.quantity(&fit.model)?;
-        let expansion = fit.expansion(&*quantity, 0.0);
+        let expansion = fit.expansion(quantity, 0.0);
         let information = fit.standardized_covariance()?;
 
         if let Some(sandwich) = sandwich.filter(|_| self.method == Method::Profile) {
             // Chandler and Bate (2007): the profile is flattened to the curvature that the sandwich implies.
             let inflation = sandwich.design_effect(&information, &expansion.gradient);
             let widened = self.student_critical(fit) * if inflation > 0.0 { inflation.sqrt() } else { 1.0 };
-            return fit.profile(target, widened.max(critical * f64::EPSILON));
+            return fit.profile(quantity, widened.max(critical * f64::EPSILON));
         }
         require(
             expansion.value.is_finite() || quantity.as_inverse().is_none(),
             "the level is beyond the fitted endpoint, where the delta method fails; use method='profile'",
         )?;
         let of_rate = |rate: Rate| {
-            central_difference(|step| fit.expansion(&*quantity, step).value).powi(2) * rate.log_variance()
+            central_difference(|step| fit.expansion(quantity, step).value).powi(2) * rate.log_variance()
         };
         let covariance = sandwich.map_or(&information, |sandwich| &sandwich.by_cluster);
         let variance = quadratic_form(covariance, &expansion.gradient);
         let margin = critical * (variance + self.rate.map_or(0.0, of_rate)).sqrt();
         let [one, other] = [-margin, margin].map(|step| quantity.report(expansion.value + step));
-        if let (Target::Mean { .. }, Some(weights)) = (target, fit.shape_weights())
-            && self.analytic(fit, Target::Linear(&weights), critical, sandwich)?[1] >= 1.0
+        if quantity.is_mean()
+            && let Some(shape) = fit.estimated_shape()
+            && self.analytic(fit, &shape, critical, sandwich)?[1] >= 1.0
         {
             // An infinite estimate has no slope, so only the profile can bound it.
             return if expansion.value.is_finite() {
                 Ok([one, f64::INFINITY])
             } else {
-                fit.profile(target, critical)
+                fit.profile(quantity, critical)
             };
         }
         Ok([one.min(other), one.max(other)])
@@ -134,4 +133,11 @@ impl Intervals {
 pub fn equal_tailed(draws: &[f64], confidence: f64) -> [f64; 2] {
     let sorted = ascending(draws.iter().copied());
     [-1.0, 1.0].map(|side| quantile(&sorted, (1.0 + side * confidence) / 2.0))
+}
+
+/// The slope at zero of a smooth function of an argument of order one.
+fn central_difference(function: impl Fn(f64) -> f64) -> f64 {
+    /// Leaves about seven digits, between rounding and curvature.
+    const STEP: f64 = 1e-3;
+    (function(STEP) - function(-STEP)) / (2.0 * STEP)
 }

@@ -4,20 +4,22 @@ use super::profile::Cutoff;
 use crate::error::{Failure, Result};
 use crate::estimate::fit::Fit;
 use crate::numeric::jet::SHAPE;
-use crate::quantity::{Quantity, Target};
+use crate::quantity::coefficient::Coefficient;
+use crate::quantity::function::Quantity;
 
 impl Fit {
-    /// The weights that pick out a constant shape, if it is estimated.
-    pub(crate) fn shape_weights(&self) -> Option<Vec<f64>> {
+    /// A constant shape, if it is estimated.
+    pub(crate) fn estimated_shape(&self) -> Option<Coefficient> {
         let span = &self.model.design.terms[SHAPE].span;
-        (!span.is_empty()).then(|| (0..self.beta.len()).map(|k| f64::from(k == span.start)).collect())
+        let weights: Vec<f64> = (0..self.beta.len()).map(|k| f64::from(k == span.start)).collect();
+        Coefficient::new(&self.model, &weights).ok().filter(|_| !span.is_empty())
     }
 
     /// On the working scale.
     pub(super) fn mean_limits(&mut self, mean: &dyn Quantity, cutoff: &Cutoff) -> Result<[f64; 2]> {
         let shape = self.model.locate(&self.beta);
-        let [least, most] = match self.shape_weights() {
-            Some(weights) => self.profile(Target::Linear(&weights), cutoff.critical)?,
+        let [least, most] = match self.estimated_shape() {
+            Some(shape) => self.profile(&shape, cutoff.critical)?,
             None => [shape; 2],
         };
         let high = if most < 1.0 { self.profile_limit(mean, cutoff, 1.0)? } else { f64::INFINITY };

@@ -1,4 +1,4 @@
-//! Profile-likelihood limits for any [`Target`], with no bracket needed.
+//! Profile-likelihood limits for any [`Quantity`], with no bracket needed.
 //!
 //! The constraint `target = ψ` is solved for one coefficient, the *pivot*, and the rest are
 //! maximised. The limits are where the root `√(2 × drop)` of the profile reaches a normal quantile.
@@ -15,7 +15,7 @@ use crate::model::spec::Estimator;
 use crate::numeric::jet::SHAPE;
 use crate::numeric::newton::{Newton, Objective, Outcome};
 use crate::numeric::quadratic::{Quadratic, dot};
-use crate::quantity::{Quantity, Target};
+use crate::quantity::function::Quantity;
 
 /// An ordinary limit takes about four points; one that takes this many is left to the region search.
 const MOST_POINTS: usize = 150;
@@ -239,10 +239,9 @@ pub(crate) struct Cutoff {
 }
 
 impl Fit {
-    /// The profile-likelihood limits of `target`, where `critical` is the normal quantile
+    /// The profile-likelihood limits of `quantity`, where `critical` is the normal quantile
     /// (1.96 for 95%). A limit that does not exist is infinite.
-    pub fn profile(&mut self, target: Target, critical: f64) -> Result<[f64; 2]> {
-        let quantity = target.quantity(&self.model)?;
+    pub fn profile(&mut self, quantity: &dyn Quantity, critical: f64) -> Result<[f64; 2]> {
         require(critical > 0.0 && critical.is_finite(), "the critical value must be a positive number")?;
         require(self.model.estimator != Estimator::Spacings, "a profile needs a likelihood estimate")?;
         // Without information there is no maximum to compare others with.
@@ -250,19 +249,14 @@ impl Fit {
         let cutoff = Cutoff {
             critical,
             other_maxima: self.other_maxima_within(critical * critical / 2.0),
-            is_bounded_below: matches!(
-                target,
-                Target::Level { .. } | Target::Probability { .. } | Target::Mean { .. }
-            ),
+            is_bounded_below: quantity.is_bounded_below(),
         };
-        if matches!(target, Target::Mean { .. }) {
-            return Ok(self.mean_limits(&*quantity, &cutoff)?.map(|limit| quantity.report(limit)));
+        if quantity.is_mean() {
+            return Ok(self.mean_limits(quantity, &cutoff)?.map(|limit| quantity.report(limit)));
         }
         let mut limit = |side: f64| match quantity.as_inverse() {
-            Some(inverse) => {
-                self.inverted_limit(inverse, self.expansion(&*quantity, 0.0).value, &cutoff, side)
-            }
-            None => self.profile_limit(&*quantity, &cutoff, side),
+            Some(inverse) => self.inverted_limit(inverse, self.expansion(quantity, 0.0).value, &cutoff, side),
+            None => self.profile_limit(quantity, &cutoff, side),
         };
         let [one, other] = [limit(-1.0)?, limit(1.0)?].map(|limit| quantity.report(limit));
         Ok([one.min(other), one.max(other)])

@@ -14,5 +14,6 @@ pub(crate) mod points;
 pub(crate) mod prior;
 mod process;
 pub(crate) mod scaling;
+pub(crate) mod scenario;
 mod simulate;
 pub(crate) mod spec;

@@ -1,10 +1,15 @@
 //! How much likelier, and how much more intense, an event is in one climate than in another (Philip et al., 2020).
 
-use super::conditions::{Conditions, Scenario};
+use super::conditions::Conditions;
+use super::function::{Inverse, Quantity};
 use super::probability::{CERTAIN, IMPOSSIBLE};
-use super::{Inverse, Quantity};
+use super::question::{Context, Question};
+use crate::distribution::functions::Function;
 use crate::error::{Result, require};
-use crate::model::likelihood::Model;
+use crate::estimate::fit::Fit;
+use crate::mixture::year::Year;
+use crate::model::scenario::Scenario;
+use crate::notes::{Flag, Note};
 use crate::numeric::jet::Jet;
 use crate::numeric::kernel::Point;
 use crate::numeric::quadratic::Quadratic;
@@ -16,8 +21,89 @@ const RARE: f64 = -28.0;
 /// A ratio beyond the exponential of this, about 1e13, counts as infinite, and its inverse as 0.
 const MOST_LOG_RATIO: f64 = 30.0;
 
-/// An event, and the two rows of covariates.
-pub struct Climates {
+/// An event in two climates.
+#[derive(Clone, Debug)]
+pub struct Event {
+    /// The factual row of covariates, and then the counterfactual one.
+    pub scenario: Scenario,
+    /// The event's level.
+    pub level: f64,
+}
+
+impl Event {
+    fn oriented(&self, context: &Context) -> Result<f64> {
+        require(
+            self.scenario.bases.len() == 2,
+            "attribution needs one row of covariates for each of two climates",
+        )?;
+        Ok(context.tail.orient(context.event.unwrap_or(self.level)))
+    }
+}
+
+/// How many times likelier an event is, in a unit of period, in the factual climate. NaN if it is impossible in both.
+#[derive(Clone, Debug)]
+pub struct ProbabilityRatio(pub Event);
+
+impl Question for ProbabilityRatio {
+    fn quantity(&self, fit: &Fit, context: &Context) -> Result<Option<Box<dyn Quantity>>> {
+        let Some(climates) = Climates::new(fit, &self.0, context)? else { return Ok(None) };
+        Ok(Some(Box::new(Ratio { climates, count: context.per_period })))
+    }
+
+    fn at_nodes(&self, year: &Year, context: &Context) -> Result<Vec<f64>> {
+        let level = self.0.oriented(context)?;
+        let chances = |row: usize| Result::Ok(year.under(&self.0.scenario.row(row))?.chances(level, 1.0));
+        let pairs = chances(FACTUAL)?.into_iter().zip(chances(COUNTERFACTUAL)?);
+        Ok(pairs.map(|(factual, counterfactual)| factual / counterfactual).collect())
+    }
+
+    fn may_be_infinite(&self) -> bool {
+        true
+    }
+
+    fn notes_on(&self, [estimate, ..]: [f64; 3], _: &Context) -> Vec<Note> {
+        estimate.is_nan().then(|| Flag::ImpossibleEvent.with([])).into_iter().collect()
+    }
+}
+
+/// An event, less the level that is as likely in the counterfactual climate as the event is in the factual one.
+#[derive(Clone, Debug)]
+pub struct IntensityChange(pub Event);
+
+impl Question for IntensityChange {
+    fn quantity(&self, fit: &Fit, context: &Context) -> Result<Option<Box<dyn Quantity>>> {
+        let Some(climates) = Climates::new(fit, &self.0, context)? else { return Ok(None) };
+        Ok(Some(Box::new(Change(climates))))
+    }
+
+    fn at_nodes(&self, year: &Year, context: &Context) -> Result<Vec<f64>> {
+        let level = self.0.oriented(context)?;
+        let event = year.to_model(level);
+        let factual = year.under(&self.0.scenario.row(FACTUAL))?;
+        let counterfactual = year.under(&self.0.scenario.row(COUNTERFACTUAL))?;
+        let (from, to) = (&factual.parts[0], &counterfactual.parts[0]);
+        let matched: Vec<f64> = if from.shapes == to.shapes {
+            // The climates then differ by a shift and a stretch, which apply beyond an endpoint too.
+            from.iter()
+                .zip(to.iter())
+                .map(|(from, to)| to.loc + to.scale * (event - from.loc) / from.scale)
+                .collect()
+        } else {
+            let reduced =
+                from.at(Function::Reduced, &[event]).into_iter().map(|y| y.clamp(CERTAIN, IMPOSSIBLE));
+            to.at(Function::Level, &reduced.collect::<Vec<_>>())
+        };
+        let within_atom = |x: f64| year.mixture.atom.map_or(x, |atom| atom.bound(x));
+        Ok(matched.into_iter().map(|y| level - within_atom(year.to_data(y))).collect())
+    }
+
+    fn has_units(&self) -> bool {
+        true
+    }
+}
+
+/// An event and the two rows of covariates, in a model's standardised units.
+struct Climates {
     conditions: Conditions,
     event: f64,
 }
@@ -58,13 +144,15 @@ fn bounded(reduced: Jet<f64>) -> Jet<f64> {
 }
 
 impl Climates {
-    pub fn new(model: &Model, scenario: &Scenario, event: f64) -> Result<Self> {
-        require(
-            scenario.bases.len() == 2,
-            "attribution needs one row of covariates for each of two climates",
-        )?;
-        let conditions = Conditions::new(model, scenario)?;
-        Ok(Self { event: conditions.units.standardize(event), conditions })
+    /// `None` if a site lacks its event, or if that lies short of a GPD's threshold.
+    fn new(fit: &Fit, event: &Event, context: &Context) -> Result<Option<Self>> {
+        let level = event.oriented(context)?;
+        let threshold = event.scenario.bases[FACTUAL] + context.threshold;
+        if level.is_nan() || (context.rate.is_some() && level < threshold) {
+            return Ok(None);
+        }
+        let conditions = context.conditions(fit, &event.scenario)?;
+        Ok(Some(Self { event: conditions.units.standardize(level), conditions }))
     }
 
     /// Of the event's being passed in `count` blocks or exceedances.
@@ -105,9 +193,9 @@ impl Climates {
     }
 }
 
-pub struct IntensityChange(pub Climates);
+struct Change(Climates);
 
-impl Quantity for IntensityChange {
+impl Quantity for Change {
     fn expand(&self, beta: &[f64], _: f64, out: &mut Quadratic) {
         let event = self.0.event;
         if self.0.conditions.has_one_shape() {
@@ -134,12 +222,12 @@ impl Quantity for IntensityChange {
 }
 
 /// Its working value is its logarithm.
-pub struct ProbabilityRatio {
-    pub climates: Climates,
-    pub count: f64,
+struct Ratio {
+    climates: Climates,
+    count: f64,
 }
 
-impl Quantity for ProbabilityRatio {
+impl Quantity for Ratio {
     fn expand(&self, beta: &[f64], log_rate: f64, out: &mut Quadratic) {
         let conditions = &self.climates.conditions;
         out.clear();
@@ -159,7 +247,7 @@ impl Quantity for ProbabilityRatio {
     }
 }
 
-impl Inverse for ProbabilityRatio {
+impl Inverse for Ratio {
     fn given(&self, log_ratio: f64) -> Box<dyn Quantity + '_> {
         Box::new(GivenRatio { ratio: self, log_ratio })
     }
@@ -177,13 +265,13 @@ impl Inverse for ProbabilityRatio {
 ///
 /// It compares the event with the level that, in the climate where it is rarer, has the chance that this ratio implies.
 struct GivenRatio<'a> {
-    ratio: &'a ProbabilityRatio,
+    ratio: &'a Ratio,
     log_ratio: f64,
 }
 
 impl Quantity for GivenRatio<'_> {
     fn expand(&self, beta: &[f64], _: f64, out: &mut Quadratic) {
-        let ProbabilityRatio { climates, count } = self.ratio;
+        let Ratio { climates, count } = self.ratio;
         let reduced = |point: &Point<f64>| {
             let log_chance = climates.log_chance(point, *count) - Jet::constant(self.log_ratio.abs());
             let log_expected =

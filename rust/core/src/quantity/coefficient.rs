@@ -1,13 +1,47 @@
 //! A weighted sum of the coefficients.
 
-use super::Quantity;
+use super::function::Quantity;
+use super::question::{Context, OfOthers, Question};
 use crate::error::{Result, require};
+use crate::estimate::fit::Fit;
 use crate::model::likelihood::Model;
 use crate::model::scaling::Scaling;
 use crate::numeric::jet::SHAPE;
 use crate::numeric::quadratic::{Quadratic, dot};
+use crate::sample::atom::Atom;
 
-pub struct Coefficient {
+/// The oriented coefficients, weighted and added up.
+#[derive(Clone, Debug)]
+pub struct WeightedSum {
+    /// One for each coefficient.
+    pub weights: Vec<f64>,
+}
+
+impl Question for WeightedSum {
+    fn quantity(&self, fit: &Fit, _: &Context) -> Result<Option<Box<dyn Quantity>>> {
+        Ok(Some(match (&fit.model.design.scaling, &self.weights[..]) {
+            (Some(scaling), &[weight, ref others @ ..]) if weight != 0.0 => {
+                require(
+                    others.iter().all(|&other| other == 0.0),
+                    "a scaled location cannot be added to others",
+                )?;
+                let sign = weight * fit.model.units.center.signum();
+                Box::new(ScaledLocation { scaling: scaling.clone(), sign })
+            }
+            _ => Box::new(Coefficient::new(&fit.model, &self.weights)?),
+        }))
+    }
+
+    fn beside_atom(&self, _: &Atom, _: f64, _: &Context, of_others: OfOthers) -> Result<f64> {
+        of_others(self)
+    }
+
+    fn depends_on_atom(&self) -> bool {
+        false
+    }
+}
+
+pub(crate) struct Coefficient {
     /// On the standardised coefficients, with the largest of size 1.
     weights: Vec<f64>,
     shift: f64,
@@ -36,9 +70,9 @@ impl Coefficient {
 }
 
 /// The user's location under scaling, times `sign`. Its working value is the log of its size.
-pub struct ScaledLocation {
-    pub scaling: Scaling,
-    pub sign: f64,
+struct ScaledLocation {
+    scaling: Scaling,
+    sign: f64,
 }
 
 impl Quantity for ScaledLocation {

@@ -1,4 +1,4 @@
-//! The covariate values at which a quantity is wanted.
+//! A model at the covariate values at which a quantity is wanted.
 
 use crate::distribution::{Family, Params};
 use crate::error::{Result, require};
@@ -6,26 +6,11 @@ use crate::estimate::fit::Fit;
 use crate::interrupt::paced;
 use crate::model::design::Design;
 use crate::model::likelihood::Model;
+use crate::model::scenario::Scenario;
 use crate::numeric::jet::{Jet, SHAPE};
 use crate::numeric::kernel::Point;
 use crate::numeric::quadratic::Quadratic;
 use crate::sample::units::Units;
-
-/// Covariate values at which a model is evaluated.
-#[derive(Clone, Debug)]
-pub struct Scenario {
-    /// For each row, a known amount added to the location, such as the threshold of a GPD.
-    pub bases: Vec<f64>,
-    /// The rows of the design matrix of each parameter. Ignored for constant parameters.
-    pub matrices: [Vec<f64>; 3],
-}
-
-impl Scenario {
-    /// The only scenario of a model without covariates.
-    pub fn stationary(base: f64) -> Self {
-        Self { bases: vec![base], matrices: Default::default() }
-    }
-}
 
 /// A [`Scenario`] joined to a model, in standardised units.
 #[derive(Clone)]
@@ -38,13 +23,14 @@ pub(crate) struct Conditions {
 }
 
 impl Conditions {
-    pub fn new(model: &Model, scenario: &Scenario) -> Result<Self> {
+    /// `threshold` is added to every base.
+    pub fn new(model: &Model, scenario: &Scenario, threshold: f64) -> Result<Self> {
         require(!scenario.bases.is_empty(), "a scenario needs at least one row")?;
         let first = scenario.bases[0];
         Ok(Self {
             design: model.design.at(&scenario.matrices, scenario.bases.len())?,
             bases: scenario.bases.iter().map(|base| (base - first) / model.units.spread).collect(),
-            units: Units { center: model.units.center + first, ..model.units },
+            units: Units { center: model.units.center + (first + threshold), ..model.units },
             family: model.family,
         })
     }
@@ -81,7 +67,7 @@ impl Fit {
     pub fn params_at(&self, scenario: &Scenario, coefficients: &[f64], count: usize) -> Result<Vec<Params>> {
         let size = self.beta.len();
         require(coefficients.len() == size * count, "the coefficients do not match the model")?;
-        let conditions = Conditions::new(&self.model, scenario)?;
+        let conditions = Conditions::new(&self.model, scenario, 0.0)?;
         let mut beta = vec![0.0; size];
         let mut params = Vec::with_capacity(count * conditions.rows());
         for draw in paced(0..count) {

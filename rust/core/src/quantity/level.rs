@@ -2,17 +2,85 @@
 
 use std::borrow::Borrow;
 
-use super::Quantity;
 use super::conditions::Conditions;
+use super::function::Quantity;
+use super::question::{Context, ONLY_LEVELS_AND_CHANCES, OfOthers, Question};
+use crate::error::{Result, require};
+use crate::estimate::fit::Fit;
+use crate::mixture::year::Year;
+use crate::model::scenario::Scenario;
+use crate::notes::Note;
 use crate::numeric::jet::{Jet, LOC};
 use crate::numeric::kernel::Point;
 use crate::numeric::quadratic::Quadratic;
+use crate::sample::atom::Atom;
 
 /// Enough for bisection alone to reach the precision of a float.
 const MOST_STEPS: usize = 100;
 const TOLERANCE: f64 = 1e-14;
 
-pub struct Level<C> {
+/// The level that is passed `frequency` times in a unit of period, on average, over the rows of a scenario.
+#[derive(Clone, Debug)]
+pub struct ReturnLevel {
+    /// Where.
+    pub scenario: Scenario,
+    /// How often.
+    pub frequency: f64,
+}
+
+impl Question for ReturnLevel {
+    fn quantity(&self, fit: &Fit, context: &Context) -> Result<Option<Box<dyn Quantity>>> {
+        let reduced = (context.per_period / self.frequency).ln();
+        if context.rate.is_some() && reduced <= -f64::EPSILON {
+            return Ok(None);
+        }
+        Ok(Some(Box::new(Level::new(context.conditions(fit, &self.scenario)?, reduced))))
+    }
+
+    fn at_nodes(&self, year: &Year, context: &Context) -> Result<Vec<f64>> {
+        Ok(year.under(&self.scenario)?.levels(self.frequency, context.counting))
+    }
+
+    fn beside_atom(&self, atom: &Atom, share: f64, context: &Context, of_others: OfOthers) -> Result<f64> {
+        require(self.scenario.bases.len() == 1, ONLY_LEVELS_AND_CHANCES)?;
+        let Some(reduced) = atom.reduced_of_others((context.per_period / self.frequency).ln(), share) else {
+            return Ok(atom.level);
+        };
+        let frequency = context.per_period * (-reduced).exp();
+        Ok(atom.bound(of_others(&Self { frequency, ..self.clone() })?))
+    }
+
+    fn is_level(&self) -> bool {
+        true
+    }
+}
+
+/// The level that one observation passes with this chance.
+#[derive(Clone, Debug)]
+pub struct ValueAtRisk {
+    /// Where.
+    pub scenario: Scenario,
+    /// The chance.
+    pub chance: f64,
+}
+
+impl Question for ValueAtRisk {
+    fn quantity(&self, fit: &Fit, context: &Context) -> Result<Option<Box<dyn Quantity>>> {
+        let Some(reduced) = context.reduced_of_loss(self.chance) else { return Ok(None) };
+        Ok(Some(Box::new(Level::new(context.conditions(fit, &self.scenario)?, reduced))))
+    }
+
+    fn is_level(&self) -> bool {
+        true
+    }
+
+    fn notes_on(&self, _: [f64; 3], context: &Context) -> Vec<Note> {
+        context.wrong_tail().into_iter().collect()
+    }
+}
+
+/// The `x` with `Σ exp(−yᵢ(x)) = exp(−reduced)` over the rows. With one row, `reduced` is its reduced variate.
+pub(super) struct Level<C> {
     conditions: C,
     reduced: f64,
 }
@@ -38,6 +106,10 @@ impl<C: Borrow<Conditions>> Quantity for Level<C> {
 
     fn report(&self, working: f64) -> f64 {
         self.conditions.borrow().units.restore(working)
+    }
+
+    fn is_bounded_below(&self) -> bool {
+        true
     }
 }
 

@@ -4,10 +4,14 @@
 
 use special::Gamma;
 
-use super::Quantity;
 use super::conditions::Conditions;
+use super::function::Quantity;
+use super::question::{Context, Question};
 use crate::distribution::Family;
 use crate::error::{Result, require};
+use crate::estimate::fit::Fit;
+use crate::model::scenario::Scenario;
+use crate::notes::{Flag, Note};
 use crate::numeric::gamma::ln_gamma;
 use crate::numeric::jet::{Jet, SHAPE};
 use crate::numeric::quadratic::Quadratic;
@@ -26,14 +30,75 @@ const ZETA: [f64; 8] = [
     1.004_077_356_197_944_3,
 ];
 
-pub struct Mean {
+/// The mean of the observations beyond the level that one passes with this chance.
+#[derive(Clone, Debug)]
+pub struct ExpectedShortfall {
+    /// Where.
+    pub scenario: Scenario,
+    /// The chance.
+    pub chance: f64,
+}
+
+impl Question for ExpectedShortfall {
+    fn quantity(&self, fit: &Fit, context: &Context) -> Result<Option<Box<dyn Quantity>>> {
+        let Some(reduced) = context.reduced_of_loss(self.chance) else { return Ok(None) };
+        Ok(Some(Box::new(Mean::new(context.conditions(fit, &self.scenario)?, reduced, Family::Gpd)?)))
+    }
+
+    fn has_units(&self) -> bool {
+        true
+    }
+
+    fn may_be_infinite(&self) -> bool {
+        true
+    }
+
+    fn notes_on(&self, answer: [f64; 3], context: &Context) -> Vec<Note> {
+        infinite_mean(answer).into_iter().chain(context.wrong_tail()).collect()
+    }
+}
+
+/// The mean of the most extreme value in so many units of period.
+#[derive(Clone, Debug)]
+pub struct MaximumMean {
+    /// Where.
+    pub scenario: Scenario,
+    /// How many.
+    pub periods: f64,
+}
+
+impl Question for MaximumMean {
+    fn quantity(&self, fit: &Fit, context: &Context) -> Result<Option<Box<dyn Quantity>>> {
+        let reduced = (self.periods * context.per_period).ln();
+        Ok(Some(Box::new(Mean::new(context.conditions(fit, &self.scenario)?, reduced, Family::Gev)?)))
+    }
+
+    fn has_units(&self) -> bool {
+        true
+    }
+
+    fn may_be_infinite(&self) -> bool {
+        true
+    }
+
+    fn notes_on(&self, answer: [f64; 3], _: &Context) -> Vec<Note> {
+        infinite_mean(answer).into_iter().collect()
+    }
+}
+
+fn infinite_mean(answer: [f64; 3]) -> Option<Note> {
+    answer.iter().any(|limit| limit.is_infinite()).then(|| Flag::InfiniteMean.with([]))
+}
+
+/// `law` is `Gpd` for the values beyond a level, and `Gev` for the maximum of the time in which it is passed once.
+struct Mean {
     conditions: Conditions,
     reduced: f64,
     law: Family,
 }
 
 impl Mean {
-    pub fn new(conditions: Conditions, reduced: f64, law: Family) -> Result<Self> {
+    fn new(conditions: Conditions, reduced: f64, law: Family) -> Result<Self> {
         let is_simple = conditions.rows() == 1 && conditions.has_one_shape();
         require(is_simple, "the mean of an extreme needs a shape without covariates")?;
         Ok(Self { conditions, reduced, law })
@@ -78,5 +143,13 @@ impl Quantity for Mean {
 
     fn report(&self, working: f64) -> f64 {
         self.conditions.units.restore(working)
+    }
+
+    fn is_bounded_below(&self) -> bool {
+        true
+    }
+
+    fn is_mean(&self) -> bool {
+        true
     }
 }

@@ -1,11 +1,17 @@
 //! The chance that a level is passed.
 
 use super::conditions::Conditions;
+use super::function::{Inverse, Quantity};
 use super::level::Level;
-use super::{Inverse, Quantity};
+use super::question::{Context, ONLY_LEVELS_AND_CHANCES, OfOthers, Question};
 use crate::distribution::Family;
+use crate::error::{Result, require};
+use crate::estimate::fit::Fit;
+use crate::mixture::year::{Counting, Year};
+use crate::model::scenario::Scenario;
 use crate::numeric::jet::Jet;
 use crate::numeric::quadratic::Quadratic;
+use crate::sample::atom::Atom;
 
 /// A reduced variate below this means a chance of 1.
 pub(super) const CERTAIN: f64 = -20.0;
@@ -14,17 +20,128 @@ pub(super) const IMPOSSIBLE: f64 = 100.0;
 /// Keeps a search just above the threshold, where a GPD's level no longer depends on its parameters.
 const ABOVE_THRESHOLD: f64 = 1e-9;
 
+/// The chance that `level` is passed at least once, if each row of the scenario lasts `periods`.
+#[derive(Clone, Debug)]
+pub struct ExceedanceProbability {
+    /// Where.
+    pub scenario: Scenario,
+    /// Which level.
+    pub level: f64,
+    /// For how long.
+    pub periods: f64,
+}
+
+impl Question for ExceedanceProbability {
+    fn quantity(&self, fit: &Fit, context: &Context) -> Result<Option<Box<dyn Quantity>>> {
+        let conditions = context.conditions(fit, &self.scenario)?;
+        let level = conditions.units.standardize(context.tail.orient(self.level));
+        Ok(Some(Box::new(Probability { conditions, level, count: self.periods * context.per_period })))
+    }
+
+    fn at_nodes(&self, year: &Year, context: &Context) -> Result<Vec<f64>> {
+        Ok(year.under(&self.scenario)?.chances(context.tail.orient(self.level), self.periods))
+    }
+
+    fn beside_atom(&self, atom: &Atom, share: f64, context: &Context, of_others: OfOthers) -> Result<f64> {
+        require(self.scenario.bases.len() == 1, ONLY_LEVELS_AND_CHANCES)?;
+        let in_one_block = of_others(&Self { periods: context.per_period.recip(), ..self.clone() })?;
+        Ok(atom.chance(
+            context.tail.orient(self.level),
+            self.periods * context.per_period,
+            in_one_block,
+            share,
+        ))
+    }
+
+    fn given_level(&self) -> Option<f64> {
+        Some(self.level)
+    }
+}
+
+/// The period whose return level is `level`.
+#[derive(Clone, Debug)]
+pub struct ReturnPeriod {
+    /// Where.
+    pub scenario: Scenario,
+    /// Which level.
+    pub level: f64,
+}
+
+impl ReturnPeriod {
+    /// The chance of passing the level in one unit of period.
+    fn chance(&self) -> ExceedanceProbability {
+        ExceedanceProbability { scenario: self.scenario.clone(), level: self.level, periods: 1.0 }
+    }
+}
+
+impl Question for ReturnPeriod {
+    fn quantity(&self, fit: &Fit, context: &Context) -> Result<Option<Box<dyn Quantity>>> {
+        let conditions = context.conditions(fit, &self.scenario)?;
+        let level = conditions.units.standardize(context.tail.orient(self.level));
+        Ok(Some(Box::new(Period(Probability { conditions, level, count: context.per_period }))))
+    }
+
+    fn at_nodes(&self, year: &Year, context: &Context) -> Result<Vec<f64>> {
+        let year = year.under(&self.scenario)?;
+        let level = context.tail.orient(self.level);
+        let rates = match context.counting {
+            Counting::Years => year.chances(level, 1.0),
+            Counting::Storms => year.frequencies(level, Counting::Storms),
+        };
+        Ok(rates.into_iter().map(f64::recip).collect())
+    }
+
+    fn beside_atom(&self, atom: &Atom, share: f64, context: &Context, of_others: OfOthers) -> Result<f64> {
+        // The other blocks are asked for their period too, so that a limit of theirs lies on the same side.
+        let mut by_period = |_: &dyn Question| {
+            let period = of_others(self)?;
+            Ok(-((-period.recip()).ln_1p() / context.per_period).exp_m1())
+        };
+        Ok(self.chance().beside_atom(atom, share, context, &mut by_period)?.recip())
+    }
+
+    fn given_level(&self) -> Option<f64> {
+        Some(self.level)
+    }
+
+    fn rises_with_extremes(&self) -> bool {
+        false
+    }
+
+    fn may_be_infinite(&self) -> bool {
+        true
+    }
+}
+
+/// One over the chance of a maximum, or over the mean number of excesses.
+struct Period(Probability);
+
+impl Quantity for Period {
+    fn expand(&self, beta: &[f64], log_rate: f64, out: &mut Quadratic) {
+        self.0.expand(beta, log_rate, out);
+    }
+
+    fn report(&self, reduced: f64) -> f64 {
+        match self.0.conditions.family {
+            Family::Gev => self.0.report(reduced).recip(),
+            Family::Gpd => reduced.exp() / self.0.count,
+        }
+    }
+
+    fn as_inverse(&self) -> Option<&dyn Inverse> {
+        Some(&self.0)
+    }
+
+    fn is_bounded_below(&self) -> bool {
+        true
+    }
+}
+
 /// Its working value is the level's reduced variate: minus the log of its expected exceedances over the rows.
-pub struct Probability {
+struct Probability {
     conditions: Conditions,
     level: f64,
     count: f64,
-}
-
-impl Probability {
-    pub fn new(conditions: Conditions, level: f64, count: f64) -> Self {
-        Self { level: conditions.units.standardize(level), conditions, count }
-    }
 }
 
 impl Quantity for Probability {
@@ -51,6 +168,10 @@ impl Quantity for Probability {
 
     fn as_inverse(&self) -> Option<&dyn Inverse> {
         Some(self)
+    }
+
+    fn is_bounded_below(&self) -> bool {
+        true
     }
 }
 

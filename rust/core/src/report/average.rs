@@ -2,12 +2,12 @@
 
 use super::ladder::FEWEST_YEARS;
 use crate::analysis::recipe::{Analysis, Recipe};
-use crate::averaging::mixture::Mixture;
 use crate::averaging::{importance, pareto};
 use crate::distribution::Family;
 use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
 use crate::error::{Error, Failure, Result, require};
+use crate::mixture::posterior::Mixture;
 use crate::model::prior::{Density, Form};
 use crate::model::spec::{Estimator, Parameter, Spec};
 use crate::notes::Note;

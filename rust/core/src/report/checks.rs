@@ -2,23 +2,25 @@
 
 use super::average::{Averaged, Averaging, Route};
 use crate::analysis::recipe::Recipe;
-use crate::averaging::mixture::Mixture;
 use crate::distribution::Family;
 use crate::distribution::functions::Function;
 use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
 use crate::error::Result;
 use crate::estimate::fit::Fit;
+use crate::mixture::posterior::Mixture;
+use crate::model::scenario::Scenario;
 use crate::model::spec::Spec;
 use crate::notes::Note;
 use crate::numeric::arrays::Elementary::Exp;
 use crate::numeric::sorted::ascending;
 use crate::numeric::weighted::weighted_quantiles;
-use crate::quantity::Target;
-use crate::quantity::conditions::Scenario;
+use crate::quantity::level::ReturnLevel;
+use crate::quantity::question::{Context, Question};
 use crate::record::site::{Record, Site};
 use crate::sample::drawn::Sample;
 use crate::sample::tail::Extent;
+use crate::sample::tail::Tail;
 use crate::testing::change;
 
 /// The level of each test. With about six of them, nine clean records in ten get a clean report.
@@ -234,7 +236,7 @@ impl Report {
         let logs = self.mixture.laws.at(Function::LogIntensity, &[highest]);
         let weights =
             Exp.of(logs.into_iter().map(|log| if log.is_finite() { -log } else { f64::NEG_INFINITY }));
-        let chances = self.mixture.chances(highest, self.years);
+        let chances = self.mixture.year().map_or(Vec::new(), |year| year.chances(highest, self.years));
         let reached = self.mixture.mean(chances.iter().zip(&weights).map(|(chance, weight)| chance * weight));
         reached / self.mixture.mean(weights).max(f64::MIN_POSITIVE)
     }
@@ -244,7 +246,7 @@ impl Report {
         let stride = [1, 7, 11, 13, 17, 19, 23, 29, 31, 37]
             .into_iter()
             .find(|stride| stride * NODES_FOR_MEAN >= self.mixture.weights.len());
-        self.mixture.thinned(stride.unwrap_or(41))
+        self.mixture.select((0..self.mixture.weights.len()).step_by(stride.unwrap_or(41)))
     }
 
     /// Anderson and Darling's distance of the maxima from the posterior's predictive law.
@@ -298,10 +300,10 @@ fn check_limit(record: &Record) -> Option<Check> {
 fn plain_level(maxima: &Sample, spec: &Spec, reduced: f64) -> Option<[f64; 3]> {
     let plain = Spec { observations: spec.observations.clone(), ..Spec::new(Family::Gev) };
     let mut fit = Fit::new(&maxima.rows, 1, &plain).ok()?;
-    let target = Target::Level {
-        scenario: &Scenario::stationary(0.0),
-        reduced: reduced + maxima.per_year.unwrap_or(1.0).ln(),
-    };
-    let [low, high] = fit.profile(target, CRITICAL).ok()?;
-    Some([fit.estimate(target).ok()?.0, low, high])
+    let question = ReturnLevel { scenario: Scenario::stationary(0.0), frequency: (-reduced).exp() };
+    let context = Context::new(Tail::Upper, Extent { lowest: 0.0, highest: 0.0 });
+    let context = Context { per_period: maxima.per_year.unwrap_or(1.0), ..context };
+    let level = question.quantity(&fit, &context).ok()??;
+    let [low, high] = fit.profile(&*level, CRITICAL).ok()?;
+    Some([fit.estimate(&*level), low, high])
 }

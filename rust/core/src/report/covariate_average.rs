@@ -4,16 +4,16 @@
 //! so their draws of the coefficients can be mixed as they are.
 
 use super::average::{Component, MAXIMA_PRIOR, PEAKS_PRIOR, weigh_by_agreement};
-use crate::averaging::mixture::Mixture;
 use crate::bayes::sampler::sample_posterior;
 use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
 use crate::error::{Error, Result};
 use crate::estimate::fit::Fit;
+use crate::mixture::posterior::Mixture;
 use crate::model::prior::Density;
+use crate::model::scenario::Scenario;
 use crate::model::spec::{Parameter, Spec};
 use crate::numeric::jet::SHAPE;
-use crate::quantity::conditions::Scenario;
 
 /// One sample of the record, with the model's designs for its rows.
 pub struct Part {
@@ -67,7 +67,7 @@ impl Part {
         let count = draws * chains.count;
         let fit = Fit::with_coefficients(&self.rows, self.r, &spec, &sample[..sample.len() / count.max(1)])?;
         let laws = fit.params_at(centre, &sample, count)?.into_iter().collect();
-        let posterior = Mixture { laws, weights: vec![(count as f64).recip(); count], atom: None };
+        let posterior = Mixture { laws, weights: vec![(count as f64).recip(); count], ..Mixture::default() };
         Ok((sample, Component { value: f64::NAN, size: fit.n(), weight: 1.0, prior, posterior }))
     }
 }

@@ -1,5 +1,7 @@
 //! A point mass at one end of the block extremes, such as the dry years of a river.
 
+use special::Beta;
+
 use super::drawn::Sample;
 use crate::error::{Result, require, require_count};
 use crate::notes::{Flag, Note};
@@ -24,6 +26,18 @@ impl Atom {
     /// The estimated chance that a block lies at the atom.
     pub fn share(&self) -> f64 {
         self.count as f64 / self.total as f64
+    }
+
+    /// Evenly spread quantiles of the posterior of that chance, under Jeffreys' prior.
+    pub(crate) fn posterior_shares(&self) -> Vec<f64> {
+        /// A prime that is no base of the nodes, so that the shares do not fall in step with the laws.
+        const QUANTILES: usize = 199;
+        let at_atom = self.count as f64 + 0.5;
+        let away = self.total.saturating_sub(self.count) as f64 + 0.5;
+        let quantile = |k: usize| {
+            ((k as f64 + 0.5) / QUANTILES as f64).inv_inc_beta(at_atom, away, at_atom.ln_beta(away))
+        };
+        (0..QUANTILES).map(quantile).collect()
     }
 
     /// The other blocks' reduced variate of the level whose own is `reduced`, unless that level is the atom.

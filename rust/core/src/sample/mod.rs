@@ -2,6 +2,7 @@
 
 pub(crate) mod atom;
 pub(crate) mod blocks;
+pub(crate) mod bound;
 pub(crate) mod decimals;
 pub(crate) mod drawn;
 pub(crate) mod excesses;

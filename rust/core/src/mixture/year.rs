@@ -1,0 +1,198 @@
+//! What each node of a mixture says of a year under stated covariates. Every level here is oriented.
+
+use std::borrow::Cow;
+
+use roots::{SimpleConvergency, find_root_brent};
+
+use super::laws::Laws;
+use super::posterior::Mixture;
+use crate::distribution::functions::Function;
+use crate::error::Result;
+use crate::interrupt::checkpoint;
+use crate::model::scenario::Scenario;
+use crate::numeric::arrays::Elementary::{ExpM1, Ln};
+
+/// The level of a year with seasons is bracketed within a few scales, and these leave a millionth of that.
+const BISECTIONS: usize = 20;
+
+/// A mixture at one set of covariates.
+pub struct Year<'a> {
+    pub mixture: &'a Mixture,
+    /// The laws in each of some equal parts of the year: one, unless the covariates follow the seasons.
+    pub parts: Cow<'a, [Laws]>,
+    /// Under an atom, values of its share that the nodes take in turn.
+    shares: Cow<'a, [f64]>,
+}
+
+/// What a frequency counts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Counting {
+    /// It is minus the log of the chance that a year does not pass the level.
+    #[default]
+    Years,
+    /// It is the mean number of storms a year that pass the level. That is more, if storms bunch in some years.
+    Storms,
+}
+
+impl Mixture {
+    /// A year under the mixture's own conditions.
+    pub(crate) fn year(&self) -> Result<Year<'_>> {
+        let parts = match &self.trend {
+            Some(trend) => Cow::Owned(trend.moved(&self.laws, &trend.conditions)?),
+            None => Cow::Borrowed(std::slice::from_ref(&self.laws)),
+        };
+        let shares = self.atom.map_or(Vec::new(), |atom| atom.posterior_shares());
+        Ok(Year { mixture: self, parts, shares: Cow::Owned(shares) })
+    }
+}
+
+impl Year<'_> {
+    /// The same mixture at the covariates of `scenario`, if that gives any.
+    pub fn under(&self, scenario: &Scenario) -> Result<Year<'_>> {
+        let parts = match &self.mixture.trend {
+            Some(trend) if scenario.has_covariates() => {
+                Cow::Owned(trend.moved(&self.mixture.laws, scenario)?)
+            }
+            _ => Cow::Borrowed(&*self.parts),
+        };
+        Ok(Year { mixture: self.mixture, parts, shares: Cow::Borrowed(&self.shares) })
+    }
+
+    /// A level on the scale of the laws.
+    pub fn to_model(&self, x: f64) -> f64 {
+        self.mixture.bound.map_or(x, |bound| bound.to_model(x))
+    }
+
+    /// The level of a value on that scale.
+    pub fn to_data(&self, y: f64) -> f64 {
+        self.mixture.bound.map_or(y, |bound| bound.to_data(y))
+    }
+
+    /// The mean number of storms above `y`, which is on the scale of the laws: one value, or one for each node.
+    pub fn storms_above(&self, y: &[f64]) -> Vec<f64> {
+        let share = (self.parts.len() as f64).recip();
+        let mut storms = vec![0.0; self.mixture.weights.len()];
+        for laws in self.parts.iter() {
+            storms.iter_mut().zip(laws.at(Function::LogCdf, y)).for_each(|(sum, log)| *sum -= share * log);
+        }
+        storms
+    }
+
+    /// The inverse of [`Year::storms_above`], given minus the logarithm of their number.
+    fn model_levels(&self, reduced: &[f64]) -> Vec<f64> {
+        if let [laws] = &*self.parts {
+            return laws.at(Function::Level, reduced);
+        }
+        let highest_of_parts = |shift: f64| {
+            let shifted: Vec<f64> = reduced.iter().map(|reduced| reduced + shift).collect();
+            let of_parts = self.parts.iter().map(|laws| laws.at(Function::Level, &shifted));
+            of_parts.reduce(|one, other| one.into_iter().zip(other).map(|(a, b)| a.max(b)).collect())
+        };
+        // At one end a single part has all the storms. At the other, none has more than its share.
+        let mut lows = highest_of_parts(-(self.parts.len() as f64).ln()).unwrap_or_default();
+        let mut highs = highest_of_parts(0.0).unwrap_or_default();
+        let wanted: Vec<f64> = reduced.iter().map(|reduced| (-reduced).exp()).collect();
+        for _ in 0..BISECTIONS {
+            checkpoint();
+            let middles: Vec<f64> = lows.iter().zip(&highs).map(|(low, high)| low.midpoint(*high)).collect();
+            for (node, (storms, wanted)) in
+                self.storms_above(&middles).iter().zip(wanted.iter().cycle()).enumerate()
+            {
+                let end = if storms > wanted { &mut lows } else { &mut highs };
+                end[node] = middles[node];
+            }
+        }
+        highs
+    }
+
+    fn dispersions(&self, counting: Counting) -> &[f64] {
+        if counting == Counting::Years { &self.mixture.dispersions } else { &[] }
+    }
+
+    /// How often `x` is passed in a year.
+    pub fn frequencies(&self, x: f64, counting: Counting) -> Vec<f64> {
+        let y = self.to_model(x);
+        let mut frequencies =
+            if y == f64::INFINITY { vec![0.0; self.mixture.weights.len()] } else { self.storms_above(&[y]) };
+        // A rate that varies by a gamma law leaves a year calm with the negative binomial's chance of 0.
+        for (frequency, &dispersion) in frequencies.iter_mut().zip(self.dispersions(counting)) {
+            if dispersion > 0.0 {
+                *frequency = (dispersion * *frequency).ln_1p() / dispersion;
+            }
+        }
+        if let Some(atom) = &self.mixture.atom {
+            for (frequency, &share) in frequencies.iter_mut().zip(self.shares.iter().cycle()) {
+                *frequency = -(-atom.chance(x, 1.0, -(-*frequency).exp_m1(), share)).ln_1p();
+            }
+        }
+        frequencies
+    }
+
+    /// The chance that `x` is passed at least once in so many years.
+    pub fn chances(&self, x: f64, years: f64) -> Vec<f64> {
+        let logs = self.frequencies(x, Counting::Years).into_iter().map(|frequency| -years * frequency);
+        ExpM1.of(logs).into_iter().map(|less| 0.0 - less).collect()
+    }
+
+    /// The level that is passed with this frequency.
+    pub fn levels(&self, frequency: f64, counting: Counting) -> Vec<f64> {
+        let reduced = -frequency.ln();
+        let mut levels = match (&self.mixture.atom, self.dispersions(counting)) {
+            (Some(atom), _) => {
+                // The level is the atom itself where that has no reduced variate.
+                let at_atom = if atom.is_extreme { f64::INFINITY } else { f64::NEG_INFINITY };
+                let of_others: Vec<f64> = (self.shares.iter().cycle().take(self.mixture.weights.len()))
+                    .map(|&share| atom.reduced_of_others(reduced, share).unwrap_or(at_atom))
+                    .collect();
+                let level = |(y, own): (f64, &f64)| {
+                    if own.is_finite() { atom.bound(self.to_data(y)) } else { atom.level }
+                };
+                return self.model_levels(&of_others).into_iter().zip(&of_others).map(level).collect();
+            }
+            (None, []) => self.model_levels(&[reduced]),
+            (None, dispersions) => {
+                let gains = ExpM1.of(dispersions.iter().map(|dispersion| dispersion * frequency));
+                let inverse = |(gain, dispersion): (f64, &f64)| {
+                    if gain > 0.0 { dispersion / gain } else { frequency.recip() }
+                };
+                self.model_levels(&Ln.of(gains.into_iter().zip(dispersions).map(inverse)))
+            }
+        };
+        if let Some(bound) = self.mixture.bound {
+            levels.iter_mut().for_each(|level| *level = bound.to_data(*level));
+        }
+        levels
+    }
+
+    /// The level whose chance in a year, or whose number of storms, has the posterior mean that `frequency` implies.
+    pub fn predictive_level(&self, frequency: f64, counting: Counting) -> f64 {
+        /// As a share of the level's own chance, and of the first stride.
+        const TOLERANCE: f64 = 1e-9;
+        /// Enough for a doubling stride to cross the range of a float.
+        const MOST_STEPS: usize = 2200;
+        let excess = |x: f64| match counting {
+            Counting::Years => self.mixture.mean(self.chances(x, 1.0)) / -(-frequency).exp_m1() - 1.0,
+            // A node whose lower endpoint lies above the level has infinitely many storms.
+            Counting::Storms => (self.mixture.mean(self.frequencies(x, counting)) / frequency - 1.0).min(1.0),
+        };
+        // The chance jumps at an atom and at a bound, where a root finder would only come near.
+        let jumps = self
+            .mixture
+            .atom
+            .map(|atom| atom.level)
+            .into_iter()
+            .chain(self.mixture.bound.map(|bound| bound.level));
+        let is_crossed_at = |x: &f64| excess(x.next_down()) >= 0.0 && excess(x.next_up()) <= 0.0;
+        if let Some(level) = jumps.into_iter().find(is_crossed_at) {
+            return level;
+        }
+        let [median, low, high] = self.mixture.interval(&self.levels(frequency, counting), 0.95);
+        let unit = (high - low).copysign(excess(median));
+        let in_strides = |strides: f64| excess(median + strides * unit) * unit.signum();
+        let mut ends = std::iter::successors(Some(0.25), |strides| Some(2.0 * strides)).take(MOST_STEPS);
+        let Some(far) = ends.find(|&strides| in_strides(strides) <= 0.0) else { return median };
+        let mut convergency = SimpleConvergency { eps: TOLERANCE, max_iter: MOST_STEPS };
+        find_root_brent(0.0, far, in_strides, &mut convergency)
+            .map_or(f64::NAN, |strides| median + strides * unit)
+    }
+}
