@@ -45,6 +45,15 @@ class Times(NamedTuple):
 class Window(NamedTuple):
     length: "Span"
     is_sum: bool
+    bridges_gaps: bool = False
+
+
+class BlockLabels(NamedTuple):
+    """What is known of rows that are blocks already."""
+
+    years: Floats
+    """When each was. The whole part is the year's own number."""
+    coverage: Floats
 
 
 class Sites(NamedTuple):
@@ -56,6 +65,7 @@ class Sites(NamedTuple):
     season: Season | None
     rows_per_year: float | None
     window: Window | None = None
+    labels: BlockLabels | None = None
 
 
 # Samples
@@ -195,6 +205,9 @@ class History(NamedTuple):
     highs: Floats
     perception: Floats
     """The level above which the year would have been recorded, or -inf if it was in any case."""
+    years: list[int]
+    designs: tuple[Floats, ...]
+    """The years' rows of each parameter's design; empty for a constant."""
 
 
 class Durations(NamedTuple):
@@ -223,6 +236,8 @@ class Spec(NamedTuple):
     process: Process | None = None
     history: History | None = None
     durations: Durations | None = None
+    atom: "Atom | None" = None
+    """Set if blocks at an atom were left out of the sample."""
 
 
 class Problem(NamedTuple):
@@ -360,6 +375,8 @@ class Atom(NamedTuple):
     total: int
     is_extreme: bool
     """Whether it is the extreme end of the blocks, and not the mild one."""
+    evidence: list[float]
+    """The blocks' worth of evidence for it and against it, which gives its share."""
 
 
 class Context(NamedTuple):
@@ -481,11 +498,12 @@ class Peaks(TypedDict):
     missing: int
 
 
-class FoundAtom(TypedDict):
+class SampleAtom(TypedDict):
     level: float
     ties: int
     total: int
     is_extreme: bool
+    evidence: list[float]
 
 
 class Sample(TypedDict):
@@ -498,7 +516,7 @@ class Sample(TypedDict):
     missing: int
     in_runs: int
     run_length: int
-    atom: FoundAtom | None
+    atom: SampleAtom | None
 
 
 class Estimate(TypedDict):
@@ -564,7 +582,7 @@ class Maxima(TypedDict):
     labels: Integers
     positions: Integers
     """In the series, if they were taken from one."""
-    atom: FoundAtom | None
+    atom: SampleAtom | None
     per_year: float | None
 
 

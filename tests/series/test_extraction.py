@@ -67,6 +67,7 @@ def test_the_top_ten_of_fort_collins_are_a_plain_sort():
     ],
 )
 @pytest.mark.parametrize("zone", [None, "Pacific/Auckland", "America/Sao_Paulo"])
+@pytest.mark.filterwarnings("ignore:the value 87671 .* but its block is dropped")
 def test_calendars_match_pandas(options, key, dropped, zone):
     times = pd.date_range("2000-01-01 00:00", "2009-12-31 23:00", freq="h", tz=zone)
     # On a rising series the maximum is a block's last value, so an edge that is an hour out shows.

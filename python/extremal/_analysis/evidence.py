@@ -78,6 +78,9 @@ class SiteAnalysis:
             spec = request.args.spec(terms, reading.sign)
         if sample["rounding"] != spec.rounding:
             spec = spec._replace(rounding=sample["rounding"])
+        atom = _wire.Atom(**sample["atom"]) if sample["atom"] else None
+        if atom is not None:
+            spec = spec._replace(atom=atom)
         prior = request.args.prior
         if prior is None and (added := candidate["beta_prior"]) is not None:
             prior = Prior(shape=import_extra("scipy.stats").beta(*added))
@@ -89,7 +92,7 @@ class SiteAnalysis:
             sample["per_year"] or 1.0,
             len(rows) if spec.family == "gpd" else None,
             self.found["present"],
-            sample["atom"] and _wire.Atom(**sample["atom"]),
+            atom,
         )
         if spec.history is not None:
             context = context._replace(highest=max(context.highest, spec.history.lows.max()))

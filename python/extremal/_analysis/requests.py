@@ -15,10 +15,9 @@ from .._base.types import Data, Duration, Integers, Tail
 from .._gate.containers import labels_of
 from .._gate.durations import read_span
 from .._gate.labels import RowAlignment
-from .._gate.reading import DEFAULT_COVERAGE, Reading, as_blocks, as_series, require_own_tail, with_rate
+from .._gate.reading import Reading, as_blocks, as_series, require_own_tail, with_rate
 from .._gate.record import Record
 from .._model.args import ModelArgs
-from .._model.history import History
 from .._model.terms import Term
 from .._series.blocks import Blocks
 from .._series.peaks import Peaks
@@ -96,25 +95,31 @@ def for_blocks(
         record, r, tail, blocks_per_year, storm_length, of_series=of_series, name=name
     )
     request = Request(reading, sampling, args)
-    return _beside_history(request, args.history) if isinstance(args.history, History) else request
+    return request if args.history is None else beside_history(request)
 
 
-def _beside_history(request: Request, history: History) -> Request:
-    """A history is in years, so the blocks must be years too, and other ones."""
-    reading = request.reading
+def beside_history(request: Request) -> Request:
+    """A history is in years, so the blocks must be years too. The core sees that they are other ones."""
     sampling = request.sampling
-    if isinstance(sampling, _wire.GivenRows):
-        rate = reading.rows_per_year or sampling.per_year or 1.0
-        if rate != 1:
-            raise DataError(f"a history needs annual extremes, but these blocks come {rate:.3g} to a year")
-        request = request._replace(sampling=sampling._replace(per_year=1.0))
-    years = reading.row_years()
-    if years is not None:
-        gauged, counts = np.unique(years[~np.isnan(reading.record.values).all(axis=1)], return_counts=True)
-        # A series gives no maximum for a year that it mostly lacks.
-        least = 0 if isinstance(sampling, _wire.GivenRows) else DEFAULT_COVERAGE * counts.max(initial=0)
-        history._require_apart_from(gauged[counts >= least])
-    return request
+    if not isinstance(sampling, _wire.GivenRows):
+        return request
+    rate = request.reading.rows_per_year or sampling.per_year or 1.0
+    if rate != 1:
+        raise DataError(f"a history needs annual extremes, but these blocks come {rate:.3g} to a year")
+    return with_block_labels(request._replace(sampling=sampling._replace(per_year=1.0)))
+
+
+def with_block_labels(request: Request) -> Request:
+    """Tells the core when each row was, if the rows are blocks and their labels show their years."""
+    reading = request.reading
+    rows = series_rows(reading, np.arange(reading.timeline.length))
+    if not isinstance(request.sampling, _wire.GivenRows) or rows.years is None:
+        return request
+    years = rows.timeline.decimal_years if rows.timeline.is_dated else rows.years.astype(np.float64)
+    source = reading.record.source
+    coverage = source.coverage if isinstance(source, Blocks) else np.ones(len(years))
+    labels = _wire.BlockLabels(years, coverage)
+    return request._replace(reading=dataclasses.replace(reading, block_labels=labels))
 
 
 def for_lengths(

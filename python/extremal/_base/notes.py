@@ -56,6 +56,9 @@ _WORDING = {
     "losses that are negative returns, pass tail='lower' with a negative threshold, or with a small quantile",
     "lost_to_gaps": "the value {value:g}, one of the most extreme, lies between gaps, so no window "
     "holds it and its block's extreme may be too mild. Fill the gaps around it if you can",
+    "dropped_extreme": "the value {value:g} at {row} is one of the most extreme, but its block is dropped "
+    "with only {coverage:.0%} of its time observed, so levels from the others may be far too mild. analyze "
+    "counts incomplete years, and block_maxima with a lower min_coverage= keeps the block",
     "ranks_misfit": "the columns do not behave as the most extreme values of each block: the steps between "
     "them are far too even (their coefficient of variation is {variation:.2f}, not 1). If they are "
     "durations or sites, fit one column at a time or use extremal.batch",

@@ -77,12 +77,13 @@ class Posterior(FittedModel):
             raise explain(outcome["failure"], request, inputs.terms)
         sample = cast(Floats, outcome["result"]).reshape(chains.size, draws, -1)
         log_rates = np.zeros(chains.size * draws)
-        events = inputs.context.events
-        trials = inputs.context.trials
-        if (atom := inputs.context.atom) is not None:
-            # The blocks away from an atom have a rate too.
-            events = atom.total - atom.ties
-            trials = atom.total
+        atom = inputs.context.atom
+        events: float | None = inputs.context.events
+        trials: float = inputs.context.trials
+        # The blocks away from an atom have a rate too. An atom that was never seen is only a bound.
+        if atom is not None and atom.evidence[0] > 0:
+            events = atom.evidence[1]
+            trials = sum(atom.evidence)
         if events is not None:
             # Jeffreys' prior; the rate is independent of the excesses.
             rates = np.random.default_rng(chains.entropy).beta(

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _wire
 from .._analysis.inputs import FitInputs
 from .._base.errors import DataError
 from .._base.results import Result
@@ -98,7 +99,7 @@ class FittedModel(Result):
     def atom_share(self) -> float:
         """The share of the blocks that lie at the atom."""
         atom = self._inputs.context.atom
-        return 0.0 if atom is None else atom.ties / atom.total
+        return 0.0 if atom is None else atom.evidence[0] / sum(atom.evidence)
 
     @property
     def quantity(self) -> str | None:
@@ -171,7 +172,7 @@ class FittedModel(Result):
             kept = periods > (0 if inputs.is_gpd else SHORTEST_PERIOD)
             return PlottingPositions(periods[kept], values[kept])
         periods, values = block_positions(
-            extremes, inputs.sign, rate, inputs.context.atom, inputs.spec.history
+            extremes, inputs.sign, rate, inputs.context.atom, self._ranked_history
         )
         if inputs.spec.censor_below is None:
             return PlottingPositions(periods, values)
@@ -194,8 +195,16 @@ class FittedModel(Result):
         return evaluate("gev", "level", reduced, *inputs.points(coefficients, scenario))
 
     def historical_positions(self) -> HistoricalPositions:
-        """The periods of the history's floods by their ranks among all the years, with their ranges."""
-        return historical_positions(self._inputs.extremes, self._inputs.sign, self._inputs.spec.history)
+        """The periods of the history's floods by their ranks among all the years, with their ranges.
+
+        With covariates there are none, since floods of different climates have no common rank.
+        """
+        inputs = self._inputs
+        return historical_positions(inputs.extremes, inputs.sign, inputs.context.atom, self._ranked_history)
+
+    @property
+    def _ranked_history(self) -> _wire.History | None:
+        return None if self._inputs.has_covariates else self._inputs.spec.history
 
     def _curve_periods(self) -> Floats:
         rate = self.rate or 1.0

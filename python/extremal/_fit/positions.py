@@ -40,43 +40,43 @@ def periods_of_chances(chances: Floats, per_year: float) -> Floats:
     return np.asarray(-1 / np.expm1(per_year * np.log1p(-chances)))
 
 
-def block_chances(ascending: Floats, atom: _wire.Atom | None, history: _wire.History | None) -> Floats:
-    """Weibull's chance that each oriented extreme is passed, among all the years that are known of."""
-    if history is not None:
-        return _with_history(ascending, history)[0]
-    total = len(ascending) if atom is None else atom.total
-    above = atom.ties if atom is not None and atom.is_extreme else 0
-    return (above + np.arange(len(ascending), 0, -1)) / (total + 1)
+def _weibull_chances(count: int, atom: _wire.Atom | None) -> Floats:
+    """The chance that each of so many ascending extremes is passed, and then each block at the atom."""
+    if atom is None:
+        return np.arange(count, 0, -1) / (count + 1)
+    of_others = np.arange(count, 0, -1) + (atom.ties if atom.is_extreme else 0)
+    of_ties = np.arange(atom.ties, 0, -1) + (0 if atom.is_extreme else count)
+    return np.asarray(np.r_[of_others, of_ties] / (atom.total + 1))
 
 
-def atom_chances(atom: _wire.Atom) -> Floats:
-    """The same for the blocks at the atom."""
-    above = 0 if atom.is_extreme else atom.total - atom.ties
-    return (above + np.arange(atom.ties, 0, -1)) / (atom.total + 1)
+def _with_ties(extremes: Floats, atom: _wire.Atom | None) -> Floats:
+    """The extremes, and then those of the blocks at the atom."""
+    return extremes if atom is None else np.r_[extremes, np.full(atom.ties, atom.level)]
 
 
 def block_positions(
     extremes: Floats, sign: float, per_year: float, atom: _wire.Atom | None, history: _wire.History | None
 ) -> PlottingPositions:
     """From oriented extremes, least extreme first."""
-    values = np.sort(extremes)
-    chances = block_chances(values, atom, history)
-    if atom is not None:
-        values = np.r_[values, np.full(atom.ties, atom.level)]
-        chances = np.r_[chances, atom_chances(atom)]
+    values = _with_ties(np.sort(extremes), atom)
+    chances = _weibull_chances(len(extremes), atom) if history is None else _with_history(values, history)[0]
     order = np.argsort(-chances)
     periods = periods_of_chances(chances[order], per_year)
     shown = periods > SHORTEST_PERIOD
     return PlottingPositions(periods[shown], sign * values[order][shown] + 0.0)
 
 
-def historical_positions(extremes: Floats, sign: float, history: _wire.History | None) -> HistoricalPositions:
+def historical_positions(
+    extremes: Floats, sign: float, atom: _wire.Atom | None, history: _wire.History | None
+) -> HistoricalPositions:
     """Those of the floods that lie beside these oriented, gauged extremes."""
     if history is None:
         return HistoricalPositions(*np.empty((4, 0)))
     is_flood = np.isfinite(history.lows)
     ends = np.sort([sign * history.lows[is_flood], sign * history.highs[is_flood]], axis=0)
-    return HistoricalPositions(1 / _with_history(extremes, history)[1], sign * _sizes(history), *ends)
+    return HistoricalPositions(
+        1 / _with_history(_with_ties(extremes, atom), history)[1], sign * _sizes(history), *ends
+    )
 
 
 def _sizes(history: _wire.History) -> Floats:

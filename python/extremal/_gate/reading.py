@@ -55,6 +55,8 @@ class Reading:
     """One that the core is still to apply."""
     summed: str | None = None
     """What a window makes of the values, such as "running 7-day means"."""
+    block_labels: _wire.BlockLabels | None = None
+    """For rows that are blocks, if their years matter and are known."""
 
     @property
     def sign(self) -> float:
@@ -79,6 +81,7 @@ class Reading:
             self.season,
             self.rows_per_year,
             self.window,
+            self.block_labels,
         )
 
     def detached(self) -> "Reading":

@@ -69,6 +69,12 @@ class Timeline:
         return months[np.searchsorted(starts, self.ticks, side="right") - 1]
 
     @property
+    def decimal_years(self) -> Floats:
+        """Each row's time in years, which serves every calendar and century alike."""
+        months, starts = self.month_edges
+        return np.asarray(np.interp(self.ticks, starts, months / 12))
+
+    @property
     def into_month(self) -> Floats:
         """The ticks from the start of each row's month."""
         months, starts = self.month_edges

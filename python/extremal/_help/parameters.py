@@ -95,7 +95,8 @@ COMMON = {
     ),
     "history": Entry(
         "History, optional",
-        "Floods from before the gauge. The blocks must be years, and the model have no covariates.",
+        "Floods from before the gauge. The blocks must be years, and any covariates must be "
+        "labelled by year and cover those of the history too.",
     ),
     "atom": Entry(
         "float, optional",

@@ -3,11 +3,13 @@
 from collections.abc import Collection, Mapping
 from typing import Literal, NamedTuple, TypeAlias
 
+import numpy as np
+
 from .. import _wire
 from .._base.arrays import is_sequence
 from .._base.errors import DataError
 from .._base.options import number, one_of, positive
-from .._base.types import Data, Family, Rounding
+from .._base.types import Data, Family, Floats, Rounding
 from .._gate.labels import RowAlignment
 from .covariates import CovariateTable
 from .designs import Design, from_formula, from_matrix
@@ -39,6 +41,19 @@ def _scaling(design: Design) -> Term:
     if design.columns[0] != "" or len(design.columns) < 2:
         raise DataError("the formula for scaling must keep its intercept, and have a covariate")
     return Term("loc", None, design, is_scaling=True)
+
+
+def _historical_rows(term: Term, table: CovariateTable) -> Floats:
+    """The term's design in the years of a history. Their covariates can be found only by label."""
+    design = term.design
+    if design is None:
+        return np.empty(0)
+    try:
+        if design.formula is None or not all(map(table.is_labelled, design.variables)):
+            raise DataError("give them as a table or a Series labelled by year, and use a formula")
+        return design.at(term.name, {name: table.take(name) for name in design.variables})
+    except DataError as error:
+        raise DataError(f"the covariates must cover the years of the history too: {error}") from error
 
 
 class ModelArgs(NamedTuple):
@@ -139,17 +154,19 @@ class ModelArgs(NamedTuple):
             densities(self.prior, sign),
             self.marginal,
             self.scaling is not None,
-            history=self._history(sign),
+            history=self.history_wire(terms, sign),
         )
 
-    def _history(self, sign: float) -> _wire.History | None:
+    def history_wire(self, terms: tuple[Term, ...], sign: float) -> _wire.History | None:
         if self.history is None:
             return None
         if not isinstance(self.history, History):
             raise DataError(f"history must be an extremal.History; got {type(self.history).__name__}")
-        if self.varying or self.atom is not None:
-            raise DataError("a history cannot be combined with covariates or an atom")
-        return self.history._wire(sign)
+        history = self.history._wire(sign)
+        if not any(term.design for term in terms):
+            return history
+        table = CovariateTable.in_years(self.covariates, history.years)
+        return history._replace(designs=tuple(_historical_rows(term, table) for term in terms))
 
     def oriented_atom(self, sign: float) -> float | None:
         return None if self.atom is None else sign * number("atom", self.atom) + 0.0

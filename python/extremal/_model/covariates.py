@@ -3,10 +3,13 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+import numpy as np
+
 from .._base.errors import DataError
-from .._base.extras import is_instance
+from .._base.extras import import_extra, is_instance
 from .._base.types import Data, Labels
-from .._gate.dates import find_dates
+from .._gate.containers import labels_of
+from .._gate.dates import find_dates, only_counts_rows
 from .._gate.labels import RowAlignment
 
 
@@ -25,6 +28,19 @@ class CovariateTable(NamedTuple):
         given = columns_of(covariates)
         implied = {name: column for name, column in rows.implied_columns().items() if name not in given}
         return cls({**implied, **given}, rows, rows.key_of(given), frozenset(implied))
+
+    @classmethod
+    def in_years(cls, covariates: Data, years: list[int]) -> "CovariateTable":
+        """For years that are not those of the data."""
+        labels = import_extra("pandas").Index(years, name="year")
+        return cls.of(covariates, RowAlignment(len(years), np.arange(len(years)), labels))
+
+    def is_labelled(self, variable: str) -> bool:
+        """Whether a column's rows can be told by something other than their position."""
+        if variable not in self.columns:
+            return False
+        has_own_labels = not only_counts_rows(labels_of(self.columns[variable]))
+        return variable in self.implied or self.key is not None or has_own_labels
 
     def take(self, variable: str) -> Data:
         column = self.columns[variable]

@@ -17,7 +17,7 @@ from .._base.errors import DataError
 from .._base.extras import is_instance
 from .._base.options import listed, number
 from .._base.results import Result, table
-from .._base.types import Data, Integers
+from .._base.types import Data
 
 # Each year is an observation of its own. Palaeofloods reach back about a tenth as far.
 _MOST_YEARS = 200_000
@@ -83,37 +83,25 @@ class History(Result):
     def _period_of(self, year: int) -> Period | None:
         return next((period for period in self.periods if period.first <= year <= period.last), None)
 
-    def _require_apart_from(self, gauged: Integers) -> None:
-        for period in self.periods:
-            shared = gauged[(gauged >= period.first) & (gauged <= period.last)]
-            if len(shared):
-                raise DataError(
-                    f"the year {shared.min()} is given twice: it has a gauged value, and lies in the "
-                    f"historical period {period.first} to {period.last}. Leave it out of one"
-                )
-
-    def _oriented(self, sign: float) -> list[tuple[float, float, float, int]]:
-        """Each kind of year as its least and most value, its period's threshold, and how many are like it."""
-        kinds = []
+    def _wire(self, sign: float) -> _wire.History:
+        """With no covariates. Each period's quiet years come before its floods."""
+        entries = []
         for first, last, threshold in self.periods:
             level = sign * threshold
-            own = [
-                sorted((sign * low, sign * high))
+            quiet = np.setdiff1d(np.arange(first, last + 1), list(self.floods))
+            entries.append(np.column_stack(np.broadcast_arrays(quiet, -np.inf, level, level)))
+            entries += [
+                np.array([[year, *sorted((sign * low, sign * high)), level]])
                 for year, (low, high) in self.floods.items()
                 if first <= year <= last
             ]
-            kinds.append((-math.inf, level, level, last - first + 1 - len(own)))
-            kinds += [(low, high, level, 1) for low, high in own]
-        return kinds
-
-    def _wire(self, sign: float) -> _wire.History:
-        lows, highs, thresholds, counts = np.array(self._oriented(sign)).T
+        years, lows, highs, thresholds = np.concatenate(entries).T
         # A year that is listed though it stayed below the threshold was noted for some other reason.
         is_listed_anyway = (highs < thresholds) | ((highs == thresholds) & (lows > -np.inf) & (lows < highs))
         perception = np.where(is_listed_anyway, -np.inf, thresholds)
         order = np.argsort(is_listed_anyway, kind="stable")
-        repeats = counts[order].astype(np.int64)
-        return _wire.History(*(np.repeat(column[order], repeats) for column in (lows, highs, perception)))
+        ordered_years = years[order].astype(np.int64).tolist()
+        return _wire.History(lows[order], highs[order], perception[order], ordered_years, (np.empty(0),) * 3)
 
     def _describe(self) -> str:
         return f"{len(self.floods)} historical event(s) in {self.years:,} more years"

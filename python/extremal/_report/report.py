@@ -172,7 +172,10 @@ class Report(Result):
         """The periods of the history's floods by their ranks among all the years, with their ranges."""
         maxima = self._averaged.found["maxima"]
         return historical_positions(
-            np.empty(0) if maxima is None else maxima["values"], sign_of(self.tail), self._history
+            np.empty(0) if maxima is None else maxima["values"],
+            sign_of(self.tail),
+            self._averaged.atom,
+            self._history,
         )
 
     def to_frame(self) -> Frame:

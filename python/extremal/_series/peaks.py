@@ -30,7 +30,8 @@ class Peaks(Extremes):
     """When each occurred; its position, if the series has no dates."""
     threshold: float
     years: float | None
-    """The time actually observed, gaps left out. For a seasonal record, one season is a year."""
+    """The time in which such peaks would have been seen. Gaps are left out, as far as they could hide a
+    cluster. For a seasonal record, one season is a year."""
     n_observed: int
     n_missing: int
     tail: Tail

@@ -21,10 +21,7 @@ class Trace(NamedTuple):
 
 def trace(series: Reading, marked: Integers) -> Trace:
     timeline = series.timeline
-    times = np.arange(timeline.length, dtype=np.float64)
-    if timeline.is_dated:
-        months, starts = timeline.month_edges
-        times = np.interp(timeline.ticks, starts, months / 12)
+    times = timeline.decimal_years if timeline.is_dated else np.arange(timeline.length, dtype=np.float64)
     return Trace(
         times,
         series.record.values[:, 0],

@@ -99,11 +99,12 @@ pub struct Atom {
     ties: usize,
     total: usize,
     is_extreme: bool,
+    evidence: [f64; 2],
 }
 
 impl From<core::Atom> for Atom {
-    fn from(core::Atom { level, count, total, is_extreme }: core::Atom) -> Self {
-        Self { level, ties: count, total, is_extreme }
+    fn from(core::Atom { level, count, total, is_extreme, evidence }: core::Atom) -> Self {
+        Self { level, ties: count, total, is_extreme, evidence }
     }
 }
 

@@ -36,7 +36,7 @@ impl<'py> FromPyObject<'_, 'py> for Questions {
 }
 
 tagged! { core::Atom {
-    Atom { level: f64, ties: usize, total: usize, is_extreme: bool } => core::Atom { level, count: ties, total, is_extreme },
+    Atom { level: f64, ties: usize, total: usize, is_extreme: bool, evidence: [f64; 2] } => core::Atom { level, count: ties, total, is_extreme, evidence },
 }}
 
 tagged! { core::Context {

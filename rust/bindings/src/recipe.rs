@@ -17,7 +17,7 @@ tagged! { core::Duration {
 }}
 
 tagged! { core::Window {
-    Window { length: Wire<core::Duration>, is_sum: bool } => core::Window { length: length.0, is_sum },
+    Window { length: Wire<core::Duration>, is_sum: bool, bridges_gaps: bool } => core::Window { length: length.0, is_sum, bridges_gaps },
 }}
 
 tagged! { Block {

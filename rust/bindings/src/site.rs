@@ -3,7 +3,7 @@
 use extremal_core::{self as core, Result, Season, Tail, Timeline};
 use pyo3::prelude::*;
 
-use crate::call::{Floats, Wire};
+use crate::call::{Floats, Wire, tagged};
 use crate::names::Named;
 
 #[derive(FromPyObject)]
@@ -30,6 +30,10 @@ impl Times {
     }
 }
 
+tagged! { core::BlockLabels {
+    BlockLabels { years: Floats, coverage: Floats } => core::BlockLabels { years: years.0, coverage: coverage.0 },
+}}
+
 /// Any number of sites on one timeline, before that is worked out.
 #[derive(FromPyObject)]
 pub struct Sites {
@@ -40,6 +44,7 @@ pub struct Sites {
     season: Option<Season>,
     rows_per_year: Option<f64>,
     window: Option<Wire<core::Window>>,
+    labels: Option<Wire<core::BlockLabels>>,
 }
 
 /// The same, ready for the core to borrow.
@@ -51,12 +56,13 @@ pub struct Panel {
     pub season: Option<Season>,
     rows_per_year: Option<f64>,
     window: Option<core::Window>,
+    labels: Option<core::BlockLabels>,
     length: usize,
 }
 
 impl Sites {
     pub fn panel(self) -> Result<Panel> {
-        let Self { values, width, times, tail, season, rows_per_year, window } = self;
+        let Self { values, width, times, tail, season, rows_per_year, window, labels } = self;
         let length = (times.length * width).max(1);
         Ok(Panel {
             values: values.0,
@@ -66,6 +72,7 @@ impl Sites {
             season,
             rows_per_year,
             window: window.map(|window| window.0),
+            labels: labels.map(|labels| labels.0),
             length,
         })
     }
@@ -74,7 +81,16 @@ impl Sites {
 impl Panel {
     fn site<'a>(&'a self, values: &'a [f64]) -> core::Site<'a> {
         let &Self { width, tail, season, rows_per_year, window, .. } = self;
-        core::Site { values, width, timeline: &self.timeline, tail, season, rows_per_year, window }
+        core::Site {
+            values,
+            width,
+            timeline: &self.timeline,
+            tail,
+            season,
+            rows_per_year,
+            window,
+            labels: self.labels.as_ref(),
+        }
     }
 
     pub fn sites(&self) -> impl Iterator<Item = core::Site<'_>> {

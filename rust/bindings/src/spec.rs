@@ -44,25 +44,25 @@ pub struct Spec {
     marginal: Option<usize>,
     scaling: bool,
     process: Option<Process>,
-    history: Option<History>,
+    history: Option<Wire<core::History>>,
+    atom: Option<Wire<core::Atom>>,
     durations: Option<Durations>,
 }
 
-/// One entry for each year.
-#[derive(FromPyObject)]
-struct History {
-    lows: Floats,
-    highs: Floats,
-    perception: Floats,
-}
+tagged! { core::History {
+    History { lows: Floats, highs: Floats, perception: Floats, years: Vec<i64>, designs: [Floats; 3] } => core::History {
+        years,
+        observations: lows.0.into_iter().zip(highs.0).map(between).collect(),
+        perception: perception.0,
+        designs: designs.map(|rows| rows.0),
+    },
+}}
 
-impl History {
-    fn observations(&self) -> impl Iterator<Item = core::Observation> {
-        self.lows.0.iter().zip(&self.highs.0).map(|(&low, &high)| match low {
-            f64::NEG_INFINITY => core::Observation::Below(high),
-            _ if low == high => core::Observation::Exact(low),
-            _ => core::Observation::Between(low, high),
-        })
+fn between((low, high): (f64, f64)) -> core::Observation {
+    match low {
+        f64::NEG_INFINITY => core::Observation::Below(high),
+        _ if low == high => core::Observation::Exact(low),
+        _ => core::Observation::Between(low, high),
     }
 }
 
@@ -87,18 +87,17 @@ impl Spec {
             .process
             .iter()
             .flat_map(|process| process.exposed_above.0.iter().zip(&process.exposed_blocks.0));
-        core::Spec {
+        let spec = core::Spec {
             family: self.family.0,
             parameters: self.parameters.map(|parameter| parameter.0),
             scale_link: self.scale_link.0,
             estimator: self.marginal.map_or(self.estimator.0, Estimator::Marginal),
             prior: self.prior.map(|density| density.map(|density| density.0)),
             recording: Recording { rounding: self.rounding, censor_below: self.censor_below },
-            observations: stretches
-                .map(exposure)
-                .chain(self.history.iter().flat_map(History::observations))
-                .collect(),
-            perception: self.history.map_or(Vec::new(), |history| history.perception.0),
+            observations: stretches.map(exposure).collect(),
+            perception: Vec::new(),
+            historical_years: Vec::new(),
+            atom: self.atom.map(|atom| atom.0),
             durations: self
                 .durations
                 .as_ref()
@@ -106,6 +105,10 @@ impl Spec {
             clusters: self.durations.map_or(Vec::new(), |durations| durations.years),
             scaling: self.scaling,
             thresholds: self.process.map_or(Vec::new(), |process| process.thresholds.0),
+        };
+        match &self.history {
+            Some(history) => spec.with_history(&history.0),
+            None => spec,
         }
     }
 }

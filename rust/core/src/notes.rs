@@ -65,6 +65,8 @@ pub enum Flag {
     WrongTail,
     /// Some of the most extreme values lie in no whole window.
     LostToGaps,
+    /// A block that was dropped for its gaps holds one of the most extreme values.
+    DroppedExtreme,
 }
 
 /// A flag, with the numbers that raised it. Levels among them have the user's sign.

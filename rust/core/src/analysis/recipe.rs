@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::fit_checks;
 use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
-use crate::error::{Error, Result, require};
+use crate::error::{Error, Result};
 use crate::estimate::fit::Fit;
 use crate::model::prior::{Density, Form};
 use crate::model::spec::{Estimator, Parameter, Spec};
@@ -197,8 +197,14 @@ impl Recipe {
             Sampling::Peaks(rule) => rule.samples(record, self.rounding, notes),
             Sampling::Lengths { lengths, m } => lengths::samples(record, lengths, *m, self.rounding, notes),
         }?;
+        if let (Some((_, Ok(sample))), [_, ..]) = (candidates.first(), self.spec.history()) {
+            let year_of = |&source: &usize| record.year_of_block(source, extraction.as_ref());
+            self.spec.require_history_apart_from(sample.sources.iter().filter_map(year_of))?;
+        }
         if let Some(level) = self.atom {
-            let set_aside = |(value, sample): (f64, Result<Sample>)| Ok((value, sample?.without_atom(level)));
+            let set_aside = |(value, sample): (f64, Result<Sample>)| {
+                Ok((value, sample?.without_atom(level, self.spec.history())))
+            };
             candidates = candidates.into_iter().map(set_aside).collect::<Result<_>>()?;
         }
         Ok(Samples {
@@ -211,18 +217,9 @@ impl Recipe {
     }
 
     fn fit(&self, sample: Sample, sources: usize, neighbour: Option<&Candidate>) -> Result<Candidate> {
-        let mut spec = self.spec.clone();
+        let mut spec = self.spec.in_rows(sources, &sample.sources, &[])?;
         spec.recording.rounding = sample.rounding;
-        for parameter in &mut spec.parameters {
-            let Parameter::Linear(matrix) = parameter else { continue };
-            let width = matrix.len() / (sources + spec.observations.len());
-            require(
-                matrix.len() == width * (sources + spec.observations.len()),
-                "a design matrix needs one row for each row of the data",
-            )?;
-            let own = sample.sources.iter().flat_map(|source| &matrix[source * width..][..width]);
-            *matrix = own.chain(&matrix[sources * width..]).copied().collect();
-        }
+        spec.atom = sample.atom;
         let lead = neighbour.and_then(|neighbour| neighbour.lead_for(&sample));
         let mut fit = Fit::following(&sample.rows, sample.r, &spec, lead.as_ref());
         let is_plain = spec.estimator == Estimator::Likelihood && spec.prior == [None; 3];

@@ -7,6 +7,7 @@ use crate::numeric::lanes::dispatch;
 use crate::record::codes::is_code;
 use crate::sample::decimals::restore_decimals;
 use crate::sample::tail::Tail;
+use crate::sampling::checks::bar_of_largest;
 
 /// Values that are compared side by side, in registers.
 const ABREAST: usize = 8;
@@ -171,6 +172,7 @@ impl<T: Stored> Grid<'_, T> {
             let mut is_settled =
                 missing <= MOST_MISSING_IN_ALL * length as f64 && !is_code(highest) && !is_code(lowest);
             let mut edges = 0;
+            let mut most_dropped = f64::NEG_INFINITY;
             let mut extremes = Vec::with_capacity(width + 1);
             for ((&[high, low, lacking], &[start, end]), &share) in tallies.iter().zip(bounds).zip(coverage) {
                 let is_dropped = lacking == (end - start) as f64 || share < min_coverage - MOST_MISSING;
@@ -179,14 +181,14 @@ impl<T: Stored> Grid<'_, T> {
                 let is_edge = !is_whole && lacking == 0.0 && share >= min_coverage;
                 edges += usize::from(is_edge);
                 is_settled &= is_dropped || is_edge || (is_whole && min_coverage <= 1.0 - 2.0 * MOST_MISSING);
-                extremes.push(if is_dropped {
-                    f64::NAN
-                } else if self.tail == Tail::Upper {
-                    high
-                } else {
-                    low
-                });
+                let extreme = if self.tail == Tail::Upper { high } else { low };
+                if is_dropped {
+                    most_dropped = most_dropped.max(self.tail.orient(extreme));
+                }
+                extremes.push(if is_dropped { f64::NAN } else { extreme });
             }
+            is_settled &= most_dropped == f64::NEG_INFINITY
+                || most_dropped <= bar_of_largest(extremes.iter().map(|&x| self.tail.orient(x)));
             let kept = extremes.iter().filter(|x| !x.is_nan()).count();
             is_settled &= edges * BLOCKS_PER_EDGE <= kept;
             if is_single {

@@ -78,10 +78,9 @@ impl Atom {
         Ok((questions.iter().map(interval).collect::<Result<_>>()?, draws.map_or(0, |draws| draws.failed)))
     }
 
-    /// From Jeffreys' law, which unlike the binomial leaves room for an atom that was never seen.
     fn draw_shares(&self, count: usize, replicates: Replicates) -> Result<Vec<f64>> {
-        let law = Beta::new(self.count as f64 + 0.5, self.total.saturating_sub(self.count) as f64 + 0.5)
-            .map_err(|_| Error::invalid("the atom has no valid share"))?;
+        let Some([at_atom, away]) = self.posterior() else { return Ok(vec![0.0; count]) };
+        let law = Beta::new(at_atom, away).map_err(|_| Error::invalid("the atom has no valid share"))?;
         // No replicate has this stream.
         let mut stream = replicates.seed.stream(u64::MAX - 1);
         Ok((0..count).map(|_| stream.sample(law)).collect())
@@ -89,15 +88,16 @@ impl Atom {
 
     /// Twice what the share's own log-likelihood loses at `share`.
     fn deviance(&self, share: f64) -> f64 {
-        let part = |count: usize, chance: f64| match count {
-            0 => 0.0,
-            _ => count as f64 * (count as f64 / self.total as f64 / chance).ln(),
-        };
-        2.0 * (part(self.count, share) + part(self.total.saturating_sub(self.count), 1.0 - share))
+        let estimate = self.share();
+        let [at_atom, away] = self.evidence;
+        2.0 * (at_atom * (estimate / share).ln() + away * ((1.0 - estimate) / (1.0 - share)).ln())
     }
 
     /// The share between its estimate and `end` that has this deviance.
     fn share_at(&self, deviance: f64, end: f64) -> f64 {
+        if self.posterior().is_none() {
+            return 0.0;
+        }
         let mut inside = self.share();
         let mut outside = end;
         for _ in 0..BISECTIONS {

@@ -2,7 +2,7 @@
 
 use roots::{SimpleConvergency, find_root_brent};
 
-use super::profile::Cutoff;
+use super::profile::{CriticalValue, Cutoff};
 use crate::error::{Failure, Result};
 use crate::estimate::fit::Fit;
 use crate::quantity::function::Inverse;
@@ -20,11 +20,12 @@ impl Fit {
     /// The working value at which the known level is a profile limit of the smooth quantity.
     ///
     /// `side` is −1 for the lower limit, where the smooth quantity's *upper* limit meets the level.
-    pub(crate) fn inverted_limit(
+    pub(super) fn inverted_limit(
         &mut self,
         inverse: &dyn Inverse,
         estimate: f64,
         cutoff: &Cutoff,
+        critical_of: CriticalValue,
         side: f64,
     ) -> Result<f64> {
         if estimate.is_nan() || (side > 0.0 && estimate == f64::INFINITY) {
@@ -32,12 +33,17 @@ impl Fit {
         }
         let [lowest, highest] = inverse.range();
         let mut failure = None;
-        // The arctangent keeps an infinite limit usable by the root finder.
-        let mut excess = |working: f64| match self.profile_limit(&*inverse.given(working), cutoff, -side) {
-            Ok(limit) => (limit - inverse.level()).atan(),
-            Err(error) => {
-                failure = Some(error);
-                0.0
+        let mut cutoff = cutoff.clone();
+        let mut excess = |working: f64| {
+            let smooth = inverse.given(working);
+            cutoff.critical = critical_of(self, &*smooth);
+            match self.profile_limit(&*smooth, &cutoff, -side) {
+                // The arctangent keeps an infinite limit usable by the root finder.
+                Ok(limit) => (limit - inverse.level()).atan(),
+                Err(error) => {
+                    failure = Some(error);
+                    0.0
+                }
             }
         };
         let mut near = estimate.clamp(lowest.max(-FARTHEST_START * highest), FARTHEST_START * highest);

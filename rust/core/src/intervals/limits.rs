@@ -92,9 +92,12 @@ impl Intervals {
 
         if let Some(sandwich) = sandwich.filter(|_| self.method == Method::Profile) {
             // Chandler and Bate (2007): the profile is flattened to the curvature that the sandwich implies.
-            let inflation = sandwich.design_effect(&information, &expansion.gradient);
-            let widened = self.student_critical(fit) * if inflation > 0.0 { inflation.sqrt() } else { 1.0 };
-            return fit.profile(quantity, widened.max(critical * f64::EPSILON));
+            let student = self.student_critical(fit);
+            let widened = |fit: &Fit, quantity: &dyn Quantity| {
+                let inflation = sandwich.design_effect(&information, &fit.expansion(quantity, 0.0).gradient);
+                (student * if inflation > 0.0 { inflation.sqrt() } else { 1.0 }).max(critical * f64::EPSILON)
+            };
+            return fit.adjusted_profile(quantity, &widened);
         }
         require(
             expansion.value.is_finite() || quantity.as_inverse().is_none(),

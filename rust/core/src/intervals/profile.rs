@@ -228,7 +228,11 @@ impl Tracer<'_> {
     }
 }
 
+/// Gives the normal quantile at which a quantity's profile is cut.
+pub(super) type CriticalValue<'a> = &'a dyn Fn(&Fit, &dyn Quantity) -> f64;
+
 /// What all the limits of one interval share.
+#[derive(Clone)]
 pub(crate) struct Cutoff {
     /// The normal quantile.
     pub(super) critical: f64,
@@ -242,6 +246,17 @@ impl Fit {
     /// The profile-likelihood limits of `quantity`, where `critical` is the normal quantile
     /// (1.96 for 95%). A limit that does not exist is infinite.
     pub fn profile(&mut self, quantity: &dyn Quantity, critical: f64) -> Result<[f64; 2]> {
+        self.adjusted_profile(quantity, &|_, _| critical)
+    }
+
+    /// The same, where the critical value depends on the quantity. That of an inverse is the one of
+    /// the smooth quantity that fixes it, so that the limits of each invert those of the other.
+    pub(super) fn adjusted_profile(
+        &mut self,
+        quantity: &dyn Quantity,
+        critical_of: CriticalValue,
+    ) -> Result<[f64; 2]> {
+        let critical = critical_of(self, quantity);
         require(critical > 0.0 && critical.is_finite(), "the critical value must be a positive number")?;
         require(self.model.estimator != Estimator::Spacings, "a profile needs a likelihood estimate")?;
         // Without information there is no maximum to compare others with.
@@ -255,7 +270,9 @@ impl Fit {
             return Ok(self.mean_limits(quantity, &cutoff)?.map(|limit| quantity.report(limit)));
         }
         let mut limit = |side: f64| match quantity.as_inverse() {
-            Some(inverse) => self.inverted_limit(inverse, self.expansion(quantity, 0.0).value, &cutoff, side),
+            Some(inverse) => {
+                self.inverted_limit(inverse, self.expansion(quantity, 0.0).value, &cutoff, critical_of, side)
+            }
             None => self.profile_limit(quantity, &cutoff, side),
         };
         let [one, other] = [limit(-1.0)?, limit(1.0)?].map(|limit| quantity.report(limit));

@@ -94,6 +94,8 @@ impl Law {
             Observation::Between(low, high) => self.log_probability(low, high),
             Observation::Below(limit) => self.log_probability(f64::NEG_INFINITY, limit),
             Observation::Exposure { above, blocks } => self.mass_above(above) * -blocks,
+            Observation::Unobserved { above, blocks } => self.mass_above(above) * blocks,
+            Observation::PeakAbove(level) => self.mass_above(level).ln(),
         }
     }
 

@@ -39,9 +39,11 @@ pub fn check_spec(spec: &Spec, r: usize) -> Result<()> {
         )?;
     }
     if !spec.perception.is_empty() {
-        let is_constant = !spec.parameters.iter().any(|parameter| matches!(parameter, Parameter::Linear(_)));
-        require(is_constant && spec.family == Family::Gev, "a history needs a GEV without covariates")?;
-        require(spec.perception.len() == spec.observations.len(), "each historical year needs a threshold")?;
+        require(spec.family == Family::Gev, "a history needs a GEV")?;
+        require(
+            spec.perception.len() <= spec.observations.len(),
+            "each perception threshold needs its year",
+        )?;
     }
     let has_slopes = |durations: Durations| spec.scaling && durations.free() > 0;
     require(
@@ -71,7 +73,7 @@ pub fn check_sample(spec: &Spec, blocks: &Blocks) -> Result<()> {
     }
     if !spec.thresholds.is_empty() {
         let is_exposure = |item: &Observation| matches!(item, Observation::Exposure { .. });
-        let is_exposed = !spec.observations.is_empty() && spec.observations.iter().all(is_exposure);
+        let is_exposed = spec.observations.iter().any(is_exposure);
         let is_whole = blocks.r == 1
             && blocks.n == spec.thresholds.len()
             && blocks.order.iter().all(|&row| row < blocks.n);

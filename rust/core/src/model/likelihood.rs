@@ -66,6 +66,8 @@ impl Model {
     pub fn in_order(rows: &[f64], r: usize, spec: &Spec, likely_order: &[usize]) -> Result<Self> {
         let mut blocks = Blocks::in_order(rows, r, true, likely_order)?;
         check_sample(spec, &blocks)?;
+        let away_from_atom = spec.away_from_atom(rows.len() / r)?;
+        let spec = away_from_atom.as_ref().unwrap_or(spec);
         require_count(if r == 1 { "values" } else { "blocks" }, blocks.n, MIN_BLOCKS)?;
         let mut ascending: Vec<f64> = blocks.maxima().collect();
         sort(&mut ascending);

@@ -3,6 +3,8 @@
 use super::durations::Durations;
 use super::prior::Prior;
 use crate::distribution::Family;
+use crate::error::{Result, require};
+use crate::sample::atom::Atom;
 use crate::sample::observation::Observation;
 use crate::sample::recording::Recording;
 
@@ -71,9 +73,13 @@ pub struct Spec {
     /// For a point process, the threshold of each value. The values are then its points, the
     /// observations its exposure, and the parameters those of a block's maximum.
     pub thresholds: Vec<f64>,
-    /// If the observations are historical years: the level above which each would have been recorded,
+    /// If the first observations are historical years: the level above which each would have been recorded,
     /// or −∞ if it was in any case. Replicates need it.
     pub perception: Vec<f64>,
+    /// Which years those are, if that is known.
+    pub historical_years: Vec<i64>,
+    /// Set if blocks at an atom were left out of the sample, so that historical years at it are left out too.
+    pub atom: Option<Atom>,
     /// With `scaling`, makes the factor that of a rain's duration.
     pub durations: Option<Durations>,
     /// If the rows are dependent: the number of each one's cluster, counted from 0 with none left out.
@@ -95,9 +101,51 @@ impl Spec {
             scaling: false,
             thresholds: Vec::new(),
             perception: Vec::new(),
+            historical_years: Vec::new(),
+            atom: None,
             durations: None,
             clusters: Vec::new(),
         }
+    }
+
+    /// The same model for some of the `count` rows of its designs, and with more observations, each at one of those rows.
+    pub(crate) fn in_rows(
+        &self,
+        count: usize,
+        rows: &[usize],
+        added: &[(usize, Observation)],
+    ) -> Result<Self> {
+        let all = count + self.observations.len();
+        let wanted = rows.iter().copied().chain(count..all).chain(added.iter().map(|&(row, _)| row));
+        let mut spec = self.with_design_rows(all, wanted)?;
+        spec.observations.extend(added.iter().map(|&(_, observation)| observation));
+        Ok(spec)
+    }
+
+    /// The same, with only the `wanted` rows of designs that have `count`.
+    pub(super) fn with_design_rows(
+        &self,
+        count: usize,
+        wanted: impl Iterator<Item = usize> + Clone,
+    ) -> Result<Self> {
+        let picked = |parameter: &Parameter| {
+            let Parameter::Linear(matrix) = parameter else { return Ok(parameter.clone()) };
+            let width = matrix.len() / count.max(1);
+            require(matrix.len() == width * count, "a design matrix needs one row for each row of the data")?;
+            Result::Ok(Parameter::Linear(
+                wanted.clone().flat_map(|row| &matrix[row * width..][..width]).copied().collect(),
+            ))
+        };
+        let [loc, scale, shape] = &self.parameters;
+        Ok(Self {
+            parameters: [picked(loc)?, picked(scale)?, picked(shape)?],
+            observations: self.observations.clone(),
+            thresholds: self.thresholds.clone(),
+            perception: self.perception.clone(),
+            historical_years: self.historical_years.clone(),
+            clusters: self.clusters.clone(),
+            ..*self
+        })
     }
 
     /// Whether no parameter has covariates.

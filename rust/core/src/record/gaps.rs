@@ -1,7 +1,8 @@
 //! What a record lacks, and signs that its gaps are not what they seem.
 
-use super::site::Record;
+use super::site::{BlockLabels, Record};
 use crate::notes::{Flag, Note};
+use crate::numeric::sorted::ascending;
 use crate::series::schedule::Spacing;
 
 /// Even a wet climate is dry on more days than this share, and few gauges lose as many at random.
@@ -40,6 +41,12 @@ pub(crate) fn lost_to_gaps(record: &Record, running: &[f64], steps: usize) -> Op
 impl Record<'_> {
     /// Of the time from the first value to the last, within the record's season; without dates, of the rows.
     pub(crate) fn missing_share(&self) -> f64 {
+        if let Some(unwindowed) = self.unwindowed {
+            return unwindowed.missing_share;
+        }
+        if let Some(labels) = self.site.labels {
+            return self.missing_share_of_years(labels);
+        }
         let timeline = self.site.timeline;
         let rows = || self.values.chunks(self.site.width).map(|row| row.iter().any(|x| !x.is_nan()));
         let first = rows().position(|is_present| is_present).unwrap_or(0);
@@ -53,6 +60,18 @@ impl Record<'_> {
             _ => rows().filter(|&is_present| is_present).count() as f64 / (last + 1 - first) as f64,
         };
         (1.0 - share).max(0.0)
+    }
+
+    /// For blocks that are years, of which some may have no row. An ensemble has each year several times.
+    fn missing_share_of_years(&self, labels: &BlockLabels) -> f64 {
+        let rows = self.values.chunks(self.site.width).zip(&labels.years);
+        let present = rows.filter(|(row, _)| row.iter().any(|x| !x.is_nan()));
+        let mut years = ascending(present.map(|(_, &year)| year));
+        years.dedup();
+        let coverage = labels.coverage.iter().sum::<f64>() / labels.coverage.len() as f64;
+        let spanned =
+            years.last().zip(years.first()).map_or(1.0, |(last, first)| (last - first).round() + 1.0);
+        (1.0 - coverage * years.len() as f64 / spanned).max(0.0)
     }
 
     /// In a dated list of events, the years of the longest time without one, if chance cannot explain it.

@@ -3,5 +3,6 @@
 pub(crate) mod codes;
 pub(crate) mod gaps;
 pub(crate) mod screen;
+pub(crate) mod short_gaps;
 pub(crate) mod site;
 pub(crate) mod storms;

@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 use super::codes::missing_codes;
 use super::gaps::{lost_to_gaps, sparse_values};
-use super::site::{Record, Site};
+use super::short_gaps::{find_short_gaps, gaps_to_bridge};
+use super::site::{BlockLabels, Record, Site, Unwindowed};
 use crate::error::{Error, Result, require};
 use crate::notes::Note;
 use crate::sample::tail::{Extent, Tail};
@@ -17,8 +18,12 @@ impl<'a> Site<'a> {
             self.width > 0 && self.values.len() == self.width * self.timeline.len(),
             "there must be one time for each row",
         )?;
+        let labels_each_row =
+            |labels: &BlockLabels| [labels.years.len(), labels.coverage.len()] == [self.timeline.len(); 2];
+        require(self.labels.is_none_or(labels_each_row), "there must be one label for each row")?;
         require(self.width == 1 || self.season.is_none(), "months= applies to a series")?;
-        let running = self.window.map(|window| self.running(window, notes)).transpose()?;
+        let running = self.window.map(|window| self.windowed(window, notes)).transpose()?;
+        let (running, unwindowed) = running.unzip();
         let given = running.as_deref().unwrap_or(self.values);
         let mut values = match running.is_none() && self.tail == Tail::Upper {
             true => Cow::Borrowed(self.values),
@@ -43,20 +48,37 @@ impl<'a> Site<'a> {
         let observed =
             (self.width == 1).then(|| Observed::of(self.timeline, &values, self.season.is_some())).flatten();
         let missing = values.len() - present - out_of_season.unwrap_or(0);
-        let record =
-            Record { site: self, values, extent: Extent { lowest, highest }, present, missing, observed };
-        notes.extend(sparse_values(&record));
+        let extent = Extent { lowest, highest };
+        let mut record = Record {
+            site: self,
+            values,
+            extent,
+            present,
+            missing,
+            observed,
+            short_gaps: Vec::new(),
+            unwindowed,
+        };
+        record.short_gaps = find_short_gaps(&record);
+        notes.extend(sparse_values(&record).filter(|_| unwindowed.is_none()));
         Ok(record)
     }
 
     /// The running means or sums, with the notes on the values themselves, which a window would hide.
     pub fn running(self, window: Window, notes: &mut Vec<Note>) -> Result<Vec<f64>> {
+        Ok(self.windowed(window, notes)?.0)
+    }
+
+    fn windowed(self, window: Window, notes: &mut Vec<Note>) -> Result<(Vec<f64>, Unwindowed)> {
         let raw = Site { window: None, ..self }.record(notes)?;
         raw.require_series()?;
-        let running = window.apply(self.timeline, self.values)?;
+        let steps = window.steps(self.timeline)?;
+        let bridges = if window.bridges_gaps { gaps_to_bridge(&raw, steps) } else { Vec::new() };
+        let running = window.apply(self.timeline, self.values, &bridges)?;
         require(running.iter().any(|x| !x.is_nan()), "every window has a gap in it")?;
-        notes.extend(lost_to_gaps(&raw, &running, window.steps(self.timeline)?));
-        Ok(running)
+        notes.extend(lost_to_gaps(&raw, &running, steps));
+        let bridged = bridges.iter().map(|gap| gap.steps as usize).sum();
+        Ok((running, Unwindowed { missing_share: raw.missing_share(), bridged }))
     }
 
     /// Refuses values that no analysis could use, and notes anything odd in them.

@@ -8,6 +8,7 @@ use crate::series::calendar::Season;
 use crate::series::extraction::{BlockRule, Extraction};
 use crate::series::observed::Observed;
 use crate::series::running::Window;
+use crate::series::short_gaps::Gap;
 use crate::series::timeline::Timeline;
 
 /// A site's data as the user holds them, and what is known of them.
@@ -27,6 +28,17 @@ pub struct Site<'a> {
     pub rows_per_year: Option<f64>,
     /// If set, the running means or sums take the place of the values.
     pub window: Option<Window>,
+    /// If the rows are blocks, what their labels say of them.
+    pub labels: Option<&'a BlockLabels>,
+}
+
+/// What is known of rows that are blocks already, in any order.
+#[derive(Clone, Debug)]
+pub struct BlockLabels {
+    /// When each was, in years. The whole part is the year's own number.
+    pub years: Vec<f64>,
+    /// The share of each that was observed.
+    pub coverage: Vec<f64>,
 }
 
 /// A site's values once they are oriented, kept to their season and found usable.
@@ -39,6 +51,19 @@ pub(crate) struct Record<'a> {
     pub missing: usize,
     /// For a dated series.
     pub observed: Option<Observed>,
+    /// The gaps of a series that a long event could be seen across.
+    pub short_gaps: Vec<Gap>,
+    /// Under a window, what there is to know of the values that it was taken of.
+    pub unwindowed: Option<Unwindowed>,
+}
+
+/// The values that a window was taken of.
+#[derive(Clone, Copy, Debug)]
+pub struct Unwindowed {
+    /// The share of them that is missing.
+    pub missing_share: f64,
+    /// How many of those were interpolated.
+    pub bridged: usize,
 }
 
 impl Record<'_> {
@@ -54,6 +79,16 @@ impl Record<'_> {
     pub fn extract(&self, rule: &BlockRule) -> Result<Extraction> {
         self.require_series()?;
         rule.apply(self.site.timeline, &self.values, self.site.season.as_ref(), self.observed.as_ref())
+    }
+
+    /// The year of one of the record's rows, or of one of the yearly blocks that were taken from it, if that is known.
+    pub fn year_of_block(&self, block: usize, extraction: Option<&Extraction>) -> Option<i64> {
+        match extraction {
+            Some(extraction) => {
+                self.site.timeline.calendar.as_ref().map(|_| extraction.partition.labels[block])
+            }
+            None => self.site.labels.map(|labels| labels.years[block].floor() as i64),
+        }
     }
 
     /// The years in which peaks at these positions came, if the record has a rate.

@@ -101,7 +101,7 @@ fn dispersion(peaks: &[usize], years: &Extraction, maxima: &Sample) -> Option<f6
     (counts.len() >= FEWEST_YEARS).then(|| chi_square_tail(counts.len() - 1, statistic))
 }
 
-fn scan(recipe: &Recipe, record: &Record, ladder: Ladder) -> Recipe {
+fn scan(recipe: &Recipe, record: &Record, ladder: Ladder, run_length: Duration) -> Recipe {
     let orient = |level: f64| record.site.tail.orient(level);
     let taken = TakenPeaks { positions: ladder.peaks, threshold: orient(ladder.thresholds[0]) };
     let thresholds = Thresholds::Levels(ladder.thresholds.into_iter().map(orient).collect());
@@ -109,7 +109,7 @@ fn scan(recipe: &Recipe, record: &Record, ladder: Ladder) -> Recipe {
     Recipe {
         sampling: Sampling::Peaks(PeakRule {
             thresholds,
-            run_length: Some(Duration::Steps(0.0)),
+            run_length: Some(run_length),
             taken: Some(taken),
             is_tested: true,
         }),
@@ -159,7 +159,12 @@ impl Averaging {
         let mut averaged = Averaged::new(Route::Peaks, Vec::new());
         averaged.fallback = ladder.as_ref().err().copied();
         if let Ok(ladder) = ladder {
-            let scan = scan(recipe, record, ladder);
+            let scan = scan(
+                recipe,
+                record,
+                ladder,
+                rule.run_length.unwrap_or(Duration::Ticks(storms.reach.unwrap_or(0.0))),
+            );
             let samples = scan.checked_samples(record, notes)?.candidates;
             let choice = scan.choose(
                 record,

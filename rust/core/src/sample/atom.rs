@@ -3,6 +3,7 @@
 use special::Beta;
 
 use super::drawn::Sample;
+use super::observation::Observation;
 use crate::error::{Result, require, require_count};
 use crate::notes::{Flag, Note};
 
@@ -10,7 +11,7 @@ use crate::notes::{Flag, Note};
 const FEWEST_OTHERS: usize = 4;
 
 /// The blocks whose extreme lies at a bound. A law is fitted to the others, and never passes it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Atom {
     /// The bound, oriented.
     pub level: f64,
@@ -20,24 +21,60 @@ pub struct Atom {
     pub total: usize,
     /// Whether it is the extreme end, as no flow is for low flows, and not the mild one.
     pub is_extreme: bool,
+    /// How many blocks' worth of evidence speak for the atom, and against it. Historical years add to
+    /// these, and a year that was observed only in part may count for less than one.
+    pub evidence: [f64; 2],
 }
 
 impl Atom {
     /// The estimated chance that a block lies at the atom.
     pub fn share(&self) -> f64 {
-        self.count as f64 / self.total as f64
+        self.evidence[0] / (self.evidence[0] + self.evidence[1])
     }
 
-    /// Evenly spread quantiles of the posterior of that chance, under Jeffreys' prior.
+    /// The two shapes of the beta posterior of that chance, under Jeffreys' prior.
+    ///
+    /// An atom that was never seen has none, and is only a bound: that prior alone would dry up any river.
+    pub(crate) fn posterior(&self) -> Option<[f64; 2]> {
+        (self.evidence[0] > 0.0).then(|| self.evidence.map(|blocks| blocks + 0.5))
+    }
+
+    /// Evenly spread quantiles of that posterior.
     pub(crate) fn posterior_shares(&self) -> Vec<f64> {
         /// A prime that is no base of the nodes, so that the shares do not fall in step with the laws.
         const QUANTILES: usize = 199;
-        let at_atom = self.count as f64 + 0.5;
-        let away = self.total.saturating_sub(self.count) as f64 + 0.5;
+        let Some([at_atom, away]) = self.posterior() else { return vec![0.0] };
         let quantile = |k: usize| {
             ((k as f64 + 0.5) / QUANTILES as f64).inv_inc_beta(at_atom, away, at_atom.ln_beta(away))
         };
         (0..QUANTILES).map(quantile).collect()
+    }
+
+    /// Whether a historical year is known to have lain at the atom.
+    pub(crate) fn holds(&self, year: Observation) -> bool {
+        match year {
+            Observation::Exact(x) => x == self.level,
+            Observation::Between(low, _) => self.is_extreme && low == self.level,
+            Observation::Below(high) => !self.is_extreme && high == self.level,
+            _ => false,
+        }
+    }
+
+    /// With what historical years say of its share. A year short of its threshold was not at an extreme atom,
+    /// but may have been at a mild one.
+    fn with_history(mut self, years: &[Observation]) -> Result<Self> {
+        for &year in years {
+            let [low, high] = year.range();
+            let is_beyond = if self.is_extreme { low > self.level } else { high < self.level };
+            require(
+                !is_beyond,
+                "an atom must be a bound of the data, but the history has a value beyond it",
+            )?;
+            if self.is_extreme && (self.holds(year) || high < self.level) {
+                self.evidence[usize::from(!self.holds(year))] += 1.0;
+            }
+        }
+        Ok(self)
     }
 
     /// The other blocks' reduced variate of the level whose own is `reduced`, unless that level is the atom.
@@ -66,8 +103,8 @@ impl Atom {
 }
 
 impl Sample {
-    /// Sets aside the blocks at an oriented `level`.
-    pub(crate) fn without_atom(self, level: f64) -> Result<Self> {
+    /// Sets aside the blocks at an oriented `level`. `history` holds any years from before them.
+    pub(crate) fn without_atom(self, level: f64, history: &[Observation]) -> Result<Self> {
         require(self.r == 1, "an atom needs one extreme for each block; pass r=1")?;
         let others = self.sources.iter().zip(&self.rows).filter(|&(_, &x)| x != level);
         let (sources, rows): (Vec<usize>, Vec<f64>) = others.unzip();
@@ -84,7 +121,9 @@ impl Sample {
             "an atom must be a bound of the data, but there are values on both sides of it",
         )?;
         let total = self.rows.len();
-        let atom = Some(Atom { level, count: total - rows.len(), total, is_extreme });
+        let count = total - rows.len();
+        let gauged = Atom { level, count, total, is_extreme, evidence: [count as f64, rows.len() as f64] };
+        let atom = Some(gauged.with_history(history)?);
         Ok(Self { rows, sources, atom, ..self })
     }
 

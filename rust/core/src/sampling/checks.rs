@@ -4,7 +4,7 @@ use super::scheme::Sampling;
 use crate::model::spec::Spec;
 use crate::notes::{Flag, Note};
 use crate::numeric::gamma::chi_square_tail;
-use crate::numeric::sorted::sort_by;
+use crate::numeric::sorted::{ascending, sort_by};
 use crate::record::site::Record;
 use crate::sample::drawn::Sample;
 use crate::sample::observation::Observation;
@@ -73,6 +73,32 @@ pub(crate) fn check_extraction(
         notes.extend(same_storm(record.site.timeline, extraction, rule.r, used));
     }
     notes.extend(gaps_in_season(record, extraction, rule.r));
+    notes.extend(dropped_extreme(record, extraction, rule.r));
+}
+
+/// The oriented level beyond which a value would be among the largest of these block maxima.
+///
+/// Those are the top tenth, but no more than three. Among very many blocks, only the top two move a level much.
+pub(crate) fn bar_of_largest(maxima: impl IntoIterator<Item = f64>) -> f64 {
+    const VERY_MANY: usize = 100;
+    let sorted = ascending(maxima);
+    let count = if sorted.len() < VERY_MANY { sorted.len().div_ceil(10).min(3) } else { 2 };
+    sorted.get(sorted.len() - count).copied().unwrap_or(f64::INFINITY)
+}
+
+/// Gauges fail in the worst storms, so a block that is dropped may be the one that matters most.
+fn dropped_extreme(record: &Record, extraction: &Extraction, r: usize) -> Option<Note> {
+    let blocks =
+        extraction.positions.iter().step_by(r).zip(&extraction.partition.bounds).zip(&extraction.coverage);
+    let dropped = blocks.filter(|&((&top, _), &coverage)| top < 0 && coverage > 0.0);
+    let rows =
+        dropped.flat_map(|((_, &[start, end]), &coverage)| (start..end).map(move |row| (row, coverage)));
+    let (row, coverage) = (rows.filter(|&(row, _)| !record.values[row].is_nan()))
+        .max_by(|a, b| record.values[a.0].total_cmp(&record.values[b.0]))?;
+    let value = record.values[row];
+    let facts = [("row", row as f64), ("value", record.site.tail.orient(value)), ("coverage", coverage)];
+    (value > bar_of_largest(extraction.values(&record.values).step_by(r)))
+        .then(|| Flag::DroppedExtreme.with(facts))
 }
 
 /// A period whose threshold the gauged years pass far more often than its own do, as if it were in another unit.
@@ -250,8 +276,7 @@ fn gaps_in_season(record: &Record, extraction: &Extraction, r: usize) -> Option<
         .for_each(|block| counts[timeline.month_of(block.0)] += 1.0);
     let complete: f64 = counts.iter().sum();
     let lost = |label: i64| {
-        let first = extraction.partition.first_month;
-        let opening = 12 * (label - calendar.first_year - i64::from(first > 0)) as usize + first;
+        let opening = extraction.partition.opening_month(calendar, label);
         let unseen = |month: usize| {
             let positions = timeline.positions_in(month..month + 1);
             1.0 - time_observed(&timeline.spans[positions.clone()], &record.values[positions])

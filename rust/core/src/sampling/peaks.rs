@@ -74,7 +74,7 @@ impl Site<'_> {
         let positions = record.declustered(&record.values, self.tail.orient(threshold), run_length);
         require_count("exceedances", positions.len(), 1)?;
         Ok(Peaks {
-            years: record.years_for(&positions),
+            years: record.years_watched(&positions, &[self.tail.orient(threshold)], run_length),
             positions,
             present: record.present,
             missing: record.missing,
@@ -83,6 +83,24 @@ impl Site<'_> {
 }
 
 impl Record<'_> {
+    /// The years in which these peaks came, over one threshold or over one for each value.
+    /// A cluster is seen across a short gap, whereas a single exceedance is not.
+    pub(crate) fn years_watched(
+        &self,
+        peaks: &[usize],
+        levels: &[f64],
+        run_length: Option<Duration>,
+    ) -> Option<f64> {
+        let years = self.years_for(peaks)?;
+        let run_length = run_length.map_or(0.0, |length| self.site.timeline.measure(length, 1.0).1);
+        let exceeds = |position: usize| self.values[position] > levels[position.min(levels.len() - 1)];
+        Some(if run_length > 0.0 {
+            years * self.gain_from_gaps(exceeds, peaks.len(), run_length)
+        } else {
+            years
+        })
+    }
+
     fn declustered(&self, heights: &[f64], threshold: f64, run_length: Option<Duration>) -> Vec<usize> {
         let (ticks, length) = self.site.timeline.measure(run_length.unwrap_or(Duration::Steps(0.0)), 1.0);
         // Events may share a time, and without a run length each is still its own.
@@ -200,7 +218,9 @@ impl PeakRule {
         let count = excesses.values.len();
         require_count("exceedances", count, if self.is_tested { MIN_TESTED } else { MIN_EXCEEDANCES })?;
         Ok(Sample {
-            per_year: record.years_for(&excesses.indices).map(|years| count as f64 / years),
+            per_year: record
+                .years_watched(&excesses.indices, levels, self.run_length)
+                .map(|years| count as f64 / years),
             rows: excesses.values,
             r: 1,
             sources: excesses.indices,

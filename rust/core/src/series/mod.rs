@@ -11,6 +11,7 @@ pub(crate) mod partition;
 pub(crate) mod running;
 pub(crate) mod runs;
 pub(crate) mod schedule;
+pub(crate) mod short_gaps;
 pub(crate) mod storms;
 pub(crate) mod timeline;
 pub(crate) mod windows;

@@ -1,6 +1,6 @@
 //! Cuts a timeline into blocks.
 
-use super::calendar::{DAY, Season};
+use super::calendar::{Calendar, DAY, Season};
 use super::timeline::Timeline;
 use crate::error::{Result, require};
 
@@ -41,6 +41,11 @@ impl Partition {
         };
         require(!partition.labels.is_empty(), "no value falls in the given months")?;
         Ok(partition)
+    }
+
+    /// The month of the calendar in which the yearly block with this label begins.
+    pub(crate) fn opening_month(&self, calendar: &Calendar, label: i64) -> usize {
+        12 * (label - calendar.first_year - i64::from(self.first_month > 0)) as usize + self.first_month
     }
 
     fn by_months(timeline: &Timeline, length: usize, first_month: usize, season: &Season) -> Result<Self> {

@@ -1,6 +1,7 @@
 //! Running means and sums.
 
 use super::schedule::Spacing;
+use super::short_gaps::Gap;
 use super::timeline::{Duration, Timeline};
 use crate::error::{Error, Result, require};
 use crate::interrupt::paced;
@@ -15,6 +16,8 @@ pub struct Window {
     pub length: Duration,
     /// Whether it is summed, not averaged.
     pub is_sum: bool,
+    /// Whether it may interpolate over gaps that are much shorter than the series' events.
+    pub bridges_gaps: bool,
 }
 
 impl Window {
@@ -39,20 +42,33 @@ impl Window {
         Ok(steps.round() as usize)
     }
 
-    /// NaN wherever the stretch has a gap, or reaches back before the record.
-    pub(crate) fn apply(&self, timeline: &Timeline, values: &[f64]) -> Result<Vec<f64>> {
+    /// NaN where a value is missing, and wherever the stretch reaches back before the record or has a gap.
+    /// The gaps in `bridges`, which ascend, are first filled by a straight line.
+    pub(crate) fn apply(&self, timeline: &Timeline, values: &[f64], bridges: &[Gap]) -> Result<Vec<f64>> {
         let steps = self.steps(timeline)?;
         let divisor = if self.is_sum { 1.0 } else { steps as f64 };
-        let mut sums = running_sums(values, steps);
-        let mut unbroken = 0;
-        for (position, sum) in paced(&mut sums).enumerate() {
-            unbroken += 1;
-            *sum = if unbroken >= steps { *sum / divisor } else { f64::NAN };
-            if timeline.is_gap_after(position) {
-                unbroken = 0;
+        // The series with a row for each filled value, and a NaN for each stretch of absent rows that is left.
+        let mut filled = Vec::with_capacity(values.len());
+        let mut places = vec![usize::MAX; values.len()];
+        let mut bridges = bridges.iter().peekable();
+        let mut position = 0;
+        while position < values.len() {
+            places[position] = filled.len();
+            filled.push(values[position]);
+            if let Some(gap) = bridges.next_if(|gap| gap.before == position) {
+                let slope = (values[gap.after] - values[position]) / (gap.steps + 1.0);
+                filled.extend((1..=gap.steps as usize).map(|step| values[position] + slope * step as f64));
+                position = gap.after;
+            } else {
+                filled.extend(timeline.is_gap_after(position).then_some(f64::NAN));
+                position += 1;
             }
         }
-        Ok(sums)
+        let sums = running_sums(&filled, steps);
+        let ending_at = |place: usize| {
+            sums.get(place).filter(|_| place >= steps - 1).map_or(f64::NAN, |sum| sum / divisor)
+        };
+        Ok(paced(places).map(ending_at).collect())
     }
 }
 

@@ -4,7 +4,7 @@
 ///
 /// An exceedance starts a new cluster if it comes more than `run_length` after the last one.
 /// `time` gives the time of a position, and must ascend.
-pub fn cluster_peaks(
+pub(crate) fn cluster_peaks(
     values: &[f64],
     time: impl Fn(usize) -> f64,
     threshold: f64,

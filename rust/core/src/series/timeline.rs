@@ -35,6 +35,8 @@ pub struct Timeline {
     pub(crate) calendar: Option<Calendar>,
     /// The position of the first value of each month of the calendar.
     month_positions: Vec<usize>,
+    /// Whether any rows are absent.
+    pub(crate) has_gaps: bool,
     /// How the rows are spaced.
     pub spacing: Spacing,
     /// The usual sampling interval.
@@ -50,6 +52,7 @@ impl Timeline {
             spans: vec![1.0; count],
             calendar: None,
             month_positions: Vec::new(),
+            has_gaps: false,
             spacing: Spacing::Regular,
             step: 1.0,
         }
@@ -68,7 +71,8 @@ impl Timeline {
         let month_positions =
             starts.iter().map(|&start| ticks.partition_point(|&tick| tick < start)).collect();
         let step = usual_span(&spans, spacing);
-        Ok(Self { ticks, spans, calendar: Some(calendar), month_positions, spacing, step })
+        let has_gaps = ticks.windows(2).zip(&spans).any(|(pair, span)| pair[1] - pair[0] > GAP * span);
+        Ok(Self { ticks, spans, calendar: Some(calendar), month_positions, has_gaps, spacing, step })
     }
 
     pub(crate) fn len(&self) -> usize {
