@@ -42,6 +42,8 @@ OBJECTS = {
     "Checks": lambda: instance("Report").checks,
     "Extremogram": lambda: ex.extremogram(DAILY),
     "Report": lambda: ex.analyze(DAILY),
+    "Report with a trend": lambda: ex.analyze(MAXIMA, loc="~ t", covariates=TIME),
+    "Selection with a trend": lambda: ex.select_r(ROWS, loc="~ t", covariates=TIME, **RUN),
     "Efficiency": lambda: ex.block_efficiency(2),
     "Estimate": lambda: instance("Fit").return_level(10),
     "Fit": lambda: ex.fit_gev(MAXIMA),
@@ -178,12 +180,18 @@ EXAMPLES = {
     **{
         f"{result}.{method}": arguments
         for result in ("Report", "Selection")
-        for method, arguments in (("return_level", {"period": 10}), ("exceedance_probability", {"level": 20}))
+        for method, arguments in (
+            ("return_level", {"period": 10}),
+            ("predictive_return_level", {"period": 10}),
+            ("exceedance_probability", {"level": 20}),
+            ("return_period", {"level": 20}),
+            ("attribute", {"self": Made(f"{result} with a trend"), **EVENT}),
+        )
     },
     "Report.candidate_levels": {"period": 10},
     "Report.plot": {},
     "Report.plot_return_levels": {},
-    "Report.return_period": {"level": 20},
+    "Report.return_level_curve": {},
     "Extremogram.plot": {},
     "analyze": {"data": DAILY, "rng": 0},
     "extremogram": {"series": DAILY},

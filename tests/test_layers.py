@@ -2,6 +2,7 @@
 
 import ast
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -62,6 +63,44 @@ def test_no_module_imports_from_a_later_step():
     edges = {(parts, name) for parts, tree in modules() for name in imported(parts, tree)}
     assert (("_fit", "fit"), "_analysis") in edges
     assert not sorted((parts, name) for parts, name in edges if STEP_OF[name] > STEP_OF[parts[0]])
+
+
+RUST = Path(__file__).parents[1] / "rust" / "core" / "src"
+# Each module of the core may use those before it.
+RUST_MODULES = [
+    "error",
+    "interrupt",
+    "notes",
+    "numeric",
+    "distribution",
+    "engine",
+    "series",
+    "sample",
+    "record",
+    "model",
+    "estimate",
+    "bayes",
+    "bootstrap",
+    "mixture",
+    "quantity",
+    "intervals",
+    "testing",
+    "selection",
+    "sampling",
+    "averaging",
+    "analysis",
+    "report",
+    "regional",
+    "batch",
+]
+
+
+def test_no_rust_module_uses_a_later_one():
+    assert {path.stem for path in RUST.iterdir()} == {*RUST_MODULES, "lib"}
+    for place, module in enumerate(RUST_MODULES):
+        for file in [*RUST.glob(f"{module}.rs"), *RUST.glob(f"{module}/**/*.rs")]:
+            used = set(re.findall(r"crate::(\w+)", file.read_text(encoding="utf-8")))
+            assert not used & set(RUST_MODULES[place + 1 :]), file
 
 
 def private_names(tree):

@@ -11,6 +11,7 @@ from . import (
     climate,
     coverage,
     discrepancy,
+    imperfect,
     long_records,
     orders,
     records,
@@ -21,6 +22,7 @@ from . import (
 if __name__ == "__main__":
     studies = (
         averaged,
+        imperfect,
         long_records,
         discrepancy,
         orders,

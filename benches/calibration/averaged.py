@@ -20,10 +20,13 @@ ROUTE_SAMPLES = 100
 CHECKS = (
     "trend",
     "step",
+    "memory",
     "gaps",
     "rounding",
     "clustering",
+    "season",
     "fit",
+    "exceedances",
     "dominant_value",
     "record_length",
     "annual_maxima",

@@ -4,13 +4,16 @@ The core reads fields by name, and tells alternatives apart by the name of their
 *oriented* where that is said: negated for the lower tail, so that extremes are always large.
 """
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Generic, Literal, NamedTuple, TypeAlias, TypedDict, TypeVar
+import math
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Generic, Literal, NamedTuple, NewType, TypeAlias, TypedDict, TypeVar
 
 from ._base.types import Family, Floats, Integers, Tail
 
 Season: TypeAlias = tuple[bool, ...]
 """Which months count, from January."""
+Counting: TypeAlias = Literal["years", "storms"]
+"""Whether an averaged period is one over a year's chance, or over the mean number of storms."""
 
 
 class Run(NamedTuple):
@@ -389,19 +392,17 @@ class Context(NamedTuple):
     events: int | None
     trials: int
     atom: Atom | None = None
-    counting: Literal["years", "storms"] = "years"
-    """Whether a mixture's period is one over a year's chance, or over the mean number of storms."""
+    counting: Counting = "years"
 
 
-class Averaging(NamedTuple):
-    prior: Density | None
-    first_month: int
-
-
-class Mixture(NamedTuple):
-    laws: Floats
-    """The oriented loc, the scale and the shape of the annual maximum at each node."""
-    weights: Floats
+class ReportOptions(NamedTuple):
+    prior: Density | None = None
+    first_month: int = 0
+    bound: float | None = math.inf
+    """Oriented, or infinite for none. With None, a lower tail that is never negative ends at 0."""
+    at: Scenario | None = None
+    counting: Counting = "years"
+    checked_period: float | None = None
 
 
 # Batches
@@ -414,19 +415,29 @@ class CovariateField(NamedTuple):
     """In shape (sites, rows)."""
 
 
-class Own(NamedTuple):
+class Choices(NamedTuple):
+    items: Sequence[History | Density]
+    indices: Floats
+    """That of each site's own item, or NaN."""
+
+
+class Overrides(NamedTuple):
     """What each site of a group has for itself."""
 
     numbers: Floats
     thresholds: Floats | None = None
     events: Floats | None = None
     fields: tuple[CovariateField, ...] = ()
+    histories: Choices | None = None
+    priors: Choices | None = None
 
 
 class Group(NamedTuple):
     sites: Sites
     recipe: Recipe
-    own: Own
+    options: ReportOptions | None
+    """If set, the answers are averaged over the candidates."""
+    overrides: Overrides
 
 
 class Fits(NamedTuple):
@@ -434,18 +445,12 @@ class Fits(NamedTuple):
     method: str | None
 
 
-class AveragedFits(NamedTuple):
-    coefficients: int
-    averaging: Averaging
-
-
 class Reports(NamedTuple):
-    averaging: Averaging
-    period: float
+    pass
 
 
-class Wanted(NamedTuple):
-    product: Fits | AveragedFits | Reports
+class BatchQuery(NamedTuple):
+    product: Fits | Reports
     questions: list[Question]
     confidence_level: float
 
@@ -556,12 +561,16 @@ class Analysis(TypedDict):
 class Component(TypedDict):
     value: float
     size: int
+    weight: float
     nodes: int
 
 
 class Check(TypedDict):
-    topic: str
-    passed: bool
+    name: str
+    passed: bool | None
+    """None if it could not be made."""
+    case: str
+    """Which of its wordings applies, or what it lacks."""
     facts: dict[str, float]
 
 
@@ -579,34 +588,49 @@ class Storms(TypedDict):
 
 class Maxima(TypedDict):
     values: Floats
-    labels: Integers
-    positions: Integers
-    """In the series, if they were taken from one."""
-    atom: SampleAtom | None
+    """Oriented, in order of time, with those at an atom."""
+    shares: Floats
+    """Of each year's extremes, that would have been seen."""
     per_year: float | None
+    calm_years: int
+    """Those that a list of events leaves empty."""
+
+
+class Bound(TypedDict):
+    level: float
+    """Oriented."""
+    is_logged: bool
+    is_unasked: bool
+    is_reached: bool
+    """Whether values at it were censored."""
+
+
+Mixture = NewType("Mixture", object)
+"""An averaged law, as arrays that only the core reads."""
 
 
 class Report(TypedDict):
     route: str
     fallback: str | None
-    laws: Floats
-    weights: Floats
+    mixture: Mixture
     components: list[Component]
     choice: Analysis | None
     storms: Storms | None
+    storm_length: float | None
+    """In days or, without dates, in steps."""
     peaks: Integers
-    maxima: Maxima | None
+    maxima: Maxima
+    atom: SampleAtom | None
+    bound: Bound | None
+    latest_row: int | None
+    """Under covariates without seasons."""
     checks: list[Check]
     rounding: float
     years: float
-    present: int
+    bridged: int
+    windowed: Floats | None
     lowest: float
     highest: float
-
-
-class Drawn(TypedDict):
-    draws: Floats
-    weight: float
 
 
 class Answers(TypedDict):

@@ -139,7 +139,9 @@ def test_maxima_padded_with_nan_are_not_read_as_a_short_series_in_silence():
 
 
 def test_low_flows_whose_interval_crosses_zero_say_so():
-    assert "sign" in ex.analyze(series("platte_daily.csv"), tail="lower").checks.raised
+    flow = series("platte_daily.csv")
+    assert "sign" in ex.analyze(flow, tail="lower", bound=-np.inf).checks.raised
+    assert "sign" not in ex.analyze(flow, tail="lower").checks.raised
 
 
 def test_a_level_short_of_a_list_of_events_is_warned_of():
@@ -232,7 +234,7 @@ def test_the_call_for_a_trend_keeps_the_options_of_the_first():
     options = {"window": "3D", "aggregate": "sum", "year_start": 10}
     call = ex.analyze(data, **options).checks["trend"].message.partition("trend: ")[2].rstrip(".")
     suggested = eval(call, {"analyze": ex.analyze, "data": data})
-    assert suggested.levels.to_dict() == ex.analyze(data, loc="~ year", **options).levels.to_dict()
+    assert suggested.levels.to_dict() == ex.analyze(data, scaling="~ year", **options).levels.to_dict()
 
 
 def test_years_that_are_absent_count_as_gaps_on_every_route():

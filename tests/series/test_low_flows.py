@@ -81,7 +81,8 @@ def test_the_ray_runs_dry():
         for model in (fit, ex.analyze(flow, window=window, tail="lower", atom=0)):
             levels = model.return_level([1.1, 10])
             assert 0 == levels.high[1] <= levels.low[0] < levels.high[0] < 2 * lows.values.max()
-    flagged("atom", ex.analyze, flow, window="7D", tail="lower")
+    unasked = ex.analyze(flow, window="30D", tail="lower")
+    assert unasked.levels.to_dict() == model.levels.to_dict()
 
 
 @pytest.mark.parametrize("aggregate", ["mean", "sum"])

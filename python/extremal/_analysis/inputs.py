@@ -107,15 +107,7 @@ class FitInputs:
         return Scenario(np.broadcast_to(self.threshold, n), matrices)
 
     def scenario(self, covariates: Data = None, threshold: Data = None) -> Scenario:
-        varies = [term for term in self.terms if term.design]
-        if (covariates is None) == bool(varies):
-            used = dict.fromkeys(name for term in varies if term.design for name in term.design.variables)
-            example = "{" + ", ".join(f"{name!r}: ..." for name in used) + "}"
-            raise DataError(
-                f"this model has covariates, so say at which values: covariates={example}"
-                if varies
-                else "this model has no covariates"
-            )
+        require_covariates(self.terms, covariates)
         if (threshold is None) == bool(np.ndim(self.threshold)):
             raise DataError(
                 "this model's threshold varies, so say which applies: threshold=..."
@@ -125,16 +117,7 @@ class FitInputs:
         bases = np.atleast_1d(
             self.threshold if threshold is None else self.sign * finite(threshold, "threshold").ravel()
         )
-        matrices = [term.at(covariates) for term in self.terms]
-        lengths = {len(part) for part in (bases, *matrices)} - {1}
-        if len(lengths) > 1 or 0 in lengths:
-            raise DataError(
-                f"the covariates and thresholds must have one length, of at least 1; got {sorted(lengths)}"
-            )
-        rows = max(lengths, default=1)
-        return Scenario(
-            np.resize(bases, rows), tuple(np.resize(matrix, (rows, matrix.shape[1])) for matrix in matrices)
-        )
+        return scenario_at(self.terms, covariates, bases)
 
     def points(self, coefficients: Floats, scenario: Scenario) -> tuple[Floats, Floats, Floats]:
         """The oriented loc, the scale and the shape, with a last axis over the scenario's rows."""
@@ -191,6 +174,32 @@ class FitInputs:
         """A point process gives a number for any level, but has seen none short of its thresholds."""
         if self.is_process and np.any(self.sign * levels < np.min(self.peak_threshold)):
             warn("a level lies short of the threshold, so it rests on no data", "below_threshold")
+
+
+def require_covariates(terms: tuple[Term, ...], covariates: Data) -> None:
+    """They must be given if the model has any, and not otherwise."""
+    varies = [term for term in terms if term.design]
+    if (covariates is None) == bool(varies):
+        used = dict.fromkeys(name for term in varies if term.design for name in term.design.variables)
+        example = "{" + ", ".join(f"{name!r}: ..." for name in used) + "}"
+        raise DataError(
+            f"this model has covariates, so say at which values: covariates={example}"
+            if varies
+            else "this model has no covariates"
+        )
+
+
+def scenario_at(terms: tuple[Term, ...], covariates: Data, bases: Floats) -> Scenario:
+    matrices = [term.at(covariates) for term in terms]
+    lengths = {len(part) for part in (bases, *matrices)} - {1}
+    if len(lengths) > 1 or 0 in lengths:
+        raise DataError(
+            f"the covariates and thresholds must have one length, of at least 1; got {sorted(lengths)}"
+        )
+    rows = max(lengths, default=1)
+    return Scenario(
+        np.resize(bases, rows), tuple(np.resize(matrix, (rows, matrix.shape[1])) for matrix in matrices)
+    )
 
 
 def frequencies(family: Family, periods: Floats, name: str = "period") -> Floats:

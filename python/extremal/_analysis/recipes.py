@@ -1,5 +1,6 @@
 """Turns a request into the core's recipe, with covariates matched to the rows of its sample."""
 
+import dataclasses
 import functools
 
 import numpy as np
@@ -35,6 +36,18 @@ def designed(request: Request) -> tuple[tuple[Term, ...], _wire.Recipe]:
     terms = args.terms(rows)
     require_room_for_designs(length, sum(term.size for term in terms if term.design))
     return terms, scattered_recipe(request, terms, sources, length)
+
+
+def designed_by_row(request: Request) -> tuple[tuple[Term, ...], _wire.Recipe]:
+    """As designed, but over every row that has a value, for a report that takes samples of its own."""
+    reading = dataclasses.replace(request.reading, taken=None)
+    positions = reading.observed_positions() if request.args.varying else None
+    if positions is None or not len(positions):
+        terms = request.args.terms(None)
+        return terms, request.recipe(terms)
+    terms = request.args.terms(series_rows(reading, positions))
+    require_room_for_designs(reading.timeline.length, sum(term.size for term in terms if term.design))
+    return terms, scattered_recipe(request, terms, positions, reading.timeline.length)
 
 
 def _sampled_rows(request: Request) -> tuple[RowAlignment, Integers, int]:

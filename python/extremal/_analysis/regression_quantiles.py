@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 
 import numpy as np
-from scipy import linalg, optimize
+from scipy import optimize
 
 from .._base.errors import DataError, FitError
 from .._base.extras import import_extra, is_instance
 from .._base.options import fraction
-from .._base.types import Data, Floats, Integers
+from .._base.types import Data, Floats
 from .._gate.reading import Reading, as_series
 from .._gate.record import read_site
 from .._model.covariates import CovariateTable
@@ -77,28 +77,6 @@ def regression_quantiles(reading: Reading, shares: Iterable[float], formula: str
     # The curve passes through some of the values, which must not exceed it by rounding error.
     curves[:, observed] = np.where(np.abs(np.array(fitted) - values) < _ON_CURVE * spread, values, fitted)
     return curves
-
-
-def nested_quantiles(columns: Floats, rows: Integers, heights: Floats, counts: list[int]) -> Floats:
-    """Rising curves over all the rows of columns, that leave about so many of the heights at rows above.
-
-    Each is fitted to what the one before left, which keeps them apart and the programmes small.
-    """
-    # The columns of several formulas may repeat each other.
-    standardized = columns / np.maximum(np.abs(columns).max(axis=0), np.finfo(np.float64).tiny)
-    basis = linalg.orth(standardized) * np.sqrt(len(columns))
-    spread = heights.std()
-    curve = np.zeros(len(columns))
-    left = np.arange(len(rows))
-    curves: list[Floats] = []
-    for count in counts:
-        if count < len(left) or not curves:
-            gaps = (heights[left] - curve[rows[left]]) / spread
-            rise = spread * basis @ _fit(basis[rows[left]], gaps, max(1 - count / len(left), 1 / len(left)))
-            curve = curve + _ON_CURVE * spread + (rise.clip(0) if curves else rise)
-            left = left[heights[left] > curve[rows[left]]]
-        curves.append(curve)
-    return np.array(curves)
 
 
 def _fit(columns: Floats, values: Floats, share: float) -> Floats:

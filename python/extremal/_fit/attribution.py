@@ -38,15 +38,21 @@ class Climates(NamedTuple):
         return [_wire.ProbabilityRatio(scenario, event), _wire.IntensityChange(scenario, event)]
 
 
-def one_row(terms: tuple[Term, ...], given: Data, name: str) -> tuple[Data, tuple[Floats, ...]]:
-    """One climate's covariates, and each term's row there. A bare number is the only covariate."""
+def given_row(terms: tuple[Term, ...], given: Data, name: str) -> Data:
+    """One climate's covariates by name. A bare number is the only covariate."""
     variables = list(dict.fromkeys(key for term in terms if term.design for key in term.design.variables))
     if not variables:
         raise DataError(f"{name} needs a model with covariates, such as loc='~ gmst' or scaling='~ gmst'")
     if not isinstance(given, Mapping) and not is_sequence(given):
         if len(variables) > 1:
             raise DataError(f"{name} must give each of the covariates {', '.join(variables)}, as a dict")
-        given = {variables[0]: number(name, given)}
+        return {variables[0]: number(name, given)}
+    return given
+
+
+def one_row(terms: tuple[Term, ...], given: Data, name: str) -> tuple[Data, tuple[Floats, ...]]:
+    """One climate's covariates, and each term's row there."""
+    given = given_row(terms, given, name)
     try:
         rows = tuple(term.at(given) for term in terms)
     except DataError as error:
@@ -79,7 +85,7 @@ class _Model(Protocol):
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
 class Attribution(Result):
-    """An event in a factual and a counterfactual climate, from Fit.attribute or Posterior.attribute."""
+    """An event in a factual and a counterfactual climate, from the attribute method of any result."""
 
     event: float
     probability_ratio: Estimate[float]

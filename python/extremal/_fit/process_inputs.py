@@ -5,7 +5,7 @@ from typing import cast
 
 import numpy as np
 
-from .. import _wire
+from .. import _core, _wire
 from .._analysis.evidence import SiteAnalysis
 from .._analysis.inputs import FitInputs
 from .._analysis.requests import Request, series_rows
@@ -15,15 +15,11 @@ from .._gate.reading import Reading
 from .._model.args import ModelArgs
 from .._model.terms import Term
 
-# A covariate or a threshold is seasonal if the month of the year explains this share of its variance.
-_SEASONAL_SHARE = 0.3
 # A threshold within this share of a step of a recordable value is that value.
 _ON_GRID = 1e-4
-# Its multiples spread evenly over a record without falling in step with any cycle.
-_GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
-def observed_terms(reading: Reading, args: ModelArgs) -> tuple[Term, ...]:
+def _observed_terms(reading: Reading, args: ModelArgs) -> tuple[Term, ...]:
     """The model's terms at every observed time, each of which stands for an equal share of the record."""
     series = dataclasses.replace(reading, taken=None)
     if series.timeline.is_dated and series.timeline.schedule["spacing"] == "events":
@@ -34,14 +30,8 @@ def observed_terms(reading: Reading, args: ModelArgs) -> tuple[Term, ...]:
     return args.terms(series_rows(series, series.observed_positions()))
 
 
-def as_process(
-    analysis: SiteAnalysis,
-    index: int,
-    args: ModelArgs,
-    terms: tuple[Term, ...] | None = None,
-    most_stretches: int | None = None,
-) -> FitInputs:
-    """The same peaks as a candidate's GPD has. terms are those of observed_terms, if they are at hand."""
+def as_process(analysis: SiteAnalysis, index: int, args: ModelArgs) -> FitInputs:
+    """The same peaks as a candidate's GPD has."""
     peaks = analysis.inputs(index)
     reading = analysis.request.reading
     sample = cast(_wire.Sample, analysis.candidates[index]["sample"])
@@ -51,23 +41,20 @@ def as_process(
     exposed_blocks = np.array([years])
     stacked = at_peaks = args.terms(None)
     if args.varying or np.ndim(peaks.threshold):
-        terms = terms or observed_terms(reading, args)
+        terms = _observed_terms(reading, args)
         observed = reading.observed_positions()
         if np.ndim(peaks.threshold) and 2 * len(sources) > len(observed):
             raise DataError(
                 f"{len(sources) / len(observed):.0%} of the values lie beyond this threshold; for "
                 "minima, pass tail='lower'"
             )
-        levels = _thresholds_at(analysis.request, index, observed, peaks)
-        columns = [levels, *design_columns(terms)]
-        if follows_the_seasons(columns, reading, observed):
+        levels = _thresholds_at(analysis.request, observed, peaks)
+        columns = [levels, *_design_columns(terms)]
+        if _core.follows_the_seasons(reading.sites(), columns):
             # A seasonal model gives each gap its own weight.
             years = cast(float, analysis.found["years"])
             peaks = dataclasses.replace(peaks, reading=analysis.describe(sample, index, years))
         firsts, counts = _like_rows(columns)
-        if most_stretches is not None and len(firsts) > most_stretches:
-            firsts = (np.arange(most_stretches) * _GOLDEN_RATIO % 1 * len(observed)).astype(np.int64)
-            counts = np.ones(most_stretches)
         exposed_above = levels[firsts]
         exposed_blocks = years * counts / counts.sum()
         rows = np.searchsorted(observed, sources)
@@ -86,16 +73,15 @@ def as_process(
     )
 
 
-def design_columns(terms: tuple[Term, ...]) -> list[Floats]:
+def _design_columns(terms: tuple[Term, ...]) -> list[Floats]:
     return [column for term in terms if term.design for column in term.design.matrix.T]
 
 
-def _thresholds_at(request: Request, index: int, observed: Integers, peaks: FitInputs) -> Floats:
+def _thresholds_at(request: Request, observed: Integers, peaks: FitInputs) -> Floats:
     """Oriented, and between two recordable values as those of the peaks are."""
     if isinstance(peaks.threshold, float):
         return np.full(len(observed), peaks.threshold)
-    given = cast(_wire.PeakRule, request.sampling).thresholds
-    curve = given.levels[index] if isinstance(given, _wire.Curves) else cast(_wire.VaryingLevel, given).levels
+    curve = cast(_wire.VaryingLevel, cast(_wire.PeakRule, request.sampling).thresholds).levels
     levels = peaks.sign * curve[observed]
     if np.isnan(levels).any():
         raise DataError("a point process over a varying threshold takes the series itself, not its Peaks")
@@ -103,24 +89,6 @@ def _thresholds_at(request: Request, index: int, observed: Integers, peaks: FitI
         edge = peaks.threshold[0]
         levels = edge + step * np.floor((levels - edge) / step + 0.5 + _ON_GRID)
     return np.asarray(levels)
-
-
-def follows_the_seasons(columns: list[Floats], reading: Reading, observed: Integers) -> bool:
-    """Whether any of these columns, with one entry for each observed time, does."""
-    if reading.timeline.is_dated:
-        months = reading.timeline.months[observed]
-    else:
-        months = (12 * observed / (reading.rows_per_year or np.inf)).astype(np.int64)
-    years = months[-1] // 12 - months[0] // 12 + 1
-    counts = np.maximum(np.bincount(months % 12, minlength=12), 1)
-
-    def between_months(column: Floats) -> float:
-        sums = np.bincount(months % 12, column - column.mean(), minlength=12)
-        return float(np.sum(sums**2 / counts) / len(column))
-
-    # An annual covariate is not seasonal, however the gaps make it look.
-    varying = (column for column in columns if np.count_nonzero(column[1:] != column[:-1]) > years)
-    return any(between_months(column) > _SEASONAL_SHARE * column.var() for column in varying)
 
 
 def _like_rows(columns: list[Floats]) -> tuple[Integers, Floats]:

@@ -8,6 +8,7 @@ from typing import cast
 import numpy as np
 
 from .. import _wire
+from .._base.arrays import as_array
 from .._base.errors import DataError
 from .._base.memory import require_memory
 from .._base.notes import Note
@@ -91,8 +92,12 @@ class Reading:
         )
 
     def observed_positions(self) -> Integers:
-        """Those of one site's series that have a value, within the season."""
-        is_observed = ~np.isnan(self.record.values[:, 0])
+        """The rows of the season in which any site has a value. Lazy values may have one in any."""
+        values = self.record.values
+        is_observed = np.full(self.timeline.length, True)
+        if not hasattr(values, "dask"):
+            is_missing = np.isnan(as_array(values)).all(axis=-1)
+            is_observed = ~is_missing.reshape(-1, self.timeline.length).all(axis=0)
         if self.season is not None:
             is_observed &= np.array(self.season)[self.timeline.months % 12]
         return np.flatnonzero(is_observed)

@@ -269,7 +269,34 @@ SCOPED = {
         "return_periods": Entry(
             "float or list", "The periods whose levels are shown. The checks are made for the longest."
         ),
-        **dict.fromkeys(("loc", "scale", "shape"), _MODEL_FORMULA),
+        **dict.fromkeys(("loc", "scale"), _MODEL_FORMULA),
+        "shape": Entry(
+            "float or str, optional",
+            'A number fixes the shape ξ, such as 0 for the Gumbel law. A formula such as ``"~ gmst"`` '
+            "makes it linear in covariates.",
+        ),
+        "at": Entry(
+            "dict, optional",
+            "One row of covariates, for the levels that are shown. By default, those at the end of the "
+            "record.",
+        ),
+        "window": Entry(
+            "duration or int, optional",
+            'Take the running mean or sum over this time, such as ``"7D"``. In a persistent series such as a '
+            "flow, gaps that are much shorter than its events are bridged; a window with any other gap is "
+            "missing.",
+        ),
+        "bound": Entry(
+            "float, optional",
+            "A value that the variable cannot pass, on the side of its extremes: 0 for a low flow, or a cap "
+            "such as a policy limit. The lower tail of a record that is never negative ends at 0 unless this "
+            "is ``-numpy.inf``.",
+        ),
+        "recurrence": Entry(
+            "bool",
+            "Whether a period is the mean time between storms that pass its level, which may be a year or "
+            "less. By default a year's most extreme value passes the level with chance 1 / period.",
+        ),
     },
     r"(batch\.)?select_threshold": {
         "method": Entry(

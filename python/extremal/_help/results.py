@@ -46,7 +46,8 @@ BY_NAME = {
         _BATCH,
         "For each site: status, route, years, storm_length (in days, or in steps without dates), the "
         "median shape, return_level with its ``_low`` and ``_high``, checks (the names of those that "
-        "did not pass) and notes.",
+        "did not pass), checks_not_made and notes. With levels, also period with its ``_low`` and ``_high``; "
+        "where there may be one, also the bound.",
     ),
     r"batch\.fit_gev": Entry(_BATCH, _OF_FITS),
     r"batch\.fit_gpd": Entry(

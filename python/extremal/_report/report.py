@@ -1,8 +1,7 @@
 """The result of analyze."""
 
 import dataclasses
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypedDict, overload
+from typing import TYPE_CHECKING, Any, TypedDict, cast, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,15 +10,14 @@ from .. import _wire
 from .._base.drawing import draw
 from .._base.options import number, sign_of
 from .._base.results import Estimate, Result, estimate_of, table
-from .._base.types import Axes, Data, Floats, Frame, Tail
+from .._base.types import Axes, Data, FloatOrArray, Floats, Frame, Tail
+from .._fit.attribution import Attribution
 from .._fit.fit import Fit
 from .._fit.intervals import EXPECTED_OF_CURVES
 from .._fit.positions import (
-    SHORTEST_PERIOD,
     HistoricalPositions,
     PlottingPositions,
     block_positions,
-    curve_periods,
     historical_positions,
 )
 from .._model.history import History
@@ -33,6 +31,12 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
+# A year with this share of its extremes observed has a rank among the others.
+_MOSTLY_OBSERVED = 0.5
+# With fewer years than this, a plot shows the peaks.
+_FEWEST_RANKED = 5
+
+
 class _Confidence(TypedDict, total=False):
     confidence_level: float
     covariates: None
@@ -43,7 +47,8 @@ class Report(Result):
     """Return levels that allow for the choices made, with those choices and the checks on them.
 
     A period means the same on every route: the year's most extreme value passes the level with
-    chance 1 / period. Estimates are posterior medians, and intervals are equal-tailed.
+    chance 1 / period or, with recurrence, storms pass it once in that many years on average.
+    Estimates are posterior medians, and intervals are equal-tailed.
     """
 
     reading: str
@@ -67,6 +72,10 @@ class Report(Result):
     conditions: str | None
     """With covariates: those at which levels holds, and every answer unless others are given."""
     history: History | None
+    bound: float | None
+    """The level that no answer passes, whether it was given or taken from the record."""
+    recurrence: bool
+    """Whether a period is the mean time between storms that pass its level."""
     name: str | None
     units: str | None
     selection: Selection[Fit] | None = dataclasses.field(repr=False)
@@ -76,6 +85,13 @@ class Report(Result):
     _averaged: Averaged
     _trace: Trace
     _components: tuple[str, ...]
+
+    _exported = ("checks_not_made",)
+
+    @property
+    def checks_not_made(self) -> dict[str, str]:
+        """Why each check that is not among checks could not be made, by name."""
+        return dict(self.checks.not_made)
 
     @overload
     def return_level(self, period: float, **options: "Unpack[_Confidence]") -> Estimate[float]: ...
@@ -88,8 +104,11 @@ class Report(Result):
     def return_level(
         self, period: ArrayLike, *, confidence_level: float = 0.95, covariates: Data = None
     ) -> Estimate[Any]:
-        """The level that a year's most extreme value passes with chance 1 / period."""
-        return self._at(covariates, lambda averaged: averaged.return_level(period, confidence_level))
+        """The level that a year's most extreme value passes with chance 1 / period.
+
+        With recurrence, it is the level that storms pass once in period years on average.
+        """
+        return self._averaged.return_level(period, confidence_level, covariates)
 
     def exceedance_probability(
         self,
@@ -100,83 +119,97 @@ class Report(Result):
         covariates: Data = None,
     ) -> Estimate[Any]:
         """The chance that level is passed at least once in period years."""
-        return self._at(
-            covariates, lambda averaged: averaged.exceedance_probability(level, period, confidence_level)
-        )
+        return self._averaged.exceedance_probability(level, period, confidence_level, covariates)
 
     def return_period(
         self, level: ArrayLike, *, confidence_level: float = 0.95, covariates: Data = None
     ) -> Estimate[Any]:
-        """One over the chance that level is passed in a year. It is infinite beyond the tail's endpoint."""
-        return self._at(covariates, lambda averaged: averaged.return_period(level, confidence_level))
+        """The period whose return level is level. It is infinite beyond the tail's endpoint."""
+        return self._averaged.return_period(level, confidence_level, covariates)
 
-    def _at(self, covariates: Data, ask: Callable[[Averaged], Estimate[Any]]) -> Estimate[Any]:
-        """Several rows of covariates add a last axis."""
-        rows = [self._averaged] if covariates is None else self._averaged.under(covariates)
-        first, *others = map(ask, rows)
-        if not others:
-            return first
-        values = np.stack([np.stack([one.estimate, one.low, one.high], -1) for one in (first, *others)], -2)
-        at = {name: np.expand_dims(value, -1) for name, value in first.at.items()}
-        return estimate_of(
-            values, first.confidence_level, first.method, first.name, **at, row=np.arange(len(rows))
-        )
+    def predictive_return_level(self, period: ArrayLike, *, covariates: Data = None) -> FloatOrArray:
+        """The level whose chance of being passed, averaged over the mixture, is that of the period.
 
-    def return_level_curve(self) -> Estimate[Floats]:
+        An estimate errs both ways, and is passed more often than its period says. This one number
+        already allows for that error.
+        """
+        return self._averaged.predictive_return_level(period, covariates)
+
+    def attribute(
+        self, event: float, *, factual: Data, counterfactual: Data, confidence_level: float = 0.95
+    ) -> Attribution:
+        """How much likelier, and how much more intense, event is in one climate than in another."""
+        return self._averaged.attribute(event, factual, counterfactual, confidence_level)
+
+    def return_level_curve(self, *, covariates: Data = None) -> Estimate[Floats]:
         """Levels with 95% intervals, from the shortest period to far beyond the record: at["period"]."""
-        historical = 0 if self.history is None else self.history.years / 4
-        periods = curve_periods(max(self.years, historical))
-        return self._averaged.return_level(periods, 0.95, EXPECTED_OF_CURVES)
+        return self._averaged.return_level_curve(covariates=covariates)
 
     def candidate_levels(self, period: float = 100) -> Estimate[Floats]:
         """The level under each posterior of the mixture, with 95% intervals; at holds their weights."""
         checked = number("period", period)
-        found = [part.return_level(checked, 0.95, EXPECTED_OF_CURVES) for part in self._averaged.parts()]
-        values = np.array([[level.estimate, level.low, level.high] for level in found])
-        sizes = np.array([component["size"] for component in self._averaged.found["components"]])
-        nodes = np.array([component["nodes"] for component in self._averaged.found["components"]])
+        levels = [
+            part.return_level(checked, 0.95, None, EXPECTED_OF_CURVES) for part in self._averaged.parts()
+        ]
+        components = self._averaged.outcome["components"]
         return estimate_of(
-            values,
+            np.array([[level.estimate, level.low, level.high] for level in levels]),
             0.95,
             "credible",
-            found[0].name,
+            levels[0].name,
             candidate=np.array(self._components),
-            size=sizes,
-            weight=np.add.reduceat(self._averaged.found["weights"], np.cumsum(nodes) - nodes),
+            size=np.array([component["size"] for component in components]),
+            weight=np.array([component["weight"] for component in components]),
             period=checked,
         )
 
-    @property
-    def _history(self) -> _wire.History | None:
-        return None if self.history is None else self.history._wire(sign_of(self.tail))
+    def _ranked_years(self) -> tuple[Floats, _wire.Atom | None, _wire.History | None]:
+        """The oriented extremes away from any atom, and what else has a rank among them."""
+        maxima = self._averaged.outcome["maxima"]
+        values = maxima["values"]
+        # The low maximum of a year that was hardly observed says nothing by its rank.
+        is_ranked = (maxima["shares"] >= _MOSTLY_OBSERVED) | (values > np.median(values))
+        atom = self._averaged.atom
+        others = values[is_ranked & (values != (np.nan if atom is None else atom.level))]
+        # Floods of different climates have no common rank.
+        has_history = self.history is not None and self.conditions is None
+        history = cast(History, self.history)._wire(sign_of(self.tail)) if has_history else None
+        return others, atom and atom._replace(total=atom.ties + len(others)), history
+
+    def _in_own_periods(self, periods: Floats) -> Floats:
+        """From those of a year's maximum."""
+        return np.asarray(-1 / np.log1p(-1 / periods)) if self.recurrence else periods
 
     def plotting_positions(self) -> PlottingPositions:
         """The periods of the annual extremes by their ranks, and those extremes; or else of the peaks.
 
         With covariates, each extreme is moved to the level that is as rare under conditions.
         """
-        found = self._averaged.found
+        maxima = self._averaged.outcome["maxima"]
         sign = sign_of(self.tail)
-        maxima = found["maxima"]
-        if maxima is not None:
-            return block_positions(
-                maxima["values"], sign, maxima["per_year"] or 1, self._averaged.atom, self._history
-            )
+        has_maxima = len(maxima["values"]) >= _FEWEST_RANKED and not maxima["calm_years"]
+        # Under recurrence, the peaks are what a period counts.
+        ranks_peaks = self.route == "peaks" and (
+            not has_maxima or (self.recurrence and self.conditions is None)
+        )
+        if not ranks_peaks:
+            others, atom, history = self._ranked_years()
+            periods, values = block_positions(others, sign, maxima["per_year"] or 1, atom, history)
+            return PlottingPositions(self._in_own_periods(periods), values)
         ordered = np.sort(sign * self._trace.values[self._trace.marked])
         count = len(ordered)
-        periods = -1 / np.expm1(-np.arange(count, 0, -1) / (count + 1) * count / self.years)
-        shown = (periods > SHORTEST_PERIOD) & (self.conditions is None)
+        frequencies = np.arange(count, 0, -1) / (count + 1) * count / self.years
+        periods = 1 / frequencies if self.recurrence else -1 / np.expm1(-frequencies)
+        shown = (periods >= self._averaged.shortest_period) & (self.conditions is None)
         return PlottingPositions(periods[shown], sign * ordered[shown])
 
     def historical_positions(self) -> HistoricalPositions:
         """The periods of the history's floods by their ranks among all the years, with their ranges."""
-        maxima = self._averaged.found["maxima"]
-        return historical_positions(
-            np.empty(0) if maxima is None else maxima["values"],
-            sign_of(self.tail),
-            self._averaged.atom,
-            self._history,
-        )
+        if self.history is None:
+            return historical_positions(np.empty(0), 1.0, None, None)
+        others, atom, history = self._ranked_years()
+        floods = historical_positions(others, sign_of(self.tail), atom, history)
+        return floods._replace(periods=self._in_own_periods(floods.periods))
 
     def to_frame(self) -> Frame:
         """A pandas DataFrame of the levels."""
@@ -186,8 +219,6 @@ class Report(Result):
         levels = self.levels
         of = "".join([f" of {self.name}" if self.name else "", f" ({self.units})" if self.units else ""])
         raised = [wrapped(message, "- ") for message in (*self.checks.raised.values(), *self.notes.values())]
-        passed = len(self.checks) - len(self.checks.raised)
-        tally = f"all {passed}" if passed == len(self.checks) else f"{passed} of {len(self.checks)}"
         title = "Return levels" if self.tail == "upper" else "Low return levels"
         lines = [
             f"{title}{of}, with 95% intervals that allow for the choices made",
@@ -199,15 +230,42 @@ class Report(Result):
                     "high": levels.high,
                 }
             ),
-            *([wrapped(f"Conditions: {self.conditions}")] if self.conditions else []),
+            *map(wrapped, self._notes_on_levels()),
             wrapped(f"Data: {self.reading}"),
             wrapped(f"Method: {self.method}"),
             wrapped(f"Prior: {self.prior}"),
-            f"Checks: {tally} passed"
-            + (f", with {len(self.notes)} warning(s) on the data" if self.notes else ""),
+            wrapped(f"Checks: {self._tally()}"),
             *raised,
         ]
         return "\n".join(lines)
+
+    def _notes_on_levels(self) -> list[str]:
+        lines = []
+        if self.recurrence:
+            lines.append("Periods: the mean time between storms that pass the level")
+        if self.conditions:
+            lines.append(f"Conditions: {self.conditions}")
+        if np.size(periods := self.levels.at["period"]):
+            longest = float(np.max(periods))
+            lines.append(
+                f"Predictive level for {longest:g} {self.period_unit}: "
+                f"{self.predictive_return_level(longest):.5g}. "
+                "Use it as a single design value, since it allows for the error of the estimate"
+            )
+        return lines
+
+    def _tally(self) -> str:
+        made = len(self.checks)
+        passed = made - len(self.checks.raised)
+        not_made = self.checks.not_made
+        tally = f"all {made} passed" if passed == made and not not_made else f"{passed} of {made} passed"
+        if self.notes:
+            tally += f", with {len(self.notes)} warning(s) on the data"
+        by_reason: dict[str, list[str]] = {}
+        for name, reason in not_made.items():
+            by_reason.setdefault(reason, []).append(name)
+        listed = "; ".join(f"{', '.join(names)} ({reason})" for reason, names in by_reason.items())
+        return f"{tally}. Not made: {listed}" if listed else tally
 
     def plot(self, *, ax: Axes = None, log: bool = False) -> Axes:
         """One page, on five axes: the record, levels, candidates, extremogram and summary."""

@@ -1,53 +1,45 @@
 """Which route a record allows: peaks, the r largest, or annual maxima."""
 
 import dataclasses
-from collections.abc import Iterable
-from typing import NamedTuple, cast
+from typing import cast
 
-from .. import _core, _wire
-from .._analysis.requests import Request, for_blocks, for_peaks, series_for_peaks
+from .. import _wire
+from .._analysis.requests import (
+    Request,
+    beside_history,
+    for_blocks,
+    for_peaks,
+    series_for_peaks,
+    with_block_labels,
+)
 from .._base.errors import DataError
 from .._base.notes import Note
 from .._base.options import positive
-from .._base.types import Duration, Floats, Tail
+from .._base.types import Tail
 from .._gate.dates import looks_like_years
 from .._gate.durations import read_span
-from .._gate.findings import result_of
-from .._gate.reading import DEFAULT_COVERAGE, as_series, require_own_tail, with_rate
+from .._gate.reading import as_series, require_own_tail, with_rate
 from .._gate.record import Record
 from .._gate.rows import blocks_a_year
 from .._model.args import ModelArgs
-from .._selection.averaged import level_questions
 from .._selection.order import order_request
-from .._series.block_rule import block_rule
 from .._series.blocks import Blocks
 from .._series.peaks import Peaks
-from .._series.windows import Aggregate, with_window
+from .._series.windows import with_window
+from .options import AnalyzeOptions
 
-SUMMARY_PERIODS = (2, 10, 50, 100)
 # No record of annual maxima is this long, so bare values that are must be something else.
 _MOST_BARE_MAXIMA = 1000
-PLAIN = ModelArgs("gev", rounding="auto")
-REPLICATES = 999
-"""For each test of r."""
 
 
-class RecordOptions(NamedTuple):
-    """How a record is to be taken, at one site or at many."""
-
-    tail: Tail | None
-    months: Iterable[int] | None
-    storm_length: Duration
-    obs_per_year: float | None
-    window: Duration = None
-    aggregate: Aggregate = "mean"
-
-
-def report_request(record: Record, options: RecordOptions, args: ModelArgs = PLAIN) -> Request:
+def report_request(record: Record, options: AnalyzeOptions) -> Request:
     """The route that the data allow: a series or peaks for thresholds, and else their blocks."""
-    tail, months, storm_length, obs_per_year, window, aggregate = options
+    tail = options.tail
+    months = options.months
+    storm_length = options.storm_length
+    args = options.model()
     is_auto = isinstance(storm_length, str) and storm_length == "auto"
-    given = None if obs_per_year is None else positive("obs_per_year", obs_per_year)
+    given = None if options.obs_per_year is None else positive("obs_per_year", options.obs_per_year)
     if isinstance(record.source, Blocks) and (record.blocks_per_year or 1) > 1:
         # Months differ by season, so they serve as a series and not as like blocks.
         require_own_tail(record, tail)
@@ -67,7 +59,7 @@ def report_request(record: Record, options: RecordOptions, args: ModelArgs = PLA
     is_given = {
         "months": months is not None,
         "storm_length": not is_auto,
-        "window": window is not None or aggregate != "mean",
+        "window": options.window is not None or options.aggregate != "mean",
     }
     for name in is_given:
         if is_taken and is_given[name]:
@@ -78,7 +70,10 @@ def report_request(record: Record, options: RecordOptions, args: ModelArgs = PLA
             )
             raise DataError(f"{name} applies to a series; these extremes were taken already{undated}")
     if is_taken and not is_peaks:
-        return _of_blocks(record, tail, given, args)
+        request = _of_blocks(record, tail, given, args)
+        if options.history is not None:
+            return beside_history(request)
+        return with_block_labels(request) if (rate or 1) == 1 else request
     reading = (
         series_for_peaks(record, tail, given)
         if is_peaks
@@ -89,8 +84,8 @@ def report_request(record: Record, options: RecordOptions, args: ModelArgs = PLA
         reading, notes=tuple(note for note in reading.notes if note.flag != "events")
     )
     request = for_peaks(
-        with_window(reading, window, aggregate),
-        ModelArgs("gpd", rounding="auto"),
+        with_window(reading, options.window, options.aggregate, bridges_gaps=True),
+        args,
         _wire.DefaultLevels(),
         None,
         is_tested=True,
@@ -111,7 +106,7 @@ def _of_blocks(record: Record, tail: Tail | None, per_year: float | None, args: 
         and len(set(record.labels)) == len(record.labels)
     ):
         record = dataclasses.replace(record, blocks_per_year=1.0)
-    if record.width > 1 and args.history is None and args.atom is None:
+    if record.width > 1:
         return order_request(record, args, None, "ed", "parametric", "forward", 0.05, per_year, None, tail)
     request = for_blocks(record, args, 1, tail, per_year)
     if not request.has_rate and record.timeline.length > _MOST_BARE_MAXIMA and not request.reading.notes:
@@ -124,20 +119,3 @@ def _of_blocks(record: Record, tail: Tail | None, per_year: float | None, args: 
             reading=dataclasses.replace(request.reading, notes=(Note("unread_times", message),))
         )
     return request
-
-
-def checked_period(periods: Floats) -> float:
-    """The checks are made for the longest period asked for."""
-    level_questions("gev", periods, "return_periods")
-    return float(periods.max(initial=0) or SUMMARY_PERIODS[-1])
-
-
-def annual_request(request: Request, args: ModelArgs, year_start: int) -> Request:
-    """A history and an atom are of years, so a series gives only its annual extremes."""
-    reading = request.reading
-    if reading.taken is not None:
-        raise DataError("history and atom need annual extremes or a series, not Peaks")
-    block = "year" if reading.timeline.is_dated else round(cast(float, reading.rows_per_year))
-    rule = block_rule(reading, block, 1, None, year_start, DEFAULT_COVERAGE)._replace(follows_season=True)
-    blocks = Blocks._of(reading, rule, result_of(_core.extract(reading.sites(), rule), reading))
-    return _of_blocks(blocks._as_record(), None, None if reading.timeline.is_dated else 1.0, args)

@@ -6,16 +6,20 @@ from typing import Any, Generic, TypeVar, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .. import _wire
+from .._analysis.inputs import require_covariates
+from .._analysis.recipes import designed
 from .._analysis.requests import Request
 from .._base.drawing import draw
 from .._base.results import Estimate, Result, frame, table
-from .._base.types import Axes, Data, Floats, Frame, Rng
+from .._base.types import Axes, Data, FloatOrArray, Floats, Frame, Rng
 from .._bayes.posterior import Posterior
+from .._fit.attribution import Attribution
 from .._fit.fit import Fit
 from .._fit.intervals import Method
 from .._model.prior import Prior
 from .._wire import Run
-from .averaged import Averaged, averaging
+from .averaged import Averaged, shape_prior
 from .stopping import RULES, Rule
 
 _Fitted = TypeVar("_Fitted", Fit, Posterior)
@@ -66,24 +70,47 @@ class Selection(Result, Generic[_Fitted]):
     """Holds the average under the default prior, once it has been found."""
 
     def _averaged(self, prior: Prior | None) -> Averaged:
-        if prior is not None:
-            return Averaged.of(self._request, averaging(prior), self._run)
-        if not self._known:
-            self._known[None] = Averaged.of(self._request, averaging(None), self._run)
-        return self._known[None]
+        if prior is None and self._known:
+            return self._known[None]
+        options = _wire.ReportOptions(shape_prior(prior))
+        averaged = Averaged.of(self._request, *designed(self._request), options, self._run)
+        if prior is None:
+            self._known[None] = averaged
+        return averaged
+
+    def _averaged_at(self, prior: Prior | None, covariates: Data) -> Averaged:
+        """A choice has no conditions of its own to fall back on."""
+        averaged = self._averaged(prior)
+        require_covariates(averaged.terms, covariates)
+        return averaged
 
     @overload
     def return_level(
-        self, period: float, *, confidence_level: float = 0.95, prior: Prior | None = None
+        self,
+        period: float,
+        *,
+        confidence_level: float = 0.95,
+        prior: Prior | None = None,
+        covariates: None = None,
     ) -> Estimate[float]: ...
 
     @overload
     def return_level(
-        self, period: ArrayLike, *, confidence_level: float = 0.95, prior: Prior | None = None
+        self,
+        period: ArrayLike,
+        *,
+        confidence_level: float = 0.95,
+        prior: Prior | None = None,
+        covariates: Data = None,
     ) -> Estimate[Any]: ...
 
     def return_level(
-        self, period: ArrayLike, *, confidence_level: float = 0.95, prior: Prior | None = None
+        self,
+        period: ArrayLike,
+        *,
+        confidence_level: float = 0.95,
+        prior: Prior | None = None,
+        covariates: Data = None,
     ) -> Estimate[Any]:
         """The level that a year's maximum passes with chance 1 / period, allowing for the choice.
 
@@ -96,7 +123,7 @@ class Selection(Result, Generic[_Fitted]):
         - r: 1, 2, 3, 4, 6, 10 and so on up to the selected one. A series with no storm_length gets one.
         - Block lengths: the selected one and all that are longer.
         """
-        return self._averaged(prior).return_level(period, confidence_level)
+        return self._averaged_at(prior, covariates).return_level(period, confidence_level, covariates)
 
     def exceedance_probability(
         self,
@@ -105,9 +132,43 @@ class Selection(Result, Generic[_Fitted]):
         period: ArrayLike = 1,
         confidence_level: float = 0.95,
         prior: Prior | None = None,
+        covariates: Data = None,
     ) -> Estimate[Any]:
         """The chance that level is passed at least once in period years, averaged as return_level is."""
-        return self._averaged(prior).exceedance_probability(level, period, confidence_level)
+        averaged = self._averaged_at(prior, covariates)
+        return averaged.exceedance_probability(level, period, confidence_level, covariates)
+
+    def return_period(
+        self,
+        level: ArrayLike,
+        *,
+        confidence_level: float = 0.95,
+        prior: Prior | None = None,
+        covariates: Data = None,
+    ) -> Estimate[Any]:
+        """One over the chance that level is passed in a year, averaged as return_level is."""
+        return self._averaged_at(prior, covariates).return_period(level, confidence_level, covariates)
+
+    def predictive_return_level(
+        self, period: ArrayLike, *, prior: Prior | None = None, covariates: Data = None
+    ) -> FloatOrArray:
+        """The level whose chance of being passed in a year, averaged over the mixture, is 1 / period."""
+        return self._averaged_at(prior, covariates).predictive_return_level(period, covariates)
+
+    def attribute(
+        self,
+        event: float,
+        *,
+        factual: Data,
+        counterfactual: Data,
+        confidence_level: float = 0.95,
+        prior: Prior | None = None,
+    ) -> Attribution:
+        """How much likelier, and how much more intense, event is in one climate, averaged as return_level is.
+
+        It needs a choice of r with covariates. Excesses alone do not say how their rate changes.
+        """
+        return self._averaged(prior).attribute(event, factual, counterfactual, confidence_level)
 
     def _columns(self) -> dict[str, Any]:
         if self.rule is None:

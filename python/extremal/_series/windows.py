@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 from .. import _core, _wire
 from .._base.errors import DataError
 from .._base.options import one_of
-from .._base.types import Duration
+from .._base.types import Duration, Floats
 from .._gate.durations import name_ticks, read_span
 from .._gate.findings import result_of
 from .._gate.reading import Reading
@@ -14,7 +14,9 @@ from .._gate.reading import Reading
 Aggregate: TypeAlias = Literal["mean", "sum"]
 
 
-def with_window(reading: Reading, window: Duration, aggregate: Aggregate) -> Reading:
+def with_window(
+    reading: Reading, window: Duration, aggregate: Aggregate, *, bridges_gaps: bool = False
+) -> Reading:
     """The core then takes the running means or sums of each site."""
     one_of("aggregate", aggregate, Aggregate)
     span = read_span("window", window, reading.timeline.is_dated)
@@ -24,7 +26,9 @@ def with_window(reading: Reading, window: Duration, aggregate: Aggregate) -> Rea
         return reading
     length = name_ticks(span.length, "-") if isinstance(span, _wire.Ticks) else f"{span.length:g}-step"
     return dataclasses.replace(
-        reading, window=_wire.Window(span, aggregate == "sum"), summed=f"running {length} {aggregate}s"
+        reading,
+        window=_wire.Window(span, aggregate == "sum", bridges_gaps),
+        summed=f"running {length} {aggregate}s",
     )
 
 
@@ -33,6 +37,9 @@ def windowed(reading: Reading) -> Reading:
     if reading.window is None:
         return reading
     raw = dataclasses.replace(reading, window=None, notes=())
-    values = result_of(_core.running(raw.sites(), reading.window), raw)
+    return with_windowed_values(reading, result_of(_core.running(raw.sites(), reading.window), raw))
+
+
+def with_windowed_values(reading: Reading, values: Floats) -> Reading:
     record = dataclasses.replace(reading.record, values=values[:, None])
     return dataclasses.replace(reading, record=record, window=None)

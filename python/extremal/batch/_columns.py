@@ -13,9 +13,10 @@ from .._base.types import Booleans, Data, Floats
 from .._model.layout import Layout
 from .._testing.result import calibration_that_ran
 
-STATUSES = np.array(_core.status_names())
+NAMES = _core.row_names()
+STATUSES = np.array(NAMES["statuses"])
 FLAGS = (
-    *_core.flag_names(),
+    *NAMES["flags"],
     "repeated_times",
     "contradicted_rate",
     "contradicted_tail",
@@ -26,8 +27,8 @@ FLAGS = (
 
 
 LEVELS = ["return_level", "return_level_low", "return_level_high"]
-
-
+PERIODS = ["period", "period_low", "period_high"]
+"""Those of given levels."""
 _ENDS = ("", "_low", "_high")
 
 
@@ -56,6 +57,8 @@ class Columns(Protocol):
     @property
     def periods(self) -> Floats: ...
     @property
+    def levels(self) -> Floats: ...
+    @property
     def period_unit(self) -> str: ...
     @property
     def interval(self) -> str | None: ...
@@ -80,8 +83,8 @@ def named(columns: Columns, rows: Data) -> dict[str, Data]:
     def lazy(name: str) -> Data:
         column = functools.partial(columns.column, name)
         meta = column(np.zeros((0,) * (rows.ndim - 1) + (columns.width,)))
-        if name in LEVELS:
-            return rows.map_blocks(column, chunks=(*rows.chunks[:-1], (len(columns.periods),)), meta=meta)
+        if meta.ndim == rows.ndim:
+            return rows.map_blocks(column, chunks=(*rows.chunks[:-1], meta.shape[-1:]), meta=meta)
         return rows.map_blocks(column, drop_axis=rows.ndim - 1, meta=meta)
 
     return {name: lazy(name) for name in columns.names}
@@ -103,6 +106,10 @@ class FitColumns(NamedTuple):
     has_atom: bool
     calibration: str | None
     """The one asked for, if some sites may need the bootstrap instead."""
+
+    @property
+    def levels(self) -> Floats:
+        return np.empty(0)
 
     @property
     def questions(self) -> int:

@@ -34,7 +34,7 @@ def all_designs(requests: list[Request], sites: Sites, axis: int) -> list[Design
     if not requests[0].args.varying:
         return [Designs(*designed(request)) for request in requests]
     if sites.share_rows:
-        return [_shared_designs(requests[0], sites, axis)]
+        return [shared_designs(requests[0], sites, axis)]
     formulas = requests[0].args.formulas.values()
     if requests[0].args.family == "gpd" or any(summed_names(formula) is None for formula in formulas):
         raise DataError(
@@ -54,12 +54,11 @@ def _own_designs(request: Request) -> Designs | None:
     return None if drawn is None or drawn["candidates"][0]["sample"] is None else Designs(*designed(request))
 
 
-def _shared_designs(request: Request, sites: Sites, axis: int) -> Designs:
+def shared_designs(request: Request, sites: Sites, axis: int) -> Designs:
     reading = request.reading
     length = reading.timeline.length
     # A row in which no site has a value needs no covariate.
-    present = None if sites.is_lazy else ~np.isnan(as_array(reading.record.values)).all(axis=-1)
-    used = np.arange(length) if present is None else np.flatnonzero(present.reshape(-1, length).any(axis=0))
+    used = reading.observed_positions()
     rows = series_rows(reading, used)
     columns = columns_of(request.args.covariates)
     needed = request.args.variables(columns)
@@ -68,6 +67,7 @@ def _shared_designs(request: Request, sites: Sites, axis: int) -> Designs:
         for name, given in columns.items()
         if name in needed and _is_field(given)
     }
+    present = None if sites.is_lazy or not fields else ~np.isnan(as_array(reading.record.values)).all(axis=-1)
     for name, field in fields.items():
         if any(
             name in variables_of("", formula, columns) and summed_names(formula) is None
@@ -79,7 +79,7 @@ def _shared_designs(request: Request, sites: Sites, axis: int) -> Designs:
         if (
             present is not None
             and not hasattr(field, "dask")
-            and (lacking := (present & np.isnan(field)).any(axis=-1)).any()
+            and (lacking := (present & np.isnan(field))[..., used].any(axis=-1)).any()
         ):
             warn(
                 f"the covariate {name!r} is missing where {lacking.sum()} site(s) have a value; they "

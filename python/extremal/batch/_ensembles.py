@@ -9,7 +9,7 @@ from .. import _wire
 from .._analysis.requests import Request, series_rows
 from .._base.errors import DataError
 from .._base.extras import is_instance
-from .._base.types import Data
+from .._base.types import Data, Integers
 from .._gate.containers import labels_of
 from .._gate.dates import find_dates, looks_like_years
 from .._model.covariates import CovariateTable
@@ -23,9 +23,19 @@ class Pooled(NamedTuple):
     dim: Hashable
     covariates: Data
     blocks_per_year: float | None
+    years: Integers | None
+    """That of each pooled row, if the labels show it."""
 
 
-def time_among(data: Data, dims: Sequence[Hashable]) -> Hashable:
+def split_dims(data: Data, dim: Hashable | list[Hashable] | None) -> tuple[Hashable | None, list[Hashable]]:
+    """The dimension of time, and those of the members."""
+    if not isinstance(dim, list):
+        return dim, []
+    time = _time_among(data, dim)
+    return time, [other for other in dict.fromkeys(dim) if other != time]
+
+
+def _time_among(data: Data, dims: Sequence[Hashable]) -> Hashable:
     """The one with dates or years, or else the last."""
     if (
         not is_instance(data, "xarray", "DataArray")
@@ -85,4 +95,5 @@ def pool(data: Data, members: Sequence[Hashable], time: Hashable, request: Reque
         _POOLED,
         {name: pooled(name) for name in needed if name in table.columns} if formulas else None,
         rate or (None if rows.years is None else 1.0),
+        None if rows.years is None else np.tile(rows.years, rows_alone.size // length),
     )

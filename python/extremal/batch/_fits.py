@@ -14,7 +14,7 @@ from .._gate.sites import read_sites
 from .._model.args import Estimator, Links, ModelArgs, Parameter
 from .._model.prior import Prior
 from .._series.peaks import Peaks
-from ._ensembles import pool, time_among
+from ._ensembles import pool, split_dims
 from ._execution import BatchOptions, Climate, Interval, execute, losses
 from ._extraction import block_maxima
 from ._output import BatchOutput
@@ -98,11 +98,7 @@ def fit_gev(
     def ask(record: Record) -> Request:
         return for_blocks(record, args, r, tail, blocks_per_year)
 
-    members: list[Hashable] = []
-    if isinstance(dim, list):
-        time = time_among(data, dim)
-        members = [other for other in dict.fromkeys(dim) if other != time]
-        dim = time
+    dim, members = split_dims(data, dim)
     sites = read_sites(data, axis, dim, rank_dim, is_ranked)
     if (
         (args.varying or members)
@@ -115,7 +111,7 @@ def fit_gev(
         axis = 0
         sites = read_sites(data, axis, dim, None, is_ranked)
     if members:
-        data, dim, covariates, blocks_per_year = pool(data, members, dim, ask(sites.records[0]))
+        data, dim, covariates, blocks_per_year, _ = pool(data, members, dim, ask(sites.records[0]))
         tail = ask(sites.records[0]).reading.tail
         args = args._replace(covariates=covariates)
         sites = read_sites(data, axis, dim, rank_dim, is_ranked)

@@ -10,7 +10,7 @@ from .._base.errors import DataError
 from .._base.extras import import_extra
 from .._base.types import Data
 from .._gate.sites import Sites
-from ._columns import Columns, named
+from ._columns import PERIODS, Columns, named
 from ._result import BatchResult
 
 BatchOutput: TypeAlias = Any
@@ -20,6 +20,7 @@ _IN_DATA_UNITS = (
     "scale",
     "threshold",
     "rounding",
+    "bound",
     "return_level",
     "intensity_change",
     "value_at_risk",
@@ -40,13 +41,14 @@ def output(sites: Sites, columns: Columns, rows: Data) -> BatchOutput:
         {name: np.asarray(array) for name, array in arrays.items()},
         columns.periods,
         columns.period_unit,
+        columns.levels,
         reading,
     )
     return result if sites.names is None else result.to_frame().set_axis(sites.names)
 
 
 def _dataset(sites: Sites, columns: Columns, arrays: dict[str, Data]) -> BatchOutput:
-    taken = {*arrays, "return_period"}
+    taken = {*arrays, "return_period", *(["level"] if len(columns.levels) else [])}
     if clashes := [dim for dim in sites.dims if dim in taken]:
         raise DataError(f"the dimension {clashes[0]!r} has the name of a result; rename it")
     # Such a coordinate is kept under another name, so that neither hides the other.
@@ -59,12 +61,18 @@ def _dataset(sites: Sites, columns: Columns, arrays: dict[str, Data]) -> BatchOu
             name == "selected" and columns.chooses == "threshold"
         )
         return (
-            (*sites.dims, "return_period")[: array.ndim],
+            (*sites.dims, "level" if name in PERIODS else "return_period")[: array.ndim],
             array,
-            {"units": units} if has_units and units else {},
+            {"units": columns.period_unit}
+            if name in PERIODS
+            else {"units": units}
+            if has_units and units
+            else {},
         )
 
     attrs = {}
+    if len(columns.levels):
+        coords["level"] = ("level", columns.levels, {"units": units} if units else {})
     if len(columns.periods):
         coords["return_period"] = ("return_period", columns.periods, {"units": columns.period_unit})
         attrs = (

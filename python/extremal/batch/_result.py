@@ -11,20 +11,22 @@ from .._base.results import Result, frame, json_types, table
 from .._base.types import Floats, Frame
 
 # These columns come last, and are shown only if a site has something in them.
-_WORDS = ("checks", "notes")
+_WORDS = ("checks", "checks_not_made", "notes")
 
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
 class BatchResult(Result, Mapping[str, NDArray[Any]]):
     """A read-only mapping from names to arrays over the sites.
 
-    Return levels have a last axis over return_periods.
+    Return levels have a last axis over return_periods, and the periods of given levels one over levels.
     """
 
     _arrays: dict[str, NDArray[Any]]
     return_periods: Floats
     period_unit: str
     """Either "years", or "blocks" if the data have neither a rate nor a year for each row."""
+    levels: Floats
+    """Those whose periods were asked for at every site."""
     _rows: str
 
     def __getitem__(self, name: str) -> NDArray[Any]:
@@ -42,14 +44,14 @@ class BatchResult(Result, Mapping[str, NDArray[Any]]):
         columns = {
             name: array.ravel()
             for name, array in self.items()
-            if not name.startswith(("return_level", *_WORDS))
+            if array.ndim == self["status"].ndim and name not in _WORDS
         }
-        for k, period in enumerate(self.return_periods):
-            for suffix in ("", "_low", "_high"):
-                if f"return_level{suffix}" in self:
-                    columns[f"return_level_{period:.10g}{suffix}"] = self[f"return_level{suffix}"][
-                        ..., k
-                    ].ravel()
+        for name, arguments in (("return_level", self.return_periods), ("period", self.levels)):
+            for k, argument in enumerate(arguments):
+                ends = (end for end in ("", "_low", "_high") if f"{name}{end}" in self)
+                columns |= {
+                    f"{name}_{argument:.10g}{end}": self[f"{name}{end}"][..., k].ravel() for end in ends
+                }
         return {**columns, **{name: self[name].ravel() for name in _WORDS if name in self}}
 
     def to_frame(self) -> Frame:
@@ -62,6 +64,7 @@ class BatchResult(Result, Mapping[str, NDArray[Any]]):
         return {
             "return_periods": json_types(self.return_periods),
             "period_unit": self.period_unit,
+            **({"levels": json_types(self.levels)} if len(self.levels) else {}),
             **json_types(self._arrays),
         }
 
@@ -73,7 +76,7 @@ class BatchResult(Result, Mapping[str, NDArray[Any]]):
         shown = {
             name: column
             for name, column in self._columns().items()
-            if not name.endswith(("stderr", "loglik")) and (name not in _WORDS or any(column))
+            if not name.endswith(("stderr", "loglik", "not_made")) and (name not in _WORDS or any(column))
         }
         return (
             f"{self['status'].size} sites, {self._rows}: {counts}. Periods are in "

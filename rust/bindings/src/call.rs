@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
 
 use extremal_core::{Error, Replicates, Runner, Seed, interruptible};
-use numpy::{PyArrayDyn, PyArrayMethods, PyUntypedArrayMethods};
+use numpy::{IntoPyArray, PyArray1, PyArrayDyn, PyArrayMethods, PyUntypedArrayMethods};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
@@ -24,6 +24,16 @@ impl<'py> FromPyObject<'_, 'py> for Floats {
         let is_plain = array.is_c_contiguous() && array.is_aligned();
         let array = if is_plain { array.to_owned() } else { array.call_method0("copy")?.cast_into()? };
         Ok(Self(array.try_readonly()?.as_slice()?.to_vec()))
+    }
+}
+
+impl<'py> IntoPyObject<'py> for Floats {
+    type Target = PyArray1<f64>;
+    type Output = Bound<'py, PyArray1<f64>>;
+    type Error = std::convert::Infallible;
+
+    fn into_pyobject(self, py: Python<'py>) -> Result<Self::Output, Self::Error> {
+        Ok(self.0.into_pyarray(py))
     }
 }
 

@@ -3,10 +3,12 @@
 #[cfg(target_os = "linux")]
 mod allocator;
 mod analysis;
+mod batch;
 mod bootstrap;
 mod call;
 mod distribution;
 mod fit;
+mod mixture;
 mod names;
 mod outcome;
 mod question;
@@ -16,12 +18,15 @@ mod report;
 mod series;
 mod site;
 mod spec;
+mod storms;
 mod testing;
 
 #[pyo3::pymodule]
 mod _core {
     #[pymodule_export]
-    use crate::analysis::{analyse, analyse_many, check_recipe, draw, flag_names, row_layout, status_names};
+    use crate::analysis::{analyse, check_recipe, draw};
+    #[pymodule_export]
+    use crate::batch::{analyse_many, row_layout, row_names};
     #[pymodule_export]
     use crate::bootstrap::{multiplier, observed, parametric, pivots};
     #[pymodule_export]
@@ -34,16 +39,18 @@ mod _core {
         pickands, sample_posterior,
     };
     #[pymodule_export]
+    use crate::mixture::{answer_mixture, predictive_levels};
+    #[pymodule_export]
     use crate::regional::{bootstrap_regional, fit_regional, orthonormal_map, reflect_regional};
     #[pymodule_export]
-    use crate::report::{
-        answer_mixture, average_with_covariates, mixed_orders, report, report_names, storm_peaks, storms,
-    };
+    use crate::report::report;
     #[pymodule_export]
     use crate::series::{
-        block_labels, extract, extract_grid, extract_many, missing_codes, peaks, restore_decimals, running,
-        schedule, screen,
+        block_labels, extract, extract_grid, extract_many, follows_the_seasons, missing_codes, peaks,
+        restore_decimals, running, schedule, screen,
     };
+    #[pymodule_export]
+    use crate::storms::storms;
     #[pymodule_export]
     use crate::testing::{choose, edf_pvalue, failed_replicates, stop, test};
 

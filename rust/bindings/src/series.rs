@@ -151,3 +151,10 @@ pub fn restore_decimals(py: Python, mut values: Floats, length: usize) -> PyResu
         Ok(Vector(values.0))
     })
 }
+
+/// Each column has an entry for each of the site's values that is present.
+#[pyfunction]
+pub fn follows_the_seasons(py: Python, site: Sites, columns: Vec<Floats>) -> PyResult<bool> {
+    let columns: Vec<Vec<f64>> = columns.into_iter().map(|column| column.0).collect();
+    detached(py, || site.panel()?.only_site().follows_the_seasons(&columns))
+}

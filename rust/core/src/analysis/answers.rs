@@ -129,7 +129,7 @@ impl Context {
         let level_of = |(question, answer): (&&dyn Question, &[f64; 3])| {
             question
                 .given_level()
-                .map(|level| self.tail.orient(level))
+                .map(|level| self.tail.orient(self.event.unwrap_or(level)))
                 .or(question.is_level().then_some(answer[0]))
         };
         let mildest = questions.iter().zip(&answers).filter_map(level_of).fold(f64::INFINITY, f64::min);

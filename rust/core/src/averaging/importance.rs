@@ -11,7 +11,7 @@ use crate::mixture::laws::Laws;
 use crate::mixture::posterior::Mixture;
 use crate::model::likelihood::Model;
 use crate::model::spec::Spec;
-use crate::numeric::nodes::{MOST_NODES, NODES, Node, gamma_quantile};
+use crate::numeric::nodes::{NODES, Node, gamma_quantile};
 use crate::sample::drawn::Sample;
 
 /// Of the proposal. Its tails must be heavier than the posterior's.
@@ -120,8 +120,8 @@ impl Sampler<'_> {
 }
 
 /// The law of the maximum of a year, or of a block if the sample has no rate, under the prior of `spec`.
-/// One that `stands_alone`, and is not mixed with others, gets more nodes.
-pub fn posterior(sample: &Sample, spec: &Spec, stands_alone: bool) -> Result<Mixture> {
+/// It has `count` nodes.
+pub fn posterior(sample: &Sample, spec: &Spec, count: usize) -> Result<Mixture> {
     let (mut start, covariance) = Fit::near_posterior_mode(&sample.rows, sample.r, spec)?;
     let root = covariance.cholesky().ok_or(Failure::NotConverged)?.unpack();
     let chart = Chart::new(&start.model);
@@ -137,7 +137,6 @@ pub fn posterior(sample: &Sample, spec: &Spec, stands_alone: bool) -> Result<Mix
             break;
         }
     }
-    let count = if stands_alone { MOST_NODES } else { MOST_NODES / 4 };
     let weighted = sampler.weigh(count);
     if weighted.normalized().1 < LEAST_EFFICIENT * count as f64 {
         return Err(Failure::NotConverged.into());

@@ -3,5 +3,8 @@
 //! A test accepts a threshold, or an r, long before the bias of a far level is small beside its
 //! standard error. The spread between the candidates shows that bias, where no resampling can.
 
+pub(crate) mod chain;
+pub(crate) mod gev;
+mod grid;
 pub(crate) mod importance;
 pub(crate) mod pareto;

@@ -1,6 +1,8 @@
 //! The same work at many sites, each reduced to one row of numbers.
 
 pub(crate) mod blocks;
-pub(crate) mod fits;
+pub(crate) mod driver;
 pub(crate) mod grid;
-pub(crate) mod reports;
+pub(crate) mod member;
+pub(crate) mod row;
+pub(crate) mod status;

@@ -11,11 +11,14 @@ use crate::error::{Result, require};
 use crate::estimate::fit::Fit;
 use crate::estimate::search::CLEAR_OF_LOWEST_SHAPE;
 use crate::model::likelihood::Model;
+use crate::model::scenario::Scenario;
 use crate::model::spec::Estimator;
 use crate::numeric::jet::SHAPE;
 use crate::numeric::newton::{Newton, Objective, Outcome};
 use crate::numeric::quadratic::{Quadratic, dot};
+use crate::quantity::conditions::Conditions;
 use crate::quantity::function::Quantity;
+use crate::quantity::level::Level;
 
 /// An ordinary limit takes about four points; one that takes this many is left to the region search.
 const MOST_POINTS: usize = 150;
@@ -249,7 +252,15 @@ impl Fit {
         self.adjusted_profile(quantity, &|_, _| critical)
     }
 
-    /// The same, where the critical value depends on the quantity. That of an inverse is the one of
+    /// The level that one block of a model without covariates passes with this frequency, and its profile limits.
+    pub(crate) fn profiled_level(&mut self, frequency: f64, critical: f64) -> Result<[f64; 3]> {
+        let level =
+            Level::new(Conditions::new(&self.model, &Scenario::stationary(0.0), 0.0)?, -frequency.ln());
+        let [low, high] = self.profile(&level, critical)?;
+        Ok([self.estimate(&level), low, high])
+    }
+
+    /// [`Fit::profile`], where the critical value depends on the quantity. That of an inverse is the one of
     /// the smooth quantity that fixes it, so that the limits of each invert those of the other.
     pub(super) fn adjusted_profile(
         &mut self,

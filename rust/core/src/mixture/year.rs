@@ -34,6 +34,16 @@ pub enum Counting {
     Storms,
 }
 
+impl Counting {
+    /// That of the level with this return period.
+    pub(crate) fn frequency(self, period: f64) -> f64 {
+        match self {
+            Self::Years => -(-period.recip()).ln_1p(),
+            Self::Storms => period.recip(),
+        }
+    }
+}
+
 impl Mixture {
     /// A year under the mixture's own conditions.
     pub(crate) fn year(&self) -> Result<Year<'_>> {

@@ -11,6 +11,7 @@ pub(crate) mod lanes;
 pub(crate) mod newton;
 pub(crate) mod nodes;
 pub(crate) mod quadratic;
+pub(crate) mod quantile_regression;
 pub(crate) mod sorted;
 pub(crate) mod spectrum;
 pub(crate) mod weighted;

@@ -80,7 +80,7 @@ impl Question for ValueAtRisk {
 }
 
 /// The `x` with `Σ exp(−yᵢ(x)) = exp(−reduced)` over the rows. With one row, `reduced` is its reduced variate.
-pub(super) struct Level<C> {
+pub(crate) struct Level<C> {
     conditions: C,
     reduced: f64,
 }

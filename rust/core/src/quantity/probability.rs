@@ -83,7 +83,7 @@ impl Question for ReturnPeriod {
 
     fn at_nodes(&self, year: &Year, context: &Context) -> Result<Vec<f64>> {
         let year = year.under(&self.scenario)?;
-        let level = context.tail.orient(self.level);
+        let level = context.tail.orient(context.event.unwrap_or(self.level));
         let rates = match context.counting {
             Counting::Years => year.chances(level, 1.0),
             Counting::Storms => year.frequencies(level, Counting::Storms),

@@ -28,7 +28,7 @@ pub struct Context {
     pub counting: Counting,
     /// In a batch, the site's own oriented threshold. It is added to the bases of each scenario.
     pub threshold: f64,
-    /// In a batch, the site's own event, in place of that of an attribution.
+    /// In a batch, the site's own level, in place of that of an attribution or of an averaged period.
     pub event: Option<f64>,
 }
 

@@ -1,22 +1,15 @@
-//! A series as independent storms, and as annual maxima.
+//! A series as independent storms.
 
 use super::site::{Record, Site};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, require};
 use crate::notes::Note;
-use crate::sample::drawn::Sample;
-use crate::series::extraction::{BlockRule, Extraction};
 use crate::series::extremogram::Extremogram;
-use crate::series::partition::Block;
 use crate::series::schedule::Spacing;
 use crate::series::timeline::Duration;
 use crate::series::windows::window_peaks;
 
 /// Undated values that come fewer than this to a year are taken for events, not for a series.
 const FEWEST_IN_SERIES: f64 = 50.0;
-/// A year observed for less than this share gives no maximum.
-const MIN_COVERAGE: f64 = 0.8;
-/// Undated values make years if a year is within this share of a whole number of them.
-const WHOLE_YEAR: f64 = 0.02;
 
 /// How far a storm reaches on either side of its peak, and how that is known.
 #[derive(Clone, Debug)]
@@ -34,15 +27,6 @@ impl Site<'_> {
         record.require_series()?;
         record.require_variation()?;
         record.storms(None)
-    }
-
-    /// The positions of the values that are the most extreme within `reach` ticks, apart from any at the mild end.
-    pub fn storm_peaks(self, reach: f64) -> Result<Vec<usize>> {
-        let record = self.record(&mut Vec::new())?;
-        record.require_series()?;
-        let mut peaks = record.storm_peaks(reach);
-        peaks.retain(|&position| record.values[position] > record.extent.lowest);
-        Ok(peaks)
     }
 }
 
@@ -64,6 +48,7 @@ impl Record<'_> {
 
     pub(crate) fn storms(&self, given: Option<Duration>) -> Result<Storms> {
         let timeline = self.site.timeline;
+        let spanned = timeline.ticks[timeline.len() - 1] - timeline.ticks[0];
         let reach = match given {
             Some(Duration::Steps(steps)) => steps * timeline.step,
             Some(Duration::Ticks(ticks)) => ticks,
@@ -76,6 +61,7 @@ impl Record<'_> {
                 return Ok(Storms { reach, extremogram: Some(extremogram) });
             }
         };
+        require(reach <= spanned, "storm_length, or run_length, is longer than the record")?;
         Ok(Storms { reach: Some(reach), extremogram: None })
     }
 
@@ -87,32 +73,5 @@ impl Record<'_> {
     pub(crate) fn storm_peaks(&self, reach: f64) -> Vec<usize> {
         let (ticks, reach) = self.site.timeline.measure(self.duration(reach), 1.0);
         window_peaks(&self.values, &ticks, reach)
-    }
-
-    /// The years of the record, and the sample of their maxima. `None` if its rows make no years.
-    pub(crate) fn annual_maxima(&self, first_month: usize) -> Option<(Extraction, Sample)> {
-        let block = match (&self.site.timeline.calendar, self.site.rows_per_year) {
-            (Some(_), _) => Block::Year(first_month),
-            (None, Some(rate)) if (rate.round() - rate).abs() < WHOLE_YEAR * rate => {
-                Block::Steps(rate.round() as usize)
-            }
-            _ => return None,
-        };
-        let extraction = self
-            .extract(&BlockRule {
-                block,
-                r: 1,
-                storm_length: None,
-                min_coverage: MIN_COVERAGE,
-                follows_season: true,
-            })
-            .ok()?;
-        // A year with no event has a maximum too, below any that is listed.
-        if self.site.timeline.spacing == Spacing::Events && extraction.positions.contains(&-1) {
-            return None;
-        }
-        let (sources, rows) =
-            extraction.values(&self.values).enumerate().filter(|(_, x)| !x.is_nan()).unzip();
-        Some((extraction, Sample { rows, r: 1, sources, per_year: Some(1.0), ..Sample::default() }))
     }
 }

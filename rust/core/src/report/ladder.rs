@@ -1,28 +1,32 @@
-//! The route by peaks: decluster once, lay thresholds over the peaks, drop those that are plainly wrong, and mix the rest.
+//! The route by peaks: decluster once, lay thresholds over the peaks, drop those that are plainly wrong, and keep the rest.
 
 use std::sync::Arc;
 
-use super::average::{
-    Averaged, Averaging, Fallback, MAXIMA_PRIOR, PEAKS_PRIOR, Route, components, weigh_by_agreement,
-};
+use super::covariates::Covariates;
+use super::part::Part;
+use super::process::{model_of_excesses, point_process, threshold_curves};
+use super::route::{Basis, Fallback, Route};
+use super::stormy_years::YearlyCounts;
 use crate::analysis::recipe::{Analysis, Recipe};
 use crate::distribution::Family;
 use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
 use crate::engine::streams::Seed;
-use crate::error::{Error, Result};
+use crate::error::{Result, require};
 use crate::model::spec::Spec;
 use crate::notes::Note;
-use crate::numeric::gamma::chi_square_tail;
+use crate::numeric::jet::SHAPE;
 use crate::numeric::sorted::sort_by;
 use crate::record::site::Record;
 use crate::record::storms::Storms;
-use crate::sample::drawn::Sample;
+use crate::record::years::Years;
+use crate::sample::drawn::{Rate, Sample};
+use crate::sample::observation::Observation;
 use crate::sampling::peaks::{PeakRule, TakenPeaks, Thresholds};
 use crate::sampling::scheme::Sampling;
 use crate::selection::sequence::{Sequence, Test};
 use crate::selection::stopping::Rule;
-use crate::series::extraction::Extraction;
+use crate::series::schedule::Spacing;
 use crate::series::timeline::Duration;
 use crate::testing::threshold::ThresholdTest;
 
@@ -35,90 +39,26 @@ const SPACING: f64 = 1.35;
 /// The lower half of a series' peaks are ripples in calm weather.
 const MOST_OF_PEAKS: f64 = 0.5;
 const ALPHA: f64 = 0.05;
-/// Only a very short tail needs a bootstrap. Its seed is fixed, so that a record always gives the same level.
+/// Only a very short tail, or a scale with covariates, needs a bootstrap. Its seed is fixed, so that
+/// a record always gives the same thresholds.
 const REPLICATES: usize = 99;
 /// Yearly counts this unlikely to be so even are no Poisson process's.
 const TOO_REGULAR: f64 = 0.005;
-/// Fewer annual maxima than this add nothing to a mixture, and show no pattern in their counts.
-pub(crate) const FEWEST_YEARS: usize = 10;
-/// Fewer cannot serve even as a fall-back.
-const FEWEST_MAXIMA: usize = 5;
+/// A curve is named by its quantile of the peaks, to four places.
+const QUANTILE_PLACES: f64 = 1e4;
 
-/// Ascending thresholds, and the peaks above the lowest.
-struct Ladder {
-    thresholds: Vec<f64>,
-    peaks: Vec<usize>,
-}
-
-impl Ladder {
-    /// `are_all_high` says that every peak is an extreme, as in a list of events. `floor` is a level that all are known to pass.
-    fn new(record: &Record, mut peaks: Vec<usize>, are_all_high: bool, floor: Option<f64>) -> Option<Self> {
-        let height = |position: usize| record.values[position];
-        let years = record.years_for(&[])?;
-        if !are_all_high {
-            // An atom at the bottom, such as dry days, holds no peaks.
-            peaks.retain(|&position| height(position) > record.extent.lowest);
-        }
-        let available = if are_all_high {
-            peaks.len() as f64 - f64::from(floor.is_none())
-        } else {
-            (MOST_OF_PEAKS * peaks.len() as f64).floor()
-        };
-        let most = (PEAKS_A_YEAR[1] * years).max(FEWEST_PEAKS).min(available);
-        let fewest = (PEAKS_A_YEAR[0] * years).max(FEWEST_PEAKS).min(most);
-        if most < FEWEST_PEAKS {
-            return None;
-        }
-        let descending = |a: &usize, b: &usize| height(*b).total_cmp(&height(*a));
-        if peaks.len() > most as usize + 1 {
-            let (_, &mut last, _) = peaks.select_nth_unstable_by(most as usize, descending);
-            peaks.retain(|&position| height(position) >= height(last));
-        }
-        sort_by(&mut peaks, descending);
-        let steps = ((most / fewest).ln() / SPACING.ln()).round();
-        let count = |step: usize| (most * (fewest / most).powf(step as f64 / steps.max(1.0)) + 1e-9) as usize;
-        let threshold = |count: usize| peaks.get(count).map(|&position| height(position)).or(floor);
-        let mut thresholds: Vec<f64> = (0..=steps as usize).map(count).filter_map(threshold).collect();
-        thresholds.dedup();
-        peaks.sort_unstable();
-        Some(Self { thresholds, peaks })
-    }
-}
-
-/// The chance that the counts of `peaks` in the years that have a maximum would be as uneven, were they Poisson.
-fn dispersion(peaks: &[usize], years: &Extraction, maxima: &Sample) -> Option<f64> {
-    let within = |&year: &usize| {
-        let [start, end] = years.partition.bounds[year];
-        (
-            (peaks.partition_point(|&peak| peak < end) - peaks.partition_point(|&peak| peak < start)) as f64,
-            years.coverage[year],
-        )
-    };
-    let counts: Vec<(f64, f64)> = maxima.sources.iter().map(within).collect();
-    let rate = counts.iter().map(|year| year.0).sum::<f64>() / counts.iter().map(|year| year.1).sum::<f64>();
-    let statistic: f64 =
-        counts.iter().map(|(count, coverage)| (count - rate * coverage).powi(2) / (rate * coverage)).sum();
-    (counts.len() >= FEWEST_YEARS).then(|| chi_square_tail(counts.len() - 1, statistic))
-}
-
-fn scan(recipe: &Recipe, record: &Record, ladder: Ladder, run_length: Duration) -> Recipe {
-    let orient = |level: f64| record.site.tail.orient(level);
-    let taken = TakenPeaks { positions: ladder.peaks, threshold: orient(ladder.thresholds[0]) };
-    let thresholds = Thresholds::Levels(ladder.thresholds.into_iter().map(orient).collect());
-    let test = Test::Threshold { test: ThresholdTest::AndersonDarling, bootstrap: false };
-    Recipe {
-        sampling: Sampling::Peaks(PeakRule {
-            thresholds,
-            run_length: Some(run_length),
-            taken: Some(taken),
-            is_tested: true,
-        }),
-        rounding: recipe.rounding,
-        selector: Some(Arc::new(Sequence { test, rule: Rule::Forward, alpha: ALPHA })),
-        spec: Spec::new(Family::Gpd),
-        atom: None,
-        is_brief: recipe.is_brief,
-    }
+/// A series, and how its peaks are to be taken.
+pub(super) struct Ladder<'a> {
+    pub record: &'a Record<'a>,
+    pub recipe: &'a Recipe,
+    pub rule: &'a PeakRule,
+    pub covariates: Option<&'a Covariates<'a>>,
+    /// The years in which to count its peaks, unless a list of events leaves some of them empty.
+    pub years: Option<&'a Years>,
+    /// Whether its maxima can serve if no threshold does.
+    pub can_fall_back: bool,
+    /// An oriented level at which its values are censored.
+    pub cap: Option<f64>,
 }
 
 /// The first candidate that is not rejected. One with no maximum of the likelihood may still have a posterior.
@@ -128,106 +68,187 @@ fn first_kept(choice: &Analysis) -> Option<usize> {
     Some(last_tested.map_or(0, |index| index + 1)).filter(|&first| first < findings.len())
 }
 
-impl Averaging {
-    pub(crate) fn over_thresholds(
-        &self,
-        recipe: &Recipe,
-        rule: &PeakRule,
-        record: &Record,
-        runner: &mut Runner,
-        notes: &mut Vec<Note>,
-    ) -> Result<Averaged> {
-        record.require_series()?;
-        record.ticks_in_year()?;
-        let storms = match rule.taken {
+impl Ladder<'_> {
+    pub fn basis(&self, runner: &mut Runner, notes: &mut Vec<Note>) -> Result<Basis> {
+        let record = self.record;
+        require(
+            self.covariates.is_none() || record.site.timeline.spacing != Spacing::Events,
+            "a point process whose parameters or threshold vary needs the calm times too, not a list of events",
+        )?;
+        let storms = match self.rule.taken {
             Some(_) => Storms { reach: Some(0.0), extremogram: None },
-            None => record.storms(rule.run_length)?,
+            None => record.storms(self.rule.run_length)?,
         };
-        let annual = record.annual_maxima(self.first_month);
-        let whole_years = annual.as_ref().map_or(0, |(_, maxima)| maxima.rows.len());
-        let annual = annual.filter(|_| whole_years >= FEWEST_MAXIMA);
-        let ladder = storms.reach.ok_or(Fallback::LongStorms).and_then(|reach| {
-            let peaks = rule
-                .taken
-                .as_ref()
-                .map_or_else(|| record.storm_peaks(reach), |taken| taken.positions.clone());
-            let floor = rule.taken.as_ref().map(|taken| record.site.tail.orient(taken.threshold));
-            Ladder::new(record, peaks, rule.taken.is_some() || record.holds_events(), floor)
-                .ok_or(Fallback::FewPeaks)
-        });
+        let basis = match storms.reach {
+            Some(reach) => self.over_storms(reach, runner, notes)?,
+            None => Basis::of_maxima(Some(Fallback::LongStorms)),
+        };
+        Ok(Basis { storms: Some(storms), ..basis })
+    }
 
-        let mut averaged = Averaged::new(Route::Peaks, Vec::new());
-        averaged.fallback = ladder.as_ref().err().copied();
-        if let Ok(ladder) = ladder {
-            let scan = scan(
-                recipe,
-                record,
-                ladder,
-                rule.run_length.unwrap_or(Duration::Ticks(storms.reach.unwrap_or(0.0))),
-            );
-            let samples = scan.checked_samples(record, notes)?.candidates;
-            let choice = scan.choose(
-                record,
-                samples.clone(),
-                record.values.len(),
-                Replicates::new(Seed::default(), REPLICATES),
-                runner,
+    fn over_storms(&self, reach: f64, runner: &mut Runner, notes: &mut Vec<Note>) -> Result<Basis> {
+        let record = self.record;
+        let mut peaks = self
+            .rule
+            .taken
+            .as_ref()
+            .map_or_else(|| record.storm_peaks(reach), |taken| taken.positions.clone());
+        // The heap at a cap would fail every test, so those peaks join only once the thresholds are chosen.
+        let capped: Vec<usize> = match self.cap {
+            Some(cap) => peaks.extract_if(.., |position| record.values[*position] >= cap).collect(),
+            None => Vec::new(),
+        };
+        let Some(counts) = self.counts(&mut peaks) else {
+            return Ok(Basis::of_maxima(Some(Fallback::FewPeaks)));
+        };
+        let scan = self.scan(peaks, &counts, reach);
+        let samples = scan.checked_samples(record, notes)?.candidates;
+        let replicates = Replicates::new(Seed::default(), REPLICATES);
+        let choice = scan.choose(record, samples.clone(), record.values.len(), replicates, runner)?;
+
+        let mut basis = Basis::of_maxima(Some(Fallback::AllRejected));
+        let highest = samples.iter().rposition(|(_, sample)| sample.is_ok());
+        if let Some((_, Ok(sample))) = highest.map(|index| &samples[index]) {
+            basis.rounding = sample.rounding;
+            basis.counts = self.years.and_then(|years| YearlyCounts::of(&sample.sources, years));
+        }
+        // With no maxima to fall back on, the highest threshold is the best there is.
+        let first = first_kept(&choice).or(highest.filter(|_| !self.can_fall_back));
+        if self.can_fall_back && basis.counts.is_some_and(|counts| 1.0 - counts.pvalue < TOO_REGULAR) {
+            basis.fallback = Some(Fallback::RegularCounts);
+        } else if let Some(first) = first {
+            let kept = samples.into_iter().enumerate().skip(first);
+            let kept: Vec<_> =
+                kept.filter_map(|(index, (value, sample))| Some((index, value, sample.ok()?))).collect();
+            basis.peaks =
+                kept.first().map_or(Vec::new(), |(_, _, sample)| [&sample.sources[..], &capped].concat());
+            basis.parts = self.parts(&scan, kept, &capped)?;
+            basis.route = Route::Peaks;
+            basis.fallback = None;
+        }
+        Ok(Basis { choice: Some(choice), ..basis })
+    }
+
+    /// An oriented level that every peak is known to pass.
+    fn floor(&self) -> Option<f64> {
+        self.rule.taken.as_ref().map(|taken| self.record.site.tail.orient(taken.threshold))
+    }
+
+    /// How many peaks each threshold is to leave above it, from the lowest up. Drops those that are no peaks at all.
+    fn counts(&self, peaks: &mut Vec<usize>) -> Option<Vec<usize>> {
+        let record = self.record;
+        let years = record.years_for(&[])?;
+        let available = if self.rule.taken.is_some() || record.holds_events() {
+            // Every one is an extreme already. Without a floor, the least of them makes the lowest threshold.
+            peaks.len() as f64 - f64::from(self.floor().is_none())
+        } else {
+            // An atom at the bottom, such as dry days, holds no peaks.
+            peaks.retain(|&position| record.values[position] > record.extent.lowest);
+            (MOST_OF_PEAKS * peaks.len() as f64).floor()
+        };
+        let most = (PEAKS_A_YEAR[1] * years).max(FEWEST_PEAKS).min(available);
+        let fewest = (PEAKS_A_YEAR[0] * years).max(FEWEST_PEAKS).min(most);
+        let steps = ((most / fewest).ln() / SPACING.ln()).round();
+        let count = |step: usize| (most * (fewest / most).powf(step as f64 / steps.max(1.0)) + 1e-9) as usize;
+        (most >= FEWEST_PEAKS).then(|| (0..=steps as usize).map(count).collect())
+    }
+
+    /// Oriented thresholds that leave so many peaks above them. Drops the peaks below the lowest.
+    fn levels(&self, peaks: &mut Vec<usize>, counts: &[usize]) -> Vec<f64> {
+        let height = |position: usize| self.record.values[position];
+        let descending = |a: &usize, b: &usize| height(*b).total_cmp(&height(*a));
+        if peaks.len() > counts[0] + 1 {
+            let (_, &mut last, _) = peaks.select_nth_unstable_by(counts[0], descending);
+            peaks.retain(|&position| height(position) >= height(last));
+        }
+        sort_by(peaks, descending);
+        let threshold = |&count: &usize| peaks.get(count).map(|&position| height(position)).or(self.floor());
+        let mut levels: Vec<f64> = counts.iter().filter_map(threshold).collect();
+        levels.dedup();
+        peaks.sort_unstable();
+        levels
+    }
+
+    /// The recipe that tests the thresholds.
+    fn scan(&self, mut peaks: Vec<usize>, counts: &[usize], reach: f64) -> Recipe {
+        let record = self.record;
+        let orient = |level: f64| record.site.tail.orient(level);
+        // Nothing is known short of the threshold of given peaks, nor of what lies below the least storm.
+        let least = || peaks.iter().map(|&position| record.values[position]).fold(f64::INFINITY, f64::min);
+        let floor = self.floor().unwrap_or_else(least);
+        let thresholds = match self.covariates {
+            None => Thresholds::Levels(self.levels(&mut peaks, counts).into_iter().map(orient).collect()),
+            Some(covariates) => {
+                let named = |(curve, &count): (Vec<f64>, &usize)| {
+                    let quantile = (QUANTILE_PLACES * (1.0 - count as f64 / peaks.len() as f64)).round()
+                        / QUANTILE_PLACES;
+                    (quantile, curve.into_iter().map(|level| orient(level.max(floor))).collect())
+                };
+                Thresholds::Curves(
+                    threshold_curves(record, covariates, &peaks, counts)
+                        .into_iter()
+                        .zip(counts)
+                        .map(named)
+                        .collect(),
+                )
+            }
+        };
+        let test = Test::Threshold { test: ThresholdTest::AndersonDarling, bootstrap: false };
+        Recipe {
+            sampling: Sampling::Peaks(PeakRule {
+                thresholds,
+                run_length: self.rule.run_length.or(Some(Duration::Ticks(reach))),
+                taken: Some(TakenPeaks { positions: peaks, threshold: orient(floor) }),
+                is_tested: true,
+            }),
+            rounding: self.recipe.rounding,
+            selector: Some(Arc::new(Sequence { test, rule: Rule::Forward, alpha: ALPHA })),
+            spec: model_of_excesses(&self.recipe.spec),
+            atom: None,
+            is_brief: self.recipe.is_brief,
+        }
+    }
+
+    /// From the candidates that are kept, each with its index and its value.
+    fn parts(&self, scan: &Recipe, kept: Vec<(usize, f64, Sample)>, capped: &[usize]) -> Result<Vec<Part>> {
+        let censored = |sample: &Sample, origin: f64| -> Vec<(usize, Observation)> {
+            let level = |cap: f64| cap - sample.rounding / 2.0 - origin;
+            capped
+                .iter()
+                .filter_map(|&position| Some((position, Observation::PeakAbove(level(self.cap?)))))
+                .collect()
+        };
+        let (Some(covariates), Sampling::Peaks(PeakRule { thresholds: Thresholds::Curves(curves), .. })) =
+            (self.covariates, &scan.sampling)
+        else {
+            let part = |(_, threshold, sample): (usize, f64, Sample)| {
+                let mut spec = Spec::new(Family::Gpd);
+                spec.parameters[SHAPE] = self.recipe.spec.parameters[SHAPE].clone();
+                spec.observations =
+                    censored(&sample, sample.thresholds[0]).into_iter().map(|(_, peak)| peak).collect();
+                let size = sample.rows.len() + capped.len();
+                let per_year = sample.per_year.map(|rate| rate * (size as f64 / sample.rows.len() as f64));
+                let rate = sample.rate.map(|rate| Rate { events: size as u64, ..rate });
+                Part { size, ..Part::new(threshold, Sample { per_year, rate, ..sample }, spec) }
+            };
+            return Ok(kept.into_iter().map(part).collect());
+        };
+        // Neighbours share three quarters of their peaks, so every other one serves for both.
+        let sampled: Vec<_> = kept.iter().rev().step_by(2).rev().collect();
+        let weight = kept.len() as f64 / sampled.len() as f64;
+        let part = |(index, quantile, sample): &(usize, f64, Sample)| {
+            let curve: Vec<f64> =
+                curves[*index].1.iter().map(|&level| self.record.site.tail.orient(level)).collect();
+            let process = point_process(
+                self.record,
+                covariates,
+                &self.recipe.spec,
+                (*quantile, sample),
+                &curve,
+                &censored(sample, 0.0),
             )?;
-            let highest = samples.iter().rev().find_map(|(_, sample)| sample.as_ref().ok());
-            averaged.rounding = highest.map_or(0.0, |sample| sample.rounding);
-            averaged.dispersion = annual
-                .as_ref()
-                .zip(highest)
-                .and_then(|((years, maxima), sample)| dispersion(&sample.sources, years, maxima));
-            // With no maxima to fall back on, the highest threshold is the best there is.
-            let first = first_kept(&choice).or(annual.is_none().then_some(samples.len() - 1));
-
-            if averaged.dispersion.is_some_and(|chance| 1.0 - chance < TOO_REGULAR) {
-                averaged.fallback = Some(Fallback::RegularCounts);
-            } else if let Some(first) = first {
-                averaged.components =
-                    components(samples[first..].iter(), &scan.spec, self.prior.unwrap_or(PEAKS_PRIOR), false)
-                        .unwrap_or_default();
-                averaged.peaks =
-                    samples[first].1.as_ref().map_or(Vec::new(), |sample| sample.sources.clone());
-            }
-            averaged.fallback =
-                averaged.fallback.or(averaged.components.is_empty().then_some(Fallback::AllRejected));
-            averaged.choice = Some(choice);
-        }
-        averaged.storms = Some(storms);
-
-        let Some((years, mut maxima)) = annual else {
-            let what = "storms for a threshold, and too few years with a maximum";
-            if averaged.components.is_empty() {
-                return Err(Error::TooFew { what, found: whole_years, needed: FEWEST_MAXIMA });
-            }
-            return Ok(averaged);
+            Ok(Part { weight, ..process })
         };
-        if averaged.choice.is_none() {
-            averaged.rounding = recipe.rounding.step(&maxima.rows, f64::NEG_INFINITY, notes);
-        }
-        maxima.rounding = averaged.rounding;
-        notes.extend(maxima.unmodelled_atom(record.site.tail.orient(1.0), false));
-        averaged.maxima_positions =
-            maxima.sources.iter().map(|&year| years.positions[year] as usize).collect();
-        let prior = self.prior.unwrap_or(MAXIMA_PRIOR);
-        let of_maxima = components(
-            [(f64::NAN, Ok(maxima.clone()))].iter(),
-            &Spec::new(Family::Gev),
-            prior,
-            averaged.components.is_empty(),
-        );
-        if averaged.components.is_empty() {
-            let peaks = averaged.maxima_positions.clone();
-            averaged = Averaged { route: Route::Maxima, components: of_maxima?, peaks, ..averaged };
-        } else if maxima.rows.len() >= FEWEST_YEARS {
-            for of_maxima in of_maxima.unwrap_or_default() {
-                weigh_by_agreement(&mut averaged.components, &of_maxima);
-                averaged.components.push(of_maxima);
-            }
-        }
-        let labels = maxima.sources.iter().map(|&source| years.partition.labels[source]).collect();
-        Ok(Averaged { maxima: Some((maxima, labels)), ..averaged })
+        sampled.into_iter().map(part).collect()
     }
 }

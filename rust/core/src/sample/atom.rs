@@ -27,6 +27,35 @@ pub struct Atom {
 }
 
 impl Atom {
+    /// `ties` holds the share that was observed of each block at `level`, and `shares` that of each of the `others`.
+    pub(crate) fn of(
+        level: f64,
+        ties: &[f64],
+        others: &[f64],
+        shares: &[f64],
+        history: &[Observation],
+    ) -> Result<Self> {
+        let is_extreme = others.iter().all(|&x| x < level);
+        let what = match is_extreme {
+            true => {
+                "values away from the atom to fit (with so many at it, every rare level is the atom itself)"
+            }
+            false => "values away from the atom",
+        };
+        require_count(what, others.len(), FEWEST_OTHERS)?;
+        require(
+            others.iter().all(|&x| (x < level) == is_extreme),
+            "an atom must be a bound of the data, but there are values on both sides of it",
+        )?;
+        // The part of a block that was not observed can only have made its extreme more extreme.
+        let evidence = match is_extreme {
+            true => [ties.len() as f64, shares.iter().sum()],
+            false => [ties.iter().sum(), others.len() as f64],
+        };
+        Self { level, count: ties.len(), total: ties.len() + others.len(), is_extreme, evidence }
+            .with_history(history)
+    }
+
     /// The estimated chance that a block lies at the atom.
     pub fn share(&self) -> f64 {
         self.evidence[0] / (self.evidence[0] + self.evidence[1])
@@ -108,23 +137,9 @@ impl Sample {
         require(self.r == 1, "an atom needs one extreme for each block; pass r=1")?;
         let others = self.sources.iter().zip(&self.rows).filter(|&(_, &x)| x != level);
         let (sources, rows): (Vec<usize>, Vec<f64>) = others.unzip();
-        let is_extreme = rows.iter().all(|&x| x < level);
-        let what = match is_extreme {
-            true => {
-                "values away from the atom to fit (with so many at it, every rare level is the atom itself)"
-            }
-            false => "values away from the atom",
-        };
-        require_count(what, rows.len(), FEWEST_OTHERS)?;
-        require(
-            rows.iter().all(|&x| (x < level) == is_extreme),
-            "an atom must be a bound of the data, but there are values on both sides of it",
-        )?;
-        let total = self.rows.len();
-        let count = total - rows.len();
-        let gauged = Atom { level, count, total, is_extreme, evidence: [count as f64, rows.len() as f64] };
-        let atom = Some(gauged.with_history(history)?);
-        Ok(Self { rows, sources, atom, ..self })
+        let ties = vec![1.0; self.rows.len() - rows.len()];
+        let atom = Atom::of(level, &ties, &rows, &vec![1.0; rows.len()], history)?;
+        Ok(Self { rows, sources, atom: Some(atom), ..self })
     }
 
     /// A note if many block extremes tie at an end that is not censored. `sign` orients the user's values.

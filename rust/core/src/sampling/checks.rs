@@ -128,7 +128,10 @@ fn contradicted_history(spec: &Spec, sample: &Sample, tail: Tail) -> Option<Note
             ("floods", floods),
             ("years", length),
         ];
-        (threshold.is_finite() && ratio > SIGNIFICANT).then(|| Flag::ContradictedHistory.with(facts))
+        // Under covariates the chance may truly have changed, so only a threshold outside the gauged years' range counts.
+        let is_telling = spec.is_stationary() || passed == 0.0 || passed == gauged;
+        (threshold.is_finite() && is_telling && ratio > SIGNIFICANT)
+            .then(|| Flag::ContradictedHistory.with(facts))
     })
 }
 

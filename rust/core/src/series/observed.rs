@@ -136,7 +136,14 @@ fn sparse_duty(timeline: &Timeline, values: &[f64]) -> Option<f64> {
 
 /// The time that the values in a range of positions stand for.
 pub(crate) fn time_observed(spans: &[f64], values: &[f64]) -> f64 {
-    spans.iter().zip(values).map(|(span, value)| if value.is_nan() { 0.0 } else { *span }).sum()
+    // Several sums at once, since each addition to a single one must wait for the last.
+    let mut sums = [0.0; 8];
+    for (spans, values) in spans.chunks(sums.len()).zip(values.chunks(sums.len())) {
+        for ((sum, span), value) in sums.iter_mut().zip(spans).zip(values) {
+            *sum += if value.is_nan() { 0.0 } else { *span };
+        }
+    }
+    sums.iter().sum()
 }
 
 fn months_of_year(timeline: &Timeline, calendar: &Calendar, values: &[f64]) -> [Month; 12] {

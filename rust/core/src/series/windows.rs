@@ -6,18 +6,31 @@ use crate::interrupt::paced;
 ///
 /// Unlike runs of exceedances, these peaks do not merge as a threshold falls, so candidates are nested.
 pub(crate) fn window_peaks(values: &[f64], ticks: &[f64], reach: f64) -> Vec<usize> {
-    let mut is_peak = vec![false; values.len()];
-    // Earlier values that no later one has yet topped, in descending order.
-    let mut standing: Vec<usize> = Vec::new();
-    for position in paced(0..values.len()).filter(|&position| !values[position].is_nan()) {
-        let is_near = |earlier: usize| reach > 0.0 && ticks[position] - ticks[earlier] <= reach;
-        while let Some(topped) = standing.pop_if(|earlier| values[*earlier] < values[position]) {
-            is_peak[topped] &= !is_near(topped);
-        }
-        is_peak[position] = !standing.last().is_some_and(|&earlier| is_near(earlier));
-        standing.push(position);
+    let is_near = |earlier: usize, later: usize| (reach > 0.0) & (ticks[later] - ticks[earlier] <= reach);
+    let yields_to_earlier = |own: usize, other: usize| is_near(other, own) & (values[other] >= values[own]);
+    let yields_to_later = |own: usize, other: usize| is_near(own, other) & (values[other] > values[own]);
+    // Most values yield to a next neighbour. They are passed over without a branch, which could not be predicted.
+    let mut peaks = vec![0; values.len()];
+    let mut count = 0;
+    for own in 0..values.len() {
+        let yields = (own > 0 && yields_to_earlier(own, own - 1))
+            | (own + 1 < values.len() && yields_to_later(own, own + 1));
+        peaks[count] = own;
+        count += usize::from(!yields & !values[own].is_nan());
     }
-    (0..values.len()).filter(|&position| is_peak[position]).collect()
+    // The search goes outward on both sides at once. At most one value in d outlasts d steps, so it is short on the whole.
+    let is_peak = |&own: &usize| {
+        let neighbours = |steps: usize| {
+            let earlier = own.checked_sub(steps).filter(|&other| is_near(other, own));
+            let later = Some(own + steps).filter(|&other| other < values.len() && is_near(own, other));
+            earlier.or(later).map(|_| (earlier, later))
+        };
+        !(2..).map_while(neighbours).any(|(earlier, later)| {
+            earlier.is_some_and(|other| yields_to_earlier(own, other))
+                || later.is_some_and(|other| yields_to_later(own, other))
+        })
+    };
+    paced(peaks[..count].iter().copied()).filter(is_peak).collect()
 }
 
 #[cfg(test)]

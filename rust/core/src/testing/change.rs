@@ -1,7 +1,8 @@
-//! Tests for a trend or a step in a sequence of values, by their ranks.
+//! Tests for a trend, a step or a memory in a sequence of values, by their ranks.
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
+use crate::numeric::quadratic::dot;
 use crate::numeric::sorted::sort_by;
 
 /// Each value's rank less the mean rank, with ties at their mean.
@@ -17,25 +18,90 @@ fn centred_ranks(values: &[f64]) -> Vec<f64> {
     ranks
 }
 
-/// Spearman's correlation with the order, and its two-sided p-value.
-pub(crate) fn trend(values: &[f64]) -> (f64, f64) {
-    let ranks = centred_ranks(values);
-    let n = values.len() as f64;
-    let product: f64 = ranks.iter().enumerate().map(|(index, rank)| index as f64 * rank).sum();
-    let correlation =
-        product / (ranks.iter().map(|rank| rank * rank).sum::<f64>() * n * (n * n - 1.0) / 12.0).sqrt();
-    (correlation, special::Error::compl_error(correlation.abs() * (n - 1.0).sqrt() * FRAC_1_SQRT_2))
+/// The chance that a standard normal variate exceeds `z`.
+fn normal_tail(z: f64) -> f64 {
+    special::Error::compl_error(z * FRAC_1_SQRT_2) / 2.0
 }
 
-/// Pettitt's (1979) test: the index of the first value after the likeliest step, its sign, and its p-value.
-pub(crate) fn step(values: &[f64]) -> (usize, f64, f64) {
-    let sums = centred_ranks(values).into_iter().scan(0.0, |sum, rank| {
-        *sum += 2.0 * rank;
-        Some(*sum)
-    });
-    let (last, sum) = sums
-        .enumerate()
-        .fold((0, 0.0f64), |best, next| if next.1.abs() > best.1.abs() { next } else { best });
-    let n = values.len() as f64;
-    (last + 1, -sum.signum(), (2.0 * (-6.0 * sum * sum / (n * n * (n + 1.0))).exp()).min(1.0))
+/// Values in order of time, by their ranks.
+pub(crate) struct Ranked {
+    times: Vec<f64>,
+    time_ranks: Vec<f64>,
+    ranks: Vec<f64>,
+}
+
+/// The split into two stretches that explains the most of the ranks.
+pub(crate) struct Step {
+    /// The index of the first value after it.
+    pub index: usize,
+    /// 1 if the later values are higher, and else −1.
+    pub direction: f64,
+    /// The share of the ranks' variance that it explains.
+    pub explained: f64,
+    /// That of Pettitt's (1979) test for a step anywhere.
+    pub pvalue: f64,
+}
+
+impl Ranked {
+    /// From pairs of a time and a value. The times ascend, and may repeat, as in an ensemble.
+    pub fn new(pairs: impl Iterator<Item = (f64, f64)>) -> Self {
+        let (times, values): (Vec<f64>, Vec<f64>) = pairs.unzip();
+        Self { time_ranks: centred_ranks(&times), ranks: centred_ranks(&values), times }
+    }
+
+    pub fn len(&self) -> usize {
+        self.ranks.len()
+    }
+
+    /// Spearman's correlation with time, and its two-sided p-value. Values that all tie show none.
+    pub fn trend(&self) -> (f64, f64) {
+        let spread = (dot(&self.ranks, &self.ranks) * dot(&self.time_ranks, &self.time_ranks)).sqrt();
+        let correlation = if spread > 0.0 { dot(&self.ranks, &self.time_ranks) / spread } else { 0.0 };
+        (correlation, 2.0 * normal_tail(correlation.abs() * (self.len() as f64 - 1.0).sqrt()))
+    }
+
+    pub fn step(&self) -> Step {
+        let n = self.len() as f64;
+        let total = dot(&self.ranks, &self.ranks);
+        let mut step = Step { index: 0, direction: 0.0, explained: 0.0, pvalue: 1.0 };
+        let mut sum = 0.0;
+        let mut farthest = 0.0f64;
+        for index in 1..self.len() {
+            sum += self.ranks[index - 1];
+            if self.times[index] == self.times[index - 1] {
+                continue;
+            }
+            farthest = farthest.max(2.0 * sum.abs());
+            let explained = sum * sum * n / (index as f64 * (n - index as f64)) / total;
+            if explained > step.explained {
+                step = Step { index, direction: -sum.signum(), explained, ..step };
+            }
+        }
+        Step { pvalue: (2.0 * (-6.0 * farthest * farthest / (n * n * (n + 1.0))).exp()).min(1.0), ..step }
+    }
+
+    /// The correlation between successive times, once any trend is taken out, and the p-value of its being positive.
+    /// `None` if too few of them follow each other, as in an ensemble.
+    pub fn memory(&self, fewest_pairs: usize) -> Option<(f64, f64)> {
+        /// Times this far apart, or more, have another between them.
+        const SKIPPED: f64 = 1.75;
+        let slope = dot(&self.ranks, &self.time_ranks) / dot(&self.time_ranks, &self.time_ranks);
+        let residuals: Vec<f64> =
+            self.ranks.iter().zip(&self.time_ranks).map(|(rank, time)| rank - slope * time).collect();
+        let is_successive = |&index: &usize| {
+            let apart = self.times[index] - self.times[index - 1];
+            apart > 0.0 && apart < SKIPPED
+        };
+        let products: Vec<f64> = (1..self.len())
+            .filter(is_successive)
+            .map(|index| residuals[index] * residuals[index - 1])
+            .collect();
+        let pairs = products.len() as f64;
+        let n = self.len() as f64;
+        let variance = dot(&residuals, &residuals) / n;
+        let correlation = if variance > 0.0 { products.iter().sum::<f64>() / pairs / variance } else { 0.0 };
+        // Taking out a mean and a slope leaves independent values a correlation of −2/n.
+        (products.len() >= fewest_pairs)
+            .then(|| (correlation, normal_tail((correlation + 2.0 / n) * pairs.sqrt())))
+    }
 }

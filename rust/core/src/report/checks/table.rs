@@ -1,0 +1,55 @@
+//! Every check, with what it needs. A new one is a function, a row here, and its wording in Python.
+
+use super::evidence::Evidence;
+use super::verdict::Lack::{self, CalmYears, Continuity, Dates, FreeShape, Series, Years};
+use super::verdict::Verdict;
+use super::{change, law, record};
+
+/// One check of one report.
+#[derive(Clone, Debug)]
+pub struct Check {
+    /// Its place among [`check_names`].
+    pub number: usize,
+    /// Its name.
+    pub name: &'static str,
+    /// What it found.
+    pub verdict: Verdict,
+}
+
+/// A name, what the evidence must not lack, and the check. One that gives `None` has nothing to say, and is not listed.
+type Row = (&'static str, &'static [Lack], fn(&Evidence) -> Option<Verdict>);
+
+const TABLE: [Row; 16] = [
+    ("trend", &[CalmYears, Years], change::trend),
+    ("step", &[CalmYears, Years], change::step),
+    ("memory", &[CalmYears, Years], change::memory),
+    ("gaps", &[], record::gaps),
+    ("rounding", &[], record::rounding),
+    ("clustering", &[Series], record::clustering),
+    ("season", &[Series, Dates, CalmYears, Years], record::season),
+    ("fit", &[CalmYears, Years], law::fit),
+    ("exceedances", &[], law::exceedances),
+    ("dominant_value", &[Continuity], law::dominant_value),
+    ("record_length", &[], record::length),
+    ("annual_maxima", &[CalmYears, Years, Continuity], law::plain_fit),
+    ("prior", &[FreeShape], law::prior),
+    ("pause", &[], record::pause),
+    ("limit", &[], record::limit),
+    ("sign", &[], law::sign),
+];
+
+/// In the order in which they are listed.
+pub fn check_names() -> Vec<&'static str> {
+    TABLE.iter().map(|&(name, ..)| name).collect()
+}
+
+pub(in crate::report) fn make_checks(evidence: &Evidence) -> Vec<Check> {
+    let check = |(number, &(name, needs, make)): (usize, &Row)| {
+        let verdict = match needs.iter().find(|&&need| evidence.lacks(need)) {
+            Some(&lack) => Verdict::NotMade(lack),
+            None => make(evidence)?,
+        };
+        Some(Check { number, name, verdict })
+    };
+    TABLE.iter().enumerate().filter_map(check).collect()
+}
