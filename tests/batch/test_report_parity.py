@@ -62,12 +62,14 @@ def alone(record, options, site):
     except (ex.DataError, ex.FitError):
         return None
     level = report.return_level(PERIOD)
-    period = report.return_period(LEVEL)
+    with warnings.catch_warnings(record=True) as on_period:
+        warnings.simplefilter("always")
+        period = report.return_period(LEVEL)
     return {
         "route": report.route,
         "checks": set(report.checks.raised),
         "checks_not_made": set(report.checks_not_made),
-        "notes": set(report.notes),
+        "notes": {*report.notes, *(warning.message.flag for warning in on_period)},
         "years": report.years,
         f"return_level_{PERIOD}": level.estimate,
         f"return_level_{PERIOD}_low": level.low,

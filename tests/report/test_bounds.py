@@ -77,3 +77,27 @@ def test_values_at_a_cap_are_censored_and_no_level_passes_it():
 def test_a_bound_that_the_data_pass_is_refused(tail, bound):
     with pytest.raises(ex.DataError, match=f"bound={bound} .* the data reach"):
         ex.analyze(ex.GEV(10, 2, 0).rvs(40, rng=0), tail=tail, bound=bound)
+
+
+@pytest.mark.parametrize("options", [{}, {"atom": 0}, {"bound": 0}])
+def test_a_river_that_dried_up_only_long_ago_is_not_dry_today(options):
+    years = np.arange(1941, 2021)
+    minima = pd.Series(0.07 * (years - 1941) - 0.5 + np.random.default_rng(0).normal(size=80), years).clip(0)
+    report = ex.analyze(minima, tail="lower", loc="~ year", **options)
+    level = report.return_level(10)
+    assert level.low < 0.07 * 79 - 0.5 + stats.norm.ppf(0.1) < level.high < level.low + 1.5
+    assert report.exceedance_probability(0, covariates={"year": 1941}).estimate > 0.4
+
+
+def test_a_shrinking_river_is_not_shifted_below_zero():
+    flow = ex.simulate.daily_record("river", 40, rng=0)
+    flow *= np.exp(-0.03 * (flow.index.year - 1981))
+    options = {"tail": "lower", "window": "7D", "year_start": 4, "loc": "~ year"}
+    assert ex.analyze(flow, **options).return_level(100).low > 0
+
+
+@pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")
+def test_an_event_beyond_a_cap_has_no_change_in_intensity():
+    maxima = pd.Series(ex.GEV(43, 21, 0.1).rvs(50, rng=2), YEARS).clip(upper=90)
+    event = ex.analyze(maxima, bound=90, loc="~ year").attribute(95, factual=2010, counterfactual=1961)
+    assert np.isnan(event.intensity_change.estimate)

@@ -138,3 +138,11 @@ def test_block_maxima_warns_when_it_drops_one_of_the_largest():
     assert "dropped_extreme" in {warning.message.flag for warning in caught}
     assert np.nanmax(blocks.values) < wind.max()
     assert "dropped_extreme" in ex.batch.fit_gev(broken.to_frame()).notes.iloc[0]
+
+
+def test_weekly_readings_in_the_early_years_are_gaps_and_no_schedule():
+    rain = ex.simulate.daily_record("seasonal rain", 40, rng=0)
+    report = ex.analyze(rain.where((rain.index.year > 2005) | (np.arange(len(rain)) % 7 == 0)))
+    assert report.checks.raised["gaps"].startswith("54% ")
+    two_year = report.return_level(2)
+    assert two_year.low < ex.simulate.true_level("seasonal rain", 2) < two_year.high

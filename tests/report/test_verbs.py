@@ -118,3 +118,14 @@ def test_the_limits_of_annual_maxima_match_a_grid(years, shape, prior):
     ]
     assert below == pytest.approx([0.025, 0.5, 0.975], abs=0.01)
     assert below[::2] == pytest.approx([0.025, 0.975], abs=0.004)
+
+
+def test_short_recurrences_have_a_predictive_level_or_a_warning():
+    wind = ex.simulate.daily_record("wind", 40, rng=0)
+    report = ex.analyze(wind, recurrence=True)
+    levels = report.return_level([0.1, 0.25])
+    assert (
+        np.abs(report.predictive_return_level([0.1, 0.25]) - levels.estimate) < (levels.high - levels.low) / 2
+    ).all()
+    with pytest.warns(ex.ExtremalWarning, match="rests on no data"):
+        report.return_level(0.001)

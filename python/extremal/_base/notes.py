@@ -42,9 +42,8 @@ _WORDING = {
     "impossible_event": "the event lies beyond the fitted endpoint in both climates, so it has no "
     "probability ratio. If it is not in the data, fit again with it",
     "atom": "{count:.0f} of the {total:.0f} block extremes are exactly {value:g}, which no GEV "
-    "allows. If that "
-    "is a bound, such as no flow, pass atom={value:g}; if it is the end of the gauge's range, the "
-    "fit is wrong",
+    "allows. If that is a bound, such as no flow, pass atom={value:g} or, to analyze, bound={value:g}; "
+    "if it is the end of the gauge's range, the fit is wrong",
     "infinite_mean": "{name} or its far limit is infinite, because the shape or its upper limit reaches 1, "
     "where a tail has no mean. Quote a quantile instead",
     "shape_prior": "the {count:.0f} values away from the atom give no estimate of the shape, so it "

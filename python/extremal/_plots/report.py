@@ -125,7 +125,8 @@ def _plot_chances(report: Report, ax: Axes) -> None:
     ax.plot([0, 1], [0, 1], color=MODEL, linewidth=1)
     # Of tied values, such as dry years, the first has the chance of reaching any of them.
     distinct, firsts = np.unique(values, return_index=True)
-    ax.plot(report.exceedance_probability(distinct).estimate, 1 / periods[firsts], **POINTS)
+    chances = -np.expm1(-1 / periods) if report.recurrence else 1 / periods
+    ax.plot(report.exceedance_probability(distinct).estimate, chances[firsts], **POINTS)
     ax.set(xlabel="Model chance in a year", ylabel="Observed chance", title="Probability plot")
 
 

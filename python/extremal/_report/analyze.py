@@ -10,10 +10,11 @@ from .._base.arrays import finite
 from .._base.notes import announce
 from .._base.running import resampling
 from .._base.types import Data, Duration, Labels, Rng, Tail
+from .._fit.quantities import return_levels
 from .._gate.record import read_site
 from .._model.history import History
 from .._model.prior import Prior
-from .._selection.averaged import Averaged
+from .._selection.averaged import ANYWHERE, Averaged
 from .._series.extremogram import Extremogram, storm_length_of
 from .._series.windows import Aggregate, with_windowed_values
 from .evidence import record_trace, report_selection
@@ -100,7 +101,9 @@ def analyze(
     _core.check_recipe(recipe)
     run = resampling(REPLICATES, rng, workers, site=site)
     averaged = Averaged.of(request, terms, recipe, options.for_core(terms, request.reading.sign), run)
-    announce(averaged.notes)
+    levels, on_levels = averaged.noted_answer(return_levels(averaged, options.return_periods, ANYWHERE), 0.95)
+    notes = [*averaged.notes, *on_levels]
+    announce(notes)
     outcome = averaged.outcome
     designed_rows = request.reading.observed_positions() if averaged.has_covariates else None
     if outcome["windowed"] is not None:
@@ -121,9 +124,9 @@ def analyze(
         storm_length=storm_length_of(reach, is_dated)
         if reach is not None and (extremogram or reach)
         else None,
-        levels=averaged.return_level(options.return_periods, 0.95),
+        levels=levels,
         checks=report_checks(request, averaged, options, has_times=times is not None),
-        notes=dict(averaged.notes),
+        notes=dict(notes),
         history=history,
         conditions=describe_conditions(averaged, at, designed_rows),
         bound=None if outcome["bound"] is None else reading.sign * outcome["bound"]["level"] + 0.0,

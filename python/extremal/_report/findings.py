@@ -68,8 +68,9 @@ _IF_RAISED = {
     "to {without:.4g}, or further. If you know the tail's shape from similar sites, pass that as prior=.",
     "pause": "The list has no event for {years:.1f} years, which count as calm. If the gauge was off, the "
     "levels are too mild: pass obs_per_year=, the number of events in an observed year.",
-    "limit": "The most extreme value, {value:g}, recurs {count:.0f} times. If it is the end of the gauge's "
-    "range, the levels are too mild; if it is a true bound, such as no flow, pass bound={value:g}.",
+    "limit": "The most extreme value, {value:g}, recurs {count:.0f} times. If it is a true bound, pass "
+    "bound={value:g}. If it is the end of the gauge's range, the levels are too mild; bound={value:g} mends "
+    "those short of it, and the record cannot tell those beyond.",
     "sign": "The interval for a period of {period:g} crosses zero, which the record never does. If the "
     "variable cannot, pass bound=0.",
 }

@@ -111,4 +111,9 @@ class AnalyzeOptions(NamedTuple):
         if self.bound is None:
             return None
         is_infinite = isinstance(self.bound, (float, np.floating)) and math.isinf(self.bound)
+        if is_infinite and sign * self.bound < 0:
+            raise DataError(
+                f"bound={self.bound} lies on the side away from the extremes; to lift the bound, pass "
+                f"bound={-self.bound}"
+            )
         return math.inf if is_infinite else sign * number("bound", self.bound) + 0.0

@@ -204,7 +204,10 @@ class Report(Result):
         return PlottingPositions(periods[shown], sign * ordered[shown])
 
     def historical_positions(self) -> HistoricalPositions:
-        """The periods of the history's floods by their ranks among all the years, with their ranges."""
+        """The periods of the history's floods by their ranks among all the years, with their ranges.
+
+        They are empty under covariates, since floods of different climates have no common rank.
+        """
         if self.history is None:
             return historical_positions(np.empty(0), 1.0, None, None)
         others, atom, history = self._ranked_years()

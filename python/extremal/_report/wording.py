@@ -39,8 +39,6 @@ def name_maxima(outcome: _wire.Report, tail: Tail) -> str:
 
 def describe_data(request: Request, outcome: _wire.Report) -> str:
     parts = [_describe_record(request, outcome)]
-    if request.args.history is not None:
-        parts.append(f"with {request.args.history._describe()}")
     if outcome["bridged"]:
         parts.append(
             f"with {outcome['bridged']:,} missing values bridged by straight lines within the windows"
@@ -49,6 +47,8 @@ def describe_data(request: Request, outcome: _wire.Report) -> str:
         level = request.reading.sign * atom["level"] + 0
         among = "them" if isinstance(request.sampling, _wire.GivenRows) else f"its {atom['total']} years"
         parts.append(f"{atom['ties']} of {among} at the atom {level:g}")
+    if request.args.history is not None:
+        parts.append(f"with {request.args.history._describe()}")
     return ", ".join(parts)
 
 
@@ -119,7 +119,8 @@ def _describe_average(outcome: _wire.Report, tail: Tail, has_covariates: bool) -
     sizes = f"{parts[0]['size']:,} to {parts[-1]['size']:,} peaks"
     thresholds = f"{len(parts)} thresholds from {first:.4g} to {last:.4g} ({sizes})"
     if len(parts) == 1:
-        thresholds = f"the threshold {first:.4g} ({parts[0]['size']:,} peaks)"
+        sizes = f"{parts[0]['size']:,} peaks"
+        thresholds = f"the threshold {first:.4g} ({sizes})"
     if has_covariates:
         thresholds = f"{len(parts)} regression quantile(s) of the storm peaks ({sizes})"
     with_maxima = (

@@ -152,13 +152,18 @@ class Averaged:
             covariates = given_row(self.terms, covariates, "covariates")
         return scenario_at(self.terms, covariates, np.zeros(1))
 
-    def _answer(self, query: Query, confidence_level: float, unsaid: Iterable[str] = ()) -> Estimate[Any]:
+    def noted_answer(self, query: Query, confidence_level: float) -> tuple[Estimate[Any], list[Note]]:
         confidence = fraction("confidence_level", confidence_level)
         mixture = self.outcome["mixture"]
         answers = _core.answer_mixture(mixture, self.nodes, self._context, query.questions, confidence)
-        announce(_worded(note) for note in answers["notes"] if note["flag"] not in unsaid)
         values = answers["values"].reshape(*query.shape, 3)
-        return estimate_of(values, confidence_level, "averaged", query.name, **query.at)
+        estimate = estimate_of(values, confidence_level, "averaged", query.name, **query.at)
+        return estimate, [_worded(note) for note in answers["notes"]]
+
+    def _answer(self, query: Query, confidence_level: float, unsaid: Iterable[str] = ()) -> Estimate[Any]:
+        estimate, notes = self.noted_answer(query, confidence_level)
+        announce(note for note in notes if note.flag not in unsaid)
+        return estimate
 
     def return_level(
         self, period: ArrayLike, confidence_level: float, covariates: Data = None, unsaid: Iterable[str] = ()

@@ -24,6 +24,8 @@ def with_window(
         if aggregate != "mean":
             raise DataError(f"aggregate={aggregate!r} needs a window, such as window='3D'")
         return reading
+    if not span.length:
+        raise DataError("window must be longer than 0; leave it out for the values themselves")
     length = name_ticks(span.length, "-") if isinstance(span, _wire.Ticks) else f"{span.length:g}-step"
     return dataclasses.replace(
         reading,

@@ -12,6 +12,7 @@ from .. import _core, _wire
 from .._analysis.recipes import designed_by_row
 from .._analysis.requests import Request, beside_history
 from .._base.arrays import finite
+from .._base.errors import DataError
 from .._base.extras import is_instance
 from .._base.memory import require_memory
 from .._base.options import fraction, listed
@@ -156,6 +157,10 @@ def _pooled(
     options = options._replace(tail=request.reading.tail)
     if isinstance(request.sampling, _wire.PeakRule):
         reading = request.reading
+        if request.sampling.run_length is not None:
+            raise DataError(
+                "an ensemble is pooled by its annual extremes, which need no storm_length; leave it out"
+            )
         data = block_maxima(
             data,
             dim=time,

@@ -180,10 +180,14 @@ impl Year<'_> {
         const TOLERANCE: f64 = 1e-9;
         /// Enough for a doubling stride to cross the range of a float.
         const MOST_STEPS: usize = 2200;
+        // A node whose lower endpoint lies above the level has infinitely many storms, and must not outweigh the rest.
+        let most_storms = (4.0 * frequency).max(1.0);
         let excess = |x: f64| match counting {
             Counting::Years => self.mixture.mean(self.chances(x, 1.0)) / -(-frequency).exp_m1() - 1.0,
-            // A node whose lower endpoint lies above the level has infinitely many storms.
-            Counting::Storms => (self.mixture.mean(self.frequencies(x, counting)) / frequency - 1.0).min(1.0),
+            Counting::Storms => {
+                let storms = self.frequencies(x, counting).into_iter().map(|storms| storms.min(most_storms));
+                self.mixture.mean(storms) / frequency - 1.0
+            }
         };
         // The chance jumps at an atom and at a bound, where a root finder would only come near.
         let jumps = self

@@ -79,6 +79,9 @@ impl Question for IntensityChange {
     fn at_nodes(&self, year: &Year, context: &Context) -> Result<Vec<f64>> {
         let level = self.0.oriented(context)?;
         let event = year.to_model(level);
+        if year.mixture.bound.is_some_and(|bound| level > bound.level) {
+            return Ok(vec![f64::NAN; year.mixture.weights.len()]);
+        }
         let factual = year.under(&self.0.scenario.row(FACTUAL))?;
         let counterfactual = year.under(&self.0.scenario.row(COUNTERFACTUAL))?;
         let (from, to) = (&factual.parts[0], &counterfactual.parts[0]);

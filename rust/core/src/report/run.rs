@@ -124,9 +124,13 @@ impl<'a> Reporter<'a> {
                 .map(|covariates| covariates.trend(self.options.at.as_ref(), spec.scaling && !is_logged)),
         };
         let (mut mixture, components) = averaging.mix(&mut basis, self.replicates, runner)?;
-        if self.options.counting == Counting::Storms && basis.route == Route::Maxima {
-            // A level can be asked for that every year passes, of which the maxima say nothing.
-            mixture.floor = maxima.years.iter().map(|year| year.value).reduce(f64::min);
+        if self.options.counting == Counting::Storms {
+            // A level can be asked for that every year passes, and that lies short of all that was fitted.
+            mixture.floor = match basis.route {
+                Route::Maxima => maxima.years.iter().map(|year| year.value).reduce(f64::min),
+                Route::Peaks if covariates.is_none() => Some(components[0].value),
+                _ => mixture.floor,
+            };
         }
         if ladder.is_some() && basis.route == Route::Maxima {
             basis.peaks = maxima.years.iter().map(|year| year.row).collect();
@@ -214,7 +218,7 @@ impl<'a> Reporter<'a> {
         let covariates = Covariates::of(record, spec, None)?;
         let mut basis = if !spec.history().is_empty() {
             Basis::of_maxima(Some(Fallback::History))
-        } else if bounds.atom.is_some() {
+        } else if bounds.atom.is_some() || bounds.censors_atom {
             Basis::of_maxima(Some(Fallback::Atom))
         } else {
             let is_seasonal = covariates.as_ref().is_some_and(|covariates| covariates.is_seasonal);

@@ -1,6 +1,6 @@
 //! How long one site was observed, in each month of the year.
 
-use super::calendar::{Calendar, Season};
+use super::calendar::{Calendar, DAY, Season};
 use super::schedule::{Spacing, spans, weekly_duty};
 use super::timeline::{SHORTEST_MONTH, Timeline};
 
@@ -8,6 +8,8 @@ use super::timeline::{SHORTEST_MONTH, Timeline};
 const SHORTEST_SEASONAL_RECORD: f64 = 1.2;
 /// Missing values may follow a weekly schedule only if they are at least this share: one day in seven.
 const LEAST_SCHEDULED_SHARE: f64 = 0.1;
+/// A schedule that fills less of the week than this sees far fewer extremes than a full record does.
+const WORKING_WEEK: f64 = 0.6;
 /// Months are observed unevenly if they differ by more years than the record's two ends can explain,
 const UNEVEN_YEARS: f64 = 1.5;
 /// and by more than this share, which scattered gaps do not reach.
@@ -53,6 +55,7 @@ impl Observed {
             }),
             false => 1.0,
         };
+        let duty = if duty < WORKING_WEEK && has_unbroken_weeks(timeline, values) { 1.0 } else { duty };
         let months = months_of_year(timeline, calendar, values);
         let total = months.iter().map(|month| month.observed).sum::<f64>() / duty;
         let mut season = months.map(|month| month.observed > 0.0);
@@ -110,6 +113,15 @@ impl Observed {
             .reduce(f64::min)
             .filter(|&years| years < floor)
     }
+}
+
+/// Whether a good part of the values lie in runs too long for any weekly schedule, so that the other times are gaps.
+fn has_unbroken_weeks(timeline: &Timeline, values: &[f64]) -> bool {
+    /// A holiday on which the gauge was read all the same makes a few such runs.
+    const LEAST_SHARE: f64 = 0.25;
+    let runs = || values.split(|x| x.is_nan()).map(<[f64]>::len);
+    let is_long = |&length: &usize| length > 1 && length as f64 * timeline.step > 14.0 * DAY;
+    runs().filter(is_long).sum::<usize>() as f64 > LEAST_SHARE * runs().sum::<usize>() as f64
 }
 
 /// The share of the time that values on a finer grid fill, if they stand apart and keep to a schedule
