@@ -43,6 +43,8 @@ class Dates(NamedTuple):
 class Times(NamedTuple):
     length: int
     dates: Dates | None = None
+    are_events: bool = False
+    """Whether the user says so. Otherwise the dates show it."""
 
 
 class Window(NamedTuple):
@@ -69,6 +71,10 @@ class Sites(NamedTuple):
     rows_per_year: float | None
     window: Window | None = None
     labels: BlockLabels | None = None
+    years: float | None = None
+    """How long each site was observed, if that is stated."""
+    is_selected: bool = False
+    """Whether each site's least extreme value stands for the times that where= leaves out."""
 
 
 # Samples
@@ -486,6 +492,8 @@ class Schedule(TypedDict):
     step: float
     after_gaps: Integers
     observed: float
+    steps: list[float]
+    """The sampling interval of each stretch that has one."""
 
 
 class Extraction(TypedDict):

@@ -149,8 +149,8 @@ def test_axes_ranks_and_unequal_lengths():
     }
     rows[3, 0, 0] = rows[3, 0, 0, ::-1]
     assert ex.batch.select_r(rows, rng=0)["status"][0, 0] == "invalid"
-    with pytest.raises(ex.DataError, match="'year'"):
-        ex.batch.fit_gev(pd.DataFrame(rows[:, 0, :, 0]).assign(year=range(1990, 2020)))
+    table = pd.DataFrame(rows[:, 1, :, 0]).assign(year=range(1990, 2020))
+    assert_array_equal(ex.batch.fit_gev(table)["shape"], shapes[1])
 
 
 def test_extraction_equals_single_extraction():

@@ -105,7 +105,19 @@ def test_a_batch_takes_every_option_of_one_site():
     of_one = set(inspect.signature(ex.analyze).parameters)
     assert of_one - set(inspect.signature(ex.batch.analyze).parameters) == {"site"}
     tried = {name for options in OPTIONS.values() for name in options}
-    assert of_one - tried == {"data", "times", "obs_per_year", "return_periods", "rng", "workers", "site"}
+    assert of_one - tried == {
+        "data",
+        "times",
+        "obs_per_year",
+        "return_periods",
+        "rng",
+        "workers",
+        "site",
+        "rows",
+        "years",
+        "value",
+        "where",
+    }
 
 
 @pytest.mark.parametrize(

@@ -94,7 +94,6 @@ def with_row(index, row):
         (with_row(7, ROWS[7, ::-1]), "row 7"),
         (with_row(9, ROWS[9, [0, 2, 1, 3]]), "row 9"),
         (np.column_stack([np.arange(1950, 1990), ROWS / 1000]), "column 0"),
-        (pd.DataFrame(ROWS).assign(year=np.arange(1950, 1990)), "'year'"),
         ([*MAXIMA[:5], "Eqp", "Ice"], "text.*Eqp.*position 5"),
         ([*MAXIMA[:6], -np.inf], "infinite.*position 6"),
         ([3.0] * 20, "constant"),

@@ -175,7 +175,7 @@ def test_a_total_without_a_name():
 @cases(
     summary=(lambda: DAILY.groupby(DAYS.year).agg(["max", "mean"]), "summary"),
     dates=(lambda: np.c_[PACKED, VALUES], "year or an index"),
-    dataset=(lambda: GRID.to_dataset(name="flow"), "variables"),
+    dataset=(lambda: xr.Dataset({"flow": GRID, "stage": GRID}), "variables"),
 )
 def test_tables_that_are_not_the_r_largest(case):
     make, message = case

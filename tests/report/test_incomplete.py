@@ -78,7 +78,7 @@ def test_half_years_have_the_root_of_the_law_of_a_year():
     shares = np.where(is_halved, 0.5, 1)
     assert is_halved.sum() >= 3
     # A history that says nothing sends the record to its annual maxima alone.
-    history = ex.History({}, [(1, 1, 1e3)])
+    history = ex.History({}, [(1, 1, 200)])
     report = ex.analyze(values.ravel(), obs_per_year=360, shape=0, history=history)
 
     loc, log_scale = np.meshgrid(np.linspace(19, 25, 300), np.linspace(0, 1.5, 300))

@@ -281,7 +281,7 @@ def test_a_missing_code_in_a_real_record_is_named():
 def test_a_list_of_events_is_not_mistaken_for_a_record_in_silence():
     flow = daily("1950")
     for events in (flow[flow > 1], flow[flow > 4.5]):
-        with pytest.warns(ex.ExtremalWarning, match="not observed.*obs_per_year"):
+        with pytest.warns(ex.ExtremalWarning, match="not observed.*rows='events'"):
             ex.fit_gpd(events, 5)
         assert ex.fit_gpd(events, 5, obs_per_year=len(events) / 60).rate == pytest.approx(
             ex.fit_gpd(flow, 5).rate, rel=1e-3

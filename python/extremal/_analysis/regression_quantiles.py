@@ -1,6 +1,6 @@
 """Thresholds that follow covariates, by quantile regression (Koenker and Bassett, 1978)."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 
 import numpy as np
 from scipy import optimize
@@ -8,9 +8,10 @@ from scipy import optimize
 from .._base.errors import DataError, FitError
 from .._base.extras import import_extra, is_instance
 from .._base.options import fraction
-from .._base.types import Data, Floats
+from .._base.types import Data, Floats, Rows
 from .._gate.reading import Reading, as_series
 from .._gate.record import read_site
+from .._gate.statement import Statement
 from .._model.covariates import CovariateTable
 from .._model.designs import from_formula, orthonormal_map
 from .requests import series_rows
@@ -19,7 +20,16 @@ from .requests import series_rows
 _ON_CURVE = 1e-9
 
 
-def varying_threshold(data: Data, q: float, formula: str, *, covariates: Data = None) -> Data:
+def varying_threshold(
+    data: Data,
+    q: float,
+    formula: str,
+    *,
+    covariates: Data = None,
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+) -> Data:
     """The q quantile of the data as a function of covariates: a threshold that is passed at a steady rate.
 
     It gives one level for each value, as a Series or a DataArray if the data are one, and NaN where
@@ -41,7 +51,7 @@ def varying_threshold(data: Data, q: float, formula: str, *, covariates: Data = 
     0.05
     """
     share = fraction("q", q)
-    record = read_site(data)
+    record = read_site(data, stated=Statement(rows, years, value))
     if record.source is not None:
         raise DataError("data must be the series itself, not its Blocks or Peaks")
     reading = as_series(record, None)

@@ -95,7 +95,12 @@ def for_blocks(
         record, r, tail, blocks_per_year, storm_length, of_series=of_series, name=name
     )
     request = Request(reading, sampling, args)
-    return request if args.history is None else beside_history(request)
+    if args.history is not None:
+        return beside_history(request)
+    is_annual = (
+        isinstance(sampling, _wire.GivenRows) and (reading.rows_per_year or sampling.per_year or 1) == 1
+    )
+    return with_block_labels(request) if is_annual and record.labels is not None else request
 
 
 def beside_history(request: Request) -> Request:
@@ -225,10 +230,16 @@ def one_threshold(threshold: Data, reading: Reading) -> _wire.Levels | _wire.Var
 def series_rows(reading: Reading, positions: Integers) -> RowAlignment:
     """The user's rows at these positions. Those of Peaks are the peaks, or else their series' rows."""
     record = reading.record
-    first_month = record.source._first_month if isinstance(record.source, Blocks) else None
-    rows = RowAlignment(reading.user_length, reading.user_rows(positions), record.labels, first_month)
+    first_month = record.source._first_month if isinstance(record.source, Blocks) else reading.first_month
+    season = reading.season
+    crosses = season is not None and season[0] and season[-1] and not all(season)
+    if season is not None and crosses and not first_month:
+        first_month = 12 - season[::-1].index(False)
+    rows = RowAlignment(
+        reading.user_length, reading.user_rows(positions), record.labels, first_month, None, crosses
+    )
     if reading.taken is None:
         return rows
     peaks = np.array(reading.taken.positions)
     labels = reading.timeline.times_at(peaks) if reading.timeline.is_dated else None
-    return RowAlignment(len(peaks), np.searchsorted(peaks, positions), labels, within=rows)
+    return RowAlignment(len(peaks), np.searchsorted(peaks, positions), labels, first_month, rows, crosses)

@@ -124,7 +124,10 @@ def as_measured(array: NDArray[np.generic], length: int) -> Floats:
 
 
 def _with_mask(data: Data) -> Data:
-    """NumPy's own conversion would drop the masks of a netCDF variable, or of a list of masked rows."""
+    """NumPy's own conversion would drop the masks of a lazy array, of a netCDF variable, or of a list of
+    masked rows."""
+    if is_instance(data, "dask.array", "Array"):
+        return data.compute()
     if is_instance(data, "netCDF4", "Variable"):
         return data[:]
     if isinstance(data, (list, tuple)) and any(isinstance(item, np.ma.MaskedArray) for item in data):

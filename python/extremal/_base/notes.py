@@ -30,7 +30,7 @@ _WORDING = {
     "times. Pass run_length=, such as '3D', or run_length=0 to keep them",
     "seasonal_blocks": "each value is taken as the extreme of its own block, but the time of year explains "
     "{explained:.0%} of their ranks, so one GEV cannot suit them all. Fit block_maxima(data) for annual "
-    "extremes, or pass blocks_per_year= to keep these",
+    "extremes, or pass blocks_per_year= to a fit to keep these",
     "gaps_in_season": "{count:.0f} of the {total:.0f} years that were kept lack much of the season in which "
     "the extremes come, so theirs are too mild. Use block_maxima with a higher min_coverage=, or with "
     "months=",
@@ -58,6 +58,18 @@ _WORDING = {
     "dropped_extreme": "the value {value:g} at {row} is one of the most extreme, but its block is dropped "
     "with only {coverage:.0%} of its time observed, so levels from the others may be far too mild. analyze "
     "counts incomplete years, and block_maxima with a lower min_coverage= keeps the block",
+    "ambiguous_rows": "these {count:.0f} rows lie scattered over {span:.0f} years, and are taken as annual "
+    "maxima with the other years missing. If they are, pass rows='maxima'; if the other years had no such "
+    "event, pass rows='events' to analyze or fit_gpd",
+    "historic_floods": "the first {count:.0f} value(s), from {first:.0f} on, are among the most extreme and "
+    "stand long before the others, which begin in {gauged:.0f}. If they were noted because they were great, "
+    "they raise every level: drop them, and pass them as history=History(floods, periods) to analyze or "
+    "fit_gev",
+    "history_unit": "the history reaches {value:g}, out of all proportion to the gauged {gauged:g}. Check "
+    "that both are in one unit",
+    "accumulated": "the series rises {rises:.0f} times for {falls:.0f} falls, as a total that accumulates "
+    "until it is reset does. If it is one, take the amount in each step: its difference, or the value itself "
+    "just after a reset",
     "ranks_misfit": "the columns do not behave as the most extreme values of each block: the steps between "
     "them are far too even (their coefficient of variation is {variation:.2f}, not 1). If they are "
     "durations or sites, fit one column at a time or use extremal.batch",
@@ -80,10 +92,10 @@ _WORDING = {
     "The record is too short to bound it",
     "far_level": "the level {level:.4g} lies far beyond the record, whose most extreme value is {record:g}, "
     "and rests on the fitted shape alone. Steady the shape with prior=Prior(shape=scipy.stats.beta(9, 6, "
-    "loc=-0.5)) or method='lmoments', or ask for a shorter period",
+    "loc=-0.5)), or ask for a shorter period",
     "impossible_sign": "the level {level:.4g} lies beyond zero, which the record never passes (its most "
     "extreme value is {record:g}). If the quantity cannot pass zero, as a flow cannot, take the level as 0, "
-    "or pass atom=0, which keeps every level to its side of it",
+    "or use analyze with bound=0",
     "below_threshold": "a period is shorter than that of the threshold, where the model says nothing",
 }
 # Above this a code is a fill value, of which three digits say enough.

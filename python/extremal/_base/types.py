@@ -24,6 +24,7 @@ Duration: TypeAlias = Any
 Rng: TypeAlias = Any
 """Anything that numpy.random.default_rng takes."""
 
+Rows: TypeAlias = Literal["series", "events", "maxima", "largest"]
 Tail: TypeAlias = Literal["upper", "lower"]
 Family: TypeAlias = Literal["gev", "gpd"]
 Rounding: TypeAlias = float | Literal["auto"]

@@ -28,7 +28,7 @@ from .._base.results import (
 )
 from .._base.types import Axes, Data, FloatOrArray, Floats, Frame
 from .._distributions.base import evaluate
-from .._fit.attribution import Attribution, Climates, attribution_questions
+from .._fit.attribution import Attribution, Climates, attribution_questions, warn_of_fixed_rate
 from .._fit.fitted_model import FittedModel
 from .._fit.intervals import EXPECTED_OF_CURVES
 from .._fit.losses import loss_measures, maximum_means
@@ -368,6 +368,7 @@ class Posterior(FittedModel):
         """How much likelier, and how much more intense, event is in one climate: posterior medians."""
         climates = Climates.of(self._inputs.terms, factual, counterfactual)
         query = attribution_questions(self._inputs, event, climates)
+        warn_of_fixed_rate(self._inputs.spec.family)
         return Attribution._of(self, query, climates, self._medians(query, confidence_level))
 
     def endpoint(

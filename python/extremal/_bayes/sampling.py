@@ -1,11 +1,14 @@
 """Sampling the posteriors of the GEV and the GPD."""
 
+from collections.abc import Hashable
+
 from .._analysis.requests import Request, for_blocks, for_peaks, one_threshold, series_for_peaks
 from .._analysis.site import only_candidate
 from .._base.options import require_int
 from .._base.running import reporting, resampling
-from .._base.types import Data, Duration, Progress, Rng, Rounding, Tail
+from .._base.types import Data, Duration, Progress, Rng, Rounding, Rows, Tail
 from .._gate.record import read_site
+from .._gate.statement import Statement
 from .._model.args import Links, ModelArgs, Parameter
 from .._model.history import History
 from .._model.prior import Prior
@@ -47,6 +50,10 @@ def bayes_gev(
     rng: Rng = None,
     workers: int | None = None,
     progress: Progress = False,
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+    where: Data = None,
 ) -> Posterior:
     """Sample the posterior of a GEV, for block maxima or the r largest of each block.
 
@@ -75,7 +82,13 @@ def bayes_gev(
         history=history,
         atom=atom,
     )
-    request = for_blocks(read_site(data, ranks=True), args, r, tail, blocks_per_year)
+    request = for_blocks(
+        read_site(data, ranks=True, stated=Statement(rows, years, value, where)),
+        args,
+        r,
+        tail,
+        blocks_per_year,
+    )
     return _sample(request, draws, chains, rng, workers, progress)
 
 
@@ -97,6 +110,10 @@ def bayes_gpd(
     rng: Rng = None,
     workers: int | None = None,
     progress: Progress = False,
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+    where: Data = None,
 ) -> Posterior:
     """Sample the posterior of a GPD.
 
@@ -111,6 +128,8 @@ def bayes_gpd(
     args = ModelArgs(
         "gpd", None, scale, shape, covariates, links, Prior() if prior is None else prior, "mle", rounding
     )
-    reading = series_for_peaks(read_site(data), tail, obs_per_year)
+    reading = series_for_peaks(
+        read_site(data, stated=Statement(rows, years, value, where)), tail, obs_per_year
+    )
     request = for_peaks(reading, args, one_threshold(threshold, reading), run_length)
     return _sample(request, draws, chains, rng, workers, progress)

@@ -10,10 +10,10 @@ import numpy as np
 from .. import _wire
 from .._base.arrays import is_sequence
 from .._base.drawing import draw
-from .._base.errors import DataError
+from .._base.errors import DataError, warn
 from .._base.options import number
 from .._base.results import Estimate, Result, estimate_of, frame, table
-from .._base.types import Axes, Data, Floats, Frame
+from .._base.types import Axes, Data, Family, Floats, Frame
 from .._model.terms import Term
 from .quantities import Query, Subject, exceedance_probabilities
 
@@ -60,6 +60,15 @@ def one_row(terms: tuple[Term, ...], given: Data, name: str) -> tuple[Data, tupl
     if any(len(row) != 1 for row in rows):
         raise DataError(f"{name} must be one row of covariates")
     return given, rows
+
+
+def warn_of_fixed_rate(family: Family) -> None:
+    if family == "gpd":
+        warn(
+            "a GPD holds the rate of exceedances the same in both climates, and compares only their sizes. "
+            "To let them come more often too, use fit_point_process or analyze",
+            "fixed_rate",
+        )
 
 
 def attribution_questions(subject: Subject, event: float, climates: Climates) -> Query:

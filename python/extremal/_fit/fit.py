@@ -21,7 +21,7 @@ from .._base.types import Axes, Data, Floats, Frame, Progress, Rng
 from .._distributions.gev import GEV
 from .._distributions.gpd import GPD
 from .._wire import Run, Scenario
-from .attribution import Attribution, Climates, attribution_questions
+from .attribution import Attribution, Climates, attribution_questions, warn_of_fixed_rate
 from .bands import Bands, bands
 from .fitted_model import FittedModel
 from .intervals import (
@@ -307,6 +307,7 @@ class Fit(FittedModel):
         """How much likelier, and how much more intense, event is in one climate than in another."""
         climates = Climates.of(self._inputs.terms, factual, counterfactual)
         query = attribution_questions(self._inputs, event, climates)
+        warn_of_fixed_rate(self._inputs.spec.family)
         options = IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress, site)
         return Attribution._of(self, query, climates, self._answer(query, options))
 

@@ -1,13 +1,16 @@
 """Fitting the GEV."""
 
+from collections.abc import Hashable
+
 import numpy as np
 
 from .._analysis.requests import for_blocks
 from .._base.errors import warn
 from .._base.options import one_of
-from .._base.types import Data, Rounding, Tail
+from .._base.types import Data, Rounding, Rows, Tail
 from .._gate.record import read_site
 from .._gate.runs import read_runs
+from .._gate.statement import Statement
 from .._model.args import Estimator, Links, ModelArgs, Parameter
 from .._model.history import History
 from .._model.prior import Prior
@@ -36,6 +39,10 @@ def fit_gev(
     tail: Tail | None = None,
     history: History | None = None,
     atom: float | None = None,
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+    where: Data = None,
 ) -> Fit:
     """Fit the GEV to block maxima, or to the r largest values of each block.
 
@@ -68,7 +75,15 @@ def fit_gev(
         history=history,
         atom=atom,
     )
-    return fit_request(for_blocks(read_site(data, ranks=True), args, r, tail, blocks_per_year))
+    return fit_request(
+        for_blocks(
+            read_site(data, ranks=True, stated=Statement(rows, years, value, where)),
+            args,
+            r,
+            tail,
+            blocks_per_year,
+        )
+    )
 
 
 def fit_gev_marginal(

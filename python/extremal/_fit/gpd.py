@@ -1,9 +1,12 @@
 """Fitting the generalised Pareto distribution."""
 
+from collections.abc import Hashable
+
 from .._analysis.requests import for_peaks, one_threshold, series_for_peaks
 from .._base.options import one_of
-from .._base.types import Data, Duration, Rounding, Tail
+from .._base.types import Data, Duration, Rounding, Rows, Tail
 from .._gate.record import read_site
+from .._gate.statement import Statement
 from .._model.args import Estimator, Links, ModelArgs, Parameter
 from .._model.prior import Prior
 from .fit import Fit, fit_request
@@ -23,6 +26,10 @@ def fit_gpd(
     obs_per_year: float | None = None,
     prior: Prior | None = None,
     tail: Tail | None = None,
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+    where: Data = None,
 ) -> Fit:
     """Fit the GPD to the excesses over a threshold.
 
@@ -37,5 +44,7 @@ def fit_gpd(
     """
     one_of("method", method, Estimator)
     args = ModelArgs("gpd", None, scale, shape, covariates, links, prior, method, rounding)
-    reading = series_for_peaks(read_site(data), tail, obs_per_year)
+    reading = series_for_peaks(
+        read_site(data, stated=Statement(rows, years, value, where)), tail, obs_per_year
+    )
     return fit_request(for_peaks(reading, args, one_threshold(threshold, reading), run_length))

@@ -1,6 +1,7 @@
 """The tail estimator of Pickands (1975)."""
 
 import dataclasses
+from collections.abc import Hashable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,10 +11,11 @@ from .._analysis.requests import series_for_peaks
 from .._base.arrays import as_floats, require_all
 from .._base.options import require_int, sign_of
 from .._base.results import SHAPE_NOTE, Result, scalar_or_array, table
-from .._base.types import Data, FloatOrArray, Floats, Tail
+from .._base.types import Data, FloatOrArray, Floats, Rows, Tail
 from .._distributions.base import evaluate
 from .._gate.findings import screened
 from .._gate.record import read_site
+from .._gate.statement import Statement
 from .._series.peaks import Peaks
 
 
@@ -66,7 +68,16 @@ class Pickands(Result):
         )
 
 
-def pickands(data: Data, *, m: int | None = None, tail: Tail | None = None) -> Pickands:
+def pickands(
+    data: Data,
+    *,
+    m: int | None = None,
+    tail: Tail | None = None,
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+    where: Data = None,
+) -> Pickands:
     """Estimate a tail from three order statistics, with Pickands' own choice of how many to use.
 
     By default m is the smallest that brings the fitted tail closest to the empirical one. Any m
@@ -83,7 +94,7 @@ def pickands(data: Data, *, m: int | None = None, tail: Tail | None = None) -> P
     >>> round(ex.pickands(ex.GPD(0, 1, 0.5).rvs(100_000, rng=0)).shape, 1)
     0.5
     """
-    reading = series_for_peaks(read_site(data), tail)
+    reading = series_for_peaks(read_site(data, stated=Statement(rows, years, value, where)), tail)
     values = screened(reading)
     found = _core.pickands(values, None if m is None else require_int("m", m))
     source = reading.record.source

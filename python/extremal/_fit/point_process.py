@@ -1,6 +1,7 @@
 """Fitting the point process of the peaks over a threshold."""
 
 import dataclasses
+from collections.abc import Hashable
 from typing import cast
 
 from .. import _core, _wire
@@ -9,9 +10,10 @@ from .._analysis.requests import for_peaks, one_threshold, series_for_peaks
 from .._analysis.site import run_site
 from .._base.errors import DataError
 from .._base.notes import announce
-from .._base.types import Data, Duration, Rounding, Tail
+from .._base.types import Data, Duration, Rounding, Rows, Tail
 from .._gate.findings import site_notes
 from .._gate.record import read_site
+from .._gate.statement import Statement
 from .._model.args import Links, ModelArgs, Parameter
 from .._model.prior import Prior
 from .fit import Fit
@@ -33,6 +35,10 @@ def fit_point_process(
     obs_per_year: float | None = None,
     prior: Prior | None = None,
     tail: Tail | None = None,
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+    where: Data = None,
 ) -> Fit:
     """Fit the times and the sizes of the peaks over a threshold together (Coles, 2001, chapter 7).
 
@@ -57,7 +63,9 @@ def fit_point_process(
     True
     """
     args = ModelArgs("gev", loc, scale, shape, covariates, links, prior, "mle", rounding, scaling=scaling)
-    reading = series_for_peaks(read_site(data), tail, obs_per_year)
+    reading = series_for_peaks(
+        read_site(data, stated=Statement(rows, years, value, where)), tail, obs_per_year
+    )
     if not reading.has_rate:
         raise DataError("a point process needs the length of a year: pass obs_per_year=, or data with dates")
     levels = one_threshold(threshold, reading)

@@ -20,7 +20,7 @@ _ON_GRID = 1e-4
 
 
 def _observed_terms(reading: Reading, args: ModelArgs) -> tuple[Term, ...]:
-    """The model's terms at every observed time, each of which stands for an equal share of the record."""
+    """The model's terms at every observed time, which the exposure is spread over."""
     series = dataclasses.replace(reading, taken=None)
     if series.timeline.is_dated and series.timeline.schedule["spacing"] == "events":
         raise DataError(
@@ -44,9 +44,13 @@ def as_process(analysis: SiteAnalysis, index: int, args: ModelArgs) -> FitInputs
         terms = _observed_terms(reading, args)
         observed = reading.observed_positions()
         if np.ndim(peaks.threshold) and 2 * len(sources) > len(observed):
+            remedy = (
+                "for minima, pass tail='lower'"
+                if peaks.sign > 0
+                else "for minima it must be a low one, such as the 0.02 quantile"
+            )
             raise DataError(
-                f"{len(sources) / len(observed):.0%} of the values lie beyond this threshold; for "
-                "minima, pass tail='lower'"
+                f"{len(sources) / len(observed):.0%} of the values lie beyond this threshold; {remedy}"
             )
         levels = _thresholds_at(analysis.request, observed, peaks)
         columns = [levels, *_design_columns(terms)]
@@ -54,7 +58,7 @@ def as_process(analysis: SiteAnalysis, index: int, args: ModelArgs) -> FitInputs
             # A seasonal model gives each gap its own weight.
             years = cast(float, analysis.found["years"])
             peaks = dataclasses.replace(peaks, reading=analysis.describe(sample, index, years))
-        firsts, counts = _like_rows(columns)
+        firsts, counts = _like_rows(columns, _core.row_weights(reading.timeline.wire)[observed])
         exposed_above = levels[firsts]
         exposed_blocks = years * counts / counts.sum()
         rows = np.searchsorted(observed, sources)
@@ -91,13 +95,14 @@ def _thresholds_at(request: Request, observed: Integers, peaks: FitInputs) -> Fl
     return np.asarray(levels)
 
 
-def _like_rows(columns: list[Floats]) -> tuple[Integers, Floats]:
-    """One of each kind of row, and how many there are like it. They can share one term of the likelihood."""
+def _like_rows(columns: list[Floats], times: Floats) -> tuple[Integers, Floats]:
+    """One of each kind of row, and the time of all that are like it.
+
+    They can share one term of the likelihood.
+    """
     # Runs first, since sorting every day of a century would cost more than the fit.
     changes = np.logical_or.reduce([column[1:] != column[:-1] for column in columns])
     starts = np.r_[0, np.flatnonzero(changes) + 1]
     rows = np.column_stack([column[starts] for column in columns])
     _, firsts, kinds = np.unique(rows, axis=0, return_index=True, return_inverse=True)
-    return starts[firsts], np.bincount(kinds.ravel(), np.diff(starts, append=len(columns[0]))).astype(
-        np.float64
-    )
+    return starts[firsts], np.asarray(np.bincount(kinds.ravel(), np.add.reduceat(times, starts)), np.float64)

@@ -1,4 +1,4 @@
-"""Columns and rows of a table that are not data."""
+"""What the name or the values of a column or a row say of it."""
 
 import re
 
@@ -14,6 +14,15 @@ _SUMMARY = re.compile(
 )
 _SUM_OR_CENTRE = re.compile(r"totals?|sum|mean|average|avg|median", re.I)
 _DURATION = re.compile(r"(?:^|\D)\d+(?:\.\d+)?[\s_-]*(?:min|minute|h|hr|hour|d|day)s?(?![a-z])", re.I)
+_METADATA = re.compile(
+    r".*[ _](cd|code|flag|qc|qual|quality|attributes)|.?flags?|q[ac]|qual(ity|ifiers?)?|code|symbol|"
+    r"(station|site|stn)([ _.]?(id|no|number))?"
+    r"|(gauge|gage|event|claim|storm)[ _.]?(id|no|number)|id|lat(itude)?|lon(gitude)?|month|day|doy",
+    re.I,
+)
+_ORDINALS = re.compile(
+    r"first|second|third|fourth|fifth|largest|highest|smallest|lowest|max|min|st|nd|rd|th|[\d\W_]"
+)
 # Fewer evenly spaced values than this may be so by chance, unless they count by ones,
 _LEAST_EVEN = 5
 # and fewer whole numbers than this may be nearly consecutive by chance.
@@ -23,7 +32,7 @@ _SHUFFLED_STEP = 1.5
 _ORDERED_STEP = 5
 
 
-def _looks_like_an_index(column: Floats) -> bool:
+def looks_like_an_index(column: Floats) -> bool:
     if len(column) < 3 or not np.isfinite(column).all():
         return False
     if is_packed_dates(column):
@@ -43,12 +52,25 @@ def _looks_like_an_index(column: Floats) -> bool:
     )
 
 
+def is_metadata(name: object) -> bool:
+    """Whether it names a flag, a code or a station, and no measurement."""
+    return _METADATA.fullmatch(str(name).strip()) is not None
+
+
+def are_ranks(names: Labels) -> bool:
+    """Whether the names differ only by a count, as r1 and r2, or first and second, do."""
+    stems = {_ORDINALS.sub("", str(name).lower()) for name in names}
+    is_pair = all(any(end in str(name).lower() for name in names) for end in ("max", "min"))
+    return not is_pair and (len(stems) == 1 or all(len(str(name)) == 1 for name in names))
+
+
 def refuse_index_columns(rows: Floats, names: Labels) -> None:
     # Reading a file leaves its labels at one end or the other.
     edges = {0, 1, rows.shape[1] - 1}
     for index in range(rows.shape[1]):
         name = None if names is None else names[index]
-        if str(name).lower() in _INDEX_NAMES or (index in edges and _looks_like_an_index(rows[:, index])):
+        is_named = str(name).lower() in _INDEX_NAMES and not (rows[:, index] % 1 > 0).any()
+        if is_named or (index in edges and looks_like_an_index(rows[:, index])):
             raise DataError(
                 f"column {index}{'' if name is None else f' ({name!r})'} looks like a year or an index "
                 f"({', '.join(f'{value:g}' for value in rows[:3, index])}, ...), not like data; "
@@ -61,7 +83,7 @@ def refuse_durations(names: Labels) -> None:
     if names is not None and sum(bool(_DURATION.search(str(name))) for name in names) > 1:
         raise DataError(
             f"the columns ({', '.join(map(str, names[:3]))}, ...) look like durations, not like the largest "
-            "values of each block; pick one, or fit each with extremal.batch"
+            "values of each block; use fit_idf, pick one with value=, or fit each with extremal.batch"
         )
 
 
@@ -72,7 +94,7 @@ def refuse_summary_columns(names: Labels) -> None:
             raise DataError(
                 f"the column {name!r} looks like a summary, "
                 "not like one of the largest values of each block; "
-                "drop it, or pick one column"
+                "drop it, or pick one column with value="
             )
 
 

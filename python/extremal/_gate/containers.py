@@ -1,4 +1,4 @@
-"""Where tables and DataArrays keep the labels of their rows."""
+"""Where Series, DataArrays and Datasets keep the labels of their rows."""
 
 import contextlib
 import numbers
@@ -9,11 +9,8 @@ import numpy as np
 from .._base.errors import DataError
 from .._base.extras import import_extra, is_instance
 from .._base.types import Data, Labels
-from .dates import TIME_NAMES, YEAR_NAMES, find_dates, is_packed_dates, looks_like_years, only_counts_rows
-from .timeline import Timeline
-
-# Only these, since a column called "mm" is more likely rain than a month.
-_PART_NAMES = ("year", "month", "day", "hour", "minute")
+from .dates import DATE_PARTS, TIME_NAMES, YEAR_NAMES, find_dates, looks_like_years, only_counts_rows
+from .statement import Statement
 
 
 def labels_of(data: Data, dim: Hashable | None = None) -> Labels:
@@ -35,20 +32,20 @@ def labels_of(data: Data, dim: Hashable | None = None) -> Labels:
             return decoded
         if _holds_dates(name, coordinate):
             return coordinate.to_index()
-    if (dates := _from_parts(others)) is not None:
+    if (dates := dates_from_parts(others)[0]) is not None:
         return import_extra("pandas").Index(dates)
     years = (coord.to_index() for name, coord in others.items() if str(name).lower() in YEAR_NAMES)
     return next(years, index) if only_counts_rows(index) else index
 
 
-def _may_be_dates(name: Hashable, is_number: bool) -> bool:
+def may_be_dates(name: Hashable, is_number: bool) -> bool:
     return not is_number or str(name).lower() in TIME_NAMES
 
 
 def _holds_dates(name: Hashable, coordinate: Data) -> bool:
     try:
         return (
-            _may_be_dates(name, coordinate.dtype.kind in "fiub") and find_dates(coordinate.values) is not None
+            may_be_dates(name, coordinate.dtype.kind in "fiub") and find_dates(coordinate.values) is not None
         )
     except DataError:
         # Under another name, text that only begins like a date may be that of a file.
@@ -68,22 +65,36 @@ def _decoded(coordinate: Data) -> Labels | None:
     return None
 
 
-def _part_names(names: Labels) -> list[Hashable]:
-    return [name for name in names if str(name).lower() in _PART_NAMES]
+def dates_from_parts(columns: Data) -> tuple[Labels | None, list[Hashable]]:
+    """From columns or coordinates such as year, month and day, with their names."""
+    names: dict[str, Hashable] = {}
+    for name in columns:
+        part = DATE_PARTS.get(str(name).lower())
+        if part == "month" and "month" in names:
+            # Buoy files have both MM and mm, though a lone "mm" beside a month is rain.
+            part = "minute" if "hour" in names and name != list(columns)[-1] else None
+        if part is not None:
+            names.setdefault(part, name)
+    if "year" not in names or len(names) < 2:
+        return None, []
+    if str(names.get("month")).lower() == "mm" and "day" not in names and len(list(columns)) == len(names):
+        return None, []
+    levels = [np.asarray(columns[name]) for name in names.values()]
+    dates = find_dates(import_extra("pandas").MultiIndex.from_arrays(levels, names=list(names)))
+    is_valid = dates is not None and ("month" not in names or _are_months(columns[names["month"]]))
+    return (dates, list(names.values())) if is_valid else (None, [])
 
 
-def _from_parts(columns: Data) -> Labels | None:
-    names = _part_names(getattr(columns, "columns", columns))
-    if len(names) < 2:
-        return None
-    levels = [np.asarray(columns[name]) for name in names]
-    return find_dates(import_extra("pandas").MultiIndex.from_arrays(levels, names=names))
+def _are_months(column: Data) -> bool:
+    values = np.asarray(column)
+    return values.dtype.kind not in "fiu" or bool(values.min() >= 1 and values.max() <= 12)
 
 
 def column_labels(column: Data) -> Labels:
     """A column of any library, in a form that is indexed by position."""
     if is_instance(column, "xarray", "DataArray"):
-        return column.values
+        # Its values would lose their time zone.
+        return column.to_index() if getattr(column.dtype, "tz", None) else column.values
     if is_instance(column, "pandas", "Series"):
         return import_extra("pandas").Index(column)
     if hasattr(column, "dtype"):
@@ -92,40 +103,35 @@ def column_labels(column: Data) -> Labels:
     return np.asarray(column, dtype=object if are_objects else None)
 
 
-def with_dates_as_index(data: Data) -> Data:
-    """A table with its columns of dates as its index, and without the name of its one station."""
-    is_polars = is_instance(data, "polars", "DataFrame")
-    if not (is_polars or is_instance(data, "pandas", "DataFrame")) or data.shape[1] < 2 or not len(data):
-        return data
-    if not is_polars and (data.columns.nlevels > 1 or not data.columns.is_unique):
-        return data
-    is_number = {
-        name: dtype.is_numeric() if is_polars else dtype.kind in "fiub"
-        for name, dtype in zip(data.columns, data.dtypes, strict=True)
+def variable_of(dataset: Data, statement: Statement) -> tuple[Data, Statement]:
+    """The DataArray that is meant.
+
+    If CF bounds give the time that each value covers, it is dated by their start.
+    """
+    bounds = {
+        name: own
+        for name, coordinate in dataset.coords.items()
+        if (own := coordinate.attrs.get("bounds", coordinate.encoding.get("bounds"))) in dataset.variables
     }
-    dates, used = _date_columns(data, is_number)
-    if dates is None or find_dates(labels_of(data)) is not None:
-        return data
-    kept = [
-        name
-        for name in data.columns
-        if name not in used and (is_number[name] or len(data[name].unique()) > 1)
+    for name, own in bounds.items():
+        if dataset[name].ndim == 1 and dataset[name].dtype.kind in "MO" and dataset[own].dtype.kind in "MO":
+            starts = dataset[own].transpose(*dataset[name].dims, ...).values[:, 0]
+            dataset = dataset.assign_coords({name: (dataset[name].dims, starts)})
+    if isinstance(statement.where, str):
+        if statement.where not in dataset.variables:
+            raise DataError(
+                f"where must name one of the variables {list(dataset.data_vars)}; got {statement.where!r:.80}"
+            )
+        selection = dataset[statement.where]
+        dataset = dataset.drop_vars(statement.where)
+        statement = statement._replace(where=selection)
+    names = [
+        name for name, variable in dataset.data_vars.items() if variable.ndim and name not in bounds.values()
     ]
-    if not is_polars:
-        return data[kept].set_axis(dates)
-    dates = Timeline.of(dates, len(data)).times_at(np.arange(len(data)))
-    return import_extra("pandas").DataFrame({name: data[name].to_numpy() for name in kept}, dates)
-
-
-def _date_columns(table: Data, is_number: dict[Hashable, bool]) -> tuple[Labels | None, list[Hashable]]:
-    """The dates, and the columns that they were made from."""
-    for position, name in enumerate(table.columns):
-        if _may_be_dates(name, is_number[name]) or (position == 0 and is_packed_dates(table[name])):
-            column = table[name]
-            # One value throughout is the number of a station, however like a date it looks.
-            if len(column.unique()) > 1 and (dates := find_dates(column_labels(column))) is not None:
-                return dates, [name]
-    return _from_parts(table), _part_names(table.columns)
+    value = names[0] if statement.value is None and len(names) == 1 else statement.value
+    if not isinstance(value, Hashable) or value not in names:
+        raise DataError(f"the data are a Dataset; pass one of its variables, or name it with value=: {names}")
+    return dataset[value], statement._replace(value=None)
 
 
 def without_fill_values(data: Data) -> Data:

@@ -14,8 +14,8 @@ _YEAR_AND_DAY = re.compile(r"\d{4}-\d{3}")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 # By their number of digits. A day of the year makes seven.
 _PACKED = {6: "%Y%m", 7: "%Y%j", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
-_PARTS = {
-    **dict.fromkeys(("year", "yr", "yyyy"), "year"),
+DATE_PARTS = {
+    **dict.fromkeys(("year", "yr", "yyyy", "#yy"), "year"),
     **dict.fromkeys(("month", "mon", "mo", "mm"), "month"),
     **dict.fromkeys(("day", "dy", "dd"), "day"),
     **dict.fromkeys(("hour", "hr", "hh"), "hour"),
@@ -29,9 +29,21 @@ _LAST_YEAR = 2999
 _MOST_INVALID = 0.05
 TIME_NAMES = frozenset({"date", "dates", "time", "datetime", "timestamp"})
 YEAR_NAMES = frozenset({"year", "years", "yr", "water_year", "water year", "wateryear", "wy"})
+_ENDS_IN_YEAR = re.compile(r"(year|yr)\W*$", re.I)
+_WATER_YEAR = re.compile(r"(water|hydro|flood|winter|season|climatic).*(year|yr)|^(wy|winter)$", re.I)
 # Numbers of six digits that read as months may well be flows. Those of eight that all read as days are not.
 _FIRST_PACKED_DAY = 10**7
 _LONGEST_MONTH = 31
+
+
+def is_year_name(name: object, *, exactly: bool = False) -> bool:
+    """Whether it is one of YEAR_NAMES or, unless exactly, such as "hydro_year"."""
+    return str(name).lower() in YEAR_NAMES or (not exactly and _ENDS_IN_YEAR.search(str(name)) is not None)
+
+
+def is_water_year_name(name: object) -> bool:
+    """Whether it names years that need not begin in January."""
+    return _WATER_YEAR.search(str(name)) is not None
 
 
 def looks_like_years(labels: Labels) -> bool:
@@ -53,7 +65,7 @@ def without_constant_levels(labels: Labels) -> Labels:
     if getattr(labels, "nlevels", 1) == 1:
         return labels
     constant = [k for k, codes in enumerate(labels.codes) if len(codes) and codes.min() == codes.max()]
-    is_part = [str(labels.names[k]).lower() in _PARTS for k in constant]
+    is_part = [str(labels.names[k]).lower() in DATE_PARTS for k in constant]
     dropped = [k for k, part in zip(constant, is_part, strict=True) if not part]
     return labels.droplevel(dropped) if len(dropped) < labels.nlevels else labels
 
@@ -67,6 +79,8 @@ def find_dates(labels: Labels) -> Labels | None:
         return _from_levels(labels)
     first = np.asarray(labels[:1])[0]
     if isinstance(first, (str, bytes)):
+        if not re.search(r"\d", str(first)):
+            return None
         return _from_text(np.char.strip(np.asarray(labels).astype(str)))
     if is_instance(first, "pandas", "Interval"):
         return find_dates(import_extra("pandas").IntervalIndex(labels).left)
@@ -122,9 +136,9 @@ def _from_levels(labels: Labels) -> Labels | None:
     pandas = import_extra("pandas")
     levels = [labels.get_level_values(k) for k in range(labels.nlevels)]
     parts = {
-        _PARTS[str(level.name).lower()]: column
+        DATE_PARTS[str(level.name).lower()]: column
         for level in levels
-        if str(level.name).lower() in _PARTS and (column := _whole_numbers(level)) is not None
+        if str(level.name).lower() in DATE_PARTS and (column := _whole_numbers(level)) is not None
     }
     if dated := [dates for dates in map(find_dates, levels) if dates is not None]:
         finest = max(dated, key=lambda dates: len(pandas.Index(dates).unique()))

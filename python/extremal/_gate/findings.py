@@ -58,7 +58,7 @@ def data_error(
                 "each row must hold one block's largest values, all rows descending or all ascending, but "
                 f"{reading.describe_row(int(facts['row']))} is out of order. "
                 "If the columns are other things, "
-                "pick one; if they are sites, use extremal.batch"
+                "pick one with value=; if they are sites, use extremal.batch"
             )
         case "no_coverage":
             message = (

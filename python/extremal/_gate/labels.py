@@ -3,30 +3,49 @@
 import dataclasses
 import functools
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from .._base.errors import DataError, warn
 from .._base.extras import import_extra
 from .._base.types import Data, Integers, Labels
-from .calendar import DAY
+from . import spans
 from .containers import column_labels, labels_of
 from .dates import (
     TIME_NAMES,
     YEAR_NAMES,
     find_dates,
+    is_water_year_name,
+    is_year_name,
     looks_like_years,
     only_counts_rows,
     without_constant_levels,
 )
-from .reading import describe_row
 from .rows import blocks_a_year
+from .spans import JULY, Spans
 from .timeline import Timeline
 
-# Longer than any month, so that a month's number and the time into it make one ascending key.
-_MONTH_KEY = 32 * DAY
-# An annual value stamped on the first of this month or a later one (0 is January) may be a water year's.
-_FIRST_LATE_MONTH = 7
+# Water years begin in October, as in the US and the UK, unless the call says otherwise.
+_OCTOBER = 9
+# Two readings of a table matter if its values differ between them by this share of their standard deviation.
+# A warming trend differs from one year to the next by a third of that.
+_MATTERS = 0.5
+_BY_CALENDAR = "to have it go by calendar years, index it by the dates of 1 January"
+
+
+class _Match(NamedTuple):
+    """For each used row, that of a table, or −1."""
+
+    rows: Integers
+    otherwise: Integers | None = None
+    """The same under a second reading that is plausible."""
+    doubt: str = ""
+    """What to say of that. Without a second reading, it is said in any case."""
+
+
+def describe_row(labels: Labels, row: int) -> str:
+    return f"row {row}" + ("" if only_counts_rows(labels) else f" ({labels[row]})")
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -37,9 +56,11 @@ class RowAlignment:
     used: Integers
     labels: Labels = None
     first_month: int | None = None
-    """If the rows are years that were taken from a series: the month in which they begin, 0 for January."""
+    """The month in which their years begin, 0 for January, if the call or their Blocks say so."""
     within: "RowAlignment | None" = None
     """The same rows within the series that they were taken from."""
+    crosses_new_year: bool = False
+    """Whether they keep to a season that does, and so are of one winter in each year."""
 
     @functools.cached_property
     def timeline(self) -> Timeline:
@@ -50,7 +71,7 @@ class RowAlignment:
         """Each row's year, if its label shows one."""
         if self.timeline.is_dated:
             return self.timeline.months // 12
-        if self.first_month is not None:
+        if self.first_month is not None and self.labels is not None and self.labels.dtype.kind in "iu":
             return np.asarray(self.labels, dtype=np.int64)
         return None if only_counts_rows(self.labels) else _as_years(self.labels)
 
@@ -69,14 +90,24 @@ class RowAlignment:
         own = getattr(self.labels, "name", None)
         named = [name for name in columns if name == own or name.lower() in TIME_NAMES | YEAR_NAMES]
         typed = [name for name, column in columns.items() if self._dates_rows(column)]
-        for name in (*sorted(named, key=lambda name: name.lower() in YEAR_NAMES), *typed):
+        yearly = [name for name, column in columns.items() if self._lists_years(name, column)]
+        for name in (*sorted(named, key=lambda name: name.lower() in YEAR_NAMES), *typed, *yearly):
             if np.ndim(columns[name]) != 1:
                 continue
             labels = column_labels(columns[name])
             is_time = find_dates(labels) is not None or looks_like_years(_as_years(labels))
             if (self.years is not None and is_time) or (self.years is None and name == own):
-                return labels
+                return import_extra("pandas").Index(labels, name=name) if is_water_year_name(name) else labels
         return None
+
+    def _lists_years(self, name: str, column: Data) -> bool:
+        """Whether a column under another name, such as hydro_year, has a row for each of the data's years."""
+        if self.years is None or np.ndim(column) != 1 or not looks_like_years(column):
+            return False
+        years = np.asarray(column)
+        return len(np.unique(years)) == len(years) and (
+            is_year_name(name) or bool(np.isin(self.years[self.used], years).all())
+        )
 
     def _dates_rows(self, column: Data) -> bool:
         """Whether a column under any name labels its table. The day of each year's peak does not."""
@@ -91,7 +122,10 @@ class RowAlignment:
         labels = without_constant_levels(labels_of(table))
         if key is not None and len(key) == len(table) and not self._are_comparable(labels):
             labels = key
-        rows = self._by_label(labels, name)
+        match = self._by_label(labels, name)
+        rows = None if match is None else match.rows
+        if match is not None and match.doubt and _matters(table, match):
+            warn(f"{name} {match.doubt}", "ambiguous_years")
         if rows is None and len(table) != self.length:
             if self.within is not None and len(table) == self.within.length:
                 return self.within.take(table, name)
@@ -110,115 +144,215 @@ class RowAlignment:
             return False
         return self.years is None or find_dates(labels) is not None or _as_years(labels) is not None
 
-    def _by_label(self, labels: Labels, name: str) -> Integers | None:
+    def _by_label(self, labels: Labels, name: str) -> _Match | None:
         """None to go by position."""
         if labels is None or self.labels is None or labels is self.labels:
             return None
         if only_counts_rows(labels) and (self.years is not None or only_counts_rows(self.labels)):
             return None
-        mine, theirs = self._keys(labels, name)
-        if len(mine) == len(theirs) and np.array_equal(mine, theirs):
-            return None
-        index = import_extra("pandas").Index(theirs)
-        found = index.get_indexer(mine[self.used]) if index.is_unique else np.full(len(self.used), -1)
-        if (found >= 0).all():
-            return np.asarray(found)
+        try:
+            match = self._match(labels)
+        except _RepeatedLabelError:
+            problem = "has more than one row for a label of theirs"
+        else:
+            if match is None or (match.rows >= 0).all():
+                return match
+            if match.otherwise is not None and (match.otherwise >= 0).all():
+                return _Match(match.otherwise)
+            problem = f"has no row for {self.labels[self.used[np.argmin(match.rows)]]}"
         if only_counts_rows(labels) or only_counts_rows(self.labels):
             return None
-        problem = (
-            f"has no row for {self.labels[self.used[np.argmin(found)]]}"
-            if index.is_unique
-            else "has more than one row for a label of theirs"
-        )
         raise DataError(
             f"{name} is matched to the data by its labels, but {problem}; to match by position, "
             "pass plain arrays"
         )
 
-    def _keys(self, labels: Labels, name: str) -> tuple[Labels, Labels]:
-        """Both sides' labels, in terms that can be compared."""
-        other = Timeline.of(find_dates(labels), len(labels))
+    def _by_name(self, mine: Labels, theirs: Labels) -> _Match | None:
+        """For labels that are equal or not.
+
+        The same ones in the same order go by position, even if they repeat.
+        """
+        if len(mine) == len(theirs) and np.array_equal(mine, theirs):
+            return None
+        index = import_extra("pandas").Index(theirs)
+        if not index.is_unique:
+            raise _RepeatedLabelError
+        return _Match(np.asarray(index.get_indexer(mine[self.used])))
+
+    def _match(self, labels: Labels) -> _Match | None:
         if self.years is None:
-            return self.labels, labels
+            return self._by_name(self.labels, labels)
+        other = Timeline.of(find_dates(labels), len(labels))
+        years = (
+            np.asarray(labels.year)
+            if spans.are_annual_periods(labels)
+            else None
+            if other.is_dated
+            else _as_years(labels)
+        )
+        if not other.is_dated and (
+            years is None or (getattr(labels, "nlevels", 1) > 1 and getattr(self.labels, "nlevels", 1) > 1)
+        ):
+            return self._by_name(self.labels, labels)
+        has_named_years = not self.timeline.is_dated or spans.are_annual_periods(self.labels)
+        if years is not None and has_named_years and not (other.is_dated and self.first_month is not None):
+            return self._by_name(
+                np.asarray(self.labels.year) if self.timeline.is_dated else self.years, years
+            )
         if not other.is_dated:
-            years = _as_years(labels)
-            is_same_kind = getattr(labels, "nlevels", 1) > 1 and getattr(self.labels, "nlevels", 1) > 1
+            return self._dates_to_years(np.asarray(years), is_water_year_name(getattr(labels, "name", "")))
+        return self._to_dates(other)
+
+    @functools.cached_property
+    def _spans(self) -> Spans:
+        """The time that each row stands for.
+
+        A value of a series, or an extreme dated by its own day, is an instant.
+        """
+        if self.timeline.is_dated:
+            return spans.of_stamps(self.timeline) or spans.instants(self.timeline)
+        is_water_year = is_water_year_name(getattr(self.labels, "name", ""))
+        return spans.of_years(
+            np.asarray(self.years),
+            self.first_month if self.first_month is not None else _OCTOBER * is_water_year,
+        )
+
+    def _in(self, theirs: Spans, times: Integers | None = None) -> Integers:
+        """The row of theirs that overlaps each used row the most, or that holds its time."""
+        if len(np.unique(theirs.starts)) < len(theirs.starts):
+            raise _RepeatedLabelError
+        leans_late = not self.timeline.is_dated or spans.is_stamped_at_ends(self.timeline)
+        middles = self._spans.middles(leans_late=leans_late) if times is None else times
+        return theirs.rows_holding(middles[self.used])
+
+    def _dates_to_years(self, years: Integers, are_water_years: bool) -> _Match | None:
+        """The table names its years by number, and so does not say when they begin."""
+        stamps = spans.instants(self.timeline).starts
+        is_annual = blocks_a_year(self.timeline) == 1
+        own_first = self._spans.first_month
+        if own_first is None and is_annual:
+            own_first = _first_month_of_peaks(self.timeline)
+        own_first = own_first or self.first_month
+        if is_annual:
+            # A table of just the data's years says by itself how it names them.
+            ends = (self.timeline.months - (own_first or 0)) // 12 + bool(own_first)
+            for mine in (np.asarray(self.years), ends, ends - bool(own_first)):
+                if np.array_equal(np.sort(mine), np.sort(years)) and (mine is ends or not are_water_years):
+                    return self._by_name(mine, years)
+        elif np.array_equal(np.asarray(self.years), years):
+            return None
+        if are_water_years:
+            return _Match(self._in(spans.of_years(years, own_first or _OCTOBER)))
+        by_calendar = self._in(spans.of_years(years, 0), stamps)
+        if not own_first:
+            return _Match(by_calendar)
+        by_end = self._in(spans.of_years(years, own_first))
+        by_overlap = self._in(spans.of_years(years, 0))
+        if is_annual and (by_end != by_calendar).any() and (own_first > JULY or self._spans.length == 1):
+            return _Match(
+                by_overlap if (by_overlap >= 0).all() else by_calendar,
+                doubt="is labelled by year, and the data are dated in years that run into the next, such "
+                "as water years. Each "
+                "was matched to the calendar year in which it mostly lies. If the table is for the same "
+                "years, name them water_year",
+            )
+        if is_annual:
+            advice = (
+                "was matched by the year of each date, though the data's years run across New Year; "
+                f"{_BY_CALENDAR}"
+            )
+            return _Match(by_calendar, by_overlap, f"{advice}, or else name its years water_year")
+        if self.crosses_new_year:
+            return _Match(
+                by_end,
+                by_calendar,
+                f"was matched to each season by the year in which that ends. If that is right, name its "
+                f"years water_year; {_BY_CALENDAR}",
+            )
+        return _Match(
+            by_calendar,
+            by_end,
+            f"was matched by calendar year. If it is for the years of year_start, name them water_year; "
+            f"{_BY_CALENDAR}",
+        )
+
+    def _to_dates(self, other: Timeline) -> _Match | None:
+        theirs = spans.of_table(other)
+        mine = self._spans
+        if self.timeline.is_dated:
+            are_zoned = all(
+                side.calendar is not None and side.calendar.zone is not None
+                for side in (self.timeline, other)
+            )
+            if are_zoned and theirs.length == 1:
+                return self._by_name(
+                    *(np.asarray(side.stamps, "datetime64[us]") for side in (self.timeline, other))
+                )
+            stamps = spans.instants(self.timeline).starts
+            if np.array_equal(stamps, spans.instants(other).starts):
+                return None
+        if (
+            len(mine.starts) == len(theirs.starts)
+            and np.array_equal(mine.starts // theirs.length, theirs.starts // theirs.length)
+            and theirs.length > 1
+            and len(np.unique(theirs.starts)) < len(theirs.starts)
+        ):
+            return None
+        if theirs.length < mine.length:
+            if not self.timeline.is_dated:
+                return self._by_name(np.asarray(self.years), other.months // 12)
+            return _Match(
+                self._in(theirs, stamps),
+                doubt="has more than one row, such as a month, in each of the data's blocks, and only that "
+                "of the block's date was used. "
+                "Resample it to the same blocks",
+            )
+        rows = self._in(theirs)
+        own_first = self.first_month if mine.first_month is None else mine.first_month
+        if theirs.first_month == JULY and own_first != JULY:
+            # 1 July may begin a year, or be the middle of a calendar year.
+            as_middles = self._in(spans.of_years(other.months // 12, 0))
+            doubt = (
+                "is dated at mid-year, and was taken to be for years that begin in July. If so, pass "
+                f"year_start=7; {_BY_CALENDAR}"
+            )
             return (
-                (self.labels, labels)
-                if years is None or is_same_kind
-                else (self._named_years(years, name), years)
+                _Match(as_middles, rows) if mine.first_month is not None else _Match(rows, as_middles, doubt)
             )
-        if not self.timeline.is_dated:
-            if self.first_month is None and _are_annual_periods(labels):
-                return self.years, np.asarray(labels.year)
-            return self.years, self._block_years(other, name)
-        rate = blocks_a_year(other)
-        if rate is not None and rate > 1:
-            return self.timeline.months, other.months
-        if rate is not None:
-            first = _first_month(other)
-            return (self.timeline.months - first) // 12, (other.months - first) // 12
-        if (_clock_keys(other) % int(DAY) == 0).all():
-            # A day's value serves for any time in that day.
-            return _clock_keys(self.timeline) // int(DAY), _clock_keys(other) // int(DAY)
-        are_zoned = all(
-            side.calendar is not None and side.calendar.zone is not None for side in (self.timeline, other)
-        )
-        if are_zoned:
-            return np.asarray(self.timeline.stamps, "datetime64[us]"), np.asarray(
-                other.stamps, "datetime64[us]"
-            )
-        return _clock_keys(self.timeline), _clock_keys(other)
-
-    def _named_years(self, theirs: Integers, name: str) -> Labels:
-        """The rows' years as a table names them. Those of dated annual values may begin in any month."""
-        if _are_annual_periods(self.labels):
-            return np.asarray(self.labels.year)
-        if not self.timeline.is_dated or blocks_a_year(self.timeline) != 1:
-            return self.years
-        months = self.timeline.months
-        calendar_years = months // 12
-        if np.array_equal(calendar_years, theirs):
-            return calendar_years
-        distinct = [len(np.unique((months - first) // 12)) for first in range(12)]
-        is_late = _is_late(self.timeline)
-        if distinct[0] == max(distinct) and not is_late:
-            return calendar_years
-        starts = (months - (months[0] % 12 if is_late else np.argmax(distinct))) // 12
-        for years in (starts + 1, starts):
-            if np.array_equal(np.sort(years), np.sort(theirs)):
-                return years
-        warn(
-            "the data are dated in years that run into the next, such as water years, "
-            f"but {name} was matched to "
-            "them by the calendar year of each date. If it is for the same years, label the data by year too",
-            "ambiguous_years",
-        )
-        return calendar_years
-
-    def _block_years(self, other: Timeline, name: str) -> Integers:
-        """The year of the block that each of a table's dates stands for. Blocks are named by their end."""
-        first = _first_month(other)
-        if self.first_month is None and _is_late(other):
-            warn(
-                f"{name} is dated by the start of years that run into the next, "
-                "and was matched to the data by "
-                "the year of that date. If the data's years are named by their end, label it by year too",
-                "ambiguous_years",
-            )
-        starts_block = first > 0 and first == self.first_month and bool((other.months % 12 == first).all())
-        return other.months // 12 + starts_block
+        is_unsure = not self.timeline.is_dated and self.first_month is None and mine.first_month == 0
+        if is_unsure and (theirs.first_month or 0) > JULY:
+            by_date = self._in(spans.of_years(other.months // 12, 0))
+            if not spans.is_stamped_at_ends(other):
+                return _Match(
+                    rows if (rows >= 0).all() else by_date,
+                    doubt="is dated by the start of years that run into the next, and the data do not say "
+                    "how their years are named. "
+                    "Label it by year as they are, or name theirs water_year",
+                )
+        if is_unsure and theirs.first_month and spans.is_stamped_at_ends(other):
+            return _Match(self._in(spans.of_years(other.months // 12, 0)))
+        return _Match(rows)
 
 
-def _are_annual_periods(labels: Labels) -> bool:
-    """pandas names such a period by the year in which it ends."""
-    return hasattr(labels, "to_timestamp") and labels.freqstr.startswith(("Y", "A"))
+class _RepeatedLabelError(Exception):
+    """A table has two rows for one label."""
 
 
-def _is_late(annual: Timeline) -> bool:
-    """Whether the dates are the starts of years that lie mostly in the next calendar year."""
-    first = _first_month(annual)
-    return first >= _FIRST_LATE_MONTH and bool((annual.months % 12 == first).all())
+def _matters(table: Data, match: _Match) -> bool:
+    """Whether the second reading of a table would give a model other covariates."""
+    if match.otherwise is None:
+        return True
+    is_known = match.otherwise >= 0
+    first, second = (np.asarray(table)[rows[is_known]] for rows in (match.rows, match.otherwise))
+    if first.dtype.kind not in "fiu" or not is_known.any():
+        return bool((first != second).any())
+    return bool(np.any(np.mean((1.0 * first - second) ** 2, axis=0) > _MATTERS**2 * np.var(first, axis=0)))
+
+
+def _first_month_of_peaks(annual: Timeline) -> int:
+    """The month from which the years of peaks, each dated by its own day, hold one each."""
+    distinct = [len(np.unique((annual.months - first) // 12)) for first in range(12)]
+    return int(np.argmax(distinct))
 
 
 def _as_years(labels: Labels) -> Integers | None:
@@ -229,25 +363,5 @@ def _as_years(labels: Labels) -> Integers | None:
     values = np.asarray(labels)
     if values.dtype.kind in "OUT" and all(str(label).isdigit() for label in values):
         values = values.astype(str).astype(np.int64)
-    is_named = str(getattr(labels, "name", "")).lower() in YEAR_NAMES and values.dtype.kind in "iu"
+    is_named = is_year_name(getattr(labels, "name", ""), exactly=True) and values.dtype.kind in "iu"
     return values.astype(np.int64) if is_named or looks_like_years(values) else None
-
-
-def _first_month(annual: Timeline) -> int:
-    """The month in which the years of annual dates begin, if they are stamped at their start or their end."""
-    months = annual.months % 12
-    if np.ptp(months) == 0 and (annual.into_month < DAY).all():
-        return int(months[0])
-    # Any month's last day is at least 27 days into it.
-    is_end = np.ptp(months) == 0 and (annual.into_month >= 27 * DAY).all()
-    return int(months[0] + 1) % 12 if is_end else 0
-
-
-def _clock_keys(timeline: Timeline) -> Integers:
-    """Equal for times that read the same on the clock, whatever their zone or calendar."""
-    if timeline.calendar is not None and timeline.calendar.zone is not None:
-        local = (
-            import_extra("pandas").DatetimeIndex(timeline.stamps, tz="UTC").tz_convert(timeline.calendar.zone)
-        )
-        timeline = Timeline.of(local.tz_localize(None), timeline.length)
-    return timeline.months * int(_MONTH_KEY) + timeline.into_month.astype(np.int64)

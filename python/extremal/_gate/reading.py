@@ -13,16 +13,19 @@ from .._base.errors import DataError
 from .._base.memory import require_memory
 from .._base.notes import Note
 from .._base.options import positive, require_int, sign_of
-from .._base.types import Duration, Floats, Integers, Labels, Tail
+from .._base.types import Data, Duration, Floats, Integers, Labels, Tail
 from .calendar import DAY, SECOND
 from .dates import TIME_NAMES, YEAR_NAMES, looks_like_years, only_counts_rows
-from .durations import read_season, read_span
-from .record import Record
+from .durations import name_ticks, read_season, read_span
+from .labels import describe_row
+from .record import Record, rows_share_years
 from .rows import block_length, blocks_a_year
-from .timeline import Timeline, time_order
+from .timeline import Timeline, has_own_step, time_order
 
 # A stated rate of blocks within this share of the data's own is the same one.
 _SAME_RATE = 0.1
+# Stated years within this factor of those that the dates span may be right.
+_YEARS_TOLERANCE = 3
 # Years that each label this many rows, in the median, label a series or months.
 _LEAST_REPEATS = 2
 # Consecutive numbers called "time" are model years if there are fewer than this, and else steps.
@@ -58,6 +61,10 @@ class Reading:
     """What a window makes of the values, such as "running 7-day means"."""
     block_labels: _wire.BlockLabels | None = None
     """For rows that are blocks, if their years matter and are known."""
+    is_selected: bool = False
+    """Whether the times that where= leaves out hold the least extreme value."""
+    first_month: int | None = None
+    """For a series, the month in which its years begin, 0 for January, if the call says so."""
 
     @property
     def sign(self) -> float:
@@ -83,6 +90,8 @@ class Reading:
             self.rows_per_year,
             self.window,
             self.block_labels,
+            self.record.years,
+            self.is_selected,
         )
 
     def detached(self) -> "Reading":
@@ -126,17 +135,20 @@ class Reading:
     def describe_values(self, count: int) -> str:
         """Such as "14,610 daily values"."""
         spaced = self._describe_spacing(count)
+        spaced += ", of which where= selects some" * self.is_selected
         return spaced if self.summed is None else f"{spaced} ({self.summed})"
 
     def _describe_spacing(self, count: int) -> str:
         if not self.timeline.is_dated:
-            return f"{count:,} values"
+            return f"{count:,} {'events' if self.timeline.are_events else 'values'}"
         schedule = self.timeline.schedule
         if schedule["spacing"] == "events":
             return f"{count:,} dated events"
         step = schedule["step"]
         if schedule["spacing"] == "scheduled":
             return f"{count:,} values on a schedule of {7 * DAY / step:.3g} a week"
+        if len(schedule["steps"]) > 1:
+            return f"{count:,} values at steps of {_name_steps(schedule['steps'])}"
         if step in _STEP_NAMES:
             return f"{count:,} {_STEP_NAMES[step]} values"
         size, unit = (
@@ -149,8 +161,8 @@ class Reading:
         return f"{count:,} values {step / size:.3g} {unit} apart"
 
 
-def describe_row(labels: Labels, row: int) -> str:
-    return f"row {row}" + ("" if only_counts_rows(labels) else f" ({labels[row]})")
+def _name_steps(steps: list[float]) -> str:
+    return " and ".join(dict.fromkeys(name_ticks(step) + "(s)" for step in steps))
 
 
 class _DefaultTail(str):
@@ -219,8 +231,9 @@ def _unread_times(record: Record) -> list[Note]:
     else:
         problem = f"the times, such as {labels[0]}, are not dates" if _may_be_times(labels) else ""
     advice = (
-        "so each row is taken as a block, and periods count rows. Give the rows dates, "
-        "or pass blocks_per_year="
+        "so each row is taken as a block, and periods count rows. If they are annual extremes, pass "
+        "rows='maxima'; if they are events, pass rows='events' to analyze or fit_gpd; if they are a series, "
+        "give them dates"
     )
     return [Note("unread_times", f"{problem}, {advice}")] if problem else []
 
@@ -235,53 +248,123 @@ def as_series(record: Record, tail: Tail | None, months: Iterable[int] | None = 
     timeline = record.timeline
     if season is not None and not timeline.is_dated:
         raise DataError("months= needs dates: pass a Series with a DatetimeIndex, or times=")
+    side, contradictions = _tail(record, tail)
+    is_selected = record.where is not None
+    if is_selected:
+        record = dataclasses.replace(record, values=_calm_elsewhere(record, sign_of(side)), where=None)
     order = None
     notes: list[Note] = []
     if not timeline.ascends:
         order, notes = time_order(timeline, record.values)
-        timeline = timeline.take(order)
-        record = dataclasses.replace(record, values=record.values[..., order, :], timeline=timeline)
-    if (length := block_length(timeline)) is not None:
+        record = _in_rows(record, order)
+    if record.values.ndim == 2 and has_own_step(record.timeline, record.values):
+        own = np.flatnonzero(~np.isnan(record.values[:, 0]))
+        order = own if order is None else order[own]
+        record = _in_rows(record, own)
+    timeline = record.timeline
+    if record.rows != "series" and (length := block_length(timeline)) is not None:
         record = dataclasses.replace(record, timeline=dataclasses.replace(timeline, block=length))
-    side, contradictions = _tail(record, tail)
-    return Reading(record, side, None, season, order, (*record.notes, *notes, *contradictions))
+    notes = [*record.notes, *notes, *contradictions, *_changing_step(record)]
+    return Reading(record, side, None, season, order, tuple(notes), is_selected=is_selected)
+
+
+def _in_rows(record: Record, rows: Integers) -> Record:
+    return dataclasses.replace(
+        record, values=record.values[..., rows, :], timeline=record.timeline.take(rows)
+    )
+
+
+def _calm_elsewhere(record: Record, sign: float) -> Data:
+    """The values, with each site's least extreme one at the times that were observed but are not selected."""
+    values = record.values
+    is_missing = np.isnan(values) | np.isnan(record.where)
+    oriented = np.where(np.isnan(values), np.inf, values if sign > 0 else -1.0 * values)
+    calm = sign * oriented.min(axis=-2, keepdims=True)
+    return np.where(is_missing, np.nan, np.where(record.where == 1, values, calm))
+
+
+def _changing_step(record: Record) -> list[Note]:
+    """A stretch of readings days apart may be all that there is to see, or a sample that misses most
+    extremes."""
+    if record.rows is not None or not record.timeline.is_dated:
+        return []
+    steps = record.timeline.schedule["steps"]
+    if len(steps) < 2 or max(steps) < 1.5 * DAY:
+        return []
+    message = (
+        f"the step between values changes, being {_name_steps(steps)}, and each value is taken to stand for "
+        "all of its "
+        "step. If it does, pass rows='series'; if the days between are missing, put them back as NaN, with "
+        "asfreq('D')"
+    )
+    return [Note("changing_step", message)]
 
 
 def with_rate(reading: Reading, obs_per_year: float | None) -> Reading:
     """A series from which a rate of exceedance is to be had."""
     timeline = reading.timeline
+    record = reading.record
     if obs_per_year is not None:
         rate = positive("obs_per_year", obs_per_year)
+        if record.years is not None and not timeline.are_events:
+            raise DataError("years= and obs_per_year= both say how long the record is; leave one out")
         return dataclasses.replace(
-            reading, rows_per_year=rate, notes=(*reading.notes, *timeline.contradicts("obs_per_year", rate))
+            reading,
+            record=dataclasses.replace(record, years=None),
+            rows_per_year=rate,
+            notes=(*reading.notes, *timeline.contradicts("obs_per_year", rate)),
+        )
+    if record.years is not None:
+        return dataclasses.replace(
+            reading, rows_per_year=record.stated_rate, notes=(*reading.notes, *_contradicted_years(record))
         )
     if not timeline.is_dated:
-        return dataclasses.replace(reading, rows_per_year=reading.record.blocks_per_year)
-    return dataclasses.replace(
-        reading, notes=(*reading.notes, *spacing_notes(timeline, "fit with obs_per_year={rate:.4g}"))
-    )
+        return dataclasses.replace(
+            reading, rows_per_year=record.blocks_per_year or (1.0 if record.rows == "maxima" else None)
+        )
+    return dataclasses.replace(reading, notes=(*reading.notes, *spacing_notes(record)))
 
 
-def spacing_notes(timeline: Timeline, remedy: str) -> list[Note]:
-    """For absent rows that may be calm times or missing ones. The remedy is for calm ones."""
-    schedule = timeline.schedule
-    if timeline.calendar is None or schedule["spacing"] not in ("scattered", "events"):
+def _contradicted_years(record: Record) -> list[Note]:
+    """Outages make a record shorter than its dates, and calm years at its ends make a list of events
+    longer."""
+    timeline = record.timeline
+    if not timeline.is_dated or record.years is None or not timeline.years_spanned:
         return []
+    if 1 / _YEARS_TOLERANCE < record.years / (timeline.years_spanned + 1) < _YEARS_TOLERANCE:
+        return []
+    message = (
+        f"years={record.years:g}, but the dates span {timeline.years_spanned:.3g} years; leave it out to "
+        "use the dates"
+    )
+    return [Note("contradicted_rate", message)]
+
+
+def spacing_notes(record: Record, if_calm: str = "pass rows='events'") -> list[Note]:
+    """For absent rows that may be calm times or missing ones, unless the user has said which."""
+    timeline = record.timeline
+    if timeline.calendar is None or timeline.are_events:
+        return []
+    schedule = timeline.schedule
     years = timeline.years_spanned
-    remedy = remedy.format(rate=timeline.length / years)
+    if schedule["spacing"] == "events" and record.rows == "series":
+        raise DataError(
+            "rows='series', but the times keep to no step, and spot readings give no return level. "
+            "If they are all the events of their years, pass rows='events'"
+        )
     if schedule["spacing"] == "events":
         message = (
-            f"the times are irregular, so the rows are taken as all the events of {years:.3g} years, "
-            "and no time "
-            f"as not observed. If that is right, {remedy}; if they are spot readings, "
-            "they give no return level"
+            f"the times are irregular, so the rows are taken as all the events of {years:.3g} years, and no "
+            f"time as not observed. If that is right, {if_calm}; if they are spot readings, they give no "
+            "return level"
         )
         return [Note("events", message)]
+    if schedule["spacing"] != "scattered" or record.rows == "series":
+        return []
     message = (
         f"the times have {len(schedule['after_gaps'])} gaps, which count as not observed: "
-        f"{schedule['observed'] / timeline.calendar.year:.3g} years of {years:.3g}. "
-        "If dry or calm times were "
-        f"left out, put them back or {remedy}; if they are missing, put them back as NaN"
+        f"{schedule['observed'] / timeline.calendar.year:.3g} years of {years:.3g}. If dry or calm times "
+        f"were left out, put them back or {if_calm}; if they are missing, pass rows='series'"
     )
     return [Note("scattered_gaps", message)]
 
@@ -299,16 +382,20 @@ def as_blocks(
     """The r largest of each block. A dated series gives of_series from each year, unless r is given."""
     depth = None if r is None else require_int(name, r)
     given = None if blocks_per_year is None else positive("blocks_per_year", blocks_per_year)
-    if record.date_fault is not None and given is None:
+    are_blocks = record.rows in ("maxima", "largest")
+    if record.date_fault is not None and given is None and not are_blocks:
         raise DataError(record.date_fault)
     by_dates = blocks_a_year(record.timeline)
     stated, notes = _stated_rate(record, by_dates)
-    if record.timeline.is_dated and given is None and by_dates is None and stated is None:
+    is_series = record.timeline.is_dated and given is None and by_dates is None and stated is None
+    if record.rows in ("series", "events") or (is_series and not are_blocks):
+        if given is not None:
+            raise DataError(f"blocks_per_year= applies to rows that are blocks, not to rows={record.rows!r}")
         if record.width > 1:
             raise DataError(
                 "the rows' dates are too close together or too irregular for blocks. "
-                "If the columns are sites, "
-                "use extremal.batch; if each row is a block, pass blocks_per_year="
+                "Name one column with value=; if they are sites, "
+                "use extremal.batch; if each row is a year, pass rows='largest'"
             )
         return _annual_extremes(
             dataclasses.replace(record, notes=(*record.notes, *notes)),
@@ -319,6 +406,8 @@ def as_blocks(
         )
     if storm_length is not None:
         raise DataError("storm_length applies to a dated series; these data are already block maxima")
+    if record.where is not None:
+        raise DataError("where= applies to a series or to events; these data are already block maxima")
     if depth is not None and depth > record.width:
         raise DataError(f"{name}={depth}, but the data have only {record.width} value(s) a block")
     if given is not None and stated is not None and not math.isclose(given, stated, rel_tol=_SAME_RATE):
@@ -329,8 +418,16 @@ def as_blocks(
         notes.append(Note("contradicted_rate", message))
     elif given is not None:
         notes += record.timeline.contradicts("blocks_per_year", given)
+    elif record.years is not None:
+        given = record.stated_rate
+    elif are_blocks and (stated or by_dates or 1) <= 1:
+        _require_annual(record, by_dates)
+        given = stated or 1.0
+    elif by_dates is not None and not record.timeline.ascends and rows_share_years(record):
+        notes.append(Note("ambiguous_rows", _SHARED_DATES))
     elif stated is None and by_dates is None:
         notes += _unread_times(record)
+    record = dataclasses.replace(record, years=None)
     if not record.timeline.ascends:
         # Blocks keep the user's order, and an ensemble repeats their dates.
         record = dataclasses.replace(record, timeline=Timeline(record.timeline.length))
@@ -338,6 +435,26 @@ def as_blocks(
     inherited = [note for note in record.notes if note.flag != "same_storm" or depth != 1]
     reading = Reading(record, side, given, notes=(*inherited, *notes, *contradictions))
     return reading, _wire.GivenRows(depth or record.width, stated or by_dates)
+
+
+_SHARED_DATES = (
+    "many rows have the same date, and each is taken as the maximum of a year of its own. If they are events "
+    "dated by their year, pass rows='events'; if they are the members of an ensemble, pass rows='maxima'"
+)
+
+
+def _require_annual(record: Record, by_dates: float | None) -> None:
+    timeline = record.timeline
+    if (
+        timeline.is_dated
+        and by_dates is None
+        and (rate := len(np.unique(timeline.ticks)) / (timeline.years_spanned + 1)) > _LEAST_REPEATS
+    ):
+        raise DataError(
+            f"rows={record.rows!r}, but the dates show {rate:.3g} rows a year. If each is the extreme of a "
+            "shorter block, "
+            "pass years= too; otherwise leave rows= out"
+        )
 
 
 def _stated_rate(record: Record, by_dates: float | None) -> tuple[float | None, list[Note]]:
@@ -364,8 +481,23 @@ def _stated_rate(record: Record, by_dates: float | None) -> tuple[float | None, 
 def _annual_extremes(
     record: Record, r: int, tail: Tail | None, storm_length: Duration, name: str
 ) -> tuple[Reading, _wire.TakenBlocks]:
-    reading = as_series(record, tail)
-    notes = spacing_notes(reading.timeline, "take the blocks with block_maxima(data, min_coverage=0)")
+    timeline = record.timeline
+    if not timeline.is_dated:
+        raise DataError(
+            f"the rows are {'events' if timeline.are_events else 'a series'} without dates, so they give no "
+            "annual extremes. "
+            "Use analyze or fit_gpd or, if they are block maxima, pass rows='maxima'"
+        )
+    if timeline.are_events:
+        years = timeline.months // 12
+        calm = round(record.years or np.ptp(years) + 1) - len(np.unique(years))
+        if calm > 0:
+            raise DataError(
+                f"{calm} year(s) have no event, so the others are no fair sample of maxima; use analyze or "
+                "fit_gpd"
+            )
+    reading = as_series(dataclasses.replace(record, years=None), tail)
+    notes = spacing_notes(reading.record)
     reading = dataclasses.replace(reading, notes=(*reading.notes, *notes))
     # A choice of r keeps a sample for each.
     samples = r if name == "max_r" else 1

@@ -13,15 +13,17 @@ from .._base.memory import require_memory
 from .._base.notes import Note
 from .._base.options import one_of, positive
 from .._base.results import Result
-from .._base.types import Data, Labels, Tail
+from .._base.types import Data, Floats, Integers, Labels, Rows, Tail
 from .columns import refuse_durations, refuse_index_columns, refuse_summary_columns, refuse_summary_rows
 from .containers import column_labels as column_labels
 from .containers import labels_of as labels_of
-from .containers import with_dates_as_index as with_dates_as_index
 from .containers import without_fill_values
-from .dates import find_dates, without_constant_levels
+from .dates import find_dates, looks_like_years, only_counts_rows, without_constant_levels
+from .labels import RowAlignment
 from .rows import blocks_a_year
 from .spellings import UnreadableDatesError
+from .statement import NOTHING_STATED, Statement
+from .tables import one_record
 from .timeline import Timeline
 
 # The values, their times and spans, and the layouts of a fit all stand in memory at once.
@@ -30,6 +32,12 @@ _COPIES_IN_CORE = 12
 _SMALL = 2**16
 # Two sites that share few dates each lack nearly half of the union.
 _LEAST_FOREIGN = 0.3
+# With fewer rows a year than this, some years had no event.
+_FEWER_THAN_YEARS = 0.95
+# Rows are events if more than this share of their years have several,
+_SHARED_YEARS = 0.2
+# and fewer than this share of the years have the usual number.
+_EQUAL_COUNTS = 0.8
 SIGN_ATTR = "sign_of_minima"
 """In the attrs of minima: their common_sign when they were taken."""
 
@@ -56,10 +64,26 @@ class Record:
     """Whether these were minima by their attrs, but now lie on the other side of zero."""
     date_fault: str | None = None
     """Why labels that look like dates could not be read."""
+    rows: Rows | None = None
+    """What the rows are, if that is stated."""
+    years: float | None = None
+    """How long it was observed, if that is stated or its labels show it."""
+    where: Data = None
+    """Beside the values: 1 at the times that can hold an extreme, 0 at the others, and NaN if that is
+    unknown."""
 
     @property
     def width(self) -> int:
         return int(self.values.shape[-1])
+
+    @property
+    def stated_rate(self) -> float | None:
+        """The rows a year that its years imply. Of many sites, the core counts each one's own values."""
+        if self.years is None:
+            return None
+        is_one_site = self.values.ndim == 2 and not hasattr(self.values, "dask")
+        count = np.count_nonzero(~np.isnan(self.values).all(axis=1)) if is_one_site else self.timeline.length
+        return max(int(count), 1) / self.years
 
     @property
     def quantity(self) -> str | None:
@@ -133,7 +157,14 @@ def record_despite_dates(values: Data, labels: Labels, holder: Data, times: Labe
         return dataclasses.replace(new_record(values, None, holder), notes=(note,), date_fault=str(error))
 
 
-def read_site(data: Data, times: Labels = None, name: str = "data", *, ranks: bool = False) -> Record:
+def read_site(
+    data: Data,
+    times: Labels = None,
+    name: str = "data",
+    *,
+    ranks: bool = False,
+    stated: Statement = NOTHING_STATED,
+) -> Record:
     """One site's data. With ranks, a row may hold several values."""
     if (
         type(data) is np.ndarray
@@ -141,18 +172,19 @@ def read_site(data: Data, times: Labels = None, name: str = "data", *, ranks: bo
         and data.dtype == np.float64
         and data.ndim == 1
         and 0 < len(data) < _SMALL
+        and stated.is_empty
     ):
         # There is nothing to find out, and looking would cost a fifth of a fit.
         return Record(data[:, None], Timeline.of(None, len(data)))
     if isinstance(data, Extremes):
         if times is not None:
             raise DataError(f"times= applies to a series; {type(data).__name__} have their own")
+        stated.refuse(f"{type(data).__name__} know what they are; pass it to the call that took them")
         return data._as_record()
     if isinstance(data, Result):
         raise DataError(f"{name} must be a whole series, not {type(data).__name__}")
-    if is_instance(data, "xarray", "Dataset"):
-        raise DataError(f"{name} is a Dataset; pass one of its variables")
-    data = _one_site(with_dates_as_index(without_fill_values(data)), name, ranks)
+    data, stated, notes = one_record(data, stated.checked(), ranks=ranks)
+    data = _one_site(without_fill_values(data), name, ranks)
     array = as_array(data, name)
     if array.ndim == 2 and array.shape[1] > 1 and ranks:
         names = (
@@ -160,8 +192,9 @@ def read_site(data: Data, times: Labels = None, name: str = "data", *, ranks: bo
             if not is_instance(data, "xarray", "DataArray")
             else data.indexes.get(data.dims[1])
         )
-        refuse_durations(names)
-        refuse_summary_columns(names)
+        if stated.rows != "largest":
+            refuse_durations(names)
+            refuse_summary_columns(names)
         refuse_index_columns(as_floats(array), names)
     elif array.ndim != 1 and array.shape[1:] != (1,):
         raise DataError(
@@ -174,12 +207,96 @@ def read_site(data: Data, times: Labels = None, name: str = "data", *, ranks: bo
     record = record_despite_dates(
         as_measured(array, array.size).reshape(len(array), -1), labels_of(data), data, times
     )
-    if not is_union_of_dates(record) or np.isnan(record.values).all():
+    record = dataclasses.replace(record, notes=(*notes, *record.notes))
+    record = as_stated(record, stated, None if stated.where is None else selected_rows(record, stated.where))
+    return without_foreign_dates(record)
+
+
+def without_foreign_dates(record: Record) -> Record:
+    """One site's record, without the rows that only date other sites' events."""
+    if record.where is not None or not is_union_of_dates(record) or np.isnan(record.values).all():
         return record
     own = np.flatnonzero(~np.isnan(record.values).all(axis=1))
     return dataclasses.replace(
         record, values=record.values[own], timeline=record.timeline.take(own), labels=record.labels[own]
     )
+
+
+def as_conditions(where: Data) -> Floats:
+    """1 for true, 0 for false and NaN for unknown."""
+    values = as_floats(where, "where")
+    if not np.isin(values[~np.isnan(values)], (0, 1)).all() or not values.ndim:
+        raise DataError(
+            "where must be true or false at each time, as a comparison such as direction > 180 is"
+        )
+    if not (values == 1).any():
+        raise DataError("where is true at no time")
+    return values
+
+
+def selected_rows(record: Record, where: Data) -> Floats:
+    """In shape (rows, 1), or with a column for each of a table's."""
+    conditions = as_conditions(where)
+    length = record.timeline.length
+    labelled = where if labels_of(where) is not None else conditions
+    taken = as_floats(RowAlignment(length, np.arange(length), record.labels).take(labelled, "where"), "where")
+    if record.values.ndim == 2 and taken.size != length:
+        raise DataError(f"where must have one value for each time; got shape {conditions.shape}")
+    return taken.reshape(length, -1)
+
+
+def as_stated(record: Record, stated: Statement, where: Data = None) -> Record:
+    """With what the user says of it."""
+    if stated.rows not in (None, "largest") and record.width > 1:
+        raise DataError(
+            f"rows={stated.rows!r} takes one value a row, but these have {record.width}; pass "
+            "rows='largest', or one column"
+        )
+    record = dataclasses.replace(record, rows=stated.rows, years=stated.years, where=where)
+    is_rare = (record.stated_rate or 1) < _FEWER_THAN_YEARS
+    has_repeats = stated.years is not None and rows_share_years(record)
+    return (
+        as_events(record)
+        if stated.rows == "events" or (stated.rows is None and (is_rare or has_repeats))
+        else record
+    )
+
+
+def _years_of_labels(record: Record) -> Integers | None:
+    """If the rows are labelled by their year alone, as numbers or by one day of it."""
+    timeline = record.timeline
+    if timeline.is_dated:
+        is_one_day = np.ptp(timeline.months % 12) == 0 and np.ptp(timeline.into_month) == 0
+        return timeline.months // 12 if is_one_day else None
+    is_labelled = not only_counts_rows(record.labels) and looks_like_years(record.labels)
+    return np.asarray(record.labels, np.int64) if is_labelled else None
+
+
+def rows_share_years(record: Record) -> bool:
+    """Whether years label several rows each, in changing numbers.
+
+    The members of an ensemble come in equal ones.
+    """
+    years = _years_of_labels(record)
+    if years is None:
+        return False
+    counts = np.unique(years, return_counts=True)[1]
+    return bool(np.mean(counts > 1) > _SHARED_YEARS and np.mean(counts == np.median(counts)) < _EQUAL_COUNTS)
+
+
+def as_events(record: Record) -> Record:
+    """Each row is an event, and all the time between them was watched."""
+    if record.date_fault is not None and record.years is None:
+        raise DataError(record.date_fault)
+    timeline = record.timeline
+    observed = record.years
+    if (years := _years_of_labels(record)) is not None:
+        observed = observed or float(np.ptp(years) + 1)
+        timeline = (
+            timeline if timeline.is_dated else Timeline.of((years - 1970).astype("datetime64[Y]"), len(years))
+        )
+    timeline = dataclasses.replace(timeline, are_events=True)
+    return dataclasses.replace(record, timeline=timeline, rows="events", years=observed, blocks_per_year=None)
 
 
 def is_union_of_dates(record: Record) -> bool:
@@ -191,7 +308,11 @@ def is_union_of_dates(record: Record) -> bool:
         or not np.mean(np.isnan(record.values)) >= _LEAST_FOREIGN
     ):
         return False
-    return timeline.schedule["spacing"] in ("events", "scattered") and blocks_a_year(timeline) is None
+    return (
+        timeline.schedule["spacing"] in ("events", "scattered")
+        and blocks_a_year(timeline) is None
+        and record.rows != "series"
+    )
 
 
 def _one_site(data: Data, name: str, ranks: bool) -> Data:

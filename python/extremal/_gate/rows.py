@@ -20,7 +20,7 @@ _REGULAR = 0.9
 
 def blocks_a_year(timeline: Timeline) -> float | None:
     """None unless the times are one to a block of whole months, though each may be dated by its own day."""
-    if timeline.calendar is None:
+    if timeline.calendar is None or timeline.are_events:
         return None
     if len(timeline.ticks) < 2:
         return 1.0

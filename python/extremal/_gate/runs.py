@@ -6,6 +6,7 @@ from .._base.errors import DataError
 from .._base.notes import Note
 from .._base.types import Data
 from .record import Extremes, Record, read_site
+from .statement import Statement
 from .timeline import Timeline
 
 
@@ -16,7 +17,7 @@ def read_runs(rows: Data) -> tuple[Record, int]:
             "rows must be a matrix of consecutive maxima; reshape Blocks.values[:, 0] to (n, m), "
             "or use select_block_length"
         )
-    record = read_site(rows, name="rows", ranks=True)
+    record = read_site(rows, name="rows", ranks=True, stated=Statement("largest"))
     if record.width < 2:
         raise DataError(
             "rows must be a matrix with at least two consecutive maxima in each row; "

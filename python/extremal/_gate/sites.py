@@ -11,11 +11,24 @@ from .._base.extras import import_extra, is_instance
 from .._base.options import require_int
 from .._base.types import Data, Labels
 from .columns import refuse_index_columns
-from .containers import labels_of, with_dates_as_index, without_fill_values
+from .containers import labels_of, without_fill_values
 from .dates import find_dates, only_counts_rows
-from .record import Extremes, Record, is_union_of_dates, read_site, record_despite_dates, time_dimension
+from .record import (
+    Extremes,
+    Record,
+    as_conditions,
+    as_stated,
+    is_union_of_dates,
+    read_site,
+    record_despite_dates,
+    selected_rows,
+    time_dimension,
+    without_foreign_dates,
+)
 from .rows import blocks_a_year
-from .timeline import Timeline
+from .statement import NOTHING_STATED, Statement
+from .tables import is_table, many_records
+from .timeline import Timeline, has_own_step
 
 # A worker holds several copies of a chunk while it gathers one. Dask's own 128 MiB takes over a gigabyte.
 _CHUNK_BYTES = 2**25
@@ -58,6 +71,8 @@ class Sites:
                 for axis, dim in zip(given.axes, self.dims, strict=True)
             ]
             given = import_extra("xarray").DataArray(given.rename_axis(index=dims[0], columns=dims[1]))
+        if is_instance(given, "pandas", "Series") and self.labelled is not None and len(self.dims) > 1:
+            given = self._along_dims(given, name)
         if is_instance(given, "xarray", "DataArray") and self.labelled is not None:
             return self.aligned(given, name)
         if is_instance(given, "xarray", "DataArray") and given.ndim == 1 and given.indexes:
@@ -73,6 +88,24 @@ class Sites:
             raise DataError(
                 f"{name} must be one number, or one for each site in shape {self.shape}"
             ) from error
+
+    def _along_dims(self, given: Data, name: str) -> Data:
+        """A Series as a DataArray along the dimensions of a grid that its labels are those of."""
+        if all(level in self.dims for level in given.index.names):
+            return given.to_xarray()
+        if given.index.name is None and only_counts_rows(given.index):
+            return given
+        dims = [
+            dim
+            for dim in self.dims
+            if dim in self.labelled.indexes and self.labelled.indexes[dim].isin(given.index).all()
+        ]
+        if len(dims) != 1:
+            raise DataError(
+                f"{name} is a Series whose labels fit {len(dims)} of the dimensions {self.dims}; name its "
+                "index by the one that it runs along"
+            )
+        return given.rename_axis(dims[0]).to_xarray()
 
     def _by_name(self, given: Data, name: str) -> Data:
         names = self.names
@@ -145,21 +178,87 @@ def read_sites(
     rank_dim: Hashable | None = None,
     ranked: bool = False,
     times: Labels = None,
+    stated: Statement = NOTHING_STATED,
 ) -> Sites:
     """With ranked, the last axis holds the r largest of each block, unless the data are series."""
-    if is_instance(data, "xarray", "Dataset"):
-        raise DataError("data is a Dataset; pass one of its variables")
-    if is_instance(data, "xarray", "DataArray"):
-        return _from_labelled(without_fill_values(data), dim, rank_dim, ranked, times)
-    if dim is not None or rank_dim is not None:
+    stated = stated.checked()
+    is_transposed = is_table(data) and require_int("axis", axis, -2, 1) % 2
+    data, stated = (data, stated) if is_transposed else many_records(data, stated)
+    is_labelled = is_instance(data, "xarray", "DataArray")
+    if not is_labelled and (dim is not None or rank_dim is not None):
         raise DataError("dim= and rank_dim= apply to a DataArray; use axis=")
-    if is_instance(data, "pandas", "DataFrame") or is_instance(data, "polars", "DataFrame"):
-        return _from_frame(with_dates_as_index(data), axis, ranked, times)
     if isinstance(data, Extremes) or is_instance(data, "pandas", "Series"):
-        return _from_records([data], times)
+        return _from_records([data], times, stated)
     if _are_records(data):
-        return _from_records(data, times)
-    return _from_array(data, axis, ranked, times)
+        return _from_records(data, times, stated)
+    if is_instance(data, "pandas", "DataFrame"):
+        data = data.T if is_transposed else data
+        axis = 0
+        if data.columns.nlevels == 2 and (
+            ranked or stated.rows == "largest" or data.columns.names[1] == "rank"
+        ):
+            names = data.columns.unique(0)
+            return _from_records({site: data[site] for site in names}, times, stated, names)
+    stated.refuse("the data have no such column", but=("rows", "years", "where"))
+    ranked = stated.rows == "largest" or (ranked and stated.rows is None)
+    if is_labelled:
+        sites = _from_labelled(without_fill_values(data), dim, rank_dim, ranked, times)
+    elif is_table(data):
+        sites = _from_frame(data, axis, ranked, times)
+    else:
+        sites = _from_array(data, axis, ranked, times)
+    (record,) = sites.records
+    record = as_stated(record, stated, None if stated.where is None else _selected(sites, stated.where, axis))
+    has_own_times = has_own_step(record.timeline, record.values) or (
+        sites.names is not None and times is None and is_union_of_dates(record)
+    )
+    return dataclasses.replace(
+        sites, records=_one_by_one(record) if has_own_times and sites.shape else [record]
+    )
+
+
+def _one_by_one(record: Record) -> list[Record]:
+    """The sites of a shared record, each with the times at which it has a value."""
+    rows = record.values.shape[-2:]
+    wheres = (
+        None
+        if record.where is None
+        else np.broadcast_to(record.where, record.values.shape).reshape(-1, *rows)
+    )
+    records = []
+    for site, values in enumerate(record.values.reshape(-1, *rows)):
+        own = dataclasses.replace(
+            record, values=as_measured(values, values.size), where=None if wheres is None else wheres[site]
+        )
+        records.append(without_foreign_dates(own))
+    return records
+
+
+def _selected(sites: Sites, where: Data, axis: int) -> Data:
+    """The condition, in a shape that goes with the sites' values."""
+    (record,) = sites.records
+    if np.ndim(where) < 2:
+        return selected_rows(record, where)
+    if sites.labelled is not None and is_instance(where, "xarray", "DataArray"):
+        if where.dtype.kind != "b" and not hasattr(where.data, "dask"):
+            as_conditions(where)
+        try:
+            aligned = import_extra("xarray").align(where, sites.labelled, join="exact")[0]
+            return (
+                aligned.broadcast_like(sites.labelled)
+                .transpose(*sites.labelled.dims)
+                .data.reshape(record.values.shape)
+            )
+        except ValueError as error:
+            raise DataError(f"where must have the times and the sites of the data: {error}") from error
+    if is_instance(where, "pandas", "DataFrame") and sites.names is not None:
+        if not sites.names.isin(where.columns).all():
+            raise DataError("where must have a column for each site")
+        return selected_rows(record, where[sites.names]).T[..., None]
+    conditions = np.moveaxis(as_conditions(where), axis, -1)[..., None]
+    if conditions.shape != record.values.shape or sites.labelled is not None:
+        raise DataError("where must have one value for each time, or be of the data's own kind and shape")
+    return conditions
 
 
 def _shared(values: Data, labels: Labels, holder: Data, times: Labels) -> list[Record]:
@@ -203,12 +302,8 @@ def _require_dimension(option: str, name: object, dims: tuple[Hashable, ...]) ->
 def _from_frame(data: Data, axis: int, ranked: bool, times: Labels) -> Sites:
     is_pandas = is_instance(data, "pandas", "DataFrame")
     if require_int("axis", axis, -2, 1) % 2:
-        return _from_frame(data.T, 0, ranked, times) if is_pandas else _from_array(data, axis, ranked, times)
+        return _from_array(data, axis, ranked, times)
     labels = labels_of(data)
-    if is_pandas and data.columns.nlevels == 2 and (ranked or data.columns.names[1] == "rank"):
-        return _from_records(
-            {site: data[site] for site in data.columns.unique(0)}, times, data.columns.unique(0)
-        )
     if ranked and times is None and not _is_series(labels):
         raise DataError(
             "the r largest of many sites need an array in shape (blocks, sites, r), "
@@ -222,8 +317,6 @@ def _from_frame(data: Data, axis: int, ranked: bool, times: Labels) -> Sites:
         values = as_array(data)
     refuse_index_columns(values, data.columns)
     (record,) = _shared(values.T[..., None], labels, data, times)
-    if is_pandas and times is None and is_union_of_dates(record):
-        return _from_records([column for _, column in data.items()], None, data.columns)
     return Sites([record], (data.shape[1],), data.columns if is_pandas else None)
 
 
@@ -235,17 +328,25 @@ def _are_records(data: Data) -> bool:
     return knows_itself or len({len(item) if is_sequence(item) else None for item in data}) > 1
 
 
-def _from_records(data: Data, times: Labels, names: Labels = None) -> Sites:
+def _from_records(data: Data, times: Labels, stated: Statement, names: Labels = None) -> Sites:
     """Each is read as it would be alone."""
     if names is None and isinstance(data, Mapping):
         names = import_extra("pandas").DataFrame(columns=list(data)).columns
+        names = names if stated.by is None else names.rename(stated.by)
     items = list(data.values() if isinstance(data, Mapping) else data)
     if not items:
         raise DataError("data must hold at least one site")
     # A site with no rows is reported as empty, like one whose values are all missing.
+    wheres = [stated.where] * len(items)
+    if isinstance(stated.where, Mapping):
+        if names is None or not all(site in stated.where for site in names):
+            raise DataError("where must have a condition for each site, by its name")
+        wheres = [stated.where[site] for site in names]
     records = [
-        read_site(item if not is_sequence(item) or len(item) else [np.nan], times, ranks=True)
-        for item in items
+        read_site(item, times, ranks=True, stated=stated._replace(where=where, by=None))
+        if not is_sequence(item) or len(item)
+        else read_site([np.nan], times)
+        for item, where in zip(items, wheres, strict=True)
     ]
     return Sites(records, (len(records),), names)
 

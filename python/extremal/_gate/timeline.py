@@ -13,7 +13,7 @@ from .._base.errors import DataError
 from .._base.extras import import_extra
 from .._base.notes import Note
 from .._base.types import Floats, Integers, Labels
-from .calendar import Calendar, read_dates
+from .calendar import DAY, Calendar, read_dates
 
 # Two rates or steps within this factor of each other may be the same one, seen through gaps.
 _RATE_TOLERANCE = 1.5
@@ -22,6 +22,8 @@ _RATE_TOLERANCE = 1.5
 _LEAST_REPEATED = 0.005
 # and if more than this share of the times are followed by none. Weekends make a fifth.
 _LEAST_GAPPY = 0.25
+# So many equal steps in a row, each over missing values, are no accident of gaps.
+_OWN_STEPS = 48
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -34,6 +36,8 @@ class Timeline:
     calendar: Calendar | None = None
     block: float | None = None
     """The ticks that each row stands for, if it is a block's extreme dated by its own day."""
+    are_events: bool = False
+    """Whether the user says that each row is an event."""
 
     @classmethod
     def of(cls, dates: Labels | None, length: int) -> "Timeline":
@@ -51,9 +55,8 @@ class Timeline:
         return not self.is_dated or bool((self.ticks[1:] > self.ticks[:-1]).all())
 
     def take(self, rows: Integers) -> "Timeline":
-        return Timeline(
-            len(rows), self.ticks[rows], None if self.stamps is None else self.stamps[rows], self.calendar
-        )
+        stamps = None if self.stamps is None else self.stamps[rows]
+        return Timeline(len(rows), self.ticks[rows], stamps, self.calendar, are_events=self.are_events)
 
     @functools.cached_property
     def month_edges(self) -> tuple[Integers, Floats]:
@@ -83,11 +86,10 @@ class Timeline:
     @functools.cached_property
     def wire(self) -> _wire.Times:
         if self.calendar is None:
-            return _wire.Times(self.length)
+            return _wire.Times(self.length, None, self.are_events)
         months, starts = self.month_edges
-        return _wire.Times(
-            self.length, _wire.Dates(self.ticks, int(months[0] // 12), starts, self.calendar.year, self.block)
-        )
+        dates = _wire.Dates(self.ticks, int(months[0] // 12), starts, self.calendar.year, self.block)
+        return _wire.Times(self.length, dates, self.are_events)
 
     @functools.cached_property
     def schedule(self) -> _wire.Schedule:
@@ -136,7 +138,7 @@ def time_order(timeline: Timeline, values: NDArray[np.generic]) -> tuple[Integer
     """
     order = np.argsort(timeline.ticks, kind="stable")
     repeats = np.flatnonzero(np.diff(timeline.ticks[order]) == 0)
-    if not len(repeats):
+    if not len(repeats) or timeline.are_events:
         return order, []
     assert timeline.stamps is not None
     if hasattr(values, "dask"):
@@ -161,9 +163,30 @@ def time_order(timeline: Timeline, values: NDArray[np.generic]) -> tuple[Integer
     raise DataError(
         f"the time {timeline.stamps[order[repeats[at]]]} is repeated with different values "
         f"({first[at, column]:g} "
-        f"and {second[at, column]:g}); keep one. If the rows are of several sites, unstack them and use "
-        "extremal.batch; if clocks went back then, give the times a time zone"
+        f"and {second[at, column]:g}); keep one. If each row is an event, pass rows='events'; if the rows "
+        "are of several sites, use "
+        "extremal.batch with by=; if clocks went back then, give the times a time zone"
     )
+
+
+def has_own_step(timeline: Timeline, values: NDArray[np.generic]) -> bool:
+    """Whether any site keeps, for a long stretch, to a coarser step than the rows do, of a day at most.
+
+    Its missing values are then other sites' times, or a grid that only its later years fill.
+    """
+    if not timeline.is_dated or hasattr(values, "dask") or values.dtype.kind != "f" or values.shape[-1] > 1:
+        return False
+    if timeline.length < _OWN_STEPS or np.diff(timeline.ticks).min() > DAY / 2:
+        return False
+    is_present = ~np.isnan(values.reshape(-1, timeline.length))
+    for own in is_present[is_present.sum(axis=1) < timeline.length - _OWN_STEPS]:
+        rows = np.flatnonzero(own)
+        steps = np.diff(timeline.ticks[rows])
+        skips_alike = (np.diff(rows)[1:] > 1) & (steps[1:] == steps[:-1]) & (steps[1:] <= DAY)
+        breaks = np.flatnonzero(~np.r_[False, skips_alike, False])
+        if np.diff(breaks).max() > _OWN_STEPS:
+            return True
+    return False
 
 
 def _are_events(timeline: Timeline, repeats: int) -> bool:

@@ -24,7 +24,29 @@ COMMON = {
     # Records
     "data": Entry("series, array or Peaks", f"The whole record. {_RECORD}"),
     "series": Entry("series or array", _RECORD),
-    "rows": Entry("matrix", "Each row holds m consecutive block maxima, in any order."),
+    "rows": Entry(
+        '{"series", "events", "maxima", "largest"}, optional',
+        "What a row is, if its dates do not show it: a value of a series, whose absent rows are missing; an "
+        "event, with all the time between events watched; the extreme of a year; or the most extreme values "
+        "of a year.",
+    ),
+    "years": Entry(
+        "float, optional",
+        "How long the record was observed, with any calm years. By default, as its dates show.",
+    ),
+    "value": Entry(
+        "str or list, optional",
+        "The column of a table, or the variable of a Dataset, to analyse. By default, the only one that is "
+        "no time, flag or station.",
+    ),
+    "where": Entry(
+        "booleans or str, optional",
+        "True at the times that can hold an extreme, such as those with a westerly wind, or the name of such "
+        "a column. The other times count as observed. It is matched by its labels, and NaN is missing.",
+    ),
+    "by": Entry(
+        "str, optional", "The column that names the sites of a tidy table. By default, one that plainly does."
+    ),
     "times": Entry(
         "array of dates, optional", "The time of each value, if the data have no dates of their own."
     ),
@@ -251,6 +273,9 @@ _MODEL_FORMULA = Entry(
 
 # For the calls whose names match each pattern. A later scope overrides an earlier one.
 SCOPED = {
+    "fit_gev_marginal|max_stability_test": {
+        "rows": Entry("matrix", "Each row holds m consecutive block maxima, in any order.")
+    },
     r"(fit_gev|bayes_gev|ed_test|score_test|select_r)": {"data": _BLOCKS},
     r"(batch\.)?(select_r|ed_test|score_test)": _OF_ORDERS,
     r"(batch\.)?(max_stability_test|select_block_length)": {"calibration": _STABILITY},

@@ -1,6 +1,6 @@
 """Fitting one GEV to the maxima of all durations."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 
 import numpy as np
 
@@ -8,8 +8,9 @@ from .. import _core, _wire
 from .._base.errors import FitError, warn
 from .._base.notes import announce, worded
 from .._base.options import positive
-from .._base.types import Data, Duration, Labels
+from .._base.types import Data, Duration, Labels, Rows
 from .._gate.reading import DEFAULT_COVERAGE
+from .._gate.statement import Statement
 from .maxima import Kind, Maxima, hours_of, name_hours, read_maxima
 from .result import IDF, design_rows
 
@@ -31,6 +32,9 @@ def fit_idf(
     year_start: int = 1,
     months: Iterable[int] | None = None,
     min_coverage: float = DEFAULT_COVERAGE,
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
 ) -> IDF:
     """Fit intensity-duration-frequency curves that cannot cross.
 
@@ -69,7 +73,9 @@ def fit_idf(
     >>> depth.low < depth.estimate < depth.high
     True
     """
-    maxima = read_maxima(data, durations, times, kind, year_start, months, min_coverage)
+    maxima = read_maxima(
+        data, durations, times, kind, year_start, months, min_coverage, Statement(rows, years, value)
+    )
     if offset is None:
         # Two durations give one ratio, which cannot fix two parameters.
         fixed = 0.0 if len(maxima.hours) == 2 else None

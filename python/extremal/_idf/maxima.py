@@ -15,13 +15,18 @@ from .._base.notes import announce, worded
 from .._base.options import listed, one_of, positive, require_int
 from .._base.types import Data, Duration, Floats, Labels
 from .._gate.calendar import DAY
-from .._gate.columns import refuse_summary_rows
-from .._gate.containers import labels_of, with_dates_as_index
+from .._gate.columns import is_metadata, refuse_summary_rows
+from .._gate.containers import labels_of
 from .._gate.dates import YEAR_NAMES
 from .._gate.durations import duration_ticks
 from .._gate.findings import result_of
-from .._gate.reading import as_series, spacing_notes
-from .._gate.record import read_site
+from .._gate.labels import describe_row
+from .._gate.reading import Reading, as_series, spacing_notes
+from .._gate.record import Record, new_record, read_site
+from .._gate.rows import blocks_a_year
+from .._gate.statement import Statement
+from .._gate.tables import is_table, many_records, one_record
+from .._gate.units import time_of_rate
 from .._series.block_rule import block_rule, describe_series
 from .._series.windows import with_window
 
@@ -34,6 +39,13 @@ _WHOLE_STEPS = 1e-3
 _FEWEST_YEARS = 8
 # A storm lasts no longer than this many hours, so longer durations were probably meant as minutes.
 _LONGEST_LIKELY = 24 * 30
+_CUSTOMARY_MINUTES = frozenset({1, 2, 5, 10, 15, 20, 30, 45, 60, 90, 120, 180, 240, 360, 720, 1080, 1440})
+# Rounding can leave a longer duration with this share of a shorter one's depth.
+_ROUNDED_DEPTH = 0.97
+# In a table of one series, a fall is a slip in fewer than this share of the years.
+_FEW_YEARS = 0.06
+# In any table, a fall to this share is one.
+_GROSS_FALL = 0.5
 
 
 class Maxima(NamedTuple):
@@ -41,6 +53,8 @@ class Maxima(NamedTuple):
     """In shape (years, durations), by the hour."""
     hours: Floats
     reading: str
+    kind: Kind
+    """What the data were."""
 
 
 def hours_of(durations: Duration, name: str) -> Floats:
@@ -75,28 +89,41 @@ def read_maxima(
     year_start: int,
     months: Iterable[int] | None,
     min_coverage: float,
+    stated: Statement,
 ) -> Maxima:
     if kind is not None:
         one_of("kind", kind, Kind)
     positive("min_coverage", min_coverage, or_zero=True)
-    data = with_dates_as_index(data)
-    is_table = (
-        hasattr(data, "columns") or isinstance(data, (list, tuple, np.ndarray)) or hasattr(data, "dims")
+    table = _table_of_maxima(data, stated.checked())
+    if table is None:
+        maxima = _from_series(
+            read_site(data, times, stated=stated), durations, kind, year_start, months, min_coverage
+        )
+        return _checked(maxima, kind or "intensity")
+    stated.refuse("each row of a table of maxima is a year", but=("rows", "value"))
+    if times is not None or months is not None or require_int("year_start", year_start) != 1:
+        raise DataError("times, months and year_start apply to a series, not to a table of maxima")
+    return _checked(
+        _from_table(table, durations, kind or "intensity", stated.rows is not None), kind or "intensity"
     )
-    if (
-        is_table
-        and np.ndim(values := data if hasattr(data, "shape") else as_floats(data)) == 2
-        and values.shape[1] > 1
-    ):
-        if times is not None or months is not None or require_int("year_start", year_start) != 1:
-            raise DataError("times, months and year_start apply to a series, not to a table of maxima")
-        found = _from_table(values, durations, kind or "intensity")
-    else:
-        found = _from_series(data, durations, times, kind or "depth", year_start, months, min_coverage)
-    return _checked(found, kind or "intensity")
 
 
-def _from_table(data: Data, durations: Duration, kind: Kind) -> Maxima:
+def _table_of_maxima(data: Data, stated: Statement) -> Data:
+    """None if the data are a series."""
+    if stated.rows in ("series", "events"):
+        return None
+    if is_table(data):
+        table, _ = many_records(data, Statement(value=stated.value))
+        if isinstance(table, dict):
+            one_record(data, stated, ranks=False)
+        measured = [name for name in table.columns if not is_metadata(name)]
+        return table[measured] if len(measured) > 1 else None
+    if not hasattr(data, "shape") and isinstance(data, (list, tuple)):
+        data = as_floats(data)
+    return data if len(getattr(data, "shape", ())) == 2 and data.shape[1] > 1 else None
+
+
+def _from_table(data: Data, durations: Duration, kind: Kind, are_years: bool) -> Maxima:
     if is_instance(data, "xarray", "DataArray") or is_instance(data, "polars", "DataFrame"):
         data = data.to_pandas()
     names = None
@@ -104,6 +131,9 @@ def _from_table(data: Data, durations: Duration, kind: Kind) -> Maxima:
         refuse_summary_rows(labels_of(data))
         data = data.loc[:, [str(name).strip().lower() not in YEAR_NAMES for name in data.columns]]
         names = list(data.columns)
+    labels = labels_of(data)
+    if not are_years:
+        _require_years(labels)
     values = as_floats(data)
     named = {} if names is None else {k: duration_ticks(name) for k, name in enumerate(names)}
     by_name = {k: ticks / _HOUR for k, ticks in named.items() if ticks}
@@ -115,7 +145,7 @@ def _from_table(data: Data, durations: Duration, kind: Kind) -> Maxima:
         )
         raise DataError(
             f"each column must be named by its duration, such as '30min'{unread}; or pass durations=, "
-            "one for each"
+            "one for each and with its unit, such as ['5min', '1h']"
         )
     hours = (
         np.array(list(by_name.values()))
@@ -135,7 +165,59 @@ def _from_table(data: Data, durations: Duration, kind: Kind) -> Maxima:
     for column in values.T:
         announce(map(worded, _core.missing_codes(column)))
     noun = "intensities" if kind == "intensity" else "depths"
-    return Maxima(values if kind == "intensity" else values / hours, hours, f"annual maximum {noun}")
+    if durations is not None and _may_be_minutes(listed("durations", durations)):
+        warn(
+            f"the durations run from {hours.min():g} to {hours.max():g} hours, since a bare number counts "
+            "hours; if minutes were meant, write such as '30min'",
+            "contradicted_units",
+        )
+    intensities = values if kind == "intensity" else values / hours
+    _warn_of_falling_depths(intensities * hours, hours, labels)
+    return Maxima(intensities, hours, f"annual maximum {noun}", kind)
+
+
+def _may_be_minutes(durations: list[object]) -> bool:
+    are_bare = all(
+        isinstance(given, numbers.Real) and not isinstance(given, np.timedelta64) for given in durations
+    )
+    # Hours beyond a day come in whole days.
+    return are_bare and set(durations) <= _CUSTOMARY_MINUTES and bool(set(durations) & {15, 30, 60})
+
+
+def _require_years(labels: Labels) -> None:
+    if labels is None:
+        return
+    timeline = new_record(np.empty((len(labels), 1)), labels).timeline
+    rate = blocks_a_year(timeline) if timeline.is_dated else 1
+    if rate is None or rate > 1:
+        raise DataError(
+            "each row must hold the annual maxima of a year, but the dates are closer, as those of months "
+            "are. Take the largest of each year, with resample('YS').max(), or for a series name its column "
+            "with value="
+        )
+
+
+def _warn_of_falling_depths(depths: Floats, hours: Floats, labels: Labels) -> None:
+    """A longer window holds the shorter one, so it cannot have less rain."""
+    order = np.argsort(hours)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratios = depths[:, order[1:]] / depths[:, order[:-1]]
+    # Where many years fall a little, the durations were not taken from one series, and only a gross fall
+    # stands out.
+    are_nested = (ratios < _ROUNDED_DEPTH).any(axis=1).mean() < _FEW_YEARS
+    falls = ratios < (_ROUNDED_DEPTH**2 if are_nested else _GROSS_FALL)
+    # If most do, the kind or the durations are wrong, which is said elsewhere.
+    if not falls.any() or (ratios < _ROUNDED_DEPTH).any(axis=1).mean() > 0.5:
+        return
+    row, column = np.argwhere(falls)[0]
+    shorter, longer = order[column : column + 2]
+    warn(
+        f"in {falls.any(axis=1).sum()} year(s) the depth falls as the duration grows, which it cannot: "
+        f"{describe_row(labels, row)} has {depths[row, shorter]:.4g} in {name_hours(hours[shorter])} and "
+        f"{depths[row, longer]:.4g} in {name_hours(hours[longer])}. "
+        "Correct them, or make them NaN",
+        "falling_depth",
+    )
 
 
 def _column_of(hours: float, by_name: dict[int, float]) -> int:
@@ -147,16 +229,37 @@ def _column_of(hours: float, by_name: dict[int, float]) -> int:
     )
 
 
+def _kind_of_series(reading: Reading, kind: Kind | None) -> Kind:
+    """The units in its attrs settle it, or must agree."""
+    units = reading.record.units
+    per = time_of_rate(units)
+    if per is None:
+        return kind or "depth"
+    fitting: list[Kind] = ["depth"] if reading.timeline.schedule["steps"] == [per] else []
+    fitting += ["intensity"] if per == _HOUR else []
+    if not fitting:
+        raise DataError(
+            f"the units are {units}, which is neither the depth in each step nor an intensity by the hour; "
+            "convert "
+            "the values to one of those, and the units in their attrs"
+        )
+    if kind is not None and kind not in fitting:
+        warn(
+            f"kind={kind!r}, but the units are {units}; leave kind out, or change the units in the attrs",
+            "contradicted_units",
+        )
+    return kind or fitting[0]
+
+
 def _from_series(
-    data: Data,
+    record: Record,
     durations: Duration,
-    times: Labels,
-    kind: Kind,
+    given_kind: Kind | None,
     year_start: int,
     months: Iterable[int] | None,
     min_coverage: float,
 ) -> Maxima:
-    reading = as_series(read_site(data, times), "upper", months)
+    reading = as_series(record, "upper", months)
     if not reading.timeline.is_dated:
         raise DataError("the data must be a table with a column for each duration, or a series with dates")
     if (reading.record.values < 0).any():
@@ -164,8 +267,9 @@ def _from_series(
             f"rain must not be negative; got {np.nanmin(reading.record.values):g}. Mark missing "
             "values with NaN"
         )
-    announce([*reading.notes, *spacing_notes(reading.timeline, "fill them with 0")])
-    step = reading.timeline.schedule["step"] / _HOUR
+    announce([*reading.notes, *spacing_notes(reading.record, "fill them with 0")])
+    kind = _kind_of_series(reading, given_kind)
+    step = max(reading.timeline.schedule["steps"]) / _HOUR
     if durations is None:
         whole = [hours for hours in _CUSTOMARY if np.isclose(hours / step, max(round(hours / step), 1))]
         durations = [hours for hours in whole if hours <= max(24, _MOST_STEPS * step)]
@@ -177,7 +281,9 @@ def _from_series(
     rule = block_rule(reading, "year", 1, None, year_start, min_coverage)._replace(follows_season=True)
     columns: list[Floats] = []
     for own in hours:
-        summed = with_window(reading, np.timedelta64(round(own * _HOUR), "us"), "mean")
+        summed = with_window(
+            reading, np.timedelta64(round(own * _HOUR), "us"), "sum" if kind == "depth" else "mean"
+        )
         assert summed.window is not None
         outcome = _core.running(reading.sites(), summed.window)
         # Every duration would repeat the notes on the values.
@@ -188,8 +294,8 @@ def _from_series(
         )["positions"]
         columns.append(np.where(positions < 0, np.nan, means[positions]))
     each = "the depth in its step" if kind == "depth" else "an intensity by the hour"
-    intensities = np.column_stack(columns) / (step if kind == "depth" else 1)
-    return Maxima(intensities, hours, f"annual maxima from {describe_series(reading)}, each {each}")
+    intensities = np.column_stack(columns) / (hours if kind == "depth" else 1)
+    return Maxima(intensities, hours, f"annual maxima from {describe_series(reading)}, each {each}", kind)
 
 
 def _checked(found: Maxima, kind: Kind) -> Maxima:
@@ -225,4 +331,4 @@ def _checked(found: Maxima, kind: Kind) -> Maxima:
     if hours[-1] > _LONGEST_LIKELY:
         warn(f"the longest duration is {hours[-1]:g} hours; if minutes were meant, write such as '30min'")
     span = f"{len(hours)} durations from {name_hours(hours[0])} to {name_hours(hours[-1])}"
-    return Maxima(values, hours, f"{len(values)} years of {found.reading}, at {span}")
+    return Maxima(values, hours, f"{len(values)} years of {found.reading}, at {span}", found.kind)

@@ -38,6 +38,13 @@ _NAMES = ("loc", "scale", "shape", "exponent", "offset")
 _REACH = 2
 
 
+class _UnstatedKind(str):
+    """Reads as "intensity", but shows that the user did not say so."""
+
+
+_INTENSITY = cast(Kind, _UnstatedKind("intensity"))
+
+
 def checked_periods(periods: ArrayLike) -> Floats:
     years = finite(periods, "periods").ravel()
     frequencies("gev", years, "periods")
@@ -71,6 +78,7 @@ class IDF(Result):
     reading: str
     """How the data were taken."""
     _solution: _wire.Solution
+    _kind: Kind
 
     @classmethod
     def _of(cls, maxima: Maxima, problem: _wire.Problem, estimate: _wire.Estimate) -> "IDF":
@@ -90,6 +98,7 @@ class IDF(Result):
             maxima.intensities,
             maxima.reading,
             _wire.Solution(problem, estimate["coefficients"]),
+            maxima.kind,
         )
 
     def distribution(self, duration: Duration) -> GEV:
@@ -167,13 +176,19 @@ class IDF(Result):
         level: ArrayLike,
         *,
         duration: Duration,
-        kind: Kind = "intensity",
+        kind: Kind = _INTENSITY,
         method: SandwichMethod = "profile",
         confidence_level: float = 0.95,
     ) -> Estimate[Any]:
         """How rare a storm of this intensity, or of this depth, is: one over its chance in a year."""
         one_of("kind", kind, Kind)
         hours = self._hours(duration)
+        if kind is _INTENSITY and self._kind == "depth" and (hours != 1).any():
+            warn(
+                "these curves were fitted to depths, but level is taken as an intensity by the hour; "
+                "pass kind='depth', or kind='intensity'",
+                "ambiguous_kind",
+            )
 
         def question(scenario: _wire.Scenario, x: float) -> _wire.Question:
             return _wire.ReturnPeriod(scenario, x / scenario.matrices[0][0, 1] if kind == "depth" else x)

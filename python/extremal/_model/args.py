@@ -162,6 +162,7 @@ class ModelArgs(NamedTuple):
             return None
         if not isinstance(self.history, History):
             raise DataError(f"history must be an extremal.History; got {type(self.history).__name__}")
+        self.history._warn_of_marks(sign)
         history = self.history._wire(sign)
         if not any(term.design for term in terms):
             return history

@@ -65,6 +65,15 @@ def variables_of(name: str, formula: str, known: Iterable[str]) -> list[str]:
 
 def as_column(formula: str, variable: str, column: Data) -> Data:
     """Numbers as float64, so that powers cannot overflow. Categories keep their type, and so their names."""
+    if getattr(getattr(column, "dtype", None), "kind", "") == "M" and re.search(
+        rf"(^|[~+*:(\s]){re.escape(variable)}(?![\w.])", formula
+    ):
+        raise DataError(
+            f"the covariate {variable!r} holds dates, which have no slope; write '~ year' for a trend in "
+            "years"
+        )
+    if is_instance(column, "pandas", "Series", "Index") and str(column.dtype).startswith("string"):
+        return column.to_numpy(object, na_value=None)
     if is_instance(column, "pandas", "Series", "Index") and (
         column.dtype.kind not in "iuf" or column.dtype == "category"
     ):

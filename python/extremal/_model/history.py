@@ -13,7 +13,7 @@ import numpy as np
 
 from .. import _wire
 from .._base.arrays import is_sequence
-from .._base.errors import DataError
+from .._base.errors import DataError, warn
 from .._base.extras import is_instance
 from .._base.options import listed, number
 from .._base.results import Result, table
@@ -40,7 +40,8 @@ class History(Result):
     ----------
     floods : dict, Series or table
         By year: a number if the peak is known, ``(low, high)`` for a range, or ``(mark, None)`` if it is
-        only known to have passed a mark. A table has rows (year, peak) or (year, low, high). Each flood
+        only known to have risen above a mark; a drought that fell below one is ``(None, mark)``. A table has
+        rows (year, peak) or (year, low, high). Each flood
         must lie in a period, but may be below its threshold.
     periods : list or table
         Rows (first year, last year, perception threshold). Both years count.
@@ -103,6 +104,17 @@ class History(Result):
         ordered_years = years[order].astype(np.int64).tolist()
         return _wire.History(lows[order], highs[order], perception[order], ordered_years, (np.empty(0),) * 3)
 
+    def _warn_of_marks(self, sign: float) -> None:
+        """A drought that is said to have stayed above a mark was probably meant to have passed it."""
+        marks = [(year, low) for year, (low, high) in self.floods.items() if sign < 0 and high == math.inf]
+        if marks:
+            year, mark = marks[0]
+            warn(
+                f"in the lower tail, ({mark:g}, None) says that the minimum of {year} stayed above {mark:g}. "
+                f"If it fell below that mark, write (None, {mark:g})",
+                "contradicted_history",
+            )
+
     def _describe(self) -> str:
         return f"{len(self.floods)} historical event(s) in {self.years:,} more years"
 
@@ -162,10 +174,11 @@ def _flood_columns(names: list[str]) -> list[int]:
 
 
 def _period_columns(names: list[str]) -> list[int]:
-    threshold = _matching(names, "thresh|percep") or [2] * (len(names) == len(Period._fields))
+    ends = [*_matching(names, "first|start|begin|from"), *_matching(names, r"last|end|(\b|_)to(\b|_)")]
+    rest = [k for k in range(len(names)) if k not in ends] if len(ends) == 2 else [2]
+    threshold = _matching(names, "thresh|percep") or rest * (len(names) == len(Period._fields))
     if len(threshold) != 1:
         raise DataError(f"periods must have the columns (first, last, threshold); got {', '.join(names)}")
-    ends = [*_matching(names, "first|start|begin|from"), *_matching(names, r"last|end|(\b|_)to(\b|_)")]
     others = [k for k in range(len(names)) if k not in threshold]
     return [*(ends if len(ends) == 2 else others[:2]), *threshold]
 

@@ -1,11 +1,14 @@
 """The classic plots for judging a threshold by eye."""
 
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._base.types import Axes, Data, Duration, Floats, Rounding, Tail
+from .._base.types import Axes, Data, Duration, Floats, Rounding, Rows, Tail
+from .._gate.record import read_site
+from .._gate.statement import Statement
 from .._selection.diagnostics import hill, mean_residual_life, parameter_stability
 from .canvas import BAND, MODEL, get_axes, get_panels, labelled, legend, limit_to
 
@@ -25,7 +28,15 @@ def draw_series(ax: Axes, x: NDArray[Any], limits: Floats, name: str) -> Axes:
 
 
 def plot_mean_residual_life(
-    data: Data, thresholds: ArrayLike | None = None, *, tail: Tail | None = None, ax: Axes = None
+    data: Data,
+    thresholds: ArrayLike | None = None,
+    *,
+    tail: Tail | None = None,
+    ax: Axes = None,
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+    where: Data = None,
 ) -> Axes:
     """The mean excess by threshold, with a 95% interval. Where the GPD holds, it is a straight line.
 
@@ -35,14 +46,24 @@ def plot_mean_residual_life(
     >>> ex.plot_mean_residual_life(ex.GPD().rvs(1000, rng=0)).get_title()
     'Mean residual life'
     """
-    curve = mean_residual_life(data, thresholds, tail)
+    curve = mean_residual_life(read_site(data, stated=Statement(rows, years, value, where)), thresholds, tail)
     ax = draw_series(get_axes(ax), curve.x, curve.limits, "Mean excess")
     ax.set(xlabel=labelled("Threshold", curve.quantity), title="Mean residual life")
     legend(ax)
     return ax
 
 
-def plot_hill(data: Data, *, max_k: int | None = None, tail: Tail | None = None, ax: Axes = None) -> Axes:
+def plot_hill(
+    data: Data,
+    *,
+    max_k: int | None = None,
+    tail: Tail | None = None,
+    ax: Axes = None,
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+    where: Data = None,
+) -> Axes:
     """Hill's estimate of the shape from the k most extreme values, with a 95% interval.
 
     It suits only a heavy tail of positive values (of negative ones, for the lower tail).
@@ -58,7 +79,7 @@ def plot_hill(data: Data, *, max_k: int | None = None, tail: Tail | None = None,
     >>> ex.plot_hill(ex.GPD(shape=0.5).rvs(1000, rng=0)).get_ylabel()
     'Shape'
     """
-    curve = hill(data, max_k, tail)
+    curve = hill(read_site(data, stated=Statement(rows, years, value, where)), max_k, tail)
     ax = draw_series(get_axes(ax), curve.x, curve.limits, "Shape")
     ax.set(xlabel="Number of extremes, k", title="Hill plot")
     legend(ax)
@@ -73,6 +94,10 @@ def plot_parameter_stability(
     run_length: Duration = None,
     tail: Tail | None = None,
     ax: Axes = None,
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+    where: Data = None,
 ) -> Axes:
     """The modified scale and the shape by threshold, with 95% delta intervals, on two axes.
 
@@ -84,7 +109,9 @@ def plot_parameter_stability(
     >>> len(ex.plot_parameter_stability(ex.GPD().rvs(1000, rng=0)))
     2
     """
-    curves = parameter_stability(data, thresholds, rounding, run_length, tail)
+    curves = parameter_stability(
+        read_site(data, stated=Statement(rows, years, value, where)), thresholds, rounding, run_length, tail
+    )
     axes = get_panels(ax, 2, 2)
     for panel, curve, name in zip(axes, curves, ("Modified scale", "Shape"), strict=True):
         draw_series(panel, curve.x, curve.limits, name).set_xlabel(labelled("Threshold", curve.quantity))

@@ -1,12 +1,14 @@
 """Fitting the flood-index model."""
 
 import math
+from collections.abc import Hashable
 from typing import Literal
 
 from .. import _core
 from .._base.errors import FitError, warn
 from .._base.options import one_of
 from .._base.types import Data
+from .._gate.statement import Statement
 from .._model.args import Parameter
 from .result import RegionalFit
 from .setup import regional_setup
@@ -22,6 +24,8 @@ def fit_regional(
     dispersion: Parameter = None,
     shape: Parameter = None,
     covariates: Data = None,
+    value: Hashable = None,
+    by: Hashable = None,
 ) -> RegionalFit:
     """Fit the flood-index model: each site is GEV(μ, γμ, ξ), with its own mean of μ and the rest shared.
 
@@ -51,7 +55,13 @@ def fit_regional(
     ['loc[0]', 'loc[1]', 'loc[2]', 'log_dispersion', 'shape']
     """
     one_of("method", method, RegionalMethod)
-    setup = regional_setup(data, method, {"loc": loc, "dispersion": dispersion, "shape": shape}, covariates)
+    setup = regional_setup(
+        data,
+        method,
+        {"loc": loc, "dispersion": dispersion, "shape": shape},
+        covariates,
+        Statement(value=value, by=by),
+    )
     try:
         found = _core.fit_regional(setup.problem)
     except FitError as error:

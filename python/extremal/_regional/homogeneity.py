@@ -1,6 +1,7 @@
 """Is a region one? The discordancy and heterogeneity measures of Hosking and Wallis (1997)."""
 
 import dataclasses
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from .._base.options import require_int
 from .._base.results import Result, frame, table
 from .._base.running import generator
 from .._base.types import Data, Floats, Frame, Rng
+from .._gate.statement import Statement
 from .kappa import fit_kappa
 from .table import Table, read_table
 
@@ -123,7 +125,9 @@ def homogeneity(data: Table, n_resamples: int, rng: Rng) -> Homogeneity:
     return Homogeneity(data.sites, sizes, ratios, *_discordancy(ratios), measures)
 
 
-def regional_homogeneity(data: Data, *, n_resamples: int = 500, rng: Rng = None) -> Homogeneity:
+def regional_homogeneity(
+    data: Data, *, n_resamples: int = 500, rng: Rng = None, value: Hashable = None, by: Hashable = None
+) -> Homogeneity:
     """Check that the sites of a table in shape (years, sites) can be pooled.
 
     Heterogeneity compares the spread of the sites' L-moment ratios with that in simulated regions
@@ -141,4 +145,4 @@ def regional_homogeneity(data: Data, *, n_resamples: int = 500, rng: Rng = None)
     >>> bool(ex.regional_homogeneity(mixed, rng=0).heterogeneity[0] > 2)
     True
     """
-    return homogeneity(read_table(data), n_resamples, rng)
+    return homogeneity(read_table(data, Statement(value=value, by=by)), n_resamples, rng)

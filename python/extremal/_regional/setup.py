@@ -9,7 +9,10 @@ from .._base.arrays import as_floats, is_sequence
 from .._base.errors import DataError
 from .._base.extras import import_extra, is_instance
 from .._base.types import Data, Floats, Integers, Labels
+from .._gate.containers import labels_of
+from .._gate.dates import only_counts_rows
 from .._gate.labels import RowAlignment
+from .._gate.statement import Statement
 from .._model.args import Parameter
 from .._model.covariates import CovariateTable
 from .._model.designs import Design, from_formula, from_matrix, orthonormal_map
@@ -134,6 +137,8 @@ class RegionalSetup:
                 if covariates is None
                 else "this model has no covariates"
             )
+        if covariates is not None:
+            covariates = self._in_order_of_sites(covariates)
         rows = []
         for name, design in zip(("loc", "dispersion", "shape"), self.designs, strict=True):
             rows.append(
@@ -147,6 +152,29 @@ class RegionalSetup:
                     f"got {len(rows[-1])}"
                 )
         return rows
+
+    def _in_order_of_sites(self, given: Data) -> Data:
+        """Covariates that are labelled by site go by those labels."""
+        if isinstance(given, Mapping):
+            return {name: self._in_order_of_sites(column) for name, column in given.items()}
+        labels = labels_of(given)
+        sites = list(self.table.sites)
+        is_by_site = labels is not None and (
+            len(labels) == len(sites) or all(site in labels for site in sites)
+        )
+        if not is_by_site or (
+            given.ndim == 1
+            and any(name in labels for design in self.designs if design for name in design.variables)
+        ):
+            return given
+        if only_counts_rows(labels) and not all(site in labels for site in sites):
+            return given
+        for site in sites:
+            if site not in labels:
+                raise DataError(
+                    f"covariates has no value for the site {site!r}; to go by position, pass plain arrays"
+                )
+        return given.loc[sites]
 
     def points(self, coefficients: Floats, rows: list[Floats]) -> tuple[Floats, Floats, Floats]:
         """Location, dispersion and shape, with a last axis over sites."""
@@ -165,9 +193,9 @@ def _whitener(centred: Floats, sizes: Floats, columns: list[str], name: str) -> 
 
 
 def regional_setup(
-    data: Data, method: str, given: Mapping[str, Parameter], covariates: Data
+    data: Data, method: str, given: Mapping[str, Parameter], covariates: Data, stated: Statement
 ) -> RegionalSetup:
-    table = read_table(data)
+    table = read_table(data, stated)
     if covariates is not None and not any(isinstance(value, str) for value in given.values()):
         raise DataError(
             "covariates were given, but no parameter has a formula that uses them, such as loc='~ soi'"

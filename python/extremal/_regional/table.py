@@ -12,10 +12,12 @@ from .._base.extras import import_extra, is_instance
 from .._base.notes import announce, worded
 from .._base.types import Data, Floats, Frame, Labels
 from .._gate.columns import refuse_index_columns
-from .._gate.containers import labels_of, with_dates_as_index
+from .._gate.containers import labels_of
 from .._gate.labels import RowAlignment
 from .._gate.record import new_record, time_dimension
 from .._gate.rows import blocks_a_year
+from .._gate.statement import NOTHING_STATED, Statement
+from .._gate.tables import many_records, one_record
 
 # A site needs three L-moments.
 _MIN_YEARS = 3
@@ -32,7 +34,15 @@ class Table(NamedTuple):
         return RowAlignment(len(self.values), np.arange(len(self.values)), self.years)
 
 
-def read_table(data: Data) -> Table:
+def read_table(data: Data, stated: Statement = NOTHING_STATED) -> Table:
+    data, stated = many_records(data, stated)
+    if stated.by is not None:
+        data = {
+            site: _annual(site, one_record(rows, stated, ranks=False).data) for site, rows in data.items()
+        }
+    stated._replace(by=None, value=None if stated.by is not None else stated.value).refuse(
+        "the data have no such column"
+    )
     if is_instance(data, "xarray", "DataArray") and data.ndim == 2:
         data = data.transpose(time_dimension(data) or data.dims[0], ...)
         data = (
@@ -42,7 +52,6 @@ def read_table(data: Data) -> Table:
         )
     if isinstance(data, Mapping):
         data = _as_frame(data)
-    data = with_dates_as_index(data)
     columns = getattr(data, "columns", None)
     array = as_array(data)
     if array.ndim != 2 or array.shape[1] < 2 or not len(array):
@@ -65,6 +74,15 @@ def read_table(data: Data) -> Table:
     for site, column in zip(sites, values.T, strict=True):
         _require_usable(site, column[~np.isnan(column)])
     return Table(values.copy(), sites, record.labels)
+
+
+def _annual(site: Hashable, maxima: Data) -> Data:
+    if not maxima.index.is_unique:
+        raise DataError(
+            f"site {site!r} has several rows for {maxima.index[maxima.index.duplicated()][0]}; keep its "
+            "annual maxima"
+        )
+    return maxima
 
 
 def _with_attrs(frame: Frame, attrs: Mapping[str, object]) -> Frame:

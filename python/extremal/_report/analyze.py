@@ -1,6 +1,6 @@
 """One call from a record to a report."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 
 from numpy.typing import ArrayLike
 
@@ -9,9 +9,10 @@ from .._analysis.recipes import designed_by_row
 from .._base.arrays import finite
 from .._base.notes import announce
 from .._base.running import resampling
-from .._base.types import Data, Duration, Labels, Rng, Tail
+from .._base.types import Data, Duration, Labels, Rng, Rows, Tail
 from .._fit.quantities import return_levels
 from .._gate.record import read_site
+from .._gate.statement import Statement
 from .._model.history import History
 from .._model.prior import Prior
 from .._selection.averaged import ANYWHERE, Averaged
@@ -51,6 +52,10 @@ def analyze(
     rng: Rng = 0,
     workers: int | None = None,
     site: int = 0,
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+    where: Data = None,
 ) -> Report:
     """From a record to return levels that you can defend, with the checks on them.
 
@@ -96,7 +101,9 @@ def analyze(
         recurrence=recurrence,
         return_periods=finite(return_periods, "return_periods").flatten(),
     )
-    request = report_request(read_site(data, times, ranks=True), options)
+    request = report_request(
+        read_site(data, times, ranks=True, stated=Statement(rows, years, value, where)), options
+    )
     terms, recipe = designed_by_row(request)
     _core.check_recipe(recipe)
     run = resampling(REPLICATES, rng, workers, site=site)

@@ -77,6 +77,7 @@ _IF_RAISED = {
 _LACKS = {
     "years": "too few years were observed",
     "calm_years": "the list of events leaves some years with no maximum",
+    "order": "the rows have no dates, and no order that makes years",
     "series": "it needs the series, not only its extremes",
     "dates": "it needs dates",
     "peaks": "no peaks were taken",

@@ -11,10 +11,10 @@ from .._analysis.site import run_site
 from .._base.errors import DataError, FitError
 from .._base.notes import announce
 from .._base.options import require_int, sign_of
-from .._base.types import Data, Duration, Floats, Rounding, Tail
+from .._base.types import Duration, Floats, Rounding, Tail
 from .._fit.fit import Fit
 from .._gate.findings import few_exceedances, screened, site_notes
-from .._gate.record import read_site
+from .._gate.record import Record
 from .._model.args import ModelArgs
 from .._wire import Run
 
@@ -40,8 +40,8 @@ def modified_scale(fit: Fit) -> Floats:
     return np.asarray(weights @ list(fit.params.values()) + _NORMAL_95 * np.sqrt(weights @ fit.cov @ weights))
 
 
-def mean_residual_life(data: Data, thresholds: ArrayLike | None, tail: Tail | None) -> Curve:
-    reading = series_for_peaks(read_site(data), tail)
+def mean_residual_life(record: Record, thresholds: ArrayLike | None, tail: Tail | None) -> Curve:
+    reading = series_for_peaks(record, tail)
     ordered = np.sort(screened(reading))
     highest = ordered[max(len(ordered) - _LEAST_VALUES, 0)]
     given = candidate_thresholds(thresholds, reading.sign)
@@ -60,8 +60,8 @@ def mean_residual_life(data: Data, thresholds: ArrayLike | None, tail: Tail | No
     return Curve(reading.sign * levels, limits, reading.record.quantity)
 
 
-def hill(data: Data, max_k: int | None, tail: Tail | None) -> Curve:
-    values = screened(series_for_peaks(read_site(data), tail))
+def hill(record: Record, max_k: int | None, tail: Tail | None) -> Curve:
+    values = screened(series_for_peaks(record, tail))
     logs = np.log(np.sort(values[values > 0])[::-1])
     if len(logs) < _LEAST_VALUES:
         raise DataError(
@@ -79,10 +79,10 @@ def hill(data: Data, max_k: int | None, tail: Tail | None) -> Curve:
 
 
 def parameter_stability(
-    data: Data, thresholds: ArrayLike | None, rounding: Rounding, run_length: Duration, tail: Tail | None
+    record: Record, thresholds: ArrayLike | None, rounding: Rounding, run_length: Duration, tail: Tail | None
 ) -> tuple[Curve, Curve]:
     """The modified scale and the shape, with NaN at a threshold that has no fit."""
-    reading = series_for_peaks(read_site(data), tail)
+    reading = series_for_peaks(record, tail)
     candidates = candidate_thresholds(thresholds, reading.sign)
     request = for_peaks(reading, ModelArgs("gpd", rounding=rounding), candidates, run_length, is_tested=True)
     analysis, found = run_site(request, Run())

@@ -1,12 +1,13 @@
 """Choosing the block length."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 
 from .._analysis.requests import for_lengths
 from .._base.running import resampling
-from .._base.types import Data, Labels, Progress, Rng, Rounding, Tail
+from .._base.types import Data, Labels, Progress, Rng, Rounding, Rows, Tail
 from .._fit.fit import Fit
 from .._gate.record import read_site
+from .._gate.statement import Statement
 from .._model.args import ModelArgs
 from .._testing.stability import Alternative, RoundedLikelihood, stability_test
 from .._testing.threshold import Calibration
@@ -36,6 +37,10 @@ def select_block_length(
     workers: int | None = None,
     progress: Progress = False,
     site: int = 0,
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+    where: Data = None,
 ) -> Selection[Fit]:
     """Choose the shortest blocks whose maxima are max-stable, and fit the GEV to those maxima.
 
@@ -55,7 +60,15 @@ def select_block_length(
     """
     selector = sequence(stability_test(2, alternative, likelihood, calibration), rule, alpha)
     args = ModelArgs("gev", rounding=rounding, censor_below=censor_below)
-    request = for_lengths(read_site(data, times), args, lengths, m, months, obs_per_year, tail)
+    request = for_lengths(
+        read_site(data, times, stated=Statement(rows, years, value, where)),
+        args,
+        lengths,
+        m,
+        months,
+        obs_per_year,
+        tail,
+    )
     run = resampling(n_resamples, rng, workers, site=site)
     return select(
         request._replace(selector=selector),

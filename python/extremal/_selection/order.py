@@ -1,14 +1,16 @@
 """Choosing r."""
 
+from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, overload
 
 from .._analysis.requests import Request, for_blocks
 from .._base.options import one_of
 from .._base.running import resampling
-from .._base.types import Data, Duration, Progress, Rng, Rounding, Tail
+from .._base.types import Data, Duration, Progress, Rng, Rounding, Rows, Tail
 from .._bayes.posterior import Posterior
 from .._fit.fit import Fit
 from .._gate.record import Record, read_site
+from .._gate.statement import Statement
 from .._model.args import Links, ModelArgs, Parameter
 from .._model.prior import Prior
 from .._testing.order import ORDER_TITLES, OrderCalibration, OrderStatistic, order_test
@@ -46,6 +48,10 @@ class _Keywords(TypedDict, total=False):
     workers: int | None
     progress: Progress
     site: int
+    rows: Rows | None
+    years: float | None
+    value: Hashable
+    where: Data
 
 
 def order_request(
@@ -103,6 +109,10 @@ def select_r(
     workers: int | None = None,
     progress: Progress = False,
     site: int = 0,
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+    where: Data = None,
 ) -> Selection[Any]:
     """Choose how many of the largest values of each block to use, and fit the GEV to them.
 
@@ -126,7 +136,7 @@ def select_r(
         prior = Prior()
     args = ModelArgs("gev", loc, scale, shape, covariates, links, prior, estimator, rounding)
     request = order_request(
-        read_site(data, ranks=True),
+        read_site(data, ranks=True, stated=Statement(rows, years, value, where)),
         args,
         max_r,
         test,

@@ -1,5 +1,6 @@
 """Choosing the threshold."""
 
+from collections.abc import Hashable
 from typing import Literal, TypeAlias
 
 from numpy.typing import ArrayLike
@@ -8,9 +9,10 @@ from .. import _wire
 from .._analysis.requests import Request, candidate_thresholds, for_peaks, series_for_peaks
 from .._base.options import one_of
 from .._base.running import resampling
-from .._base.types import Data, Duration, Progress, Rng, Rounding, Tail
+from .._base.types import Data, Duration, Progress, Rng, Rounding, Rows, Tail
 from .._fit.fit import Fit
 from .._gate.record import Record, read_site
+from .._gate.statement import Statement
 from .._model.args import Parameter
 from .._testing.threshold import (
     THRESHOLD_TITLES,
@@ -75,6 +77,10 @@ def select_threshold(
     workers: int | None = None,
     progress: Progress = False,
     site: int = 0,
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+    where: Data = None,
 ) -> Selection[Fit]:
     """Choose the lowest threshold above which the GPD holds, and fit it there.
 
@@ -97,7 +103,7 @@ def select_threshold(
     True
     """
     request = threshold_request(
-        read_site(data),
+        read_site(data, stated=Statement(rows, years, value, where)),
         thresholds,
         method,
         test,

@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 import itertools
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -14,10 +14,11 @@ from .._base.drawing import draw
 from .._base.errors import DataError
 from .._base.notes import Note
 from .._base.results import frame, table
-from .._base.types import Axes, Data, Duration, Floats, Frame, Integers, Labels, Tail
+from .._base.types import Axes, Data, Duration, Floats, Frame, Integers, Labels, Rows, Tail
 from .._gate.findings import result_of, site_notes
 from .._gate.reading import UPPER, Reading, as_series
 from .._gate.record import Extremes, Record, read_site
+from .._gate.statement import Statement
 from .._gate.timeline import Timeline
 from .block_rule import Block, block_labels, block_rule, describe_series, name_blocks, name_extremes
 from .trace import trace
@@ -160,6 +161,10 @@ def block_maxima(
     tail: Tail = UPPER,
     window: Duration = None,
     aggregate: Aggregate = "mean",
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+    where: Data = None,
 ) -> Blocks:
     """The r largest independent storms of each block of a series.
 
@@ -172,7 +177,9 @@ def block_maxima(
     >>> blocks.values.shape, blocks.dropped.tolist()
     ((30, 3), [2020])
     """
-    reading = as_series(read_site(series, times, "series"), tail, months)
+    reading = as_series(
+        read_site(series, times, "series", stated=Statement(rows, years, value, where)), tail, months
+    )
     reading = windowed(with_window(reading, window, aggregate))
     rule = block_rule(reading, block, r, storm_length, year_start, min_coverage)
     outcome = _core.extract(reading.sites(), rule)

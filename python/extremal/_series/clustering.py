@@ -1,5 +1,6 @@
 """The extremal index: one over the mean size of a cluster of extremes."""
 
+from collections.abc import Hashable
 from typing import Literal
 
 import numpy as np
@@ -8,10 +9,11 @@ from scipy import special
 from .._base.errors import DataError
 from .._base.options import fraction, number, one_of
 from .._base.results import Estimate, estimate_of
-from .._base.types import Data, Floats, Labels, Tail
+from .._base.types import Data, Floats, Labels, Rows, Tail
 from .._gate.findings import few_exceedances, screened
 from .._gate.reading import UPPER, as_series
 from .._gate.record import read_site
+from .._gate.statement import Statement
 
 IndexMethod = Literal["intervals", "suveges"]
 _MIN_EXCEEDANCES = 5
@@ -55,6 +57,10 @@ def extremal_index(
     method: IndexMethod = "intervals",
     confidence_level: float = 0.95,
     tail: Tail = UPPER,
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+    where: Data = None,
 ) -> Estimate[float]:
     """The extremal index, from the waits between exceedances: 1 if extremes do not cluster.
 
@@ -79,7 +85,7 @@ def extremal_index(
     one_of("method", method, IndexMethod)
     level = number("threshold", threshold)
     critical = float(special.ndtri((1 + fraction("confidence_level", confidence_level)) / 2))
-    reading = as_series(read_site(series, times, "series"), tail)
+    reading = as_series(read_site(series, times, "series", stated=Statement(rows, years, value, where)), tail)
     signed = screened(reading)
     positions = np.flatnonzero(signed > reading.sign * level)
     if len(positions) < _MIN_EXCEEDANCES:

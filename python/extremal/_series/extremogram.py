@@ -2,7 +2,7 @@
 
 import dataclasses
 import datetime
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from typing import TypeAlias
 
 import numpy as np
@@ -11,11 +11,12 @@ from .. import _core, _wire
 from .._base.drawing import draw
 from .._base.errors import DataError, warn
 from .._base.results import Result, frame
-from .._base.types import Axes, Data, Floats, Frame, Labels, Tail
+from .._base.types import Axes, Data, Floats, Frame, Labels, Rows, Tail
 from .._gate.calendar import DAY
 from .._gate.findings import result_of
 from .._gate.reading import as_series, with_rate
 from .._gate.record import read_site
+from .._gate.statement import Statement
 
 StormLength: TypeAlias = datetime.timedelta | float | None
 
@@ -97,6 +98,10 @@ def extremogram(
     months: Iterable[int] | None = None,
     obs_per_year: float | None = None,
     tail: Tail | None = None,
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+    where: Data = None,
 ) -> Extremogram:
     """Find the length of a storm from how long one extreme raises the chance of another.
 
@@ -108,7 +113,12 @@ def extremogram(
     >>> ex.extremogram(ex.simulate.daily_record("wind", rng=0)).storm_length.days
     2
     """
-    reading = with_rate(as_series(read_site(series, times, "series"), tail, months), obs_per_year)
+    reading = with_rate(
+        as_series(
+            read_site(series, times, "series", stated=Statement(rows, years, value, where)), tail, months
+        ),
+        obs_per_year,
+    )
     if not reading.has_rate:
         raise DataError("storms are told from the season by the year: pass obs_per_year=, or data with dates")
     storms = result_of(_core.storms(reading.sites()), reading)

@@ -1,7 +1,7 @@
 """Peaks over a threshold."""
 
 import dataclasses
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -13,11 +13,12 @@ from .._base.drawing import draw
 from .._base.errors import DataError
 from .._base.options import number
 from .._base.results import frame, table
-from .._base.types import Axes, Data, Duration, Floats, Frame, Integers, Labels, Tail
+from .._base.types import Axes, Data, Duration, Floats, Frame, Integers, Labels, Rows, Tail
 from .._gate.durations import read_span
 from .._gate.findings import result_of
 from .._gate.reading import UPPER, Reading, as_series, with_rate
 from .._gate.record import Extremes, Record, read_site
+from .._gate.statement import Statement
 from .trace import trace
 
 
@@ -85,6 +86,10 @@ def peaks_over_threshold(
     run_length: Duration = None,
     months: Iterable[int] | None = None,
     tail: Tail = UPPER,
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+    where: Data = None,
 ) -> Peaks:
     """The values beyond a threshold, one for each cluster.
 
@@ -104,7 +109,12 @@ def peaks_over_threshold(
             "threshold must be one number here; fit_gpd takes one that varies, and run_length too"
         )
     level = number("threshold", threshold)
-    reading = with_rate(as_series(read_site(series, times, "series"), tail, months), None)
+    reading = with_rate(
+        as_series(
+            read_site(series, times, "series", stated=Statement(rows, years, value, where)), tail, months
+        ),
+        None,
+    )
     span = read_span("run_length", run_length, reading.timeline.is_dated)
     found = result_of(_core.peaks(reading.sites(), level, span), reading, level)
     positions = found["positions"]

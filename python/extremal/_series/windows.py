@@ -10,6 +10,7 @@ from .._base.types import Duration, Floats
 from .._gate.durations import name_ticks, read_span
 from .._gate.findings import result_of
 from .._gate.reading import Reading
+from .._gate.units import summed_rate
 
 Aggregate: TypeAlias = Literal["mean", "sum"]
 
@@ -24,12 +25,17 @@ def with_window(
         if aggregate != "mean":
             raise DataError(f"aggregate={aggregate!r} needs a window, such as window='3D'")
         return reading
+    if reading.is_selected:
+        raise DataError(
+            "window= and where= do not go together; take the running values first, and select among those"
+        )
     if not span.length:
         raise DataError("window must be longer than 0; leave it out for the values themselves")
     length = name_ticks(span.length, "-") if isinstance(span, _wire.Ticks) else f"{span.length:g}-step"
     return dataclasses.replace(
         reading,
         window=_wire.Window(span, aggregate == "sum", bridges_gaps),
+        notes=(*reading.notes, *(summed_rate(reading) if aggregate == "sum" else [])),
         summed=f"running {length} {aggregate}s",
     )
 

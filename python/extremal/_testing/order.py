@@ -1,5 +1,6 @@
 """Tests that the r largest values of each block follow the GEV_r law."""
 
+from collections.abc import Hashable
 from typing import Literal
 
 from .. import _wire
@@ -7,9 +8,10 @@ from .._analysis.requests import Request, for_blocks
 from .._base.errors import DataError
 from .._base.options import one_of
 from .._base.running import resampling
-from .._base.types import Data, Progress, Rng, Rounding, Tail
+from .._base.types import Data, Progress, Rng, Rounding, Rows, Tail
 from .._fit.fit import fit_request
 from .._gate.record import read_site
+from .._gate.statement import Statement
 from .._model.args import Links, ModelArgs, Parameter
 from .._wire import Run
 from .result import TestResult
@@ -75,6 +77,10 @@ def ed_test(
     workers: int | None = None,
     progress: Progress = False,
     site: int = 0,
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+    where: Data = None,
 ) -> TestResult:
     """The entropy difference test of the GEV_r law (Bader, Yan and Zhang, 2017), for r of 2 or more.
 
@@ -85,7 +91,9 @@ def ed_test(
     True
     """
     args = ModelArgs("gev", loc, scale, shape, covariates, links, rounding=rounding)
-    request = for_blocks(read_site(data, ranks=True), args, r, tail, None)
+    request = for_blocks(
+        read_site(data, ranks=True, stated=Statement(rows, years, value, where)), args, r, tail, None
+    )
     return _test("ed", calibration, request, resampling(n_resamples, rng, workers, site=site), progress)
 
 
@@ -106,6 +114,10 @@ def score_test(
     workers: int | None = None,
     progress: Progress = False,
     site: int = 0,
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+    where: Data = None,
 ) -> TestResult:
     """The score test of the GEV_r law: of the r-th value given those above it, or Neyman's for r = 1.
 
@@ -116,5 +128,7 @@ def score_test(
     True
     """
     args = ModelArgs("gev", loc, scale, shape, covariates, links, rounding=rounding)
-    request = for_blocks(read_site(data, ranks=True), args, r, tail, None)
+    request = for_blocks(
+        read_site(data, ranks=True, stated=Statement(rows, years, value, where)), args, r, tail, None
+    )
     return _test("score", calibration, request, resampling(n_resamples, rng, workers, site=site), progress)

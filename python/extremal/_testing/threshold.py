@@ -1,5 +1,6 @@
 """Tests that the excesses over a threshold follow the generalised Pareto law."""
 
+from collections.abc import Hashable
 from typing import Literal
 
 from .. import _wire
@@ -7,9 +8,10 @@ from .._analysis.requests import for_peaks, one_threshold, series_for_peaks
 from .._base.errors import DataError
 from .._base.options import one_of
 from .._base.running import resampling
-from .._base.types import Data, Duration, Progress, Rng, Rounding, Tail
+from .._base.types import Data, Duration, Progress, Rng, Rounding, Rows, Tail
 from .._fit.fit import fit_request
 from .._gate.record import read_site
+from .._gate.statement import Statement
 from .._model.args import ModelArgs, Parameter
 from .result import TestResult
 
@@ -57,6 +59,10 @@ def gpd_test(
     rng: Rng = None,
     workers: int | None = None,
     progress: Progress = False,
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+    where: Data = None,
 ) -> TestResult:
     """Test that the excesses over a threshold are generalised Pareto.
 
@@ -70,7 +76,9 @@ def gpd_test(
     wired, args = threshold_test(test, calibration, rounding)
     args = with_formulas(args, scale, shape, covariates)
     run = resampling(n_resamples, rng, workers)
-    reading = series_for_peaks(read_site(data), tail, obs_per_year)
+    reading = series_for_peaks(
+        read_site(data, stated=Statement(rows, years, value, where)), tail, obs_per_year
+    )
     fit = fit_request(for_peaks(reading, args, one_threshold(threshold, reading), run_length, is_tested=True))
     return TestResult._of(
         fit._inputs.problem,

@@ -23,6 +23,8 @@ FLAGS = (
     "unread_times",
     "events",
     "scattered_gaps",
+    "changing_step",
+    "contradicted_units",
 )
 
 

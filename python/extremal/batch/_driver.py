@@ -71,7 +71,8 @@ class Batch(NamedTuple):
             if sites.share_rows:
                 rows = call.of_array(plans[0], first.record.values, self.overrides)
             else:
-                rows = call.of_records(plans, self.overrides)
+                flat = _each(self.overrides, lambda values: np.reshape(values, -1))
+                rows = call.of_records(plans, flat).reshape(*sites.shape, -1)
         return output(sites, self.columns, rows)
 
 

@@ -1,5 +1,6 @@
 """Pools the members of an ensemble into one record at each site."""
 
+import dataclasses
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from .. import _wire
 from .._analysis.requests import Request, series_rows
 from .._base.errors import DataError
 from .._base.extras import is_instance
-from .._base.types import Data, Integers
+from .._base.types import Data, Floats
 from .._gate.containers import labels_of
 from .._gate.dates import find_dates, looks_like_years
 from .._model.covariates import CovariateTable
@@ -23,8 +24,15 @@ class Pooled(NamedTuple):
     dim: Hashable
     covariates: Data
     blocks_per_year: float | None
-    years: Integers | None
-    """That of each pooled row, if the labels show it."""
+    years: Floats | None
+    """When each pooled row was, if the labels show it."""
+
+    def labelled(self, request: Request) -> Request:
+        """A request for the pooled data, with those years."""
+        if self.years is None:
+            return request
+        labels = _wire.BlockLabels(self.years, np.ones(len(self.years)))
+        return request._replace(reading=dataclasses.replace(request.reading, block_labels=labels))
 
 
 def split_dims(data: Data, dim: Hashable | list[Hashable] | None) -> tuple[Hashable | None, list[Hashable]]:
@@ -38,12 +46,12 @@ def split_dims(data: Data, dim: Hashable | list[Hashable] | None) -> tuple[Hasha
 def _time_among(data: Data, dims: Sequence[Hashable]) -> Hashable:
     """The one with dates or years, or else the last."""
     if (
-        not is_instance(data, "xarray", "DataArray")
+        not is_instance(data, "xarray", "DataArray", "Dataset")
         or not dims
         or any(not isinstance(dim, Hashable) or dim not in data.dims for dim in dims)
     ):
         raise DataError(f"a list for dim must name dimensions of a DataArray; got {dims!r:.80}")
-    labels = {dim: labels_of(data, dim) for dim in dims}
+    labels = {dim: labels_of(data[dim], dim) for dim in dims}
     timed = (
         dim
         for dim in dims
@@ -90,10 +98,12 @@ def pool(data: Data, members: Sequence[Hashable], time: Hashable, request: Reque
     rate = request.reading.rows_per_year or (
         sampling.per_year if isinstance(sampling, _wire.GivenRows) else None
     )
+    rate = rate or (None if rows.years is None else 1.0)
+    years = rows.timeline.decimal_years if rows.timeline.is_dated else rows.years
     return Pooled(
-        stacked(data),
+        stacked(data).assign_attrs({} if rate is None else {"blocks_per_year": rate}),
         _POOLED,
         {name: pooled(name) for name in needed if name in table.columns} if formulas else None,
-        rate or (None if rows.years is None else 1.0),
-        None if rows.years is None else np.tile(rows.years, rows_alone.size // length),
+        rate,
+        None if years is None else np.tile(years.astype(np.float64), rows_alone.size // length),
     )

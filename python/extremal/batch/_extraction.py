@@ -15,11 +15,12 @@ from .._base.extras import import_extra
 from .._base.memory import require_memory
 from .._base.notes import announce
 from .._base.running import threads
-from .._base.types import Data, Duration, Floats, Labels, Tail
+from .._base.types import Data, Duration, Floats, Labels, Rows, Tail
 from .._gate.findings import result_of
 from .._gate.reading import UPPER, Reading, as_series
 from .._gate.record import SIGN_ATTR, common_sign
 from .._gate.sites import read_sites
+from .._gate.statement import Statement
 from .._series.block_rule import Block, block_labels, block_rule
 from .._series.windows import Aggregate, with_window
 from .._wire import Run
@@ -58,7 +59,13 @@ def _is_plain(reading: Reading, rule: _wire.BlockRule) -> bool:
         and not (rule.storm_length and rule.storm_length.length)
     )
     steps = np.diff(reading.timeline.ticks) if reading.timeline.is_dated else np.ones(1)
-    return is_simple and len(steps) > 0 and not np.ptp(steps)
+    return (
+        is_simple
+        and not reading.is_selected
+        and not reading.timeline.are_events
+        and len(steps) > 0
+        and not np.ptp(steps)
+    )
 
 
 def _extract(
@@ -99,7 +106,9 @@ def _of_record(reading: Reading, rule: _wire.BlockRule) -> _Extracted:
     announce(reading.notes)
     # A site with every value has the blocks, and the rate of them, that all share.
     complete = result_of(
-        _core.extract(reading.sites(np.zeros(reading.timeline.length)), rule._replace(r=1)),
+        _core.extract(
+            reading.sites(np.zeros(reading.timeline.length))._replace(is_selected=False), rule._replace(r=1)
+        ),
         dataclasses.replace(reading, notes=()),
     )
     labels = block_labels(rule, complete["labels"])
@@ -152,6 +161,11 @@ def block_maxima(
     tail: Tail = UPPER,
     window: Duration = None,
     aggregate: Aggregate = "mean",
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+    where: Data = None,
+    by: Hashable = None,
 ) -> Data:
     """extremal.block_maxima at every site, with NaN for a block that has too little coverage there.
 
@@ -165,7 +179,7 @@ def block_maxima(
     >>> ex.batch.block_maxima(np.arange(12).reshape(6, 2), block=3).tolist()
     [[4.0, 5.0], [10.0, 11.0]]
     """
-    sites = read_sites(data, axis, dim, times=times)
+    sites = read_sites(data, axis, dim, times=times, stated=Statement(rows, years, value, where, by))
     readings = [with_window(as_series(record, tail, months), window, aggregate) for record in sites.records]
     if len({reading.tail for reading in readings}) > 1:
         raise DataError("the sites' records must be of one kind: their attrs give different tails")
@@ -174,7 +188,7 @@ def block_maxima(
         for reading in readings
     ]
     extremes, labels, per_year = parts[0] if sites.share_rows else _joined(parts)
-    array = np.moveaxis(extremes, -2, 0)
+    array = np.moveaxis(extremes.reshape(*sites.shape, *extremes.shape[-2:]), -2, 0)
     attrs = {"tail": readings[0].tail, **({"blocks_per_year": per_year} if per_year else {})}
     if readings[0].tail == "lower" and (sign := common_sign(array)):
         attrs[SIGN_ATTR] = sign

@@ -8,9 +8,10 @@ from .. import _wire
 from .._analysis.requests import Request, for_blocks, for_peaks, series_for_peaks
 from .._base.errors import DataError
 from .._base.options import fraction, one_of, require_int
-from .._base.types import Data, Duration, Progress, Rng, Rounding, Tail
+from .._base.types import Data, Duration, Progress, Rng, Rounding, Rows, Tail
 from .._gate.record import Record
 from .._gate.sites import read_sites
+from .._gate.statement import Statement
 from .._model.args import Estimator, Links, ModelArgs, Parameter
 from .._model.prior import Prior
 from .._series.peaks import Peaks
@@ -51,6 +52,11 @@ def fit_gev(
     rng: Rng = None,
     workers: int | None = None,
     progress: Progress = False,
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+    where: Data = None,
+    by: Hashable = None,
 ) -> BatchOutput:
     """Fit the GEV at every site, as `extremal.fit_gev` does at one.
 
@@ -99,23 +105,33 @@ def fit_gev(
         return for_blocks(record, args, r, tail, blocks_per_year)
 
     dim, members = split_dims(data, dim)
-    sites = read_sites(data, axis, dim, rank_dim, is_ranked)
+    stated = Statement(rows, years, value, where, by)
+    sites = read_sites(data, axis, dim, rank_dim, is_ranked, stated=stated)
     if (
         (args.varying or members)
         and sites.share_rows
         and isinstance(ask(sites.records[0]).sampling, _wire.TakenBlocks)
     ):
         # Covariates and members are matched to blocks, so all sites must have the same ones.
-        data = block_maxima(data, axis=axis, dim=dim, r=r or 1, tail=ask(sites.records[0]).reading.tail)
+        data = block_maxima(
+            data, axis=axis, dim=dim, r=r or 1, tail=ask(sites.records[0]).reading.tail, **stated._asdict()
+        )
         dim = None if sites.labelled is None else "block"
         axis = 0
         sites = read_sites(data, axis, dim, None, is_ranked)
-    if members:
-        data, dim, covariates, blocks_per_year, _ = pool(data, members, dim, ask(sites.records[0]))
-        tail = ask(sites.records[0]).reading.tail
-        args = args._replace(covariates=covariates)
-        sites = read_sites(data, axis, dim, rank_dim, is_ranked)
-    return execute(sites, ask, options, climate=Climate(axis, at, event, factual, counterfactual))
+    if not members:
+        return execute(sites, ask, options, climate=Climate(axis, at, event, factual, counterfactual))
+    of_members = ask(sites.records[0])
+    pooled = pool(sites.labelled, members, dim, of_members)
+    pooled_args = args._replace(covariates=pooled.covariates)
+
+    def ask_pooled(record: Record) -> Request:
+        return pooled.labelled(
+            for_blocks(record, pooled_args, r, of_members.reading.tail, of_members.reading.rows_per_year)
+        )
+
+    sites = read_sites(pooled.data, axis, pooled.dim, rank_dim, is_ranked)
+    return execute(sites, ask_pooled, options, climate=Climate(axis, at, event, factual, counterfactual))
 
 
 def fit_gpd(
@@ -145,6 +161,11 @@ def fit_gpd(
     rng: Rng = None,
     workers: int | None = None,
     progress: Progress = False,
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+    where: Data = None,
+    by: Hashable = None,
 ) -> BatchOutput:
     """Fit the GPD at every site, as `extremal.fit_gpd` does at one.
 
@@ -170,7 +191,7 @@ def fit_gpd(
     one_of("method", method, Estimator)
     if (threshold is None) == (quantile is None):
         raise DataError("give either threshold or quantile")
-    sites = read_sites(data, axis, dim)
+    sites = read_sites(data, axis, dim, stated=Statement(rows, years, value, where, by))
     args = ModelArgs("gpd", None, scale, shape, covariates, links, prior, method, rounding)
     # A site's own threshold takes the place of the default.
     levels = (

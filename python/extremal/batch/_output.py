@@ -80,6 +80,9 @@ def _dataset(sites: Sites, columns: Columns, arrays: dict[str, Data]) -> BatchOu
             if columns.interval
             else {}
         )
-    return import_extra("xarray").Dataset(
-        {name: variable(name, array) for name, array in arrays.items()}, coords, attrs
-    )
+    variables = {name: variable(name, array) for name, array in arrays.items()}
+    if not any("/" in name for name in variables):
+        return import_extra("xarray").Dataset(variables, coords, attrs)
+    from ._storable import StorableDataset, storable
+
+    return StorableDataset({storable(name): own for name, own in variables.items()}, coords, attrs)

@@ -1,6 +1,5 @@
 """extremal.analyze at many sites."""
 
-import dataclasses
 import math
 from collections.abc import Hashable, Iterable, Mapping
 from typing import cast
@@ -17,9 +16,10 @@ from .._base.extras import is_instance
 from .._base.memory import require_memory
 from .._base.options import fraction, listed
 from .._base.running import resampling
-from .._base.types import Data, Duration, Floats, Integers, Labels, Progress, Rng, Tail
+from .._base.types import Data, Duration, Floats, Labels, Progress, Rng, Rows, Tail
 from .._fit.quantities import FLOATS_PER_QUESTION
 from .._gate.sites import Sites, read_sites
+from .._gate.statement import Statement
 from .._model.history import History
 from .._model.prior import Prior
 from .._report.options import REPLICATES, AnalyzeOptions
@@ -66,6 +66,11 @@ def analyze(
     rng: Rng = 0,
     workers: int | None = None,
     progress: Progress = False,
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+    where: Data = None,
+    by: Hashable = None,
 ) -> BatchOutput:
     """extremal.analyze at every site.
 
@@ -113,9 +118,13 @@ def analyze(
         return_periods=finite(return_periods, "return_periods").flatten(),
     )
     dim, members = split_dims(data, dim)
-    sites = read_sites(data, axis, dim, rank_dim, times=times)
+    sites = read_sites(
+        data, axis, dim, rank_dim, times=times, stated=Statement(rows, years, value, where, by)
+    )
     if members:
-        sites, options, requests = _pooled(sites, options, members, dim, times)
+        sites, options, requests = _pooled(
+            sites, options, members, dim, times, Statement(rows, years, None, where)
+        )
     else:
         requests = [report_request(record, options) for record in sites.records]
     has_own_histories = history is not options.history
@@ -149,7 +158,12 @@ def analyze(
 
 
 def _pooled(
-    sites: Sites, options: AnalyzeOptions, members: list[Hashable], time: Hashable, times: Labels
+    sites: Sites,
+    options: AnalyzeOptions,
+    members: list[Hashable],
+    time: Hashable,
+    times: Labels,
+    stated: Statement,
 ) -> tuple[Sites, AnalyzeOptions, list[Request]]:
     """The annual extremes of all members as one record at each site, and the options that still apply."""
     data = sites.labelled
@@ -171,6 +185,8 @@ def _pooled(
             tail=reading.tail,
             window=options.window,
             aggregate=options.aggregate,
+            rows=stated.rows,
+            where=stated.where,
         )
         time = "block"
         options = options._replace(months=None, window=None, aggregate="mean", obs_per_year=1)
@@ -179,14 +195,7 @@ def _pooled(
     pooled = pool(data, members, time, request)
     options = options._replace(covariates=pooled.covariates, obs_per_year=pooled.blocks_per_year)
     sites = read_sites(pooled.data, 0, pooled.dim, rank_dim)
-    return sites, options, [_with_years(report_request(sites.records[0], options), pooled.years)]
-
-
-def _with_years(request: Request, years: Integers | None) -> Request:
-    if years is None:
-        return request
-    labels = _wire.BlockLabels(years.astype(np.float64), np.ones(len(years)))
-    return request._replace(reading=dataclasses.replace(request.reading, block_labels=labels))
+    return sites, options, [pooled.labelled(report_request(sites.records[0], options))]
 
 
 def _designs(requests: list[Request], sites: Sites, axis: int) -> list[Designs]:

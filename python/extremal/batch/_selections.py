@@ -7,9 +7,10 @@ from numpy.typing import ArrayLike
 
 from .._analysis.requests import Request, for_lengths
 from .._base.options import listed
-from .._base.types import Data, Duration, Progress, Rng, Rounding, Tail
+from .._base.types import Data, Duration, Progress, Rng, Rounding, Rows, Tail
 from .._gate.record import Record
 from .._gate.sites import read_sites
+from .._gate.statement import Statement
 from .._model.args import ModelArgs
 from .._selection.order import order_request
 from .._selection.stopping import Rule, sequence
@@ -43,6 +44,11 @@ def select_r(
     rng: Rng = None,
     workers: int | None = None,
     progress: Progress = False,
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+    where: Data = None,
+    by: Hashable = None,
 ) -> BatchOutput:
     """extremal.select_r at every site. The r largest lie along the last axis, or along rank_dim.
 
@@ -63,7 +69,12 @@ def select_r(
         )
 
     options = BatchOptions(return_periods, interval, confidence_level, n_resamples, rng, workers, progress)
-    return execute(read_sites(data, axis, dim, rank_dim, ranked=True), ask, options, "r")
+    return execute(
+        read_sites(data, axis, dim, rank_dim, ranked=True, stated=Statement(rows, years, value, where, by)),
+        ask,
+        options,
+        "r",
+    )
 
 
 def select_threshold(
@@ -88,6 +99,11 @@ def select_threshold(
     rng: Rng = None,
     workers: int | None = None,
     progress: Progress = False,
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+    where: Data = None,
+    by: Hashable = None,
 ) -> BatchOutput:
     """extremal.select_threshold at every site, each with its own default candidates and rounding.
 
@@ -114,7 +130,12 @@ def select_threshold(
         )
 
     options = BatchOptions(return_periods, interval, confidence_level, n_resamples, rng, workers, progress)
-    return execute(read_sites(data, axis, dim), ask, options, "threshold")
+    return execute(
+        read_sites(data, axis, dim, stated=Statement(rows, years, value, where, by)),
+        ask,
+        options,
+        "threshold",
+    )
 
 
 def select_block_length(
@@ -140,6 +161,11 @@ def select_block_length(
     rng: Rng = None,
     workers: int | None = None,
     progress: Progress = False,
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+    where: Data = None,
+    by: Hashable = None,
 ) -> BatchOutput:
     """extremal.select_block_length at every site.
 
@@ -159,4 +185,6 @@ def select_block_length(
         return for_lengths(record, args, given, m, None, obs_per_year, tail)._replace(selector=selector)
 
     options = BatchOptions(return_periods, interval, confidence_level, n_resamples, rng, workers, progress)
-    return execute(read_sites(data, axis, dim), ask, options, "length")
+    return execute(
+        read_sites(data, axis, dim, stated=Statement(rows, years, value, where, by)), ask, options, "length"
+    )

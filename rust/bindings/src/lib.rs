@@ -47,7 +47,7 @@ mod _core {
     #[pymodule_export]
     use crate::series::{
         block_labels, extract, extract_grid, extract_many, follows_the_seasons, missing_codes, peaks,
-        restore_decimals, running, schedule, screen,
+        restore_decimals, row_weights, running, schedule, screen,
     };
     #[pymodule_export]
     use crate::storms::storms;

@@ -14,6 +14,12 @@ pub struct Schedule {
     step: f64,
     after_gaps: Vector<i64>,
     observed: f64,
+    steps: Vec<f64>,
+}
+
+#[pyfunction]
+pub fn row_weights(py: Python, times: Times) -> PyResult<Vector<f64>> {
+    detached(py, || Ok(Vector(times.timeline()?.weights())))
 }
 
 #[pyfunction]
@@ -25,6 +31,7 @@ pub fn schedule(py: Python, times: Times) -> PyResult<Schedule> {
             step: timeline.step,
             after_gaps: positions(timeline.after_gaps()),
             observed: timeline.observed(),
+            steps: timeline.stretches().into_iter().map(|stretch| stretch.step).collect(),
         })
     })
 }

@@ -19,14 +19,20 @@ struct Dates {
 pub struct Times {
     length: usize,
     dates: Option<Dates>,
+    are_events: bool,
 }
 
 impl Times {
     pub fn timeline(self) -> Result<Timeline> {
-        let Some(Dates { ticks, first_year, month_starts, year, block }) = self.dates else {
-            return Ok(Timeline::undated(self.length));
+        let timeline = match self.dates {
+            Some(Dates { ticks, first_year, month_starts, year, block }) => Timeline::dated(
+                ticks.0,
+                core::Calendar { first_year, month_starts: month_starts.0, year },
+                block,
+            )?,
+            None => Timeline::undated(self.length),
         };
-        Timeline::dated(ticks.0, core::Calendar { first_year, month_starts: month_starts.0, year }, block)
+        Ok(if self.are_events { timeline.of_events() } else { timeline })
     }
 }
 
@@ -43,6 +49,8 @@ pub struct Sites {
     tail: Named<Tail>,
     season: Option<Season>,
     rows_per_year: Option<f64>,
+    years: Option<f64>,
+    is_selected: bool,
     window: Option<Wire<core::Window>>,
     labels: Option<Wire<core::BlockLabels>>,
 }
@@ -55,6 +63,8 @@ pub struct Panel {
     tail: Tail,
     pub season: Option<Season>,
     rows_per_year: Option<f64>,
+    years: Option<f64>,
+    is_selected: bool,
     window: Option<core::Window>,
     labels: Option<core::BlockLabels>,
     length: usize,
@@ -62,7 +72,8 @@ pub struct Panel {
 
 impl Sites {
     pub fn panel(self) -> Result<Panel> {
-        let Self { values, width, times, tail, season, rows_per_year, window, labels } = self;
+        let Self { values, width, times, tail, season, rows_per_year, years, is_selected, window, labels } =
+            self;
         let length = (times.length * width).max(1);
         Ok(Panel {
             values: values.0,
@@ -71,6 +82,8 @@ impl Sites {
             tail: tail.0,
             season,
             rows_per_year,
+            years,
+            is_selected,
             window: window.map(|window| window.0),
             labels: labels.map(|labels| labels.0),
             length,
@@ -80,7 +93,7 @@ impl Sites {
 
 impl Panel {
     fn site<'a>(&'a self, values: &'a [f64]) -> core::Site<'a> {
-        let &Self { width, tail, season, rows_per_year, window, .. } = self;
+        let &Self { width, tail, season, rows_per_year, years, is_selected, window, .. } = self;
         core::Site {
             values,
             width,
@@ -88,6 +101,8 @@ impl Panel {
             tail,
             season,
             rows_per_year,
+            years,
+            is_selected,
             window,
             labels: self.labels.as_ref(),
         }

@@ -128,7 +128,7 @@ pub use series::partition::{Block, Partition};
 pub use series::running::Window;
 pub use series::schedule::Spacing;
 pub use series::storms::largest_storms;
-pub use series::timeline::{Duration, Timeline};
+pub use series::timeline::{Duration, Stretch, Timeline};
 pub use testing::edf::Edf;
 pub use testing::entropy::EntropyDifference;
 pub use testing::moran::Moran;

@@ -67,6 +67,14 @@ pub enum Flag {
     LostToGaps,
     /// A block that was dropped for its gaps holds one of the most extreme values.
     DroppedExtreme,
+    /// The rows could be read in another way, such as rare events in place of annual maxima.
+    AmbiguousRows,
+    /// A few great floods stand long before the other years.
+    HistoricFloods,
+    /// A history lies out of all proportion to the gauged years.
+    HistoryUnit,
+    /// The values grow until they are reset, as running totals do.
+    Accumulated,
 }
 
 /// A flag, with the numbers that raised it. Levels among them have the user's sign.

@@ -13,6 +13,8 @@ use crate::numeric::lanes::{MAX_LANES, Real, dispatch};
 use crate::numeric::nodes::{NODES, Node, gamma_quantile};
 use crate::numeric::sorted::ascending;
 
+/// With fewer, the gamma quantiles are too rough.
+pub const FEWEST_EXCESSES: usize = 10;
 /// Leaves the 97.5% point of one candidate within about 2% of its posterior standard deviation.
 const NODE_COUNT: usize = 1024;
 

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::codes::missing_codes;
+use super::codes::{accumulated, missing_codes};
 use super::gaps::{lost_to_gaps, sparse_values};
 use super::short_gaps::{find_short_gaps, gaps_to_bridge};
 use super::site::{BlockLabels, Record, Site, Unwindowed};
@@ -49,8 +49,12 @@ impl<'a> Site<'a> {
             (self.width == 1).then(|| Observed::of(self.timeline, &values, self.season.is_some())).flatten();
         let missing = values.len() - present - out_of_season.unwrap_or(0);
         let extent = Extent { lowest, highest };
+        let rows = if self.width == 1 { present } else { self.timeline.len() };
         let mut record = Record {
-            site: self,
+            site: Site {
+                rows_per_year: self.years.map(|years| rows as f64 / years).or(self.rows_per_year),
+                ..self
+            },
             values,
             extent,
             present,
@@ -61,6 +65,7 @@ impl<'a> Site<'a> {
         };
         record.short_gaps = find_short_gaps(&record);
         notes.extend(sparse_values(&record).filter(|_| unwindowed.is_none()));
+        notes.extend(accumulated(&record).filter(|_| unwindowed.is_none()));
         Ok(record)
     }
 
@@ -72,7 +77,7 @@ impl<'a> Site<'a> {
     fn windowed(self, window: Window, notes: &mut Vec<Note>) -> Result<(Vec<f64>, Unwindowed)> {
         let raw = Site { window: None, ..self }.record(notes)?;
         raw.require_series()?;
-        let steps = window.steps(self.timeline)?;
+        let steps = window.steps(self.timeline)?.into_iter().map(|(_, steps)| steps).min().unwrap_or(1);
         let bridges = if window.bridges_gaps { gaps_to_bridge(&raw, steps) } else { Vec::new() };
         let running = window.apply(self.timeline, self.values, &bridges)?;
         require(running.iter().any(|x| !x.is_nan()), "every window has a gap in it")?;

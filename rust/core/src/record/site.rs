@@ -26,6 +26,10 @@ pub struct Site<'a> {
     pub season: Option<Season>,
     /// How many rows make a year, if that is not to be taken from the dates.
     pub rows_per_year: Option<f64>,
+    /// How long it was observed, if that is stated. Its values then give it a rate of its own.
+    pub years: Option<f64>,
+    /// Whether the least extreme value stands for the times that were observed but not selected, and is no extreme itself.
+    pub is_selected: bool,
     /// If set, the running means or sums take the place of the values.
     pub window: Option<Window>,
     /// If the rows are blocks, what their labels say of them.
@@ -78,7 +82,23 @@ impl Record<'_> {
 
     pub fn extract(&self, rule: &BlockRule) -> Result<Extraction> {
         self.require_series()?;
-        rule.apply(self.site.timeline, &self.values, self.site.season.as_ref(), self.observed.as_ref())
+        let mut extraction =
+            rule.apply(self.site.timeline, &self.values, self.site.season.as_ref(), self.observed.as_ref())?;
+        if self.site.is_selected {
+            let is_calm = |position: &i64| {
+                usize::try_from(*position).is_ok_and(|row| self.values[row] == self.extent.lowest)
+            };
+            require(
+                rule.min_coverage == 0.0 || !extraction.positions.iter().step_by(rule.r).any(is_calm),
+                "where= leaves some blocks with no value, so the others are no fair sample of maxima; use analyze or fit_gpd",
+            )?;
+            extraction
+                .positions
+                .iter_mut()
+                .filter(|position| is_calm(position))
+                .for_each(|position| *position = -1);
+        }
+        Ok(extraction)
     }
 
     /// The year of one of the record's rows, or of one of the yearly blocks that were taken from it, if that is known.

@@ -38,10 +38,19 @@ impl Record<'_> {
         })
     }
 
+    /// Whether undated rows are events in any order, or have been sorted by size.
+    pub(crate) fn has_no_order_of_time(&self) -> bool {
+        let timeline = self.site.timeline;
+        let present = || self.values.iter().filter(|x| !x.is_nan());
+        timeline.calendar.is_none()
+            && (timeline.spacing == Spacing::Events || present().is_sorted() || present().rev().is_sorted())
+    }
+
     /// Whether each row is an event already, so that there is no storm to find.
     pub(crate) fn holds_events(&self) -> bool {
         let timeline = self.site.timeline;
         timeline.spacing == Spacing::Events
+            || self.has_no_order_of_time()
             || (timeline.calendar.is_none()
                 && self.site.rows_per_year.is_some_and(|rate| rate < FEWEST_IN_SERIES))
     }

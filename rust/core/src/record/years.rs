@@ -35,6 +35,7 @@ impl Record<'_> {
     pub(crate) fn years(&self, first_month: usize) -> Option<Years> {
         let block = match (&self.site.timeline.calendar, self.site.rows_per_year) {
             (Some(_), _) => Block::Year(first_month),
+            _ if self.has_no_order_of_time() => return None,
             (None, Some(rate)) if (rate.round() - rate).abs() < WHOLE_YEAR * rate => {
                 Block::Steps(rate.round() as usize)
             }

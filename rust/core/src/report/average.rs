@@ -63,9 +63,12 @@ impl Averaging<'_> {
                 Error::invalid("every candidate is rejected, so there is nothing to average")
             }));
         }
-        if stands_alone && self.is_of_series && years < FEWEST_MAXIMA {
+        // Alone, the maxima of a list of events serve with its calm years beside them.
+        let listed =
+            self.maxima.filter(|maxima| maxima.calm_years > 0).map_or(years, |maxima| maxima.years.len());
+        if stands_alone && self.is_of_series && listed < FEWEST_MAXIMA {
             let what = "storms for a threshold, and too few years with a maximum";
-            return Err(failure.unwrap_or(Error::TooFew { what, found: years, needed: FEWEST_MAXIMA }));
+            return Err(failure.unwrap_or(Error::TooFew { what, found: listed, needed: FEWEST_MAXIMA }));
         }
 
         let mut mixture = Mixture { bound: self.bounds.bound, ..Mixture::default() };

@@ -22,7 +22,7 @@ use crate::record::storms::Storms;
 use crate::record::years::Years;
 use crate::sample::drawn::{Rate, Sample};
 use crate::sample::observation::Observation;
-use crate::sampling::peaks::{PeakRule, TakenPeaks, Thresholds};
+use crate::sampling::peaks::{MIN_EXCEEDANCES, PeakRule, TakenPeaks, Thresholds};
 use crate::sampling::scheme::Sampling;
 use crate::selection::sequence::{Sequence, Test};
 use crate::selection::stopping::Rule;
@@ -138,7 +138,13 @@ impl Ladder<'_> {
     fn counts(&self, peaks: &mut Vec<usize>) -> Option<Vec<usize>> {
         let record = self.record;
         let years = record.years_for(&[])?;
-        let available = if self.rule.taken.is_some() || record.holds_events() {
+        if record.site.is_selected {
+            peaks.retain(|&position| record.values[position] > record.extent.lowest);
+        }
+        let are_extremes = self.rule.taken.is_some() || record.holds_events();
+        // A selection of rare storms has few peaks, of which none are ripples.
+        let is_sparse = record.site.is_selected && (peaks.len() as f64) < PEAKS_A_YEAR[0] * years;
+        let available = if are_extremes || is_sparse {
             // Every one is an extreme already. Without a floor, the least of them makes the lowest threshold.
             peaks.len() as f64 - f64::from(self.floor().is_none())
         } else {
@@ -150,7 +156,12 @@ impl Ladder<'_> {
         let fewest = (PEAKS_A_YEAR[0] * years).max(FEWEST_PEAKS).min(most);
         let steps = ((most / fewest).ln() / SPACING.ln()).round();
         let count = |step: usize| (most * (fewest / most).powf(step as f64 / steps.max(1.0)) + 1e-9) as usize;
-        (most >= FEWEST_PEAKS).then(|| (0..=steps as usize).map(count).collect())
+        let least = if (are_extremes || is_sparse) && !self.can_fall_back {
+            MIN_EXCEEDANCES as f64
+        } else {
+            FEWEST_PEAKS
+        };
+        (most >= least).then(|| (0..=steps as usize).map(count).collect())
     }
 
     /// Oriented thresholds that leave so many peaks above them. Drops the peaks below the lowest.
@@ -199,7 +210,8 @@ impl Ladder<'_> {
                 thresholds,
                 run_length: self.rule.run_length.or(Some(Duration::Ticks(reach))),
                 taken: Some(TakenPeaks { positions: peaks, threshold: orient(floor) }),
-                is_tested: true,
+                // A list too short for a test is taken whole.
+                is_tested: counts[0] as f64 >= FEWEST_PEAKS,
             }),
             rounding: self.recipe.rounding,
             selector: Some(Arc::new(Sequence { test, rule: Rule::Forward, alpha: ALPHA })),

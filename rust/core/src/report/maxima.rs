@@ -64,8 +64,17 @@ impl Maxima {
         };
         let all = extraction.positions.iter().zip(&years.shares).zip(&extraction.partition.labels);
         let maxima: Vec<Maximum> = all.filter_map(maximum).collect();
-        let is_events = record.site.timeline.spacing == Spacing::Events;
-        let calm_years = if is_events { years.shares.len() - maxima.len() } else { 0 };
+        let calm_years = if record.site.timeline.spacing == Spacing::Events {
+            let stated =
+                record.site.rows_per_year.map(|rate| (record.present as f64 / rate).round() as usize);
+            stated.unwrap_or(years.shares.len()).saturating_sub(maxima.len())
+        } else if record.site.is_selected {
+            let unfilled =
+                extraction.positions.iter().zip(&years.shares).filter(|&(&position, _)| position < 0);
+            unfilled.map(|(_, share)| share).sum::<f64>().round() as usize
+        } else {
+            0
+        };
         Self { years: maxima, per_year: Some(1.0), design_rows: record.values.len(), calm_years }
     }
 
@@ -139,6 +148,12 @@ impl Maxima {
                     Observation::Unobserved { above: value + rounding / 2.0, blocks: 1.0 - share };
                 added.extend((share < 1.0).then_some((row, unobserved)));
             }
+        }
+        if let Some(least) =
+            others.iter().min_by(|a, b| a.value.total_cmp(&b.value)).filter(|_| self.calm_years > 0)
+        {
+            let above = least.value - rounding / 2.0;
+            added.push((least.row, Observation::Exposure { above, blocks: self.calm_years as f64 }));
         }
         let mut spec = spec.in_rows(self.design_rows, &sample.sources, &added)?;
         if let Some(level) = atom {

@@ -125,7 +125,10 @@ impl Part {
             }
             // The quadrature spreads its nodes without regard to the prior, which suits only a weak one.
             (None, Family::Gpd, Some(per_year))
-                if is_plain && spec.observations.is_empty() && prior == PEAKS_PRIOR =>
+                if is_plain
+                    && spec.observations.is_empty()
+                    && sample.rows.len() >= pareto::FEWEST_EXCESSES
+                    && prior == PEAKS_PRIOR =>
             {
                 let years = sample.rows.len() as f64 / per_year;
                 pareto::posterior(&sample.rows, sample.thresholds[0], years, &prior)

@@ -105,10 +105,21 @@ pub(super) fn point_process(
     let are_alike = |&a: &usize, &b: &usize| {
         threshold(a) == threshold(b) && covariates.entries(a).eq(covariates.entries(b))
     };
+    let weights = record.site.timeline.weights();
+    let time_of = |rows: &[usize]| rows.iter().map(|&row| weights[row]).sum::<f64>();
+    let total = time_of(rows);
     let mut stretches: Vec<(usize, f64)> =
-        rows.chunk_by(are_alike).map(|run| (run[0], run.len() as f64 / rows.len() as f64)).collect();
+        rows.chunk_by(are_alike).map(|run| (run[0], time_of(run) / total)).collect();
     if stretches.len() > MOST_STRETCHES {
-        let spread = |k: usize| rows[((k as f64 * GOLDEN_RATIO).fract() * rows.len() as f64) as usize];
+        let add = |elapsed: &mut f64, &row: &usize| {
+            *elapsed += weights[row] / total;
+            Some(*elapsed)
+        };
+        let elapsed: Vec<f64> = rows.iter().scan(0.0, add).collect();
+        let spread = |k: usize| {
+            let place = elapsed.partition_point(|&share| share <= (k as f64 * GOLDEN_RATIO).fract());
+            rows[place.min(rows.len() - 1)]
+        };
         stretches = (0..MOST_STRETCHES).map(|k| (spread(k), (MOST_STRETCHES as f64).recip())).collect();
     }
     let exposure = |&(row, share): &(usize, f64)| {

@@ -1,6 +1,7 @@
 //! Signs that a sample is not what the model takes it for.
 
 use super::scheme::Sampling;
+use super::years::check_years;
 use crate::model::spec::Spec;
 use crate::notes::{Flag, Note};
 use crate::numeric::gamma::chi_square_tail;
@@ -37,12 +38,24 @@ pub(crate) fn check_sample(
         let is_censored = spec.recording.censor_below.is_some();
         notes.extend(sample.unmodelled_atom(record.site.tail.orient(1.0), is_censored));
     }
-    notes.extend(contradicted_history(spec, sample, record.site.tail));
+    let tail = record.site.tail;
+    notes.extend(history_unit(spec, record).or_else(|| contradicted_history(spec, sample, tail)));
+    notes.extend(
+        matches!(sampling, Sampling::Rows { per_year: None | Some(..=1.0), .. })
+            .then(|| check_years(record, sample))
+            .flatten(),
+    );
     match (sampling, extraction) {
         (Sampling::Rows { per_year: Some(rate), .. }, _)
             if *rate > 1.0 && spec.is_stationary() && record.site.rows_per_year.is_none() =>
         {
-            notes.extend(seasonal_blocks(timeline, sample));
+            // The members of an ensemble each begin their years again, and may differ in their seasons.
+            let is_same_member = |&(a, _): &(usize, f64), &(b, _): &(usize, f64)| {
+                record.site.labels.is_none_or(|labels| labels.years[a] < labels.years[b])
+            };
+            let blocks: Vec<(usize, f64)> =
+                sample.sources.iter().copied().zip(sample.rows.iter().step_by(sample.r).copied()).collect();
+            notes.extend(blocks.chunk_by(is_same_member).find_map(|member| seasonal_blocks(record, member)));
         }
         (Sampling::Blocks(rule), Some(extraction)) => {
             check_extraction(record, rule, extraction, sample.r, notes)
@@ -99,6 +112,17 @@ fn dropped_extreme(record: &Record, extraction: &Extraction, r: usize) -> Option
     let facts = [("row", row as f64), ("value", record.site.tail.orient(value)), ("coverage", coverage)];
     (value > bar_of_largest(extraction.values(&record.values).step_by(r)))
         .then(|| Flag::DroppedExtreme.with(facts))
+}
+
+/// A history that is far larger than anything gauged, in either tail.
+fn history_unit(spec: &Spec, record: &Record) -> Option<Note> {
+    /// Palaeofloods reach about five times the gauged record. Feet for metres give 35 for a flow, and inches 25 for rain.
+    const OUT_OF_PROPORTION: f64 = 8.0;
+    let limits = spec.history().iter().flat_map(|year| year.range()).filter(|x| x.is_finite());
+    let largest = limits.map(f64::abs).reduce(f64::max)?;
+    let gauged = record.extent.highest.abs().max(record.extent.lowest.abs());
+    (largest > OUT_OF_PROPORTION * gauged)
+        .then(|| Flag::HistoryUnit.with([("value", largest), ("gauged", gauged)]))
 }
 
 /// A period whose threshold the gauged years pass far more often than its own do, as if it were in another unit.
@@ -227,14 +251,20 @@ fn same_storm(timeline: &Timeline, extraction: &Extraction, r: usize, used: usiz
     Some(Flag::SameStorm.with([("share", share), ("r", used as f64)]))
 }
 
-/// Kruskal and Wallis's test of the blocks' maxima by the month in which they are dated.
-fn seasonal_blocks(timeline: &Timeline, sample: &Sample) -> Option<Note> {
+/// Kruskal and Wallis's test of the blocks' maxima by the month in which they are dated. Each comes with its row.
+fn seasonal_blocks(record: &Record, blocks: &[(usize, f64)]) -> Option<Note> {
     const SIGNIFICANT: f64 = 1e-4;
     /// A season that explains less of the ranks' variance than this hardly moves a level.
     const LEAST_EXPLAINED: f64 = 0.1;
-    timeline.calendar.as_ref()?;
-    let months = sample.sources.iter().map(|&source| timeline.month_of(source));
-    let mut ranked: Vec<(f64, usize)> = sample.rows.iter().step_by(sample.r).copied().zip(months).collect();
+    /// Keeps the first of a month in its own, despite rounding error.
+    const SLACK: f64 = 1e-6;
+    let timeline = record.site.timeline;
+    let month_of = |row: usize| match (&timeline.calendar, record.site.labels) {
+        (Some(_), _) => Some(timeline.month_of(row)),
+        (None, labels) => Some((12.0 * labels?.years[row] + SLACK) as usize % 12),
+    };
+    let mut ranked: Vec<(f64, usize)> =
+        blocks.iter().map(|&(row, x)| Some((x, month_of(row)?))).collect::<Option<_>>()?;
     sort_by(&mut ranked, |a, b| a.0.total_cmp(&b.0));
     let n = ranked.len() as f64;
     let mut by_month = [(0.0, 0.0); 12];

@@ -7,3 +7,4 @@ pub(crate) mod lengths;
 pub(crate) mod peaks;
 pub(crate) mod rounding;
 pub(crate) mod scheme;
+mod years;

@@ -14,7 +14,7 @@ use crate::series::timeline::Duration;
 use crate::testing::threshold::MIN_TESTED;
 
 /// Two parameters, and a few values to spare.
-const MIN_EXCEEDANCES: usize = 5;
+pub(crate) const MIN_EXCEEDANCES: usize = 5;
 
 /// Where the thresholds come from. Levels have the user's sign.
 #[derive(Clone, Debug)]

@@ -57,7 +57,11 @@ impl Observed {
         };
         let duty = if duty < WORKING_WEEK && has_unbroken_weeks(timeline, values) { 1.0 } else { duty };
         let months = months_of_year(timeline, calendar, values);
-        let total = months.iter().map(|month| month.observed).sum::<f64>() / duty;
+        let total = match timeline.spacing {
+            // The events that a season leaves out end no watch.
+            Spacing::Events if is_season_given => timeline.observed(),
+            _ => months.iter().map(|month| month.observed).sum::<f64>() / duty,
+        };
         let mut season = months.map(|month| month.observed > 0.0);
         // Events, and values that each stand for several months, leave months empty without leaving them unwatched.
         let has_months = timeline.spacing != Spacing::Events && timeline.step < 2.0 * SHORTEST_MONTH;

@@ -1,8 +1,11 @@
 //! Running means and sums.
 
+use std::ops::Range;
+
+use super::calendar::DAY;
 use super::schedule::Spacing;
 use super::short_gaps::Gap;
-use super::timeline::{Duration, Timeline};
+use super::timeline::{Duration, Stretch, Timeline};
 use crate::error::{Error, Result, require};
 use crate::interrupt::paced;
 
@@ -21,39 +24,61 @@ pub struct Window {
 }
 
 impl Window {
-    pub(crate) fn steps(&self, timeline: &Timeline) -> Result<usize> {
+    /// The positions of each stretch that has one sampling interval, and the window's length in its steps.
+    pub(crate) fn steps(&self, timeline: &Timeline) -> Result<Vec<(Range<usize>, usize)>> {
         let is_regular = match timeline.spacing {
             Spacing::Events => false,
             Spacing::Scheduled => matches!(self.length, Duration::Steps(_)),
             _ => true,
         };
         require(is_regular, "a window needs evenly spaced times or, on a schedule, a number of steps")?;
-        timeline.require_one_interval()?;
-        let steps = match self.length {
-            Duration::Steps(steps) => steps,
-            Duration::Ticks(ticks) => ticks / timeline.step,
-        };
-        if steps.round() < 1.0 || (steps - steps.round()).abs() > WHOLE_STEPS {
-            let problem =
-                format!("a window must be a whole number of the series' steps, but is {steps:.4} of them");
-            return Err(Error::invalid(problem));
+        let stretches = timeline.stretches();
+        if stretches.len() == 1 || matches!(self.length, Duration::Steps(_)) {
+            timeline.require_one_interval()?;
         }
-        require(steps.round() <= timeline.len() as f64, "the window is longer than the series")?;
-        Ok(steps.round() as usize)
+        let in_steps = |Stretch { positions, step }: Stretch| {
+            let steps = match self.length {
+                Duration::Steps(steps) => steps,
+                Duration::Ticks(ticks) => ticks / step,
+            };
+            if steps.round() < 1.0 || (steps - steps.round()).abs() > WHOLE_STEPS {
+                return Err(Error::invalid(format!(
+                    "a window must be a whole number of the series' steps, but is {steps:.4} of those of {:.4} days",
+                    step / DAY
+                )));
+            }
+            require(steps.round() <= timeline.len() as f64, "the window is longer than the series")?;
+            Ok((positions, steps.round() as usize))
+        };
+        stretches.into_iter().map(in_steps).collect()
     }
 
-    /// NaN where a value is missing, and wherever the stretch reaches back before the record or has a gap.
-    /// The gaps in `bridges`, which ascend, are first filled by a straight line.
+    /// NaN where a value is missing, and wherever the window has a gap, or reaches back before the record or across
+    /// a change of its step. The gaps in `bridges`, which ascend, are first filled by a straight line.
     pub(crate) fn apply(&self, timeline: &Timeline, values: &[f64], bridges: &[Gap]) -> Result<Vec<f64>> {
-        let steps = self.steps(timeline)?;
+        let mut running = Vec::with_capacity(values.len());
+        for (positions, steps) in self.steps(timeline)? {
+            running.extend(self.over_stretch(timeline, values, bridges, positions, steps));
+        }
+        Ok(running)
+    }
+
+    fn over_stretch(
+        &self,
+        timeline: &Timeline,
+        values: &[f64],
+        bridges: &[Gap],
+        Range { start, end }: Range<usize>,
+        steps: usize,
+    ) -> Vec<f64> {
         let divisor = if self.is_sum { 1.0 } else { steps as f64 };
         // The series with a row for each filled value, and a NaN for each stretch of absent rows that is left.
-        let mut filled = Vec::with_capacity(values.len());
-        let mut places = vec![usize::MAX; values.len()];
-        let mut bridges = bridges.iter().peekable();
-        let mut position = 0;
-        while position < values.len() {
-            places[position] = filled.len();
+        let mut filled = Vec::with_capacity(end - start);
+        let mut places = vec![usize::MAX; end - start];
+        let mut bridges = bridges.iter().filter(|gap| gap.before >= start && gap.after < end).peekable();
+        let mut position = start;
+        while position < end {
+            places[position - start] = filled.len();
             filled.push(values[position]);
             if let Some(gap) = bridges.next_if(|gap| gap.before == position) {
                 let slope = (values[gap.after] - values[position]) / (gap.steps + 1.0);
@@ -68,7 +93,7 @@ impl Window {
         let ending_at = |place: usize| {
             sums.get(place).filter(|_| place >= steps - 1).map_or(f64::NAN, |sum| sum / divisor)
         };
-        Ok(paced(places).map(ending_at).collect())
+        paced(places).map(ending_at).collect()
     }
 }
 

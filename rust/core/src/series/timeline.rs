@@ -16,6 +16,10 @@ const SPANS_SAMPLED: usize = 10_000;
 const STEP_SLACK: f64 = 0.25;
 /// Added to a duration of days on daily or coarser data, for the day on which clocks go back.
 const CLOCK_CHANGE: f64 = DAY / 24.0;
+/// Intervals within this factor are the same one, seen through unequal months or a change of the clocks.
+const SAME_INTERVAL: f64 = 1.2;
+/// Fewer rows at another interval are stray readings, and no change of it.
+const SHORTEST_STRETCH: usize = 48;
 
 /// A length of time, as the user gave it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,6 +28,15 @@ pub enum Duration {
     Steps(f64),
     /// A number of ticks.
     Ticks(f64),
+}
+
+/// Rows in a row that have one sampling interval.
+#[derive(Clone, Debug)]
+pub struct Stretch {
+    /// Their positions.
+    pub positions: Range<usize>,
+    /// That interval.
+    pub step: f64,
 }
 
 /// Ascending times, shared by any number of sites.
@@ -73,6 +86,45 @@ impl Timeline {
         let step = usual_span(&spans, spacing);
         let has_gaps = ticks.windows(2).zip(&spans).any(|(pair, span)| pair[1] - pair[0] > GAP * span);
         Ok(Self { ticks, spans, calendar: Some(calendar), month_positions, has_gaps, spacing, step })
+    }
+
+    /// The same times, each that of an event, with all the time between them watched.
+    pub fn of_events(mut self) -> Self {
+        if let [first, .., last] = self.ticks[..] {
+            self.step = ((last - first) / (self.len() - 1) as f64).max(1.0);
+        }
+        self.spans = self.ticks.windows(2).map(|pair| pair[1] - pair[0]).chain([self.step]).collect();
+        Self { spacing: Spacing::Events, has_gaps: false, ..self }
+    }
+
+    /// The stretches that each have one sampling interval. Most records are a single one.
+    pub fn stretches(&self) -> Vec<Stretch> {
+        let whole = || vec![Stretch { positions: 0..self.len(), step: self.step }];
+        if !matches!(self.spacing, Spacing::Regular | Spacing::Scattered) {
+            return whole();
+        }
+        let are_alike = |a: f64, b: f64| a.max(b) < SAME_INTERVAL * a.min(b);
+        let mut stretches: Vec<Stretch> = Vec::new();
+        let mut end = 0;
+        for run in self.spans.chunk_by(|&a, &b| a == b || are_alike(a, b)) {
+            let start = end;
+            end += run.len();
+            let step = run[run.len() / 2];
+            match stretches.last_mut() {
+                Some(last) if run.len() < SHORTEST_STRETCH || are_alike(last.step, step) => {
+                    last.positions.end = end
+                }
+                Some(_) => stretches.push(Stretch { positions: start..end, step }),
+                None => stretches
+                    .extend((run.len() >= SHORTEST_STRETCH).then_some(Stretch { positions: 0..end, step })),
+            }
+        }
+        if stretches.len() > 1 { stretches } else { whole() }
+    }
+
+    /// The time that each row stands for, where that changes within the record; and else 1 for each.
+    pub fn weights(&self) -> Vec<f64> {
+        if self.stretches().len() > 1 { self.spans.clone() } else { vec![1.0; self.len()] }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -157,7 +209,9 @@ impl Timeline {
     pub(crate) fn require_one_interval(&self) -> Result<()> {
         let shortest = self.spans.iter().copied().fold(f64::INFINITY, f64::min);
         let longest = self.spans.iter().copied().fold(0.0, f64::max);
-        if self.spacing != Spacing::Scheduled && longest > GAP * GAP * shortest {
+        if (self.spacing != Spacing::Scheduled && longest > GAP * GAP * shortest)
+            || self.stretches().len() > 1
+        {
             return Err(Error::invalid(format!(
                 "this needs one sampling interval, but the series' runs from {:.3} to {:.3} days; resample it first",
                 shortest / DAY,

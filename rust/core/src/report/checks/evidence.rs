@@ -65,6 +65,7 @@ impl Evidence<'_> {
         match need {
             Lack::Years => self.whole_years().count() < FEWEST_YEARS,
             Lack::CalmYears => self.maxima.calm_years > 0,
+            Lack::Order => self.averaging.is_of_series && self.years.is_none(),
             Lack::Series => !self.averaging.is_of_series,
             Lack::Dates => self.record.site.timeline.calendar.is_none(),
             Lack::Continuity => bounds.atom.or(bounds.cap).is_some(),

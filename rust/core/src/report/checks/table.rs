@@ -1,7 +1,7 @@
 //! Every check, with what it needs. A new one is a function, a row here, and its wording in Python.
 
 use super::evidence::Evidence;
-use super::verdict::Lack::{self, CalmYears, Continuity, Dates, FreeShape, Series, Years};
+use super::verdict::Lack::{self, CalmYears, Continuity, Dates, FreeShape, Order, Series, Years};
 use super::verdict::Verdict;
 use super::{change, law, record};
 
@@ -20,18 +20,18 @@ pub struct Check {
 type Row = (&'static str, &'static [Lack], fn(&Evidence) -> Option<Verdict>);
 
 const TABLE: [Row; 16] = [
-    ("trend", &[CalmYears, Years], change::trend),
-    ("step", &[CalmYears, Years], change::step),
-    ("memory", &[CalmYears, Years], change::memory),
+    ("trend", &[Order, CalmYears, Years], change::trend),
+    ("step", &[Order, CalmYears, Years], change::step),
+    ("memory", &[Order, CalmYears, Years], change::memory),
     ("gaps", &[], record::gaps),
     ("rounding", &[], record::rounding),
-    ("clustering", &[Series], record::clustering),
+    ("clustering", &[Series, Order], record::clustering),
     ("season", &[Series, Dates, CalmYears, Years], record::season),
-    ("fit", &[CalmYears, Years], law::fit),
-    ("exceedances", &[], law::exceedances),
-    ("dominant_value", &[Continuity], law::dominant_value),
+    ("fit", &[Order, CalmYears, Years], law::fit),
+    ("exceedances", &[Order], law::exceedances),
+    ("dominant_value", &[Order, Continuity], law::dominant_value),
     ("record_length", &[], record::length),
-    ("annual_maxima", &[CalmYears, Years, Continuity], law::plain_fit),
+    ("annual_maxima", &[Order, CalmYears, Years, Continuity], law::plain_fit),
     ("prior", &[FreeShape], law::prior),
     ("pause", &[], record::pause),
     ("limit", &[], record::limit),

@@ -13,6 +13,8 @@ pub enum Lack {
     Years,
     /// It needs a maximum for every year, and a list of events leaves some years empty.
     CalmYears,
+    /// It needs years, and the values have no dates or order that make them.
+    Order,
     /// It needs a series, and not its extremes alone.
     Series,
     /// It needs dates.
