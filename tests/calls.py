@@ -25,6 +25,7 @@ EVENT = {"event": 14, "factual": {"t": 1}, "counterfactual": {"t": 0}}
 HISTORY = {"floods": {1850: (20, 25)}, "periods": [(1800, 1900, 20)]}
 DURATIONS = ex.simulate.duration_maxima(20, ["10min", "1h", "6h"], rng=0)
 PLACES = [[0, 0], [1, 0], [0, 2]]
+GAUGES = [*PLACES, [1, 1], [2, 2]]
 RUN = {"n_resamples": 39, "rng": 0, "workers": 1}
 BOOTSTRAP = {"method": "bootstrap", **RUN}
 CHAINS = {"draws": 100, "chains": 2, "rng": 0, "workers": 1}
@@ -55,6 +56,7 @@ OBJECTS = {
     "Likelihood": lambda: instance("Fit").likelihood,
     "Peaks": lambda: ex.peaks_over_threshold(DAILY, 5),
     "Pickands": lambda: ex.pickands(VALUES),
+    "Pooled": lambda: ex.pool(SITES, GAUGES),
     "Posterior": lambda: ex.bayes_gev(MAXIMA, **CHAINS),
     "Prior": ex.Prior,
     "RegionalFit": lambda: ex.fit_regional(SITES),
@@ -171,6 +173,15 @@ EXAMPLES = {
     "Posterior.plotting_positions": {},
     "Posterior.return_level_curve": {},
     "Posterior.return_level_samples": {"period": 10},
+    "Pooled.at": {"places": PLACES},
+    "Pooled.own_return_level": {"period": 10},
+    "Pooled.plot": {},
+    "Pooled.plot_site": {"site": 1},
+    "Pooled.return_level": {"period": 10},
+    "Pooled.return_period": {"level": 14},
+    "Pooled.site_curves": {"site": 1},
+    "Pooled.to_frame": {},
+    "Pooled.to_xarray": {},
     "RegionalFit.bootstrap": RUN,
     "RegionalFit.confint": RUN,
     "RegionalFit.growth_curve": {"period": 10, **RUN},
@@ -218,6 +229,7 @@ EXAMPLES = {
     "max_stability_test": {"rows": PAIRS, "calibration": "parametric", **RUN},
     "peaks_over_threshold": {"series": DAILY, "threshold": 5},
     "pickands": {"data": VALUES},
+    "pool": {"data": SITES, "places": GAUGES},
     "plot_hill": {"data": VALUES},
     "plot_mean_residual_life": {"data": VALUES},
     "plot_parameter_stability": {"data": VALUES, "thresholds": [1, 2]},

@@ -27,6 +27,8 @@ STEPS = [
     ("_report",),
     ("_regional", "_idf"),
     ("batch", "bootstrap", "simulate"),
+    ("_pooling",),
+    ("_pooling",),
     ("_plots",),
     ("__init__",),
     ("demo",),
@@ -91,6 +93,7 @@ RUST_MODULES = [
     "analysis",
     "report",
     "regional",
+    "pooling",
     "batch",
 ]
 

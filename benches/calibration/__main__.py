@@ -14,6 +14,7 @@ from . import (
     imperfect,
     long_records,
     orders,
+    pooling,
     records,
     regional,
     thresholds,
@@ -31,6 +32,7 @@ if __name__ == "__main__":
         coverage,
         climate,
         records,
+        pooling,
         regional,
         bayes,
     )
@@ -38,6 +40,7 @@ if __name__ == "__main__":
     run_chosen(
         {
             **parts,
+            "priors": long_records.report_priors,
             "checks": averaged.report_checks,
             "trends": climate.report_averaged,
             "table": orders.report_table,

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 import extremal as ex
+from extremal.simulate._records import WORLDS
 
 from ..report import DATA, print_table
 from .averaged import geometric_mean, limits
@@ -81,3 +82,48 @@ def report() -> None:
     )
     rows.append([f"Annual maxima ({failed[1]} failed)", *percentages(pooled[:, 1]), "1"])
     print_table(["Record", "2 years", "10", "20", "Loss"], rows)
+
+
+def with_prior(rng: Any, name: str) -> Any:
+    """The width at 100 years with the prior of rain over that without, whether the 20-year level is covered,
+    and any alarm."""
+    years = years_of(name)
+    record = years[rng.permutation(len(years))[:DRAWN]].ravel()
+    plain, named = (ex.analyze(record, obs_per_year=365, workers=1, prior=prior) for prior in (None, "rain"))
+    widths = [np.ptp(limits(lambda report=report: report, (FAR,))[1:]) for report in (plain, named)]
+    level = named.return_level(20)
+    return [
+        widths[1] / widths[0],
+        level.low <= np.quantile(np.nanmax(years, axis=1), 0.95) <= level.high,
+        "prior" in named.checks.raised,
+    ]
+
+
+def of_maxima(rng: Any, world: str) -> Any:
+    record = ex.simulate.daily_record(world, 50, rng)
+    levels = [
+        limits(lambda data=data: ex.analyze(data, workers=1), (FAR,))[0, 0]
+        for data in (record, ex.block_maxima(record))
+    ]
+    return (np.array(levels) - ex.simulate.true_level(world, FAR)) ** 2
+
+
+def report_priors() -> None:
+    errors = [np.nanmean(repeat(SAMPLES, of_maxima, world), axis=0) for world in WORLDS]
+    ratio = geometric_mean(np.sqrt(ours / theirs) for ours, theirs in errors)
+    print(
+        "The error from daily values over that from annual maxima under the same prior, with 50 years: "
+        f"{ratio:.2f}\n"
+    )
+    if DATA.is_dir():
+        heading('`prior="rain"` on 30 years of each long record of rain.', SAMPLES)
+        table = np.concatenate(
+            [repeat(SAMPLES, with_prior, path.name) for path in sorted((DATA / "long").glob("rain*"))]
+        )
+        row = [
+            f"{geometric_mean(table[:, 0]):.2f}",
+            *(f"{100 * share:.1f}" for share in table[:, 1:].mean(axis=0)),
+        ]
+        print_table(
+            ["Width at 100 years, over the default's", "Coverage at 20 years", "`prior` raised"], [row]
+        )

@@ -4,10 +4,11 @@ import os
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
 from ..report import run_chosen
-from . import cluster, floor, grids, interrupts, ratios, scaling, units
+from . import cluster, floor, grids, interrupts, pooling, ratios, scaling, units
 
 run_chosen(
     {
+        "pooling": pooling.report,
         "ratios": ratios.report,
         "units": units.report,
         "cliffs": grids.report_cliffs,

@@ -36,6 +36,8 @@ from ._idf.result import IDF
 from ._model.history import History
 from ._model.prior import Prior
 from ._plots.threshold import plot_hill, plot_mean_residual_life, plot_parameter_stability
+from ._pooling.pool import pool
+from ._pooling.result import Pooled
 from ._regional.fit import fit_regional
 from ._regional.homogeneity import Homogeneity, regional_homogeneity
 from ._regional.result import RegionalFit
@@ -83,6 +85,7 @@ __all__ = [
     "Likelihood",
     "Peaks",
     "Pickands",
+    "Pooled",
     "Posterior",
     "Prior",
     "RegionalFit",
@@ -115,6 +118,7 @@ __all__ = [
     "plot_hill",
     "plot_mean_residual_life",
     "plot_parameter_stability",
+    "pool",
     "regional_homogeneity",
     "score_test",
     "select_block_length",

@@ -695,3 +695,36 @@ if TYPE_CHECKING:  # A TypedDict can be generic only from Python 3.11 on.
         notes: list[Note]
         result: _Result | None
         failure: Failure | None
+
+
+# Pooling
+
+
+class Network(NamedTuple):
+    values: Floats
+    """In shape (sites, years), with the user's sign."""
+    places: Floats
+    """In shape (sites, 3)."""
+    descriptors: Floats
+    tail: Tail
+    covariate: Floats | None
+    scales: bool
+
+
+class Pooled(TypedDict):
+    is_ratio: bool
+    is_never_negative: bool
+    laws: Floats
+    """A row for each site, which ends with its oriented slope and that slope's standard error."""
+    own: Floats
+    borrowings: list[list[float]]
+    """Worth, distance and spread, for the skewness, the spread, the mean and any slope."""
+    distances: Floats
+
+
+class PooledLaws(NamedTuple):
+    table: Floats
+    tail: Tail
+    is_ratio: bool
+    is_never_negative: bool
+    scales: bool

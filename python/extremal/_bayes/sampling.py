@@ -11,7 +11,7 @@ from .._gate.record import read_site
 from .._gate.statement import Statement
 from .._model.args import Links, ModelArgs, Parameter
 from .._model.history import History
-from .._model.prior import Prior
+from .._model.prior import GivenPrior, Prior, named_prior
 from .posterior import Posterior
 
 # The diagnostics split each chain in two, and need a few draws in each half.
@@ -31,7 +31,7 @@ def _sample(
 def bayes_gev(
     data: Data,
     *,
-    prior: Prior | None = None,
+    prior: GivenPrior = None,
     draws: int = 2000,
     chains: int = 4,
     r: int | None = None,
@@ -74,7 +74,7 @@ def bayes_gev(
         shape,
         covariates,
         links,
-        Prior() if prior is None else prior,
+        Prior() if prior is None else named_prior(prior),
         "mle",
         rounding,
         censor_below,
@@ -96,7 +96,7 @@ def bayes_gpd(
     data: Data,
     threshold: Data = None,
     *,
-    prior: Prior | None = None,
+    prior: GivenPrior = None,
     draws: int = 2000,
     chains: int = 4,
     scale: Parameter = None,
@@ -126,7 +126,15 @@ def bayes_gpd(
     ['scale', 'shape']
     """
     args = ModelArgs(
-        "gpd", None, scale, shape, covariates, links, Prior() if prior is None else prior, "mle", rounding
+        "gpd",
+        None,
+        scale,
+        shape,
+        covariates,
+        links,
+        Prior() if prior is None else named_prior(prior),
+        "mle",
+        rounding,
     )
     reading = series_for_peaks(
         read_site(data, stated=Statement(rows, years, value, where)), tail, obs_per_year

@@ -13,7 +13,7 @@ from .._gate.runs import read_runs
 from .._gate.statement import Statement
 from .._model.args import Estimator, Links, ModelArgs, Parameter
 from .._model.history import History
-from .._model.prior import Prior
+from .._model.prior import GivenPrior
 from .fit import Fit, fit_request
 
 # With less room than this between the most extreme value and the endpoint, the core's barrier
@@ -35,7 +35,7 @@ def fit_gev(
     rounding: Rounding = 0,
     censor_below: float | None = None,
     blocks_per_year: float | None = None,
-    prior: Prior | None = None,
+    prior: GivenPrior = None,
     tail: Tail | None = None,
     history: History | None = None,
     atom: float | None = None,

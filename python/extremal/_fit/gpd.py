@@ -8,7 +8,7 @@ from .._base.types import Data, Duration, Rounding, Rows, Tail
 from .._gate.record import read_site
 from .._gate.statement import Statement
 from .._model.args import Estimator, Links, ModelArgs, Parameter
-from .._model.prior import Prior
+from .._model.prior import GivenPrior
 from .fit import Fit, fit_request
 
 
@@ -24,7 +24,7 @@ def fit_gpd(
     rounding: Rounding = 0,
     run_length: Duration = None,
     obs_per_year: float | None = None,
-    prior: Prior | None = None,
+    prior: GivenPrior = None,
     tail: Tail | None = None,
     rows: Rows | None = None,
     years: float | None = None,

@@ -15,7 +15,7 @@ from .._gate.findings import site_notes
 from .._gate.record import read_site
 from .._gate.statement import Statement
 from .._model.args import Links, ModelArgs, Parameter
-from .._model.prior import Prior
+from .._model.prior import GivenPrior
 from .fit import Fit
 from .process_inputs import as_process
 
@@ -33,7 +33,7 @@ def fit_point_process(
     rounding: Rounding = 0,
     run_length: Duration = None,
     obs_per_year: float | None = None,
-    prior: Prior | None = None,
+    prior: GivenPrior = None,
     tail: Tail | None = None,
     rows: Rows | None = None,
     years: float | None = None,

@@ -13,6 +13,7 @@ from .._base.errors import DataError
 from .._base.types import Floats, Integers
 from .._gate.reading import Reading
 from .._model.args import ModelArgs
+from .._model.prior import named_prior
 from .._model.terms import Term
 
 # A threshold within this share of a step of a recordable value is that value.
@@ -73,7 +74,7 @@ def as_process(analysis: SiteAnalysis, index: int, args: ModelArgs) -> FitInputs
         context=peaks.context._replace(per_period=1.0, events=None),
         threshold=0.0,
         per_year=1.0,
-        prior=args.prior,
+        prior=named_prior(args.prior),
     )
 
 

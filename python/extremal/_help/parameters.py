@@ -151,7 +151,7 @@ COMMON = {
         '``{"scale": "identity"}`` makes the scale linear in its covariates, in place of its logarithm.',
     ),
     "prior": Entry(
-        "Prior, optional",
+        'Prior, "rain" or "heat", optional',
         "Makes the estimate the posterior mode, which steadies the shape of a short record.",
     ),
     "draws": Entry("int", "How many draws to keep from each chain after its warm-up."),
@@ -261,7 +261,9 @@ _STABILITY = Entry(
     '{"asymptotic", "parametric"}',
     'The χ² law, which rejects too often with few rows, most of all under "A3"; or the bootstrap.',
 )
-_SHAPE_PRIOR = Entry("Prior, optional", "For the shape alone, in place of the weak default.")
+_SHAPE_PRIOR = Entry(
+    'Prior, "rain" or "heat", optional', "For the shape alone, in place of the weak default."
+)
 _TEST_FORMULA = Entry(
     "str, optional",
     'A formula such as ``"~ year"``. The test is then of the residuals, by "ad" or "cvm" and the bootstrap.',
@@ -282,7 +284,9 @@ SCOPED = {
     r"(batch\.)?block_maxima": {"r": Entry("int", "How many values to take from each block.")},
     r"gpd_test|select_threshold": {"scale": _TEST_FORMULA, "shape": _TEST_FORMULA},
     r"bayes_.*": {
-        "prior": Entry("Prior, optional", "By default ``Prior()``, which does not depend on units.")
+        "prior": Entry(
+            'Prior, "rain" or "heat", optional', "By default ``Prior()``, which does not depend on units."
+        )
     },
     r"(batch\.)?analyze": {
         "prior": _SHAPE_PRIOR,

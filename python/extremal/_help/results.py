@@ -88,6 +88,9 @@ BY_TYPE = {
     "PlottingPositions": "Arrays of periods and values.",
     "Posterior": "The draws with their diagnostics, and the methods for levels and plots.",
     "ProfileCurve": "Arrays of values and loglik, the cutoff, and the interval.",
+    "Pooled": "Levels and periods at every site, with what was borrowed for them.",
+    "SiteCurves": "The pooled levels with their intervals, the site's own levels, and its extremes by "
+    "their ranks.",
     "RegionalFit": "The shared parameters and the sites' locations, and the methods for levels.",
     "Replicates": "The refitted parameters and the statistics, with a row for each replicate.",
     "Report": "Levels with intervals that allow for the choices made, and the checks on them.",

@@ -15,7 +15,7 @@ from .covariates import CovariateTable
 from .designs import Design, from_formula, from_matrix
 from .formulas import variables_of
 from .history import History
-from .prior import Prior, densities
+from .prior import GivenPrior, Prior, densities
 from .terms import Term
 
 Parameter: TypeAlias = Data
@@ -63,7 +63,7 @@ class ModelArgs(NamedTuple):
     shape: Parameter = None
     covariates: Data = None
     links: Links = None
-    prior: Prior | None = None
+    prior: GivenPrior = None
     estimator: str = "mle"
     rounding: Rounding = 0.0
     censor_below: float | None = None

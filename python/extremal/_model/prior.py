@@ -1,10 +1,11 @@
 """Priors."""
 
 import dataclasses
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 from .._base.errors import DataError
-from .._base.options import number, positive
+from .._base.extras import import_extra
+from .._base.options import number, one_of, positive
 from .._base.types import Data
 from .._distributions.base import frozen_arguments
 from .._wire import Density
@@ -80,11 +81,28 @@ class Prior:
         return f"Prior(loc={text(loc, 'flat')}, scale={text(scale, 'flat in log')}, shape={text(shape, '')})"
 
 
-def densities(prior: Prior | None, sign: float) -> Densities:
+GivenPrior: TypeAlias = Prior | Literal["rain", "heat"] | None
+# The centre and the scale of Student's t for the shape, from six networks of rain gauges and from the hottest
+# days of several.
+_NAMED = {"rain": (0.11, 0.06), "heat": (-0.2, 0.07)}
+_NAMED_FREEDOM = 4
+
+
+def named_prior(prior: GivenPrior) -> Prior | None:
+    """The Prior that a name stands for. Anything else is left as it is."""
+    if not isinstance(prior, str):
+        return prior
+    one_of("a named prior", prior, tuple(_NAMED))
+    return Prior(shape=import_extra("scipy.stats").t(_NAMED_FREEDOM, *_NAMED[prior]))
+
+
+def densities(given: GivenPrior, sign: float) -> Densities:
+    prior = named_prior(given)
     if prior is None:
         return (None, None, None)
     if not isinstance(prior, Prior):
         raise DataError(
-            f"prior must be an extremal.Prior, such as Prior(shape=stats.norm(0, 0.2)); got {prior!r}"
+            "prior must be an extremal.Prior, such as Prior(shape=stats.norm(0, 0.2)), or 'rain' or "
+            f"'heat'; got {prior!r}"
         )
     return prior._densities(sign)

@@ -1,5 +1,16 @@
 """Plots of results. Each registers itself with _base.drawing; Matplotlib is imported on first use."""
 
-from . import bands, climate, fit, idf, posterior, regional, report, selection, series
+from . import bands, climate, fit, idf, pooled, posterior, regional, report, selection, series
 
-__all__ = ["bands", "climate", "fit", "idf", "posterior", "regional", "report", "selection", "series"]
+__all__ = [
+    "bands",
+    "climate",
+    "fit",
+    "idf",
+    "pooled",
+    "posterior",
+    "regional",
+    "report",
+    "selection",
+    "series",
+]

@@ -14,7 +14,7 @@ from .._fit.quantities import return_levels
 from .._gate.record import read_site
 from .._gate.statement import Statement
 from .._model.history import History
-from .._model.prior import Prior
+from .._model.prior import GivenPrior
 from .._selection.averaged import ANYWHERE, Averaged
 from .._series.extremogram import Extremogram, storm_length_of
 from .._series.windows import Aggregate, with_windowed_values
@@ -46,7 +46,7 @@ def analyze(
     scaling: str | None = None,
     covariates: Data = None,
     at: Data = None,
-    prior: Prior | None = None,
+    prior: GivenPrior = None,
     recurrence: bool = False,
     return_periods: ArrayLike = SUMMARY_PERIODS,
     rng: Rng = 0,

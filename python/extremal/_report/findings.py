@@ -26,6 +26,7 @@ _IF_PASSED = {
     "annual_maxima": "A plain GEV fit to the {extremes} agrees: {plain:.4g} for a period of {period:g}.",
     "prior": "The prior matters little: without it the level for a period of {period:g} would be "
     "{without:.4g}.",
+    "prior stated": "The record, whose shape is {shape:.2f} ± {error:.2f}, does not contradict the prior.",
 }
 _TREND = "The {trending} {move} over time (rank correlation {correlation:.2f}, p = {pvalue:.2g}), so "
 _STEP = "The {extremes} are {higher} from {when} on (p = {pvalue:.2g}). "
@@ -65,7 +66,11 @@ _IF_RAISED = {
     "annual_maxima": "A plain GEV fit to the {extremes} gives {plain:.4g} for a period of {period:g}, and "
     "its 99% interval leaves out the {level:.4g} given here. Look at plot() before you choose.",
     "prior": "The prior matters: without it the level for a period of {period:g} would move from {level:.4g} "
-    "to {without:.4g}, or further. If you know the tail's shape from similar sites, pass that as prior=.",
+    "to {without:.4g}, or further. If you know the tail's shape from similar sites, pass that as prior=, "
+    "or pool them.",
+    "prior stated": "The record contradicts the prior: by itself it gives a shape of "
+    "{shape:.2f} ± {error:.2f}, and the prior "
+    "one near {centre:.2f}. Leave prior= out, unless you have other grounds for it.",
     "pause": "The list has no event for {years:.1f} years, which count as calm. If the gauge was off, the "
     "levels are too mild: pass obs_per_year=, the number of events in an observed year.",
     "limit": "The most extreme value, {value:g}, recurs {count:.0f} times. If it is a true bound, pass "

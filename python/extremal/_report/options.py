@@ -14,7 +14,7 @@ from .._base.types import Data, Duration, Floats, Tail
 from .._fit.attribution import one_row
 from .._model.args import ModelArgs
 from .._model.history import History
-from .._model.prior import Prior
+from .._model.prior import GivenPrior
 from .._model.terms import Term
 from .._selection.averaged import averaged_frequencies, shape_prior
 from .._series.windows import Aggregate
@@ -43,7 +43,7 @@ class AnalyzeOptions(NamedTuple):
     scaling: str | None
     covariates: Data
     at: Data
-    prior: Prior | None
+    prior: GivenPrior
     recurrence: bool
     return_periods: Floats
 

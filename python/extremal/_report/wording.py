@@ -10,6 +10,7 @@ from .._base.options import sign_of
 from .._base.results import name_values
 from .._base.types import Data, Integers, Tail
 from .._fit.attribution import given_row
+from .._model.prior import named_prior
 from .._selection.averaged import Averaged
 from .._series.block_rule import describe_series, name_extremes
 from .._series.blocks import Blocks
@@ -168,7 +169,8 @@ def _describe_bound(bound: _wire.Bound | None, sign: float) -> str:
 
 def describe_prior(outcome: _wire.Report, options: AnalyzeOptions) -> str:
     if options.prior is not None:
-        return f"as given, {options.prior!r}"
+        origin = f"that of {options.prior}" if isinstance(options.prior, str) else "as given"
+        return f"{origin}, {named_prior(options.prior)!r}"
     if options.shape is not None and not isinstance(options.shape, str):
         return f"none; the shape is fixed at {options.shape:g}"
     if outcome["route"] == "maxima":

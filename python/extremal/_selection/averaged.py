@@ -30,7 +30,7 @@ from .._fit.quantities import (
     return_periods,
 )
 from .._gate.findings import data_error, site_notes
-from .._model.prior import Prior, densities
+from .._model.prior import GivenPrior, densities, named_prior
 from .._model.terms import Term
 from .._wire import Run, Scenario
 
@@ -42,7 +42,8 @@ _HISTORY_SHOWN = 1 / 4
 _SHORTEST_RECURRENCE = 0.25
 
 
-def shape_prior(prior: Prior | None) -> _wire.Density | None:
+def shape_prior(given: GivenPrior) -> _wire.Density | None:
+    prior = named_prior(given)
     shape = densities(prior, 1.0)[2]
     if prior is not None and (prior.loc is not None or prior.scale is not None):
         raise DataError(

@@ -12,7 +12,7 @@ from .._fit.fit import Fit
 from .._gate.record import Record, read_site
 from .._gate.statement import Statement
 from .._model.args import Links, ModelArgs, Parameter
-from .._model.prior import Prior
+from .._model.prior import GivenPrior, Prior, named_prior
 from .._testing.order import ORDER_TITLES, OrderCalibration, OrderStatistic, order_test
 from .result import Selection
 from .select import select
@@ -40,7 +40,7 @@ class _Keywords(TypedDict, total=False):
     shape: Parameter
     covariates: Data
     links: Links
-    prior: Prior | None
+    prior: GivenPrior
     blocks_per_year: float | None
     storm_length: Duration
     tail: Tail | None
@@ -101,7 +101,7 @@ def select_r(
     shape: Parameter = None,
     covariates: Data = None,
     links: Links = None,
-    prior: Prior | None = None,
+    prior: GivenPrior = None,
     blocks_per_year: float | None = None,
     storm_length: Duration = None,
     tail: Tail | None = None,
@@ -134,7 +134,7 @@ def select_r(
     one_of("estimator", estimator, ("mle", "bayes"))
     if estimator == "bayes" and prior is None:
         prior = Prior()
-    args = ModelArgs("gev", loc, scale, shape, covariates, links, prior, estimator, rounding)
+    args = ModelArgs("gev", loc, scale, shape, covariates, links, named_prior(prior), estimator, rounding)
     request = order_request(
         read_site(data, ranks=True, stated=Statement(rows, years, value, where)),
         args,

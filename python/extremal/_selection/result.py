@@ -17,7 +17,7 @@ from .._bayes.posterior import Posterior
 from .._fit.attribution import Attribution
 from .._fit.fit import Fit
 from .._fit.intervals import Method
-from .._model.prior import Prior
+from .._model.prior import GivenPrior
 from .._wire import Run
 from .averaged import Averaged, shape_prior
 from .stopping import RULES, Rule
@@ -69,7 +69,7 @@ class Selection(Result, Generic[_Fitted]):
     _known: dict[None, Averaged]
     """Holds the average under the default prior, once it has been found."""
 
-    def _averaged(self, prior: Prior | None) -> Averaged:
+    def _averaged(self, prior: GivenPrior) -> Averaged:
         if prior is None and self._known:
             return self._known[None]
         options = _wire.ReportOptions(shape_prior(prior))
@@ -78,7 +78,7 @@ class Selection(Result, Generic[_Fitted]):
             self._known[None] = averaged
         return averaged
 
-    def _averaged_at(self, prior: Prior | None, covariates: Data) -> Averaged:
+    def _averaged_at(self, prior: GivenPrior, covariates: Data) -> Averaged:
         """A choice has no conditions of its own to fall back on."""
         averaged = self._averaged(prior)
         require_covariates(averaged.terms, covariates)
@@ -90,7 +90,7 @@ class Selection(Result, Generic[_Fitted]):
         period: float,
         *,
         confidence_level: float = 0.95,
-        prior: Prior | None = None,
+        prior: GivenPrior = None,
         covariates: None = None,
     ) -> Estimate[float]: ...
 
@@ -100,7 +100,7 @@ class Selection(Result, Generic[_Fitted]):
         period: ArrayLike,
         *,
         confidence_level: float = 0.95,
-        prior: Prior | None = None,
+        prior: GivenPrior = None,
         covariates: Data = None,
     ) -> Estimate[Any]: ...
 
@@ -109,7 +109,7 @@ class Selection(Result, Generic[_Fitted]):
         period: ArrayLike,
         *,
         confidence_level: float = 0.95,
-        prior: Prior | None = None,
+        prior: GivenPrior = None,
         covariates: Data = None,
     ) -> Estimate[Any]:
         """The level that a year's maximum passes with chance 1 / period, allowing for the choice.
@@ -131,7 +131,7 @@ class Selection(Result, Generic[_Fitted]):
         *,
         period: ArrayLike = 1,
         confidence_level: float = 0.95,
-        prior: Prior | None = None,
+        prior: GivenPrior = None,
         covariates: Data = None,
     ) -> Estimate[Any]:
         """The chance that level is passed at least once in period years, averaged as return_level is."""
@@ -143,14 +143,14 @@ class Selection(Result, Generic[_Fitted]):
         level: ArrayLike,
         *,
         confidence_level: float = 0.95,
-        prior: Prior | None = None,
+        prior: GivenPrior = None,
         covariates: Data = None,
     ) -> Estimate[Any]:
         """One over the chance that level is passed in a year, averaged as return_level is."""
         return self._averaged_at(prior, covariates).return_period(level, confidence_level, covariates)
 
     def predictive_return_level(
-        self, period: ArrayLike, *, prior: Prior | None = None, covariates: Data = None
+        self, period: ArrayLike, *, prior: GivenPrior = None, covariates: Data = None
     ) -> FloatOrArray:
         """The level whose chance of being passed in a year, averaged over the mixture, is 1 / period."""
         return self._averaged_at(prior, covariates).predictive_return_level(period, covariates)
@@ -162,7 +162,7 @@ class Selection(Result, Generic[_Fitted]):
         factual: Data,
         counterfactual: Data,
         confidence_level: float = 0.95,
-        prior: Prior | None = None,
+        prior: GivenPrior = None,
     ) -> Attribution:
         """How much likelier, and how much more intense, event is in one climate, averaged as return_level is.
 

@@ -1,6 +1,6 @@
 """An object for each site, such as its history or its prior."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from typing import TypeVar
 
 import numpy as np
@@ -13,11 +13,18 @@ from .._gate.sites import Sites
 _Item = TypeVar("_Item")
 
 
-def by_site(given: Data, kind: type[_Item], name: str, sites: Sites) -> tuple[list[_Item], Floats]:
+def by_site(
+    given: Data,
+    kind: type[_Item],
+    name: str,
+    sites: Sites,
+    read: Callable[[Data], object] = lambda item: item,
+) -> tuple[list[_Item], Floats]:
     """The items, and the index of each site's own. NaN stands for None, or for a site left out."""
     items: list[_Item] = []
 
-    def index(item: object) -> float:
+    def index(entry: object) -> float:
+        item = read(entry)
         if item is None or (isinstance(item, float) and np.isnan(item)):
             return np.nan
         if not isinstance(item, kind):

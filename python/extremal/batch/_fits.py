@@ -13,7 +13,7 @@ from .._gate.record import Record
 from .._gate.sites import read_sites
 from .._gate.statement import Statement
 from .._model.args import Estimator, Links, ModelArgs, Parameter
-from .._model.prior import Prior
+from .._model.prior import GivenPrior
 from .._series.peaks import Peaks
 from ._ensembles import pool, split_dims
 from ._execution import BatchOptions, Climate, Interval, execute, losses
@@ -46,7 +46,7 @@ def fit_gev(
     censor_below: float | None = None,
     blocks_per_year: float | None = None,
     atom: float | None = None,
-    prior: Prior | None = None,
+    prior: GivenPrior = None,
     tail: Tail | None = None,
     n_resamples: int = 999,
     rng: Rng = None,
@@ -155,7 +155,7 @@ def fit_gpd(
     rounding: Rounding = 0,
     run_length: Duration = None,
     obs_per_year: float | None = None,
-    prior: Prior | None = None,
+    prior: GivenPrior = None,
     tail: Tail | None = None,
     n_resamples: int = 999,
     rng: Rng = None,

@@ -21,7 +21,7 @@ from .._fit.quantities import FLOATS_PER_QUESTION
 from .._gate.sites import Sites, read_sites
 from .._gate.statement import Statement
 from .._model.history import History
-from .._model.prior import Prior
+from .._model.prior import GivenPrior, Prior, named_prior
 from .._report.options import REPLICATES, AnalyzeOptions
 from .._report.routes import report_request
 from .._selection.averaged import ANYWHERE, averaged_frequencies, shape_prior
@@ -113,7 +113,7 @@ def analyze(
         scaling=scaling,
         covariates=covariates,
         at=at,
-        prior=prior if isinstance(prior, Prior) else None,
+        prior=cast(GivenPrior, prior) if isinstance(prior, (Prior, str)) else None,
         recurrence=recurrence,
         return_periods=finite(return_periods, "return_periods").flatten(),
     )
@@ -252,6 +252,6 @@ def _histories(given: Data, sites: Sites, requests: list[Request], designs: list
 
 
 def _priors(given: Data, sites: Sites, options: AnalyzeOptions, design: Designs) -> _wire.Choices:
-    priors, indices = by_site(given, Prior, "prior", sites)
+    priors, indices = by_site(given, Prior, "prior", sites, named_prior)
     options.require_free_shape(design.terms)
     return _wire.Choices([cast(_wire.Density, shape_prior(prior)) for prior in priors], indices)

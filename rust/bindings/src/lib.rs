@@ -11,6 +11,7 @@ mod fit;
 mod mixture;
 mod names;
 mod outcome;
+mod pooling;
 mod question;
 mod recipe;
 mod regional;
@@ -40,6 +41,8 @@ mod _core {
     };
     #[pymodule_export]
     use crate::mixture::{answer_mixture, predictive_levels};
+    #[pymodule_export]
+    use crate::pooling::{answer_pooled, pool};
     #[pymodule_export]
     use crate::regional::{bootstrap_regional, fit_regional, orthonormal_map, reflect_regional};
     #[pymodule_export]

@@ -7,6 +7,7 @@ use super::verdict::{CRITICAL, Lack, Verdict};
 use crate::estimate::fit::Fit;
 use crate::mixture::posterior::Mixture;
 use crate::mixture::year::Counting;
+use crate::model::prior::{Density, Form};
 use crate::numeric::arrays::Elementary::Exp;
 use crate::numeric::sorted::{ascending, quantile, sorted_by_value};
 use crate::numeric::weighted::weighted_quantiles;
@@ -203,6 +204,9 @@ pub(super) fn plain_fit(evidence: &Evidence) -> Option<Verdict> {
 pub(super) fn prior(evidence: &Evidence) -> Option<Verdict> {
     let checked = &evidence.level;
     let flat: Vec<f64> = evidence.components.iter().flat_map(Component::flat_weights).collect();
+    if let Some(stated) = evidence.averaging.prior.filter(is_informative) {
+        return Some(contradiction(&stated, &evidence.mixture.laws.shapes, &flat));
+    }
     let [without] = weighted_quantiles(&checked.at_nodes, &flat, [0.5]);
     // A level near a typical year's maximum is measured against the scale instead.
     let loc = evidence.mixture.median(&checked.year.parts[0].locs);
@@ -214,6 +218,24 @@ pub(super) fn prior(evidence: &Evidence) -> Option<Verdict> {
         ("without", evidence.for_user(without)),
     ];
     Some(Verdict::raised_if((without - checked.median).abs() > PRIOR_MATTERS * height, facts))
+}
+
+/// Such a prior is meant to move the level, and its tails let the record be heard against it.
+fn is_informative(prior: &Density) -> bool {
+    /// Half the standard error of the shape from 25 maxima, and a bit more.
+    const NARROW: f64 = 0.1;
+    matches!(prior.form, Form::StudentT(_)) && prior.scale.abs() < NARROW
+}
+
+/// Whether the shape that the record gives by itself, with `flat` weights, lies too far from the prior's.
+fn contradiction(prior: &Density, shapes: &[f64], flat: &[f64]) -> Verdict {
+    /// In standard deviations of their difference: a chance of about 2%.
+    const TOO_FAR: f64 = 2.3;
+    let [low, shape, high] = weighted_quantiles(shapes, flat, [0.16, 0.5, 0.84]);
+    let error = (high - low) / 2.0;
+    let facts = [("shape", shape), ("error", error), ("centre", prior.loc)];
+    Verdict::raised_if((shape - prior.loc).abs() > TOO_FAR * error.hypot(prior.scale), facts)
+        .in_case("stated")
 }
 
 /// Whether the interval crosses zero, though the record keeps to one side of it.

@@ -1,0 +1,1 @@
+"""Levels that borrow strength from the neighbours, across a network or a grid."""

@@ -1,0 +1,113 @@
+"""All that a pooled map is made from, and the core's run on it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import _core, _wire
+from .._base.errors import DataError
+from .._base.results import name_values
+from .._base.types import Data, Floats, Frame, Labels
+from .._model.designs import Design
+from .maxima import AnnualExtremes
+from .places import Places, as_table, by_site, finite_columns
+
+
+class Descriptors(NamedTuple):
+    names: list[Data]
+    values: Floats
+    """In shape (sites, names)."""
+
+
+def read_descriptors(given: Data, places: Frame, sites: Labels, template: Data = None) -> Descriptors:
+    """places has its rows in the order of the sites."""
+    if given is None:
+        return Descriptors([], np.empty((len(places), 0)))
+    names = [given] if isinstance(given, str) else given
+    if isinstance(names, (list, tuple)) and all(isinstance(name, str) for name in names):
+        if unknown := [name for name in names if name not in places.columns]:
+            raise DataError(
+                f"descriptors names {unknown[0]!r}, which is none of the places' columns "
+                f"{list(places.columns)}"
+            )
+        table = places[list(names)]
+    else:
+        table = as_table(given, "descriptors", template)
+        table = table.drop(
+            columns=[]
+            if template is None
+            else [
+                name
+                for name in template.coords
+                if name in table and table.shape[1] > 1 and name not in getattr(given, "data_vars", ())
+            ]
+        )
+        table = by_site(table, sites, len(places), "descriptors")
+    return Descriptors(list(table.columns), finite_columns(table, sites, "descriptors"))
+
+
+class Trend(NamedTuple):
+    parameter: str
+    """Either "loc" or "scaling"."""
+    design: Design
+    latest: int
+    """The row of the last year."""
+    middle: float
+    """The mean of the term over all values. The core's laws are for it."""
+
+    def offset(self, covariates: Data) -> tuple[float, str]:
+        """The term less its middle, and the conditions in words.
+
+        By default they are those of the last year.
+        """
+        variables = self.design.variables
+        if covariates is None:
+            covariates = {name: column[self.latest] for name, column in variables.items()}
+        elif np.ndim(covariates) == 0 and not hasattr(covariates, "keys"):
+            covariates = dict.fromkeys(variables, covariates)
+        rows = self.design.at(self.parameter, covariates)
+        if len(rows) != 1:
+            raise DataError("covariates must be one row, which holds for all sites")
+        return float(rows[0, 1]) - self.middle, name_values(
+            {name: np.ravel(covariates[name])[0] for name in variables}
+        )
+
+
+class Network(NamedTuple):
+    extremes: AnnualExtremes
+    places: Places
+    descriptors: Descriptors
+    trend: Trend | None
+    workers: int | None
+
+    @property
+    def distance_unit(self) -> str:
+        return " km" if self.places.is_spherical else ""
+
+    @property
+    def scales(self) -> bool:
+        return self.trend is not None and self.trend.parameter == "scaling"
+
+    def pooled(self, places: Places | None = None, descriptors: Floats | None = None) -> _wire.Pooled:
+        """With any further places after its own sites.
+
+        They have no record, and so change nothing at the others.
+        """
+        values = self.extremes.values
+        points = self.places.in_space()
+        described = self.descriptors.values
+        spread = described.std(axis=0)
+        if not spread.all():
+            raise DataError(
+                f"the descriptor {self.descriptors.names[int(spread.argmin())]!r} is the same at every "
+                "site; leave it out"
+            )
+        if places is not None and descriptors is not None:
+            values = np.vstack([values, np.full((len(descriptors), values.shape[1]), np.nan)])
+            points = np.vstack([points, places.in_space()])
+            described = np.vstack([described, descriptors])
+        standardised = (described - self.descriptors.values.mean(axis=0)) / spread
+        covariate = None if self.trend is None else self.trend.design.matrix[:, 1] - self.trend.middle
+        return _core.pool(
+            _wire.Network(values, points, standardised, self.extremes.tail, covariate, self.scales)
+        )

@@ -1,0 +1,117 @@
+"""One call from a network of records to a map of levels."""
+
+from collections.abc import Hashable, Iterable
+
+import numpy as np
+
+from .._base.errors import DataError
+from .._base.running import threads
+from .._base.types import Data, Tail
+from .._gate.statement import Statement
+from .._gate.tables import many_records
+from .._model.covariates import CovariateTable
+from .._model.designs import from_formula
+from .maxima import AnnualExtremes, read_extremes
+from .network import Network, Trend, read_descriptors
+from .places import as_table, by_site, own_places, read_places, warn_of_far_places
+from .result import Pooled
+
+
+def pool(
+    data: Data,
+    places: Data = None,
+    *,
+    dim: Hashable | None = None,
+    descriptors: Data = None,
+    loc: str | None = None,
+    scaling: str | None = None,
+    covariates: Data = None,
+    tail: Tail | None = None,
+    year_start: int = 1,
+    months: Iterable[int] | None = None,
+    workers: int | None = None,
+    value: Hashable = None,
+    by: Hashable = None,
+) -> Pooled:
+    """Return levels at every site of a network or a grid, each borrowing strength from its neighbours.
+
+    How much to borrow, and from how far, is estimated from the data, allowing for the storms that
+    neighbours share. A site with no record gets its neighbours' levels.
+
+    Parameters
+    ----------
+    data : table, dict or DataArray
+        Annual extremes or dated series: a table of years or dates by sites, a tidy table, or a DataArray,
+        which may be lazy. NaN is missing. A series gives the extremes of its years that are 80% observed.
+    places : table, optional
+        A row for each site, with the columns lon and lat, or x and y in any one unit. Its index, or any
+        column, may name the sites. By default, the coordinates of a DataArray or the columns of a tidy table.
+    dim : str, optional
+        The dimension of a DataArray that runs over years or time.
+    descriptors : list of str, or table, optional
+        What else makes sites alike, such as height or the logarithm of catchment area: names of columns
+        of places, or a table by site.
+    loc : str, optional
+        A formula with one term, such as ``"~ gmst"``, for a trend that shifts the extremes.
+    scaling : str, optional
+        The same, for a trend that multiplies them.
+    covariates : table, optional
+        By year, and the same for all sites.
+
+    Examples
+    --------
+    >>> import numpy as np, extremal as ex
+    >>> places = np.random.default_rng(0).uniform(0, 300, (60, 2))
+    >>> pooled = ex.pool(ex.GEV(40 + places[:, 0] / 20, 12, 0.1).rvs((30, 60), rng=0), places)
+    >>> pooled.return_level(100).estimate.shape
+    (60,)
+    """
+    stated = Statement(value=value, by=by)
+    extremes = read_extremes(data, dim, stated, tail, year_start, months)
+    count = len(extremes.values)
+    if places is None:
+        table = own_places(data, extremes.template, many_records(data, stated)[1].by)
+    else:
+        table = as_table(places, "places", extremes.template)
+    table = by_site(table, extremes.names, count, "places")
+    network = Network(
+        extremes,
+        read_places(table, extremes.names),
+        read_descriptors(descriptors, table, extremes.names, extremes.template),
+        _trend(loc, scaling, covariates, extremes),
+        threads(workers),
+    )
+    pooled = Pooled._of(network)
+    is_gauged = pooled.years > 0
+    warn_of_far_places(
+        network.places.in_space(), is_gauged, is_gauged, _names_of(extremes, is_gauged), network.distance_unit
+    )
+    return pooled
+
+
+def _names_of(extremes: AnnualExtremes, chosen: Data) -> Data:
+    return np.flatnonzero(chosen) if extremes.names is None else extremes.names[chosen]
+
+
+def _trend(loc: str | None, scaling: str | None, covariates: Data, extremes: AnnualExtremes) -> Trend | None:
+    if loc is None and scaling is None:
+        if covariates is not None:
+            raise DataError("covariates need a formula, such as loc='~ gmst'")
+        return None
+    if loc is not None and scaling is not None:
+        raise DataError("give loc or scaling, not both")
+    name, formula = ("loc", loc) if scaling is None else ("scaling", scaling)
+    if not isinstance(formula, str):
+        raise DataError(f"{name} must be a formula such as '~ year'; got {formula!r:.80}")
+    design = from_formula(name, formula, CovariateTable.of(covariates, extremes.rows))
+    if len(design.columns) != 2 or design.columns[0]:
+        raise DataError(
+            f"a pooled trend has one term, but the formula for {name} has "
+            f"{[term for term in design.columns if term]}"
+        )
+    if not np.ptp(design.matrix[:, 1]):
+        raise DataError(f"the covariate {design.columns[1]!r} is constant")
+    years = extremes.rows.years
+    counts = np.isfinite(extremes.values).sum(axis=0)
+    middle = float(counts @ design.matrix[:, 1] / max(counts.sum(), 1))
+    return Trend(name, design, len(design.matrix) - 1 if years is None else int(np.argmax(years)), middle)

@@ -1,0 +1,210 @@
+//! A site's GEV, by its pooled L-moments and their errors, and what it says of levels and periods.
+
+use std::f64::consts::LN_2;
+
+use crate::distribution::information::gev_mean;
+use crate::engine::driver::{Runner, Stop, Task};
+use crate::error::{Result, require};
+use crate::numeric::kernel::{expand, reduce};
+use crate::sample::tail::Tail;
+
+/// Fifty times the variance of the L-skewness of 50 GEV values, at a true one of −0.3, −0.2 and so on to 0.7.
+/// Each is from 8,000 simulated samples.
+const SKEWNESS_VARIANCES: [f64; 11] =
+    [0.240, 0.207, 0.186, 0.183, 0.210, 0.279, 0.405, 0.576, 0.751, 0.888, 0.972];
+/// The shapes of these L-skewnesses run from −1.5 to 0.9. Beyond 1 a GEV has no mean.
+const SKEWNESS_RANGE: [f64; 2] = [-0.5, 0.9];
+/// The search for a limit turns toward the steepest direction this many times.
+const TURNS: usize = 2;
+/// In standard deviations, for the differences that give that direction.
+const STEP: f64 = 0.01;
+/// A reduced variate beyond this is as good as infinite, and has no direction.
+const FARTHEST: f64 = 700.0;
+
+/// What the laws of one network have in common.
+#[derive(Clone, Copy, Debug)]
+pub struct Form {
+    /// Which end is extreme.
+    pub tail: Tail,
+    /// Whether the values have a true zero, so that spread and mean are relative.
+    pub is_ratio: bool,
+    /// If so, no level of a lower tail is negative either.
+    pub is_never_negative: bool,
+    /// Whether a trend multiplies the values.
+    pub scales: bool,
+}
+
+/// One site's law, of oriented values.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SiteLaw {
+    /// The L-skewness; the log of the L-CV or of the second L-moment; and the mean or its log.
+    pub centre: [f64; 3],
+    /// The rows of the Cholesky factor of their covariance.
+    pub root: [[f64; 3]; 3],
+    /// The covariate's mean over the site's years, where the slope's error does not move the law.
+    pub middle: f64,
+    /// On the covariate.
+    pub slope: f64,
+    /// Its standard error.
+    pub slope_error: f64,
+}
+
+/// The years times the variance of a sample's L-skewness.
+pub(super) fn skewness_variance(skewness: f64) -> f64 {
+    let last = SKEWNESS_VARIANCES.len() - 1;
+    let place = (10.0 * skewness + 3.0).clamp(0.0, last as f64);
+    let below = (place as usize).min(last - 1);
+    SKEWNESS_VARIANCES[below]
+        + (place - below as f64) * (SKEWNESS_VARIANCES[below + 1] - SKEWNESS_VARIANCES[below])
+}
+
+impl SiteLaw {
+    /// How many numbers one is, in a table.
+    pub const WIDTH: usize = 15;
+
+    /// As a row of such a table.
+    pub fn to_row(&self) -> impl Iterator<Item = f64> {
+        self.centre.into_iter().chain(self.root.into_iter().flatten()).chain([
+            self.middle,
+            self.slope,
+            self.slope_error,
+        ])
+    }
+
+    fn from_row(row: &[f64]) -> Self {
+        let three = |start: usize| [row[start], row[start + 1], row[start + 2]];
+        Self {
+            centre: three(0),
+            root: [3, 6, 9].map(three),
+            middle: row[12],
+            slope: row[13],
+            slope_error: row[14],
+        }
+    }
+
+    /// Location, scale and shape, if the statistics and the slope err by these standard normal amounts.
+    fn parameters(&self, form: Form, covariate: f64, normal: [f64; 4]) -> [f64; 3] {
+        let errors = self.root.map(|row| (0..3).map(|k| row[k] * normal[k]).sum::<f64>());
+        // A heavier tail is harder to estimate, so an error is scaled to that of the law which it proposes.
+        let stretch_at = |stretch: f64| {
+            (skewness_variance(self.centre[0] + stretch * errors[0]) / skewness_variance(self.centre[0]))
+                .sqrt()
+        };
+        let stretch = stretch_at(stretch_at(1.0));
+        let [skewness, spread, middle] = std::array::from_fn(|k| self.centre[k] + stretch * errors[k]);
+        let mean = if form.is_ratio { form.tail.orient(middle.exp()) } else { middle };
+        let l2 = spread.exp() * if form.is_ratio { mean.abs() } else { 1.0 };
+        // The approximation of Hosking, Wallis and Wood (1985), which is good to 0.001.
+        let c = 2.0 / (3.0 + skewness.clamp(SKEWNESS_RANGE[0], SKEWNESS_RANGE[1])) - LN_2 / 3f64.ln();
+        let shape = -(7.859 * c + 2.9554 * c * c);
+        let standard_mean = gev_mean(shape);
+        let scale = l2 / (expand(LN_2, shape, shape.recip()) * (1.0 + shape * standard_mean));
+        let loc = mean - scale * standard_mean;
+        let change = covariate * self.slope + (covariate - self.middle) * self.slope_error * normal[3];
+        if form.scales {
+            [loc * change.exp(), scale * change.exp(), shape]
+        } else {
+            [loc + change, scale, shape]
+        }
+    }
+}
+
+/// A function at no error, and its least and greatest on the sphere of this radius. They are its quantiles, as far as it is monotone.
+fn with_limits(function: impl Fn([f64; 4]) -> f64, radius: f64, dimensions: usize) -> [f64; 3] {
+    let direction = |at: [f64; 4], value: f64| {
+        let mut slopes = [0.0; 4];
+        for k in 0..dimensions {
+            let mut moved = at;
+            moved[k] += STEP;
+            slopes[k] = function(moved) - value;
+        }
+        let length = slopes.iter().map(|slope| slope * slope).sum::<f64>().sqrt();
+        (length > 0.0).then(|| slopes.map(|slope| slope / length))
+    };
+    let estimate = function([0.0; 4]);
+    // Beyond an endpoint nothing changes nearby, and a heavier tail is the way back.
+    let first = direction([0.0; 4], estimate).unwrap_or([-1.0, 0.0, 0.0, 0.0]);
+    let limit = |radius: f64| {
+        let mut at = first.map(|x| x * radius);
+        let mut value = function(at);
+        for _ in 1..TURNS {
+            at = direction(at, value).map_or(at, |turned| turned.map(|x| x * radius));
+            let turned = function(at);
+            value = if (turned - value) * radius > 0.0 { turned } else { value };
+        }
+        value
+    };
+    [estimate, limit(-radius).min(estimate), limit(radius).max(estimate)]
+}
+
+/// What to ask of every site.
+#[derive(Clone, Copy, Debug)]
+pub struct PooledQuery<'a> {
+    /// The table of the sites' laws.
+    pub laws: &'a [f64],
+    /// How to read them.
+    pub form: Form,
+    /// A row for each site, of periods or else of levels.
+    pub arguments: &'a [f64],
+    /// Whether they are periods, whose levels are wanted.
+    pub are_periods: bool,
+    /// Where the covariate stands.
+    pub covariate: f64,
+    /// The normal quantile of the upper limit.
+    pub critical: f64,
+}
+
+impl PooledQuery<'_> {
+    /// The estimate and its two limits for each argument.
+    pub fn answer(&self, runner: &mut Runner) -> Result<Vec<f64>> {
+        let sites = self.laws.len() / SiteLaw::WIDTH;
+        require(
+            sites > 0 && self.arguments.len().is_multiple_of(sites),
+            "each site needs a row of arguments",
+        )?;
+        runner.run(self, self.arguments.len())
+    }
+}
+
+impl Task for PooledQuery<'_> {
+    type Workspace = ();
+
+    fn width(&self) -> usize {
+        3
+    }
+
+    fn workspace(&self) {}
+
+    fn fill(&self, (): &mut (), index: usize, row: &mut [f64], _: &Stop) {
+        let site = index / (self.arguments.len() / (self.laws.len() / SiteLaw::WIDTH));
+        let law = SiteLaw::from_row(&self.laws[site * SiteLaw::WIDTH..]);
+        let Form { tail, is_never_negative, .. } = self.form;
+        let argument = self.arguments[index];
+        if law.centre[0].is_nan() || argument.is_nan() {
+            return;
+        }
+        let dimensions = 3 + usize::from(law.slope_error > 0.0);
+        let parameters = |normal| law.parameters(self.form, self.covariate, normal);
+        let ends_at_zero = is_never_negative && (tail == Tail::Lower || self.form.is_ratio);
+        let answer = if self.are_periods {
+            let reduced = -(-(-argument.recip()).ln_1p()).ln();
+            let level = |normal| {
+                let [loc, scale, shape] = parameters(normal);
+                loc + scale * expand(reduced, shape, shape.recip())
+            };
+            with_limits(level, self.critical, dimensions)
+                .map(|level| tail.orient(level))
+                .map(|level| if ends_at_zero { level.max(0.0) } else { level })
+        } else if ends_at_zero && argument < 0.0 {
+            [if tail == Tail::Lower { f64::INFINITY } else { 1.0 }; 3]
+        } else {
+            let reduced = |normal| {
+                let [loc, scale, shape] = parameters(normal);
+                reduce((tail.orient(argument) - loc) / scale, shape, shape.recip()).clamp(-FARTHEST, FARTHEST)
+            };
+            let period = |y: f64| if y < FARTHEST { -(-(-y).exp()).exp_m1().recip() } else { f64::INFINITY };
+            with_limits(reduced, self.critical, dimensions).map(period)
+        };
+        row.copy_from_slice(&answer);
+    }
+}
