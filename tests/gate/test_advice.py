@@ -182,8 +182,8 @@ ADVICE = {
     "same storm": (
         "storm_length=",
         lambda: from_model(RIVER, r=8),
-        lambda: ex.fit_gev(ex.block_maxima(RIVER, r=8, storm_length="10D")).return_level(2).estimate,
-        lambda: PEAKS.median(),
+        lambda: ex.fit_gev(ex.block_maxima(RIVER, r=8, storm_length="10D")).n,
+        lambda: len(PEAKS),
     ),
     "clustered": (
         "run_length=",

@@ -215,3 +215,41 @@ def test_a_rare_type_of_storm_is_its_list_of_events():
     assert level(FLOW, 20, where=is_cyclone, storm_length=0) == pytest.approx(expected, rel=0.02)
     with pytest.raises(ex.DataError, match="no fair sample"):
         ex.fit_gev(FLOW, where=is_cyclone)
+
+
+def test_a_sorted_table_keeps_its_conditions_and_covariates():
+    table = FLOW.reset_index()
+    is_summer = table.date.dt.month.isin([6, 7, 8])
+    for reordered in (table[::-1], table.sort_values("flow")):
+        assert level(reordered, where=is_summer) == level(table, where=is_summer)
+    covariates = pd.DataFrame({"x": np.random.default_rng(0).normal(size=len(PEAKS))})
+    peaks = PEAKS.reset_index()
+    fits = [ex.fit_gev(rows, loc="~ x", covariates=covariates) for rows in (peaks, peaks.sort_values("flow"))]
+    assert fits[1].params == pytest.approx(fits[0].params)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (PEAKS.to_csv() + ",297.4\n", "row 30 has no year"),
+        (PEAKS.to_csv() + "Q100,297.4\n", "row 30 has no year"),
+        ("River X,\n" + PEAKS.to_csv(), "skiprows"),
+        (FLOW.mask(FLOW.max() == FLOW, 1294.9).map("{:,.1f}".format).to_csv(), "thousands"),
+        (FLOW.set_axis(pd.Index(np.arange(len(FLOW)) + 33239, name="date")).to_csv(), "to_datetime"),
+    ],
+    ids=["footer", "design value", "title", "thousands", "day numbers"],
+)
+def test_what_a_spreadsheet_adds_is_named(text, message):
+    with pytest.raises(ex.DataError, match=message):
+        ex.analyze(pd.read_csv(io.StringIO(text)))
+
+
+def test_few_events_are_not_taken_for_years_in_silence():
+    storms = FLOW.nlargest(40).sort_index()
+    with pytest.warns(ex.ExtremalWarning, match="rows='events'"):
+        ex.analyze(storms.set_axis(storms.index.year))
+    rare = PEAKS.set_axis(FLOW.groupby(DAYS.year).idxmax()).iloc[[0, 2, 3, 7, 9, 12, 16, 17, 21, 25, 29]]
+    with pytest.warns(ex.ExtremalWarning, match="rows='events'"):
+        ex.peaks_over_threshold(rare, 0)
+    with pytest.raises(ex.DataError, match="years=100"):
+        ex.analyze(PEAKS, rows="maxima", years=100)

@@ -236,7 +236,13 @@ def series_rows(reading: Reading, positions: Integers) -> RowAlignment:
     if season is not None and crosses and not first_month:
         first_month = 12 - season[::-1].index(False)
     rows = RowAlignment(
-        reading.user_length, reading.user_rows(positions), record.labels, first_month, None, crosses
+        reading.user_length,
+        reading.user_rows(positions),
+        record.labels,
+        first_month,
+        None,
+        crosses,
+        record.row_numbers,
     )
     if reading.taken is None:
         return rows

@@ -74,7 +74,8 @@ def _from_objects(array: NDArray[np.object_], name: str) -> Floats:
     kind = "text" if isinstance(items[first], (str, bytes)) else f"a {type(items[first]).__name__}"
     raise DataError(
         f"{name} must hold numbers, but has {kind} ({items[first]!r:.60}) at {position(first, array.shape)}; "
-        "drop such columns, or convert them with pandas.to_numeric(..., errors='coerce')"
+        "drop such columns, or correct it. If it stands for a missing value, convert with "
+        "pandas.to_numeric(..., errors='coerce')"
     )
 
 

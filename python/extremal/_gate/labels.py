@@ -61,6 +61,8 @@ class RowAlignment:
     """The same rows within the series that they were taken from."""
     crosses_new_year: bool = False
     """Whether they keep to a season that does, and so are of one winter in each year."""
+    row_numbers: Labels = None
+    """The index of the table that they came from. Whatever has those numbers too goes by them."""
 
     @functools.cached_property
     def timeline(self) -> Timeline:
@@ -122,7 +124,7 @@ class RowAlignment:
         labels = without_constant_levels(labels_of(table))
         if key is not None and len(key) == len(table) and not self._are_comparable(labels):
             labels = key
-        match = self._by_label(labels, name)
+        match = self._by_row_number(labels) or self._by_label(labels, name)
         rows = None if match is None else match.rows
         if match is not None and match.doubt and _matters(table, match):
             warn(f"{name} {match.doubt}", "ambiguous_years")
@@ -143,6 +145,14 @@ class RowAlignment:
         if only_counts_rows(labels):
             return False
         return self.years is None or find_dates(labels) is not None or _as_years(labels) is not None
+
+    def _by_row_number(self, labels: Labels) -> _Match | None:
+        if self.row_numbers is None or not hasattr(labels, "get_indexer") or labels.dtype.kind not in "iu":
+            return None
+        if looks_like_years(labels) or not labels.is_unique:
+            return None
+        rows = labels.get_indexer(self.row_numbers)
+        return _Match(rows[self.used]) if (rows >= 0).all() else None
 
     def _by_label(self, labels: Labels, name: str) -> _Match | None:
         """None to go by position."""

@@ -26,6 +26,8 @@ from .timeline import Timeline, has_own_step, time_order
 _SAME_RATE = 0.1
 # Stated years within this factor of those that the dates span may be right.
 _YEARS_TOLERANCE = 3
+# Blocks that fill less of their time than this may be rare events.
+_LEAST_FILLED = 0.5
 # Years that each label this many rows, in the median, label a series or months.
 _LEAST_REPEATS = 2
 # Consecutive numbers called "time" are model years if there are fewer than this, and else steps.
@@ -331,7 +333,16 @@ def _contradicted_years(record: Record) -> list[Note]:
     timeline = record.timeline
     if not timeline.is_dated or record.years is None or not timeline.years_spanned:
         return []
-    if 1 / _YEARS_TOLERANCE < record.years / (timeline.years_spanned + 1) < _YEARS_TOLERANCE:
+    tolerance = (
+        _YEARS_TOLERANCE
+        if timeline.are_events or timeline.schedule["spacing"] in ("events", "scattered")
+        else 1 + 2 * _SAME_RATE
+    )
+    observed = timeline.schedule["observed"] / (365.25 * DAY)
+    has_gaps = not hasattr(record.values, "dask") and bool(np.isnan(record.values).any())
+    if (has_gaps or observed / tolerance < record.years) and record.years < tolerance * (
+        timeline.years_spanned + 1
+    ):
         return []
     message = (
         f"years={record.years:g}, but the dates span {timeline.years_spanned:.3g} years; leave it out to "
@@ -359,6 +370,14 @@ def spacing_notes(record: Record, if_calm: str = "pass rows='events'") -> list[N
             "return level"
         )
         return [Note("events", message)]
+    is_sparse = schedule["observed"] < _LEAST_FILLED * years * timeline.calendar.year
+    if timeline.block is not None and is_sparse and record.rows is None:
+        message = (
+            f"these {timeline.length} rows lie scattered over {years:.3g} years, and each is taken as the "
+            "extreme of its block, with the "
+            f"others missing. If it is, pass rows='maxima'; if the other times had no such event, {if_calm}"
+        )
+        return [Note("ambiguous_rows", message)]
     if schedule["spacing"] != "scattered" or record.rows == "series":
         return []
     message = (
@@ -420,10 +439,18 @@ def as_blocks(
         notes += record.timeline.contradicts("blocks_per_year", given)
     elif record.years is not None:
         given = record.stated_rate
+        is_annual = by_dates == 1 or (
+            looks_like_years(record.labels) and len(np.unique(record.labels)) == len(record.labels)
+        )
+        if is_annual and not math.isclose(given or 1, 1, rel_tol=_SAME_RATE):
+            raise DataError(
+                f"years={record.years:g}, but each row is a year of its own; leave it out, or pass "
+                "rows='events'"
+            )
     elif are_blocks and (stated or by_dates or 1) <= 1:
         _require_annual(record, by_dates)
         given = stated or 1.0
-    elif by_dates is not None and not record.timeline.ascends and rows_share_years(record):
+    elif (by_dates or not record.timeline.is_dated) and stated is None and rows_share_years(record):
         notes.append(Note("ambiguous_rows", _SHARED_DATES))
     elif stated is None and by_dates is None:
         notes += _unread_times(record)
@@ -438,8 +465,9 @@ def as_blocks(
 
 
 _SHARED_DATES = (
-    "many rows have the same date, and each is taken as the maximum of a year of its own. If they are events "
-    "dated by their year, pass rows='events'; if they are the members of an ensemble, pass rows='maxima'"
+    "many rows have the same year, and each is taken as the maximum of a year of its own. If they are events "
+    "dated by their year, pass rows='events' to analyze or fit_gpd; if they are the members of an "
+    "ensemble, pass rows='maxima'"
 )
 
 

@@ -64,6 +64,8 @@ class Record:
     """Whether these were minima by their attrs, but now lie on the other side of zero."""
     date_fault: str | None = None
     """Why labels that look like dates could not be read."""
+    row_numbers: Labels = None
+    """The index of the user's table, if it numbers the rows in another order."""
     rows: Rows | None = None
     """What the rows are, if that is stated."""
     years: float | None = None
@@ -183,7 +185,7 @@ def read_site(
         return data._as_record()
     if isinstance(data, Result):
         raise DataError(f"{name} must be a whole series, not {type(data).__name__}")
-    data, stated, notes = one_record(data, stated.checked(), ranks=ranks)
+    data, stated, notes, row_numbers = one_record(data, stated.checked(), ranks=ranks)
     data = _one_site(without_fill_values(data), name, ranks)
     array = as_array(data, name)
     if array.ndim == 2 and array.shape[1] > 1 and ranks:
@@ -207,7 +209,7 @@ def read_site(
     record = record_despite_dates(
         as_measured(array, array.size).reshape(len(array), -1), labels_of(data), data, times
     )
-    record = dataclasses.replace(record, notes=(*notes, *record.notes))
+    record = dataclasses.replace(record, notes=(*notes, *record.notes), row_numbers=row_numbers)
     record = as_stated(record, stated, None if stated.where is None else selected_rows(record, stated.where))
     return without_foreign_dates(record)
 
@@ -218,7 +220,11 @@ def without_foreign_dates(record: Record) -> Record:
         return record
     own = np.flatnonzero(~np.isnan(record.values).all(axis=1))
     return dataclasses.replace(
-        record, values=record.values[own], timeline=record.timeline.take(own), labels=record.labels[own]
+        record,
+        values=record.values[own],
+        timeline=record.timeline.take(own),
+        labels=record.labels[own],
+        row_numbers=None if record.row_numbers is None else record.row_numbers[own],
     )
 
 
@@ -239,7 +245,12 @@ def selected_rows(record: Record, where: Data) -> Floats:
     conditions = as_conditions(where)
     length = record.timeline.length
     labelled = where if labels_of(where) is not None else conditions
-    taken = as_floats(RowAlignment(length, np.arange(length), record.labels).take(labelled, "where"), "where")
+    taken = as_floats(
+        RowAlignment(length, np.arange(length), record.labels, row_numbers=record.row_numbers).take(
+            labelled, "where"
+        ),
+        "where",
+    )
     if record.values.ndim == 2 and taken.size != length:
         raise DataError(f"where must have one value for each time; got shape {conditions.shape}")
     return taken.reshape(length, -1)

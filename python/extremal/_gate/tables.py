@@ -14,7 +14,7 @@ from .._base.types import Data, Frame, Labels, Rows
 from . import usgs
 from .columns import are_ranks, is_metadata, looks_like_an_index
 from .containers import column_labels, dates_from_parts, may_be_dates, variable_of
-from .dates import find_dates, is_packed_dates, is_year_name, looks_like_years, only_counts_rows
+from .dates import TIME_NAMES, find_dates, is_packed_dates, is_year_name, looks_like_years, only_counts_rows
 from .statement import Statement
 
 _SEPARATORS = {";": "sep=';' (and decimal=',' if numbers have commas)", "\t": r"sep='\t'", "|": "sep='|'"}
@@ -39,6 +39,8 @@ class Columns(NamedTuple):
     statement: Statement
     """With what the table adds to it."""
     notes: tuple[Note, ...] = ()
+    row_numbers: Labels = None
+    """The table's own index, if that numbers its rows in another order, as after sorting."""
 
 
 def is_table(data: Data) -> bool:
@@ -63,6 +65,11 @@ def _as_pandas(table: Data) -> Frame | None:
     if table.columns.nlevels > 1 or not table.columns.is_unique or not len(table):
         return None
     # A separator at the end of each line makes a column with no name and no values.
+    table = (
+        table.dropna(how="all")
+        if only_counts_rows(table.index) and any(map(is_year_name, table.columns))
+        else table
+    )
     padding = [name for name in table if str(name).startswith("Unnamed: ") and table[name].isna().all()]
     return table.drop(columns=padding) if 0 < len(padding) < table.shape[1] else table
 
@@ -105,19 +112,17 @@ def _holds_numbers(column: Data) -> bool:
         return False
     sample = column.dropna()
     sample = sample.iloc[:: len(sample) // _SAMPLED + 1].astype(str)
-    with_commas = sample[sample.str.fullmatch(_COMMA_NUMBER.pattern)]
-    is_number = import_extra("pandas").to_numeric(sample, errors="coerce").notna()
-    if (
-        len(with_commas)
-        and 2 * (len(with_commas) + is_number.sum()) > len(sample)
-        and not is_metadata(column.name)
-    ):
+    is_number = import_extra("pandas").to_numeric(sample.str.replace(",", ""), errors="coerce").notna()
+    holds_numbers = not len(sample) or bool(is_number.mean() > 0.5)
+    texts = column.dropna().astype(str) if holds_numbers and not is_metadata(column.name) else sample[:0]
+    with_commas = texts[texts.str.fullmatch(_COMMA_NUMBER.pattern)]
+    if len(with_commas):
         raise DataError(
             f"the column {column.name!r} has numbers with commas, such as {with_commas.iloc[0]!r}; read the "
             "file "
             "with decimal=',' or, if they mark thousands, with thousands=','"
         )
-    return not len(sample) or bool(is_number.mean() > 0.5)
+    return holds_numbers
 
 
 def _with_clock(dates: Labels, table: Frame) -> tuple[Labels, list[Hashable]]:
@@ -184,7 +189,10 @@ def _with_times(table: Frame) -> Frame:
         return table if years is None else table.set_axis(years)
     times, used = _time_columns(table)
     if not used:
+        _refuse_title(table)
         return table
+    if len(used) == 1 and is_year_name(used[0]):
+        _refuse_rows_without_year(table[used[0]])
     # An index that only numbers the rows says nothing. Any other may name the sites.
     is_named = (
         table.index.nlevels == 1
@@ -195,6 +203,26 @@ def _with_times(table: Frame) -> Frame:
     # to_csv saves the numbers of the rows as a column with no name.
     numbering = [name for name in table.columns[:1] if name == "Unnamed: 0" and name not in used]
     return table.drop(columns=[*used, *numbering]).set_axis(times)
+
+
+def _refuse_title(table: Frame) -> None:
+    """Under a title, the names of the columns are read as a row."""
+    is_unnamed = all(str(name).startswith("Unnamed: ") for name in table.columns[1:])
+    if is_unnamed and all(column.dtype.kind == "O" for _, column in table.items()):
+        raise DataError(
+            f"the file seems to begin with a title, {table.columns[0]!r:.60}; read it with skiprows="
+        )
+
+
+def _refuse_rows_without_year(years: Data) -> None:
+    """A spreadsheet's last rows may hold a mean or a design value."""
+    has_year = years.astype(str).str.contains(r"^\s*-?\d", na=False) & years.notna()
+    if 0.5 < has_year.mean() < 1:
+        row = int(has_year.argmin())
+        raise DataError(
+            f"row {row} has no year ({years.iloc[row]!r}), so it looks like a summary or a blank line; drop "
+            "it"
+        )
 
 
 def _named(table: Frame, name: object, option: str) -> Hashable:
@@ -262,6 +290,10 @@ def one_record(data: Data, statement: Statement, *, ranks: bool) -> Columns:
     if usgs.is_peak_file(table):
         stated_rows: Rows = statement.rows or "maxima"
         statement = statement._replace(rows=stated_rows, value=statement.value or usgs.PEAK)
+    is_renumbered = (
+        table.index.dtype.kind in "iu" and table.index.is_unique and not only_counts_rows(table.index)
+    )
+    numbers = table.index if is_renumbered and not looks_like_years(table.index) else None
     table = _with_times(table)
     if isinstance(statement.where, str):
         selection = _named(table, statement.where, "where")
@@ -276,11 +308,16 @@ def one_record(data: Data, statement: Statement, *, ranks: bool) -> Columns:
     names = _value_columns(table) if statement.value is None else _stated_columns(table, statement.value)
     if len(names) == 1:
         _refuse_years(table[names[0]], statement)
-        return Columns(table[names[0]], statement, notes)
+        return Columns(table[names[0]], statement, notes, numbers)
+    if statement.value is None and (unread := [name for name in names if str(name).lower() in TIME_NAMES]):
+        raise DataError(
+            f"the column {unread[0]!r} holds numbers that are no dates; convert it with "
+            "pandas.to_datetime(..., unit=, origin=)"
+        )
     choice = f"value={names[0]!r}"
     is_plausible = ranks and statement.rows in (None, "largest")
     if is_plausible and (statement.rows or statement.value is not None or are_ranks(names)):
-        return Columns(table[names], statement, notes)
+        return Columns(table[names], statement, notes, numbers)
     if not is_plausible or len(table) > _MOST_YEARS or not _are_in_order(table[names]):
         raise DataError(
             f"the table has {len(names)} columns of numbers ({_listed(names)}). Name the one to analyse, as "
@@ -291,7 +328,7 @@ def one_record(data: Data, statement: Statement, *, ranks: bool) -> Columns:
         f"the columns {_listed(names)} are taken as the {len(names)} most extreme values of each block. If "
         f"they are, pass rows='largest'; if they are different things, name one, as in {choice}"
     )
-    return Columns(table[names], statement, (*notes, Note("ambiguous_rows", message)))
+    return Columns(table[names], statement, (*notes, Note("ambiguous_rows", message)), numbers)
 
 
 def _frame_of(columns: Mapping[Hashable, Data]) -> Frame:
