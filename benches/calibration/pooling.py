@@ -138,7 +138,9 @@ def trending(rng: Any, name: str) -> Any:
     maxima = network.maxima(rng, 50)
     level = network.law.return_level(100)
     maxima, level = (
-        (maxima + change, level + slopes) if is_shift else (maxima * np.exp(change), level * np.exp(slopes))
+        (maxima + change, level + slopes)
+        if is_shift
+        else (maxima.clip(0) * np.exp(change), level * np.exp(slopes))
     )
     pooled = quietly(
         maxima, network.places, covariates={"g": warming}, **{"loc" if is_shift else "scaling": "~ g"}

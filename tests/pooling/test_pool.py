@@ -137,20 +137,38 @@ def test_descriptors_carry_a_level_to_a_place_with_no_gauge():
     pooled = ex.pool(MAXIMA * np.exp(area), PLACES.assign(log_area=area), descriptors=["log_area"])
     levels = pooled.at({"x": [200, 200], "y": [200, 200], "log_area": [0, 1]}).return_level(10).estimate
     assert levels == pytest.approx(ex.GEV(50, 15, 0.1).return_level(10) * np.exp([0, 1]), rel=0.1)
+    with pytest.warns(ex.ExtremalWarning, match="'log_area' is 90"):
+        pooled.at({"x": 1, "y": 1, "log_area": 90})
     with pytest.raises(ex.DataError, match="descriptors="):
         pooled.at({"x": 1, "y": 1})
 
 
 def test_odd_sites_are_ordinary_or_named():
-    maxima = MAXIMA.assign(
-        s0=np.nan, s1=MAXIMA.s1.where(YEARS < 1984), s2=5.0, s3=MAXIMA.s3.where(YEARS % 4 > 0, 0)
-    )
+    maxima = MAXIMA.assign(s0=np.nan, s1=MAXIMA.s1.where(YEARS < 1984), s2=0.0, s3=MAXIMA.s3**3 / 2000)
     pooled = ex.pool(maxima, PLACES.round(-2))
     assert np.isfinite(limits(pooled)).all()
     assert pooled.years[:4].tolist() == [0, 0, 0, 40]
     assert pooled.apart[0] == "s3"
+    assert pooled.return_level(10).estimate[2] == 0
+    with pytest.warns(ex.ExtremalWarning, match="'s2', have too few years"):
+        ex.pool(MAXIMA.assign(s2=5000.0), PLACES)
     assert "3 site(s) have fewer than five years" in " ".join(pooled.summary().split())
     assert limits(ex.pool(np.exp(-MAXIMA / 15), PLACES, tail="lower"), 1000).min() >= 0
+
+
+@pytest.mark.parametrize(
+    ("tail", "share", "period"),
+    [("upper", 0.6, 100), ("upper", 0.3, 2), ("lower", 0.1, 4), ("lower", 0.2, 20)],
+)
+def test_years_at_zero_are_counted_apart(tail, share, period):
+    pooled = ex.pool(MAXIMA.mask(np.random.default_rng(1).random(MAXIMA.shape) < share, 0), PLACES, tail=tail)
+    chance = (1 / period - share * (tail == "lower")) / (1 - share)
+    truth = 0 if chance < 0 else LAW.isf(chance) if tail == "upper" else LAW.ppf(chance)
+    level = pooled.return_level(period)
+    assert np.mean((level.low <= truth) & (truth <= level.high)) > 0.88
+    assert np.median(1 / pooled.return_period(0).estimate) == pytest.approx(
+        share if tail == "lower" else 1 - share, abs=0.03
+    )
 
 
 LON_LAT = (PLACES / 100 + [-100, 40]).set_axis(["lon", "lat"], axis=1)

@@ -14,7 +14,7 @@ from .._base.notes import Note, announce
 from .._base.types import Floats, Tail
 from .._gate.findings import data_error, site_notes
 from .._model.designs import collinear
-from .._model.prior import Prior, densities
+from .._model.prior import Prior, densities, named_prior
 from .._model.terms import Term
 from .._series.block_rule import name_extremes
 from .._series.blocks import Blocks
@@ -81,7 +81,7 @@ class SiteAnalysis:
         atom = _wire.Atom(**sample["atom"]) if sample["atom"] else None
         if atom is not None:
             spec = spec._replace(atom=atom)
-        prior = request.args.prior
+        prior = named_prior(request.args.prior)
         if prior is None and (added := candidate["beta_prior"]) is not None:
             prior = Prior(shape=import_extra("scipy.stats").beta(*added))
             spec = spec._replace(prior=densities(prior, reading.sign))

@@ -514,7 +514,7 @@ def _annual_extremes(
         raise DataError(
             f"the rows are {'events' if timeline.are_events else 'a series'} without dates, so they give no "
             "annual extremes. "
-            "Use analyze or fit_gpd or, if they are block maxima, pass rows='maxima'"
+            "Use analyze or fit_gpd or, if they are block maxima, pass rows='maxima' and no years="
         )
     if timeline.are_events:
         years = timeline.months // 12

@@ -34,6 +34,8 @@ _SMALL = 2**16
 _LEAST_FOREIGN = 0.3
 # With fewer rows a year than this, some years had no event.
 _FEWER_THAN_YEARS = 0.95
+# Dates with more rows a year than this are no rare events, whatever years are stated.
+_LEAST_IN_SERIES = 50
 # Rows are events if more than this share of their years have several,
 _SHARED_YEARS = 0.2
 # and fewer than this share of the years have the usual number.
@@ -264,7 +266,10 @@ def as_stated(record: Record, stated: Statement, where: Data = None) -> Record:
             "rows='largest', or one column"
         )
     record = dataclasses.replace(record, rows=stated.rows, years=stated.years, where=where)
-    is_rare = (record.stated_rate or 1) < _FEWER_THAN_YEARS
+    is_series = (
+        record.timeline.is_dated and record.timeline.years_spanned * _LEAST_IN_SERIES < record.timeline.length
+    )
+    is_rare = (record.stated_rate or 1) < _FEWER_THAN_YEARS and record.width == 1 and not is_series
     has_repeats = stated.years is not None and rows_share_years(record)
     return (
         as_events(record)
@@ -292,7 +297,11 @@ def rows_share_years(record: Record) -> bool:
     if years is None:
         return False
     counts = np.unique(years, return_counts=True)[1]
-    return bool(np.mean(counts > 1) > _SHARED_YEARS and np.mean(counts == np.median(counts)) < _EQUAL_COUNTS)
+    # A leap day makes no other number.
+    return bool(
+        np.mean(counts > 1) > _SHARED_YEARS
+        and np.mean(np.isclose(counts, np.median(counts), rtol=1 / 300)) < _EQUAL_COUNTS
+    )
 
 
 def as_events(record: Record) -> Record:

@@ -237,7 +237,8 @@ def _one_by_one(record: Record) -> list[Record]:
 def _selected(sites: Sites, where: Data, axis: int) -> Data:
     """The condition, in a shape that goes with the sites' values."""
     (record,) = sites.records
-    if np.ndim(where) < 2:
+    where = where if hasattr(where, "ndim") else as_conditions(where)
+    if where.ndim < 2:
         return selected_rows(record, where)
     if sites.labelled is not None and is_instance(where, "xarray", "DataArray"):
         if where.dtype.kind != "b" and not hasattr(where.data, "dask"):

@@ -71,6 +71,10 @@ def read_extremes(
             )
         sites = read_sites(blocks, 0, None if sites.labelled is None else "block")
         readings = _as_years(sites, side) or []
+        if not sites.is_lazy and np.isnan(readings[0].record.values).all():
+            raise DataError(
+                "no site has a year that is 80% observed; if the records keep to a season, pass months="
+            )
     elif months is not None or require_int("year_start", year_start, 1, 12) != 1:
         raise DataError("months and year_start apply to series; these are annual extremes already")
     first = readings[0]

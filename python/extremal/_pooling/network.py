@@ -5,12 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _core, _wire
-from .._base.errors import DataError
+from .._base.errors import DataError, warn
 from .._base.results import name_values
 from .._base.types import Data, Floats, Frame, Labels
 from .._model.designs import Design
 from .maxima import AnnualExtremes
 from .places import Places, as_table, by_site, finite_columns
+
+# Descriptors are trusted this share of their range beyond it.
+_REACH = 0.5
 
 
 class Descriptors(NamedTuple):
@@ -18,12 +21,27 @@ class Descriptors(NamedTuple):
     values: Floats
     """In shape (sites, names)."""
 
+    def warn_if_beyond(self, others: Floats, sites: Labels) -> None:
+        """A regression says little of places whose descriptors lie far outside the gauges'."""
+        lowest = self.values.min(axis=0)
+        highest = self.values.max(axis=0)
+        is_beyond = np.maximum(lowest - others, others - highest) > _REACH * (highest - lowest)
+        for row, column in np.argwhere(is_beyond)[:1]:
+            warn(
+                f"the descriptor {self.names[column]!r} is {others[row, column]:g} at site "
+                f"{sites.tolist()[row]!r}, far outside the "
+                f"gauges' {lowest[column]:g} to {highest[column]:g}, so its level is a guess. Check its unit",
+                "far_place",
+            )
+
 
 def read_descriptors(given: Data, places: Frame, sites: Labels, template: Data = None) -> Descriptors:
     """places has its rows in the order of the sites."""
     if given is None:
         return Descriptors([], np.empty((len(places), 0)))
     names = [given] if isinstance(given, str) else given
+    if isinstance(names, list) and names and all(hasattr(array, "dims") for array in names):
+        given = {array.name or k: array for k, array in enumerate(names)}
     if isinstance(names, (list, tuple)) and all(isinstance(name, str) for name in names):
         if unknown := [name for name in names if name not in places.columns]:
             raise DataError(
@@ -33,15 +51,11 @@ def read_descriptors(given: Data, places: Frame, sites: Labels, template: Data =
         table = places[list(names)]
     else:
         table = as_table(given, "descriptors", template)
-        table = table.drop(
-            columns=[]
-            if template is None
-            else [
-                name
-                for name in template.coords
-                if name in table and table.shape[1] > 1 and name not in getattr(given, "data_vars", ())
-            ]
-        )
+        if template is not None and hasattr(given, "coords"):
+            # An array brings its coordinates along, and they are no descriptors.
+            table = table.drop(
+                columns=[name for name in given.coords if name in table and table.shape[1] > 1]
+            )
         table = by_site(table, sites, len(places), "descriptors")
     return Descriptors(list(table.columns), finite_columns(table, sites, "descriptors"))
 

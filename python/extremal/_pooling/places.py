@@ -44,6 +44,8 @@ class Places(NamedTuple):
 def as_table(given: Data, name: str, template: Data = None) -> Frame:
     """A row for each site. Arrays over a grid are laid out as its sites are."""
     pandas = import_extra("pandas")
+    if isinstance(given, (range, list, tuple)):
+        given = as_floats(given, name)
     if is_instance(given, "xarray", "DataArray"):
         given = given.to_dataset(name=given.name or name)
     if is_instance(given, "xarray", "Dataset"):
@@ -88,8 +90,8 @@ def by_site(table: Frame, sites: Labels, count: int, name: str) -> Frame:
             return table[key.isin(wanted)].iloc[key[key.isin(wanted)].get_indexer(wanted)]
         if key is not None and (2 * matched > count or not only_counts_rows(table.index)):
             raise DataError(
-                f"{name} has no row for the site {sites[np.argmin(wanted.isin(key))]!r}; to go by position, "
-                "reset its index"
+                f"{name} has no row for the site {sites.tolist()[np.argmin(wanted.isin(key))]!r}. Add it "
+                "under the same name, or drop the site; the data's sites are their columns"
             )
     if len(table) != count:
         raise DataError(f"{name} has {len(table)} rows, but the data have {count} sites")

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable
 
 import numpy as np
 
-from .._base.errors import DataError
+from .._base.errors import DataError, warn
 from .._base.running import threads
 from .._base.types import Data, Tail
 from .._gate.statement import Statement
@@ -15,6 +15,9 @@ from .maxima import AnnualExtremes, read_extremes
 from .network import Network, Trend, read_descriptors
 from .places import as_table, by_site, own_places, read_places, warn_of_far_places
 from .result import Pooled
+
+# Hardly any year lies outside the levels of these periods.
+_PLAUSIBLE_PERIODS = (1.0001, 10_000)
 
 
 def pool(
@@ -73,7 +76,13 @@ def pool(
         table = own_places(data, extremes.template, many_records(data, stated)[1].by)
     else:
         table = as_table(places, "places", extremes.template)
+    given_order = table.index
     table = by_site(table, extremes.names, count, "places")
+    if isinstance(descriptors, np.ndarray) and not table.index.equals(given_order):
+        raise DataError(
+            "places is in another order than the data, so descriptors must be names of its columns, or be "
+            "labelled by site"
+        )
     network = Network(
         extremes,
         read_places(table, extremes.names),
@@ -86,7 +95,25 @@ def pool(
     warn_of_far_places(
         network.places.in_space(), is_gauged, is_gauged, _names_of(extremes, is_gauged), network.distance_unit
     )
+    _warn_of_unused_records(pooled, extremes)
     return pooled
+
+
+def _warn_of_unused_records(pooled: Pooled, extremes: AnnualExtremes) -> None:
+    """A record that is too short or constant is not used, which matters if it is unlike its neighbours."""
+    is_unused = (pooled.years == 0) & (np.nan_to_num(extremes.values) != 0).any(axis=1)
+    if not is_unused.any():
+        return
+    levels = pooled.return_level(_PLAUSIBLE_PERIODS)
+    values = np.where(extremes.values == 0, np.nan, extremes.values)
+    is_outside = (values < levels.low.min(axis=1)[:, None]) | (values > levels.high.max(axis=1)[:, None])
+    if len(unlike := np.flatnonzero(is_unused & is_outside.any(axis=1))):
+        warn(
+            f"{len(unlike)} site(s), such as {pooled.sites[unlike[0]]!r}, have too few years or only one "
+            "value, and so get "
+            "their neighbours' levels, though their own values lie far from those. Check them, or drop them",
+            "unused_record",
+        )
 
 
 def _names_of(extremes: AnnualExtremes, chosen: Data) -> Data:

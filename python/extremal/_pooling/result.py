@@ -30,6 +30,12 @@ _APART = 3.6
 _FLOATS_PER_ANSWER = 12
 
 
+def _periods(given: ArrayLike, name: str) -> Floats:
+    periods = finite(given, name)
+    require_all(periods, periods > 1, name, "more than 1 year")
+    return periods
+
+
 class SiteCurves(NamedTuple):
     """What the plot of one site draws."""
 
@@ -54,7 +60,8 @@ class Pooled(Result):
     """Whether those are longitude and latitude."""
     grid_shape: tuple[int, ...]
     years: Integers
-    """How many each site's own record gave. It is 0 if it has fewer than five, or only one value."""
+    """How many each site's own record gave. It is 0 if it has fewer than five that are not zero, or only one
+    value."""
     tail: Tail
     quantity: str | None
     borrowed: dict[str, dict[str, float]]
@@ -115,7 +122,10 @@ class Pooled(Result):
             offset, conditions = self._network.trend.offset(covariates)
             return offset, f" at {conditions}"
         if covariates is not None:
-            raise DataError("this map has no trend; pass pool a formula, such as loc='~ year'")
+            raise DataError(
+                "covariates does not apply, since this map has no trend; pass pool a formula, such as "
+                "loc='~ year'"
+            )
         return 0.0, ""
 
     def _answer(
@@ -136,8 +146,7 @@ class Pooled(Result):
         return answers.reshape(*arguments.shape, 3)
 
     def _levels(self, table: Floats, period: ArrayLike, offset: float, confidence_level: float) -> Floats:
-        periods = finite(period, "period")
-        require_all(periods, periods > 1, "period", "more than 1 year")
+        periods = _periods(period, "period")
         return self._answer(
             table, np.broadcast_to(periods, (len(table), *periods.shape)), True, offset, confidence_level
         )
@@ -168,6 +177,11 @@ class Pooled(Result):
         """The same from each site's own L-moments alone, or NaN.
 
         It is to compare with, and has no interval.
+
+        Returns
+        -------
+        array
+            With a first axis over the sites.
         """
         return self._levels(self._own, period, self._offset(covariates)[0], 0.95)[..., 0]
 
@@ -253,6 +267,7 @@ class Pooled(Result):
         values = (
             given.values if is_by_position else given.values[:, [given.names.index(name) for name in wanted]]
         )
+        network.descriptors.warn_if_beyond(values, table.index)
         has_record = np.asarray(np.isfinite(network.extremes.values).any(axis=1))
         is_new = np.arange(len(has_record) + len(table)) >= len(has_record)
         points = np.vstack([network.places.in_space(), located.in_space()])
@@ -305,7 +320,7 @@ class Pooled(Result):
 
     def to_frame(self, return_periods: ArrayLike = 100, *, covariates: Data = None) -> Frame:
         """A pandas DataFrame with a row for each site, and columns such as return_level_100_low."""
-        periods = finite(return_periods, "return_periods").ravel()
+        periods = _periods(return_periods, "return_periods").ravel()
         columns: dict[str, Any] = {
             "site": self._site_column(0),
             **dict(zip(self.coordinate_names, self.coordinates.T, strict=True)),
@@ -321,8 +336,14 @@ class Pooled(Result):
         return frame(columns, "site")
 
     def to_xarray(self, return_periods: ArrayLike = 100, *, covariates: Data = None) -> Data:
-        """A Dataset on the data's own grid, or along "site", which saves with to_netcdf."""
-        periods = finite(return_periods, "return_periods").ravel()
+        """A Dataset on the data's own grid, or along "site", which saves with to_netcdf.
+
+        Returns
+        -------
+        Dataset
+            With return_level, its limits, own_return_level, years and any slope.
+        """
+        periods = _periods(return_periods, "return_periods").ravel()
         extremes = self._network.extremes
         if extremes.template is None or self._is_elsewhere:
             dims: tuple[Hashable, ...] = ("site",)
@@ -336,11 +357,12 @@ class Pooled(Result):
         else:
             dims = extremes.template.dims
             coords = dict(extremes.template.coords)
+        shape = self.grid_shape if len(dims) > 1 else (len(self.sites),)
         units = {"units": extremes.units} if extremes.units else {}
         variables = {
             name: (
                 (*dims, "return_period")[: len(dims) + values.ndim - 1],
-                values.reshape(*self.grid_shape[: len(dims)] if len(dims) > 1 else [-1], *values.shape[1:]),
+                values.reshape(shape + values.shape[1:]),
                 units if "level" in name else {},
             )
             for name, values in self._variables(periods, covariates).items()

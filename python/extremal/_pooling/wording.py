@@ -38,9 +38,12 @@ def describe(
     ]
     if ungauged := np.count_nonzero(years == 0):
         lines[-1] += (
-            f". {ungauged:,} site(s) have fewer than five years or only one value, and rest on their "
+            f". {ungauged:,} site(s) have fewer than five years away from zero or only one value, and rest "
+            "on their "
             "neighbours alone"
         )
+    if (zeros := np.count_nonzero((extremes.values == 0).any(axis=1))) and not (extremes.values < 0).any():
+        lines[-1] += f". {zeros:,} site(s) have years at zero, whose share is each site's own"
     if network.descriptors.names:
         lines.append(f"Descriptors: {', '.join(map(str, network.descriptors.names))}")
     is_little = {name: own["worth"] / (own["worth"] + typical) < _LITTLE for name, own in borrowed.items()}
@@ -57,7 +60,7 @@ def describe(
             if is_little[name]
             else f"are worth {own['worth']:g} years, from about {distance} around"
         )
-        lines.append(f"{_TITLES[name]}: the neighbours {worth}. Sites truly differ by about {differ}")
+        lines.append(f"{_TITLES[name]}: the neighbours {worth}. Sites truly differ by up to about {differ}")
     if all(is_little.values()):
         lines.append("Pooling gains next to nothing here: each site's levels are nearly its own")
     named = ", ".join(map(str, apart[:_MOST_NAMED])) + ", ..." * (len(apart) > _MOST_NAMED)

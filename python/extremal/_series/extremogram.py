@@ -123,7 +123,9 @@ def extremogram(
         raise DataError("storms are told from the season by the year: pass obs_per_year=, or data with dates")
     storms = result_of(_core.storms(reading.sites()), reading)
     if storms["extremogram"] is None:
-        raise DataError("the rows are separate events, not a series, so they show no storms")
+        raise DataError(
+            "the rows are separate events, as their times, rows= or years= imply, so they show no storms"
+        )
     found = Extremogram._of(storms["extremogram"], storms["reach"], reading.timeline.is_dated)
     if found.reach is None:
         warn(

@@ -1,6 +1,6 @@
 //! A site's GEV, by its pooled L-moments and their errors, and what it says of levels and periods.
 
-use std::f64::consts::LN_2;
+use std::f64::consts::{FRAC_PI_2, LN_2};
 
 use crate::distribution::information::gev_mean;
 use crate::engine::driver::{Runner, Stop, Task};
@@ -20,6 +20,9 @@ const TURNS: usize = 2;
 const STEP: f64 = 0.01;
 /// A reduced variate beyond this is as good as infinite, and has no direction.
 const FARTHEST: f64 = 700.0;
+
+/// Standard normal errors of the three statistics, of the slope and of the share of dry years.
+type Errors = [f64; 5];
 
 /// What the laws of one network have in common.
 #[derive(Clone, Copy, Debug)]
@@ -41,6 +44,10 @@ pub struct SiteLaw {
     pub centre: [f64; 3],
     /// The rows of the Cholesky factor of their covariance.
     pub root: [[f64; 3]; 3],
+    /// The share of years at zero. The rest of the law is that of the other years.
+    pub dry: f64,
+    /// The standard error of the arcsine of its root.
+    pub dry_error: f64,
     /// The covariate's mean over the site's years, where the slope's error does not move the law.
     pub middle: f64,
     /// On the covariate.
@@ -60,11 +67,13 @@ pub(super) fn skewness_variance(skewness: f64) -> f64 {
 
 impl SiteLaw {
     /// How many numbers one is, in a table.
-    pub const WIDTH: usize = 15;
+    pub const WIDTH: usize = 17;
 
     /// As a row of such a table.
     pub fn to_row(&self) -> impl Iterator<Item = f64> {
         self.centre.into_iter().chain(self.root.into_iter().flatten()).chain([
+            self.dry,
+            self.dry_error,
             self.middle,
             self.slope,
             self.slope_error,
@@ -76,14 +85,21 @@ impl SiteLaw {
         Self {
             centre: three(0),
             root: [3, 6, 9].map(three),
-            middle: row[12],
-            slope: row[13],
-            slope_error: row[14],
+            dry: row[12],
+            dry_error: row[13],
+            middle: row[14],
+            slope: row[15],
+            slope_error: row[16],
         }
     }
 
+    /// The share of dry years, if it errs by this much toward more extreme levels.
+    fn dry_share(&self, tail: Tail, normal: f64) -> f64 {
+        (self.dry.sqrt().asin() - tail.orient(normal) * self.dry_error).clamp(0.0, FRAC_PI_2).sin().powi(2)
+    }
+
     /// Location, scale and shape, if the statistics and the slope err by these standard normal amounts.
-    fn parameters(&self, form: Form, covariate: f64, normal: [f64; 4]) -> [f64; 3] {
+    fn parameters(&self, form: Form, covariate: f64, normal: Errors) -> [f64; 3] {
         let errors = self.root.map(|row| (0..3).map(|k| row[k] * normal[k]).sum::<f64>());
         // A heavier tail is harder to estimate, so an error is scaled to that of the law which it proposes.
         let stretch_at = |stretch: f64| {
@@ -110,9 +126,14 @@ impl SiteLaw {
 }
 
 /// A function at no error, and its least and greatest on the sphere of this radius. They are its quantiles, as far as it is monotone.
-fn with_limits(function: impl Fn([f64; 4]) -> f64, radius: f64, dimensions: usize) -> [f64; 3] {
-    let direction = |at: [f64; 4], value: f64| {
-        let mut slopes = [0.0; 4];
+fn with_limits(
+    function: impl Fn(Errors) -> f64,
+    radius: f64,
+    dimensions: usize,
+    from_plateau: Errors,
+) -> [f64; 3] {
+    let direction = |at: Errors, value: f64| {
+        let mut slopes = [0.0; 5];
         for k in 0..dimensions {
             let mut moved = at;
             moved[k] += STEP;
@@ -121,9 +142,9 @@ fn with_limits(function: impl Fn([f64; 4]) -> f64, radius: f64, dimensions: usiz
         let length = slopes.iter().map(|slope| slope * slope).sum::<f64>().sqrt();
         (length > 0.0).then(|| slopes.map(|slope| slope / length))
     };
-    let estimate = function([0.0; 4]);
-    // Beyond an endpoint nothing changes nearby, and a heavier tail is the way back.
-    let first = direction([0.0; 4], estimate).unwrap_or([-1.0, 0.0, 0.0, 0.0]);
+    let estimate = function([0.0; 5]);
+    // At zero, or beyond an endpoint, nothing changes nearby.
+    let first = direction([0.0; 5], estimate).unwrap_or(from_plateau);
     let limit = |radius: f64| {
         let mut at = first.map(|x| x * radius);
         let mut value = function(at);
@@ -183,27 +204,42 @@ impl Task for PooledQuery<'_> {
         if law.centre[0].is_nan() || argument.is_nan() {
             return;
         }
-        let dimensions = 3 + usize::from(law.slope_error > 0.0);
+        let dimensions = if law.dry_error > 0.0 { 5 } else { 3 + usize::from(law.slope_error > 0.0) };
+        // Dry years are the most extreme of a lower tail, and the mildest of an upper one.
+        let dry_beyond = |dry: f64| if tail == Tail::Lower { dry } else { 0.0 };
         let parameters = |normal| law.parameters(self.form, self.covariate, normal);
         let ends_at_zero = is_never_negative && (tail == Tail::Lower || self.form.is_ratio);
         let answer = if self.are_periods {
-            let reduced = -(-(-argument.recip()).ln_1p()).ln();
-            let level = |normal| {
+            let level = |normal: Errors| {
+                let dry = law.dry_share(tail, normal[4]);
+                let chance = (argument.recip() - dry_beyond(dry)) / (1.0 - dry);
+                if !(chance > 0.0 && chance < 1.0) {
+                    return 0.0;
+                }
+                let reduced = -(-(-chance).ln_1p()).ln();
                 let [loc, scale, shape] = parameters(normal);
                 loc + scale * expand(reduced, shape, shape.recip())
             };
-            with_limits(level, self.critical, dimensions)
+            with_limits(level, self.critical, dimensions, [0.0, 0.0, 0.0, 0.0, 1.0])
                 .map(|level| tail.orient(level))
                 .map(|level| if ends_at_zero { level.max(0.0) } else { level })
         } else if ends_at_zero && argument < 0.0 {
             [if tail == Tail::Lower { f64::INFINITY } else { 1.0 }; 3]
         } else {
-            let reduced = |normal| {
+            let reduced = |normal: Errors| {
                 let [loc, scale, shape] = parameters(normal);
-                reduce((tail.orient(argument) - loc) / scale, shape, shape.recip()).clamp(-FARTHEST, FARTHEST)
+                let y = reduce((tail.orient(argument) - loc) / scale, shape, shape.recip());
+                let dry = law.dry_share(tail, normal[4]);
+                let of_others = if argument == 0.0 && dry > 0.0 {
+                    f64::from(tail == Tail::Upper)
+                } else {
+                    -(-(-y).exp()).exp_m1()
+                };
+                let chance = dry_beyond(dry) + (1.0 - dry) * of_others;
+                (-(-(-chance).ln_1p()).ln()).clamp(-FARTHEST, FARTHEST)
             };
             let period = |y: f64| if y < FARTHEST { -(-(-y).exp()).exp_m1().recip() } else { f64::INFINITY };
-            with_limits(reduced, self.critical, dimensions).map(period)
+            with_limits(reduced, self.critical, dimensions, [-1.0, 0.0, 0.0, 0.0, 0.0]).map(period)
         };
         row.copy_from_slice(&answer);
     }

@@ -19,6 +19,8 @@ const LEAST_VARIATION: f64 = 0.06;
 const SKEWNESS_PRIOR: [f64; 2] = [0.17, 0.16];
 /// The errors are themselves estimated, from a few dozen years. Student's t with 18 degrees of freedom is this much wider.
 const ESTIMATED_ERRORS: f64 = 1.07;
+/// A smaller share of dry years is only the trace of a far neighbour's.
+const NEGLIGIBLE_SHARE: f64 = 0.002;
 
 /// Sites, and their annual extremes.
 pub struct Network<'a> {
@@ -88,7 +90,9 @@ impl Network<'_> {
         )?;
 
         let length = self.length();
-        let mut values: Vec<f64> = self.values.iter().map(|&x| self.tail.orient(x)).collect();
+        // No GEV holds many years at zero, so they are set aside and counted.
+        let wet = |&x: &f64| if x == 0.0 && is_never_negative { f64::NAN } else { self.tail.orient(x) };
+        let mut values: Vec<f64> = self.values.iter().map(wet).collect();
         let mut scratch = vec![0.0; length];
         let usable_years = |row: &[f64]| {
             let mut present = row.iter().filter(|x| !x.is_nan());
@@ -115,11 +119,17 @@ impl Network<'_> {
 
         let (shrunk, biases) = pool_in_turn(&own, &neighbourhood);
         let mut laws = with_errors(&own, &shrunk, &biases, &neighbourhood);
+        let dry = self.dry_shares(is_never_negative, &neighbourhood);
+        for (law, &[share, error]) in laws.iter_mut().zip(&dry) {
+            law.dry = share;
+            law.dry_error = error;
+        }
         let own_law = |site: usize| {
             let centre =
                 std::array::from_fn(|k| if years[site] > 0.0 { own[k].values[site] } else { f64::NAN });
             SiteLaw {
                 centre,
+                dry: dry[site][0],
                 slope: trend.as_ref().map_or(0.0, |trend| trend.own[site]),
                 ..SiteLaw::default()
             }
@@ -143,6 +153,22 @@ impl Network<'_> {
             borrowings: shrunk.iter().chain(slopes).map(|one| one.borrowing).collect(),
             distances: (0..sites).map(distance).collect(),
         })
+    }
+
+    /// Each site's own share of years at zero or, with no record, that of the sites around it; with its error.
+    fn dry_shares(&self, is_never_negative: bool, neighbourhood: &Neighbourhood) -> Vec<[f64; 2]> {
+        let count = |row: &[f64]| row.iter().filter(|x| !x.is_nan()).count() as f64;
+        let share = |row: &[f64]| {
+            row.iter().filter(|&&x| x == 0.0 && is_never_negative).count() as f64 / count(row).max(1.0)
+        };
+        let shares: Vec<f64> = self.values.chunks(self.length()).map(share).collect();
+        let around = neighbourhood.near(&shares);
+        let of_site = |((row, own), around): ((&[f64], &f64), f64)| {
+            let years = count(row).max(FEWEST_YEARS as f64);
+            let share = if count(row) < years { around.clamp(0.0, 1.0) } else { *own };
+            [share, if share > NEGLIGIBLE_SHARE { 0.5 / years.sqrt() } else { 0.0 }]
+        };
+        self.values.chunks(self.length()).zip(&shares).zip(around).map(of_site).collect()
     }
 
     /// Moves `values` to where the covariate is 0.

@@ -89,6 +89,11 @@ impl Neighbourhood<'_> {
         self.smoothers[index.min(self.smoothers.len() - 1)].plain(values)
     }
 
+    /// The mean over the sites around each.
+    pub fn near(&self, values: &[f64]) -> Vec<f64> {
+        self.over(NEAR, values)
+    }
+
     /// The mean over the other sites of the region. `values` has a row for each site.
     pub fn wide(&self, values: &[f64]) -> Vec<f64> {
         self.over(WIDE, values)
@@ -152,7 +157,7 @@ impl Neighbourhood<'_> {
             .unwrap_or((0.0, weights_if_worth(1.0)));
 
         let Gaps { gaps, spread, noise, surprises } = self.gaps(own, &weights, worth, &mut room);
-        let around = self.over(NEAR, &surprises);
+        let around = self.near(&surprises);
         let mut pooled = own.clone();
         let mut shares = vec![1.0; self.years.len()];
         let mut bias = vec![0.0; self.years.len()];
@@ -171,7 +176,7 @@ impl Neighbourhood<'_> {
         if self.years.contains(&0.0) {
             // With nothing of its own, a place wants the mean that predicts best, which may be another.
             let alone = self.gaps(own, &weights_if_worth(f64::INFINITY).0, f64::INFINITY, &mut room);
-            let around = self.over(NEAR, &alone.surprises);
+            let around = self.near(&alone.surprises);
             let noise = self.wide(&alone.noise);
             for site in (0..self.years.len()).filter(|&site| self.years[site] == 0.0) {
                 let excess = 1.0 + UNGAUGED_SURPRISE_WEIGHT * (around[site] - 1.0).max(0.0);
