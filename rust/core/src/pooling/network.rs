@@ -242,8 +242,8 @@ impl Network<'_> {
             own[0].values[site] = skewness;
             own[1].values[site] = (l2 * mean_unit.abs()).ln();
             own[2].values[site] = if is_ratio { mean.abs().ln() } else { mean };
-            for k in site * length..(site + 1) * length {
-                let [of_mean, of_l2, of_l3] = influences[k];
+            for (k, &[of_mean, of_l2, of_l3]) in (site * length..).zip(&influences[site * length..][..length])
+            {
                 own[0].influences[k] = (of_l3 - skewness * of_l2) / l2;
                 own[1].influences[k] = of_l2 / l2 - of_mean * inverse_mean;
                 own[2].influences[k] = mean_unit * of_mean;
