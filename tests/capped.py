@@ -1,11 +1,11 @@
-"""Runs calls under a cap on address space, for test_limits.py. It prints each one's name before it starts."""
+"""Runs calls under a cap on address space, for test_memory.py. It prints each one's name before it starts."""
 
 import resource
 import signal
 import sys
 import warnings
 
-import matplotlib
+import matplotlib.pyplot as plt
 import numpy as np
 
 import extremal as ex
@@ -133,7 +133,9 @@ def sweep():
 
 
 if __name__ == "__main__":
-    matplotlib.use("Agg")
+    # A figure is made first, so that the alarm cannot cut an import of Matplotlib short.
+    plt.switch_backend("Agg")
+    plt.close(plt.subplots()[0])
     warnings.simplefilter("ignore", ex.ExtremalWarning)
     signal.signal(signal.SIGVTALRM, out_of_time)
     resource.setrlimit(resource.RLIMIT_AS, (CAP, resource.getrlimit(resource.RLIMIT_AS)[1]))
