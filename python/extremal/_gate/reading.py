@@ -137,7 +137,7 @@ class Reading:
     def describe_values(self, count: int) -> str:
         """Such as "14,610 daily values"."""
         spaced = self._describe_spacing(count)
-        spaced += ", of which where= selects some" * self.is_selected
+        spaced += " (where= selects some)" * self.is_selected
         return spaced if self.summed is None else f"{spaced} ({self.summed})"
 
     def _describe_spacing(self, count: int) -> str:
@@ -465,7 +465,8 @@ def as_blocks(
 
 
 _SHARED_DATES = (
-    "many rows have the same year, and each is taken as the maximum of a year of its own. If they are events "
+    "many rows have the same date or year, and each is taken as the maximum of a year of its own. If they "
+    "are events "
     "dated by their year, pass rows='events' to analyze or fit_gpd; if they are the members of an "
     "ensemble, pass rows='maxima'"
 )
