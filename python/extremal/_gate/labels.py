@@ -193,13 +193,9 @@ class RowAlignment:
         if self.years is None:
             return self._by_name(self.labels, labels)
         other = Timeline.of(find_dates(labels), len(labels))
-        years = (
-            np.asarray(labels.year)
-            if spans.are_annual_periods(labels)
-            else None
-            if other.is_dated
-            else _as_years(labels)
-        )
+        years = None if other.is_dated else _as_years(labels)
+        if spans.are_annual_periods(labels):
+            years = np.asarray(labels.year)
         if not other.is_dated and (
             years is None or (getattr(labels, "nlevels", 1) > 1 and getattr(self.labels, "nlevels", 1) > 1)
         ):
@@ -318,10 +314,11 @@ class RowAlignment:
                 "Resample it to the same blocks",
             )
         rows = self._in(theirs)
+        calendar_years = spans.of_years(other.months // 12, 0)
         own_first = self.first_month if mine.first_month is None else mine.first_month
         if theirs.first_month == JULY and own_first != JULY:
             # 1 July may begin a year, or be the middle of a calendar year.
-            as_middles = self._in(spans.of_years(other.months // 12, 0))
+            as_middles = self._in(calendar_years)
             doubt = (
                 "is dated at mid-year, and was taken to be for years that begin in July. If so, pass "
                 f"year_start=7; {_BY_CALENDAR}"
@@ -330,18 +327,18 @@ class RowAlignment:
                 _Match(as_middles, rows) if mine.first_month is not None else _Match(rows, as_middles, doubt)
             )
         is_unsure = not self.timeline.is_dated and self.first_month is None and mine.first_month == 0
-        if is_unsure and (theirs.first_month or 0) > JULY:
-            by_date = self._in(spans.of_years(other.months // 12, 0))
-            if not spans.is_stamped_at_ends(other):
-                return _Match(
-                    rows if (rows >= 0).all() else by_date,
-                    doubt="is dated by the start of years that run into the next, and the data do not say "
-                    "how their years are named. "
-                    "Label it by year as they are, or name theirs water_year",
-                )
-        if is_unsure and theirs.first_month and spans.is_stamped_at_ends(other):
-            return _Match(self._in(spans.of_years(other.months // 12, 0)))
-        return _Match(rows)
+        if not is_unsure or not theirs.first_month:
+            return _Match(rows)
+        if spans.is_stamped_at_ends(other):
+            return _Match(self._in(calendar_years))
+        if theirs.first_month <= JULY:
+            return _Match(rows)
+        by_date = self._in(calendar_years)
+        return _Match(
+            rows if (rows >= 0).all() else by_date,
+            doubt="is dated by the start of years that run into the next, and the data do not say how their "
+            "years are named. Label it by year as they are, or name theirs water_year",
+        )
 
 
 class _RepeatedLabelError(Exception):

@@ -266,16 +266,19 @@ def as_stated(record: Record, stated: Statement, where: Data = None) -> Record:
             "rows='largest', or one column"
         )
     record = dataclasses.replace(record, rows=stated.rows, years=stated.years, where=where)
-    is_series = (
-        record.timeline.is_dated and record.timeline.years_spanned * _LEAST_IN_SERIES < record.timeline.length
-    )
-    is_rare = (record.stated_rate or 1) < _FEWER_THAN_YEARS and record.width == 1 and not is_series
-    has_repeats = stated.years is not None and rows_share_years(record)
-    return (
-        as_events(record)
-        if stated.rows == "events" or (stated.rows is None and (is_rare or has_repeats))
-        else record
-    )
+    are_events = stated.rows == "events" or (stated.rows is None and _years_imply_events(record))
+    return as_events(record) if are_events else record
+
+
+def _years_imply_events(record: Record) -> bool:
+    """Whether the stated years hold fewer rows than one each, or changing numbers of them."""
+    rate = record.stated_rate
+    if rate is None:
+        return False
+    timeline = record.timeline
+    is_series = timeline.is_dated and timeline.years_spanned * _LEAST_IN_SERIES < timeline.length
+    is_rare = rate < _FEWER_THAN_YEARS and record.width == 1 and not is_series
+    return is_rare or rows_share_years(record)
 
 
 def _years_of_labels(record: Record) -> Integers | None:

@@ -64,12 +64,10 @@ def _as_pandas(table: Data) -> Frame | None:
     table = usgs.without_formats(table)
     if table.columns.nlevels > 1 or not table.columns.is_unique or not len(table):
         return None
+    if only_counts_rows(table.index) and any(map(is_year_name, table.columns)):
+        # A spreadsheet leaves blank rows under its years.
+        table = table.dropna(how="all")
     # A separator at the end of each line makes a column with no name and no values.
-    table = (
-        table.dropna(how="all")
-        if only_counts_rows(table.index) and any(map(is_year_name, table.columns))
-        else table
-    )
     padding = [name for name in table if str(name).startswith("Unnamed: ") and table[name].isna().all()]
     return table.drop(columns=padding) if 0 < len(padding) < table.shape[1] else table
 
@@ -252,6 +250,14 @@ def _site_column(table: Frame) -> Hashable | None:
     return None
 
 
+def _without_condition(table: Frame, statement: Statement) -> tuple[Frame, Statement]:
+    """If where= names a column, moves that column from the table into the statement."""
+    if not isinstance(statement.where, str):
+        return table, statement
+    name = _named(table, statement.where, "where")
+    return table.drop(columns=[name]), statement._replace(where=table[name].to_numpy())
+
+
 def _stated_columns(table: Frame, value: object) -> list[Hashable]:
     names = value if isinstance(value, list) and value else [value]
     return [_named(table, name, "value") for name in names]
@@ -295,10 +301,7 @@ def one_record(data: Data, statement: Statement, *, ranks: bool) -> Columns:
     )
     numbers = table.index if is_renumbered and not looks_like_years(table.index) else None
     table = _with_times(table)
-    if isinstance(statement.where, str):
-        selection = _named(table, statement.where, "where")
-        statement = statement._replace(where=table[selection].to_numpy())
-        table = table.drop(columns=[selection])
+    table, statement = _without_condition(table, statement)
     if statement.rows != "events" and (sites := _site_column(table)) is not None and sites != statement.value:
         raise DataError(
             f"the column {sites!r} seems to name {table[sites].nunique()} sites. Keep the rows of one, or "
@@ -378,10 +381,7 @@ def many_records(data: Data, statement: Statement) -> tuple[Data, Statement]:
     by = _site_column(timed) if statement.by is None else _named(timed, statement.by, "by")
     if by is not None:
         return _by_site(table if usgs.is_peak_file(table) else timed, by), statement._replace(by=by)
-    if isinstance(statement.where, str):
-        selection = _named(timed, statement.where, "where")
-        statement = statement._replace(where=timed[selection].to_numpy())
-        timed = timed.drop(columns=[selection])
+    timed, statement = _without_condition(timed, statement)
     if statement.value is not None:
         return timed[_stated_columns(timed, statement.value)], statement._replace(value=None)
     sites = [name for name in timed if _holds_numbers(timed[name])] or list(timed.columns)

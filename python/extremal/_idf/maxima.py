@@ -204,10 +204,11 @@ def _warn_of_falling_depths(depths: Floats, hours: Floats, labels: Labels) -> No
         ratios = depths[:, order[1:]] / depths[:, order[:-1]]
     # Where many years fall a little, the durations were not taken from one series, and only a gross fall
     # stands out.
-    are_nested = (ratios < _ROUNDED_DEPTH).any(axis=1).mean() < _FEW_YEARS
+    falling_share = (ratios < _ROUNDED_DEPTH).any(axis=1).mean()
+    are_nested = falling_share < _FEW_YEARS
     falls = ratios < (_ROUNDED_DEPTH**2 if are_nested else _GROSS_FALL)
     # If most do, the kind or the durations are wrong, which is said elsewhere.
-    if not falls.any() or (ratios < _ROUNDED_DEPTH).any(axis=1).mean() > 0.5:
+    if not falls.any() or falling_share > 0.5:
         return
     row, column = np.argwhere(falls)[0]
     shorter, longer = order[column : column + 2]

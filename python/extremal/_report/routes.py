@@ -7,7 +7,6 @@ from typing import cast
 from .. import _wire
 from .._analysis.requests import (
     Request,
-    beside_history,
     for_blocks,
     for_peaks,
     series_for_peaks,
@@ -75,10 +74,7 @@ def report_request(record: Record, options: AnalyzeOptions) -> Request:
             )
             raise DataError(f"{name} applies to a series; these extremes were taken already{undated}")
     if is_taken and not is_peaks:
-        request = _of_blocks(dataclasses.replace(record, notes=(*record.notes, *doubts)), tail, given, args)
-        if options.history is not None:
-            return beside_history(request)
-        return request
+        return _of_blocks(dataclasses.replace(record, notes=(*record.notes, *doubts)), tail, given, args)
     reading = (
         series_for_peaks(record, tail, given)
         if is_peaks
