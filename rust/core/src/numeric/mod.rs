@@ -10,6 +10,8 @@ pub(crate) mod kernel;
 pub(crate) mod lanes;
 pub(crate) mod newton;
 pub(crate) mod nodes;
+pub(crate) mod normal;
+pub(crate) mod pearson;
 pub(crate) mod quadratic;
 pub(crate) mod quantile_regression;
 pub(crate) mod sorted;
