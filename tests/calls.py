@@ -30,11 +30,14 @@ RUN = {"n_resamples": 39, "rng": 0, "workers": 1}
 BOOTSTRAP = {"method": "bootstrap", **RUN}
 CHAINS = {"draws": 100, "chains": 2, "rng": 0, "workers": 1}
 LEVELS = {"return_periods": 10, "interval": "delta", **RUN}
+OTHER_LAWS = ("GLO", "GNO", "Kappa", "LogPearsonIII", "PearsonIII", "Weibull")
 
 # An instance of each public class, on which its methods are called.
 OBJECTS = {
     "GEV": lambda: ex.GEV(10, 2, 0.1),
     "GPD": lambda: ex.GPD(10, 2, 0.1),
+    **{law: functools.partial(getattr(ex, law), 1, 0.2, 0.1) for law in OTHER_LAWS},
+    "Gumbel": lambda: ex.Gumbel(10, 2),
     "GEVr": lambda: ex.GEVr(3, 10, 2, 0.1),
     "Bands": lambda: instance("Fit").bands(**RUN),
     "Blocks": lambda: ex.block_maxima(DAILY),
@@ -87,7 +90,7 @@ EXAMPLES = {
     "Prior": {},
     **{
         f"{law}.{method}": arguments
-        for law in ("GEV", "GPD")
+        for law in ("GEV", "GPD", "Gumbel", *OTHER_LAWS)
         for methods, arguments in (
             (("cdf", "logcdf", "logpdf", "logsf", "pdf", "sf"), {"x": 12}),
             (("isf", "ppf"), {"q": 0.3}),
@@ -98,8 +101,11 @@ EXAMPLES = {
     "GEV.from_scipy": {"frozen": stats.genextreme(0.1)},
     "GPD.from_scipy": {"frozen": stats.genpareto(0.1)},
     "GEV.max_of": {"m": 3},
-    "GEV.return_level": {"period": 10},
-    "GEV.return_period": {"x": 12},
+    "Gumbel.from_scipy": {"frozen": stats.genextreme(0.0)},
+    "Gumbel.max_of": {"m": 3},
+    **{law: {} for law in ("Gumbel", *OTHER_LAWS)},
+    **{f"{law}.return_level": {"period": 10} for law in ("GEV", "Gumbel", *OTHER_LAWS)},
+    **{f"{law}.return_period": {"x": 12} for law in ("GEV", "Gumbel", *OTHER_LAWS)},
     "GEVr.logpdf": {"x": ROWS},
     "GEVr.pdf": {"x": ROWS},
     "GEVr.marginal_cdf": {"x": 12, "k": 2},
@@ -221,6 +227,7 @@ EXAMPLES = {
     "extremal_index": {"series": VALUES, "threshold": 4},
     "fit_gev": {"data": ROWS},
     "fit_gev_marginal": {"rows": PAIRS},
+    "fit_maxima": {"data": MAXIMA, "law": "glo"},
     "fit_gpd": {"data": VALUES, "threshold": 4},
     "fit_regional": {"data": SITES},
     "forward_stop": {"pvalues": [0.01, 0.5]},
@@ -241,6 +248,7 @@ EXAMPLES = {
     "strong_stop": {"pvalues": [0.01, 0.5]},
     "batch.block_maxima": {"data": DAILY.to_frame("a")},
     "batch.fit_gev": {"data": SITES, **LEVELS},
+    "batch.fit_maxima": {"data": SITES, "law": "glo", **LEVELS},
     "batch.fit_gpd": {"data": TWO_SERIES, "threshold": 2, "obs_per_year": 10, **LEVELS},
     "batch.select_block_length": {"data": TWO_SERIES, "lengths": [1, 2], "obs_per_year": 10, **LEVELS},
     "batch.select_r": {"data": ROWS[:, None], **LEVELS},

@@ -75,6 +75,7 @@ RUST_MODULES = [
     "notes",
     "numeric",
     "distribution",
+    "law",
     "engine",
     "series",
     "sample",

@@ -21,11 +21,12 @@ from ._bayes.sampling import bayes_gev, bayes_gpd
 from ._distributions.gev import GEV
 from ._distributions.gevr import GEVr
 from ._distributions.gpd import GPD
+from ._distributions.laws import GLO, GNO, Gumbel, Kappa, LogPearsonIII, PearsonIII, Weibull
 from ._fit.attribution import Attribution
 from ._fit.bands import Bands
 from ._fit.efficiency import Efficiency, block_efficiency
 from ._fit.fit import Fit
-from ._fit.gev import fit_gev, fit_gev_marginal
+from ._fit.gev import fit_gev, fit_gev_marginal, fit_maxima
 from ._fit.gpd import fit_gpd
 from ._fit.likelihood import Likelihood
 from ._fit.pickands import Pickands, pickands
@@ -66,6 +67,8 @@ EXTREMAL_INSTRUCTIONS forces a narrower set, if it is given before the import.""
 
 __all__ = [
     "GEV",
+    "GLO",
+    "GNO",
     "GPD",
     "IDF",
     "Attribution",
@@ -80,10 +83,14 @@ __all__ = [
     "Fit",
     "FitError",
     "GEVr",
+    "Gumbel",
     "History",
     "Homogeneity",
+    "Kappa",
     "Likelihood",
+    "LogPearsonIII",
     "Peaks",
+    "PearsonIII",
     "Pickands",
     "Pooled",
     "Posterior",
@@ -93,6 +100,7 @@ __all__ = [
     "Selection",
     "Stopping",
     "TestResult",
+    "Weibull",
     "analyze",
     "batch",
     "bayes_gev",
@@ -107,6 +115,7 @@ __all__ = [
     "fit_gev_marginal",
     "fit_gpd",
     "fit_idf",
+    "fit_maxima",
     "fit_point_process",
     "fit_regional",
     "forward_stop",

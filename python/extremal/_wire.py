@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Generic, Literal, NamedTuple, NewType, TypeAlias, TypedDict, TypeVar
 
-from ._base.types import Family, Floats, Integers, Tail
+from ._base.types import Floats, Integers, Scheme, Tail
 
 Season: TypeAlias = tuple[bool, ...]
 """Which months count, from January."""
@@ -228,10 +228,18 @@ class Durations(NamedTuple):
     """The number of each value's year."""
 
 
+class Law(NamedTuple):
+    """A law of maxima. Excesses keep the default."""
+
+    name: str = "gev"
+    is_negated: bool = False
+    """Whether the values are minima with their sign changed."""
+
+
 class Spec(NamedTuple):
     """A model of oriented values."""
 
-    family: Family
+    scheme: Scheme
     parameters: tuple[Free | Fixed | Linear, ...] = (Free(), Free(), Free())
     scale_link: str = "log"
     estimator: str = "mle"
@@ -247,6 +255,7 @@ class Spec(NamedTuple):
     durations: Durations | None = None
     atom: "Atom | None" = None
     """Set if blocks at an atom were left out of the sample."""
+    law: Law = Law()
 
 
 class Problem(NamedTuple):

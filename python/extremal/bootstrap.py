@@ -39,7 +39,9 @@ def _core_name(name: str, fit: Fit) -> str:
             else []
         )
         names += ["moran"] if fit.r == 1 and is_stationary and not fit.rounding else []
-        names += ["score"] if fit.family == "gev" or is_stationary else []
+        names += (
+            ["score"] if fit.family in ("gev", "gumbel") or (fit.family == "gpd" and is_stationary) else []
+        )
         names += ["ed"] if fit.r > 1 else []
     one_of("statistic, for this fit,", name, (*names, "sample"))
     return "piecewise" if name == "score" and fit.family == "gpd" else name
@@ -116,7 +118,7 @@ def parametric(
     """
     if not isinstance(fit, Fit):
         raise DataError(
-            f"fit must come from fit_gev or fit_gpd; got {type(fit).__name__}. "
+            f"fit must come from fit_gev, fit_maxima or fit_gpd; got {type(fit).__name__}. "
             "A regional fit has its own bootstrap()"
         )
     inputs = fit._inputs

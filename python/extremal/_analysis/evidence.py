@@ -39,7 +39,7 @@ class SiteAnalysis:
         value = self.candidates[index]["value"]
         if self.request.has_curves:
             return value
-        return self.request.reading.sign * value + 0.0 if self.spec.family == "gpd" else int(value)
+        return self.request.reading.sign * value + 0.0 if self.spec.scheme == "excesses" else int(value)
 
     @property
     def source(self) -> Blocks | Peaks | None:
@@ -90,7 +90,7 @@ class SiteAnalysis:
             self.found["lowest"],
             self.found["highest"],
             sample["per_year"] or 1.0,
-            len(rows) if spec.family == "gpd" else None,
+            len(rows) if spec.scheme == "excesses" else None,
             self.found["present"],
             atom,
         )
@@ -111,6 +111,7 @@ class SiteAnalysis:
             has_peaks and self._is_declustered,
             reading.record.quantity,
             request.period_unit if sample["per_year"] is None else "years",
+            request.args.law,
         )
 
     @property
@@ -172,9 +173,10 @@ def explain(
 def _remedies(request: Request) -> str:
     """Only those that give a usable fit: rounding=, say, can turn a missing maximum into an absurd one."""
     args = request.args
-    bayes = f"bayes_{args.family}"
+    is_limit = args.law in ("gev", "gpd")
     if args.prior:
-        return f"Use a prior that falls to zero at its edges, or {bayes}, which needs no mode"
+        bayes = f", or bayes_{args.law}, which needs no mode" if is_limit else ""
+        return f"Use a prior that falls to zero at its edges{bayes}"
     sampling = request.sampling
     r = (
         sampling.r
@@ -192,6 +194,8 @@ def _remedies(request: Request) -> str:
         and args.history is None
     ):
         remedies.append("L-moments (method='lmoments')")
+    if not is_limit:
+        return f"Try {' or '.join([*remedies, 'another law; compare_laws shows which fit'])}"
     if args.estimator == "mle":
         remedies.append("a prior on the shape, such as prior=Prior(shape=scipy.stats.beta(9, 6, loc=-0.5))")
     return f"Try {', '.join([*remedies, 'a fixed shape, such as shape=0'])}"

@@ -13,7 +13,7 @@ from .._base.errors import DataError, warn
 from .._base.memory import require_memory
 from .._base.notes import Note
 from .._base.options import sign_of
-from .._base.types import Data, Family, Floats
+from .._base.types import Data, Floats, Scheme
 from .._distributions.base import evaluate
 from .._model.history import History
 from .._model.layout import Layout, layout
@@ -47,6 +47,8 @@ class FitInputs:
     quantity: str | None = None
     """The name of the data with their units, if they have either."""
     period_unit: str = "years"
+    law: str = "gev"
+    """As the user named it: a law of maxima, or "gpd"."""
     _layout: Layout | None = dataclasses.field(default=None, init=False, repr=False)
 
     @property
@@ -59,7 +61,7 @@ class FitInputs:
 
     @property
     def is_gpd(self) -> bool:
-        return self.spec.family == "gpd"
+        return self.spec.scheme == "excesses"
 
     @property
     def is_process(self) -> bool:
@@ -131,7 +133,19 @@ class FitInputs:
         return params[..., 0], params[..., 1], params[..., 2]
 
     def reduced_variates(self, x: float | Floats, coefficients: Floats, scenario: Scenario) -> Floats:
-        return evaluate("gev", "reduced", x, *self.points(coefficients, scenario))
+        return self.evaluate("reduced", x, coefficients, scenario)
+
+    def second_shapes(self, coefficients: Floats) -> list[Floats]:
+        """The law's parameters beyond loc, scale and shape, which are the last coefficients."""
+        first = sum(term.size for term in self.terms)
+        return [coefficients[..., k : k + 1] for k in range(first, coefficients.shape[-1])]
+
+    def evaluate(self, function: str, x: float | Floats, coefficients: Floats, scenario: Scenario) -> Floats:
+        """One of the core's distribution functions of oriented values, at the scenario's rows."""
+        point = self.points(coefficients, scenario)
+        if self.spec.law.name == "gev":
+            return evaluate("gpd" if self.is_gpd else "gev", function, x, *point)
+        return evaluate(self.spec.law, function, x, *point, *(self.second_shapes(coefficients) or [0.0]))
 
     @property
     def rate(self) -> float:
@@ -155,7 +169,7 @@ class FitInputs:
                 "period",
                 f"at least {1 / self.rate:.4g} years, the return period of the threshold",
             )
-        return frequencies(self.spec.family, periods)
+        return frequencies(self.spec.scheme, periods)
 
     def modelled_levels(self, level: ArrayLike, scenario: Scenario) -> Floats:
         """Levels that a user asks about, which a GPD refuses short of its threshold."""
@@ -202,11 +216,11 @@ def scenario_at(terms: tuple[Term, ...], covariates: Data, bases: Floats) -> Sce
     )
 
 
-def frequencies(family: Family, periods: Floats, name: str = "period") -> Floats:
+def frequencies(scheme: Scheme, periods: Floats, name: str = "period") -> Floats:
     """How often a return level is expected to be passed in one unit of period.
 
     For maxima, the chance that it is passed at all is 1 / period; for peaks, that is the mean count.
     """
-    least = 1 if family == "gev" else 0
+    least = 1 if scheme == "blocks" else 0
     require_all(periods, periods > least, name, f"greater than {least}")
-    return np.asarray(-np.log1p(-1 / periods) if family == "gev" else 1 / periods)
+    return np.asarray(-np.log1p(-1 / periods) if scheme == "blocks" else 1 / periods)

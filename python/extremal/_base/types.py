@@ -27,6 +27,9 @@ Rng: TypeAlias = Any
 Rows: TypeAlias = Literal["series", "events", "maxima", "largest"]
 Tail: TypeAlias = Literal["upper", "lower"]
 Family: TypeAlias = Literal["gev", "gpd"]
+"""A limit law: that of maxima, or that of excesses."""
+Scheme: TypeAlias = Literal["blocks", "excesses"]
+"""What the values of a sample are."""
 Rounding: TypeAlias = float | Literal["auto"]
 Progress: TypeAlias = bool | Callable[[int, int], object]
 """True for a tqdm bar, or a function that is called with the work done and the total."""

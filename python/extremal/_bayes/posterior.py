@@ -368,7 +368,7 @@ class Posterior(FittedModel):
         """How much likelier, and how much more intense, event is in one climate: posterior medians."""
         climates = Climates.of(self._inputs.terms, factual, counterfactual)
         query = attribution_questions(self._inputs, event, climates)
-        warn_of_fixed_rate(self._inputs.spec.family)
+        warn_of_fixed_rate(self._inputs.spec.scheme)
         return Attribution._of(self, query, climates, self._medians(query, confidence_level))
 
     def endpoint(

@@ -1,4 +1,4 @@
-"""What the GEV and the GPD share."""
+"""What all frozen distributions share."""
 
 import dataclasses
 import math
@@ -7,7 +7,7 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _core
+from .. import _core, _wire
 from .._base.arrays import as_floats, finite, require_all
 from .._base.errors import DataError
 from .._base.memory import require_memory
@@ -17,26 +17,25 @@ from .._base.running import generator
 from .._base.types import Data, Family, FloatOrArray, Floats, Rng, Tail
 
 Size = int | tuple[int, ...] | None
-_Self = TypeVar("_Self", bound="Distribution")
+_Self = TypeVar("_Self", bound="LimitLaw")
 
 # The exponentials, their sums and logarithms, and the result.
 _COPIES_OF_DRAWS = 4
 _MIRRORED = {"cdf": "sf", "sf": "cdf", "logcdf": "logsf", "logsf": "logcdf", "ppf": "isf", "isf": "ppf"}
 
 
-def evaluate(family: Family, function: str, *arguments: ArrayLike) -> Floats:
-    """One of the core's functions of (x, loc, scale, shape), broadcast."""
+def evaluate(law: Family | _wire.Law, function: str, *arguments: ArrayLike) -> Floats:
+    """One of the core's functions of (x, loc, scale, shape), broadcast. A Law takes h as well."""
     arrays = [np.asarray(argument, dtype=np.float64) for argument in arguments]
     shape = common_shape(*arrays)
     require_memory("the result", math.prod(shape))
     out = np.empty(shape)
     flat = [array if array.size == 1 else np.broadcast_to(array, shape) for array in arrays]
-    _core.evaluate(
-        family,
-        function,
-        [np.require(array, requirements=("C", "A")).reshape(-1) for array in flat],
-        out.reshape(-1),
-    )
+    vectors = [np.require(array, requirements=("C", "A")).reshape(-1) for array in flat]
+    if isinstance(law, str):
+        _core.evaluate(law, function, vectors, out.reshape(-1))
+    else:
+        _core.evaluate_law(law, function, vectors, out.reshape(-1))
     return out
 
 
@@ -103,8 +102,6 @@ class Distribution:
     tail: Tail = dataclasses.field(default="upper", kw_only=True)
 
     _family: ClassVar[Family]
-    _scipy_name: ClassVar[str]
-    _scipy_sign: ClassVar[float]
 
     def __post_init__(self) -> None:
         sign_of(self.tail)
@@ -114,9 +111,14 @@ class Distribution:
     def _sign(self) -> float:
         return sign_of(self.tail)
 
+    @property
+    def _parameters(self) -> tuple[FloatOrArray, ...]:
+        """Those of the law of sign × X."""
+        return self._sign * self.loc, self.scale, self.shape
+
     def _upper(self, function: str, x: ArrayLike) -> Floats:
         """A function of the law of sign × X, whose extremes are its large values."""
-        return evaluate(self._family, function, x, self._sign * self.loc, self.scale, self.shape)
+        return evaluate(self._family, function, x, *self._parameters)
 
     def _at_value(self, function: str, x: ArrayLike) -> FloatOrArray:
         values = as_floats(x, "x")
@@ -171,9 +173,18 @@ class Distribution:
 
     def rvs(self, size: Size = None, *, rng: Rng = None) -> FloatOrArray:
         """Random draws."""
-        draws = exponentials(size, (self.loc, self.scale, self.shape), rng)
-        reduced = -np.log(draws) if self._family == "gev" else draws
-        return self._sign * scalar_or_array(self._upper("level", reduced))
+        draws = exponentials(size, self._parameters, rng)
+        return self._sign * scalar_or_array(self._upper("level", self._reduced_of_exponentials(draws)))
+
+    def _reduced_of_exponentials(self, draws: Floats) -> Floats:
+        return draws
+
+
+class LimitLaw(Distribution):
+    """The GEV or the GPD, which have moments in closed form and a twin in SciPy."""
+
+    _scipy_name: ClassVar[str]
+    _scipy_sign: ClassVar[float]
 
     def _standard_moments(self) -> tuple[Floats, Floats]:
         raise NotImplementedError

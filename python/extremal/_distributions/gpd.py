@@ -3,10 +3,10 @@
 import numpy as np
 
 from .._base.types import Floats
-from .base import Distribution
+from .base import LimitLaw
 
 
-class GPD(Distribution):
+class GPD(LimitLaw):
     """The law of values above a threshold loc: P(X > x) = (1 + shape (x - loc) / scale) ** (-1 / shape).
 
     The support starts at loc and ends where the bracket reaches zero. Shape 0 is the exponential

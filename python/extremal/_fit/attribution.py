@@ -13,7 +13,7 @@ from .._base.drawing import draw
 from .._base.errors import DataError, warn
 from .._base.options import number
 from .._base.results import Estimate, Result, estimate_of, frame, table
-from .._base.types import Axes, Data, Family, Floats, Frame
+from .._base.types import Axes, Data, Floats, Frame, Scheme
 from .._model.terms import Term
 from .quantities import Query, Subject, exceedance_probabilities
 
@@ -62,8 +62,8 @@ def one_row(terms: tuple[Term, ...], given: Data, name: str) -> tuple[Data, tupl
     return given, rows
 
 
-def warn_of_fixed_rate(family: Family) -> None:
-    if family == "gpd":
+def warn_of_fixed_rate(scheme: Scheme) -> None:
+    if scheme == "excesses":
         warn(
             "a GPD holds the rate of exceedances the same in both climates, and compares only their sizes. "
             "To let them come more often too, use fit_point_process or analyze",

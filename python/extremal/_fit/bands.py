@@ -20,7 +20,6 @@ from .._base.options import fraction, one_of, require_int
 from .._base.results import Result, frame, table
 from .._base.running import for_refits, reporting, shards, warn_of_failures
 from .._base.types import Axes, Floats, Frame, Progress
-from .._distributions.base import evaluate
 from .._wire import Run, Solution
 
 BandKind = Literal["probability", "quantile"]
@@ -121,13 +120,11 @@ def _beta_scores(pivots: Floats, ranks: NDArray[np.int64], n: int) -> Floats:
 def _to_levels(
     uniform: Floats, inputs: FitInputs, solution: Solution, rank: int, group: int
 ) -> tuple[Floats, str]:
-    family = inputs.spec.family
-    point = (
-        inputs.points(solution.coefficients, inputs.scenario()) if inputs.is_stationary else (0.0, 1.0, 0.0)
-    )
+    def under_fit(function: str, x: float | Floats) -> Floats:
+        return inputs.evaluate(function, x, solution.coefficients, inputs.scenario())
+
     if inputs.spec.censor_below is not None and inputs.is_stationary:
-        edge = _core.censoring_edge(solution)
-        censored = special.gammaincc(rank, -evaluate(family, "logcdf", edge, *point)) ** group
+        censored = special.gammaincc(rank, -under_fit("logcdf", _core.censoring_edge(solution))) ** group
         uniform = censored + uniform * (1 - censored)
     with np.errstate(divide="ignore"):
         reduced = (
@@ -136,8 +133,8 @@ def _to_levels(
     if not inputs.is_stationary:
         return reduced, "residual"
     if inputs.is_process:
-        reduced = reduced + evaluate(family, "reduced", inputs.peak_threshold, *point)
-    levels = inputs.sign * evaluate(family, "level", reduced, *point)
+        reduced = reduced + under_fit("reduced", inputs.peak_threshold)
+    levels = inputs.sign * under_fit("level", reduced)
     if inputs.sign < 0:
         # The mirror turns each band's lower limit into its upper one.
         expected, observed, *limits = levels

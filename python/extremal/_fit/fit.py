@@ -18,8 +18,9 @@ from .._base.options import number, one_of
 from .._base.results import SHAPE_NOTE, Estimate, frame, table
 from .._base.running import resampling
 from .._base.types import Axes, Data, Floats, Frame, Progress, Rng
-from .._distributions.gev import GEV
 from .._distributions.gpd import GPD
+from .._distributions.laws import LAWS
+from .._distributions.maxima import LawOfMaxima
 from .._wire import Run, Scenario
 from .attribution import Attribution, Climates, attribution_questions, warn_of_fixed_rate
 from .bands import Bands, bands
@@ -58,7 +59,7 @@ _ONE_FIT = Run()
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
 class Fit(FittedModel):
-    """A fitted model, from fit_gev, fit_gpd or fit_point_process."""
+    """A fitted model, from fit_gev, fit_maxima, fit_gpd or fit_point_process."""
 
     loglik: float
     _inputs: FitInputs
@@ -139,8 +140,8 @@ class Fit(FittedModel):
         return math.log(self.n) * self._inputs.layout.size - 2 * self.loglik
 
     @property
-    def distribution(self) -> GEV | GPD:
-        """The fitted GEV of a block's maximum (a year's, for a point process), or GPD of an exceedance.
+    def distribution(self) -> LawOfMaxima | GPD:
+        """The fitted law of a block's maximum (a year's, for a point process), or GPD of an exceedance.
 
         It knows nothing of the rate, so its own return periods count blocks.
         With covariates its parameters are arrays, with one entry for each block or exceedance. With an
@@ -151,7 +152,9 @@ class Fit(FittedModel):
         loc, scale, shape = (
             part[0] if inputs.is_stationary else part for part in inputs.points(self._coefficients, scenario)
         )
-        return (GPD if inputs.is_gpd else GEV)(inputs.sign * loc, scale, shape, tail=self.tail)
+        law = GPD if inputs.is_gpd else LAWS[inputs.law]
+        others = (value[0] for value in inputs.second_shapes(self._coefficients))
+        return law(inputs.sign * loc, scale, shape, *others, tail=self.tail)
 
     @property
     def residuals(self) -> Floats:
@@ -237,7 +240,7 @@ class Fit(FittedModel):
     ) -> Estimate[Any]:
         """The level passed once in period years, or in period blocks if the fit has no rate.
 
-        For a GEV, a year's maximum passes it with chance 1 / period. For a GPD, it is passed once
+        For block maxima, a year's maximum passes it with chance 1 / period. For a GPD, it is passed once
         in period years on average.
         """
         query = return_levels(self._inputs, period, self._scenario(covariates, threshold))
@@ -307,7 +310,7 @@ class Fit(FittedModel):
         """How much likelier, and how much more intense, event is in one climate than in another."""
         climates = Climates.of(self._inputs.terms, factual, counterfactual)
         query = attribution_questions(self._inputs, event, climates)
-        warn_of_fixed_rate(self._inputs.spec.family)
+        warn_of_fixed_rate(self._inputs.spec.scheme)
         options = IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress, site)
         return Attribution._of(self, query, climates, self._answer(query, options))
 
@@ -324,7 +327,7 @@ class Fit(FittedModel):
         For exceedances with no rate, a period counts exceedances.
         """
         periods = self._curve_periods()
-        wanted = frequencies(self._inputs.spec.family, periods)
+        wanted = frequencies(self._inputs.spec.scheme, periods)
         query = levels(wanted, self._scenario(covariates, threshold), "Return level", period=periods)
         options = self._settled(IntervalOptions(method, rng=rng))
         return answer(self._inputs, self._coefficients, query, options, EXPECTED_OF_CURVES)
@@ -614,13 +617,17 @@ class Fit(FittedModel):
         estimator = "marginal likelihood" if inputs.spec.marginal else ESTIMATORS[self.method]
         estimator = "posterior mode" if inputs.prior else estimator
         errors = [error or "fixed" for error in self.stderr.values()]
+        title = "Point-process" if inputs.is_process else "GPD"
+        convention = SHAPE_NOTE
+        if not inputs.has_peaks and isinstance(law := self.distribution, LawOfMaxima):
+            title = law._title
+            convention = law._convention()
         lines = [
-            f"{'Point-process' if inputs.is_process else self.family.upper()} fit by {estimator} to "
-            f"{self._data_line()}",
+            f"{title} fit by {estimator} to {self._data_line()}",
             table({"parameter": self.params, "estimate": self.params.values(), "stderr": errors}),
             f"log-likelihood {self.loglik:.3f}, AIC {self.aic:.2f}, BIC {self.bic:.2f}",
             *([repr(inputs.prior)] if inputs.prior else []),
-            SHAPE_NOTE,
+            convention,
         ]
         return "\n".join(lines)
 

@@ -10,7 +10,6 @@ from .._analysis.inputs import FitInputs
 from .._base.errors import DataError
 from .._base.results import Result
 from .._base.types import Data, FloatOrArray, Floats, Tail
-from .._distributions.base import evaluate
 from .._model.history import History
 from .._series.blocks import Blocks
 from .._series.peaks import Peaks
@@ -50,8 +49,8 @@ class FittedModel(Result):
 
     @property
     def family(self) -> str:
-        """One of "gev", "gpd" and "point_process"."""
-        return "point_process" if self._inputs.is_process else self._inputs.spec.family
+        """The name of the law, such as "gev" or "glo"; or "gpd", or "point_process"."""
+        return "point_process" if self._inputs.is_process else self._inputs.law
 
     @property
     def n(self) -> int:
@@ -192,7 +191,7 @@ class FittedModel(Result):
             raise DataError("plotting positions take one row of covariates")
         coefficients = self._central_coefficients
         reduced = inputs.reduced_variates(inputs.extremes, coefficients, inputs.own_scenario())
-        return evaluate("gev", "level", reduced, *inputs.points(coefficients, scenario))
+        return inputs.evaluate("level", reduced, coefficients, scenario)
 
     def historical_positions(self) -> HistoricalPositions:
         """The periods of the history's floods by their ranks among all the years, with their ranges.

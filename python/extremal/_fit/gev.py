@@ -1,4 +1,4 @@
-"""Fitting the GEV."""
+"""Fitting the GEV, or another law, to block maxima."""
 
 from collections.abc import Hashable
 
@@ -84,6 +84,65 @@ def fit_gev(
             blocks_per_year,
         )
     )
+
+
+def fit_maxima(
+    data: Data,
+    law: str = "gev",
+    *,
+    r: int | None = None,
+    method: Estimator | None = None,
+    loc: Parameter = None,
+    scale: Parameter = None,
+    shape: Parameter = None,
+    scaling: str | None = None,
+    covariates: Data = None,
+    links: Links = None,
+    rounding: Rounding = 0,
+    censor_below: float | None = None,
+    blocks_per_year: float | None = None,
+    prior: GivenPrior = None,
+    tail: Tail | None = None,
+    history: History | None = None,
+    atom: float | None = None,
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+    where: Data = None,
+) -> Fit:
+    """Fit a law of your choice to block maxima. Apart from the law, it is `fit_gev`.
+
+    Raises
+    ------
+    FitError
+        If the estimator has no verified solution. The likelihood of a very skewed sample often has no
+        maximum under Pearson III, the Weibull or the generalised logistic; L-moments then serve.
+
+    Examples
+    --------
+    >>> import extremal as ex
+    >>> floods = ex.GLO(100, 25, 0.2).rvs(500, rng=0)
+    >>> level = ex.fit_maxima(floods, law="glo").return_level(100)
+    >>> level.low < ex.GLO(100, 25, 0.2).return_level(100) < level.high
+    True
+    """
+    args = ModelArgs(
+        "gev",
+        loc,
+        scale,
+        shape,
+        covariates,
+        links,
+        prior,
+        "mle",
+        rounding,
+        censor_below,
+        scaling=scaling,
+        history=history,
+        atom=atom,
+    )
+    record = read_site(data, ranks=True, stated=Statement(rows, years, value, where))
+    return fit_request(for_blocks(record, args.under_law(law, method), r, tail, blocks_per_year))
 
 
 def fit_gev_marginal(

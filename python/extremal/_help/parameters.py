@@ -275,10 +275,23 @@ _MODEL_FORMULA = Entry(
 
 # For the calls whose names match each pattern. A later scope overrides an earlier one.
 SCOPED = {
+    r"(batch\.)?fit_maxima": {
+        "law": Entry(
+            "str",
+            'One of "gev", "gumbel", "glo" (generalised logistic), "gno" (generalised normal), "pearson3", '
+            '"logpearson3", "weibull" and "kappa". The classes `GEV`, `Gumbel`, `GLO`, `GNO`, `PearsonIII`, '
+            "`LogPearsonIII`, `Weibull` and `Kappa` say what the parameters of each mean.",
+        ),
+        "method": Entry(
+            '{"mle", "lmoments", "mps"}, optional',
+            "Maximum likelihood, L-moments or maximum product of spacings. By default the likelihood, but "
+            "L-moments for the kappa.",
+        ),
+    },
     "fit_gev_marginal|max_stability_test": {
         "rows": Entry("matrix", "Each row holds m consecutive block maxima, in any order.")
     },
-    r"(fit_gev|bayes_gev|ed_test|score_test|select_r)": {"data": _BLOCKS},
+    r"(fit_gev|fit_maxima|compare_laws|bayes_gev|ed_test|score_test|select_r)": {"data": _BLOCKS},
     r"(batch\.)?(select_r|ed_test|score_test)": _OF_ORDERS,
     r"(batch\.)?(max_stability_test|select_block_length)": {"calibration": _STABILITY},
     r"(batch\.)?block_maxima": {"r": Entry("int", "How many values to take from each block.")},
@@ -383,7 +396,7 @@ SCOPED = {
         ),
     },
     r"Likelihood\..*": {"params": Entry("array or dict", "The parameters, in the order of ``fit.params``.")},
-    r"(GEV|GPD|GEVr|Pickands)\..*": {
+    r"(GEV|GPD|GEVr|GLO|GNO|Gumbel|Kappa|(Log)?PearsonIII|Weibull|Pickands)\..*": {
         "x": Entry("float or array", "Levels. They broadcast against the parameters."),
         "q": Entry("float or array", "Probabilities."),
         "p": Entry("float or array", "Chances of being passed."),

@@ -28,7 +28,8 @@ BY_NAME = {
     r".*\.rvs": Entry(_NUMBERS, "The draws."),
     r".*\.(mean|var)": Entry(_NUMBERS, "In the shape of the parameters."),
     r"GEVr\.information": Entry("ndarray", "A 3 × 3 matrix."),
-    r"(GEV|GPD|GEVr|Pickands)\..*|.*\.predictive_return_level|simulate\.(true_level|to_gev)": Entry(
+    r"(GEV|GPD|GEVr|GLO|GNO|Gumbel|Kappa|(Log)?PearsonIII|Weibull|Pickands)\..*|.*\.predictive_return_level|simulate\.(true_level|to_gev)":
+    Entry(
         _NUMBERS, "In the shape of the arguments."
     ),
     r"Likelihood\.__call__": Entry("float", "It is -inf outside the support."),
@@ -49,7 +50,7 @@ BY_NAME = {
         "did not pass), checks_not_made and notes. With levels, also period with its ``_low`` and ``_high``; "
         "where there may be one, also the bound.",
     ),
-    r"batch\.fit_gev": Entry(_BATCH, _OF_FITS),
+    r"batch\.fit_(gev|maxima)": Entry(_BATCH, _OF_FITS),
     r"batch\.fit_gpd": Entry(
         _BATCH, f"{_OF_FITS} Also threshold, rounding and rate. A level short of a site's threshold is NaN."
     ),

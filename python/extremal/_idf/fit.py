@@ -104,7 +104,7 @@ def _fit(maxima: Maxima, exponent: float | None, offset: float | None) -> IDF | 
     years, columns = np.nonzero(~np.isnan(maxima.intensities))
     durations = _wire.Durations(exponent, offset, years.tolist())
     loc = _wire.Linear(design_rows(maxima.hours[columns], durations))
-    spec = _wire.Spec("gev", (loc, _wire.Free(), _wire.Free()), scaling=True, durations=durations)
+    spec = _wire.Spec("blocks", (loc, _wire.Free(), _wire.Free()), scaling=True, durations=durations)
     problem = _wire.Problem(maxima.intensities[years, columns][:, None], 1, spec)
     outcome = _core.estimate(problem)
     if outcome["result"] is None:

@@ -9,7 +9,8 @@ from .. import _wire
 from .._base.arrays import is_sequence
 from .._base.errors import DataError
 from .._base.options import number, one_of, positive
-from .._base.types import Data, Family, Floats, Rounding
+from .._base.types import Data, Floats, Rounding, Scheme
+from .._distributions.laws import LAWS, law_named
 from .._gate.labels import RowAlignment
 from .covariates import CovariateTable
 from .designs import Design, from_formula, from_matrix
@@ -57,7 +58,8 @@ def _historical_rows(term: Term, table: CovariateTable) -> Floats:
 
 
 class ModelArgs(NamedTuple):
-    family: Family
+    law: str
+    """A law of maxima, or "gpd" for excesses."""
     loc: Parameter = None
     scale: Parameter = None
     shape: Parameter = None
@@ -71,6 +73,23 @@ class ModelArgs(NamedTuple):
     scaling: str | None = None
     history: History | None = None
     atom: float | None = None
+
+    def under_law(self, law: str, method: Estimator | None) -> "ModelArgs":
+        """The same options for a law of maxima that the user named, by its usual estimator if none is
+        given."""
+        kind = law_named(law)
+        estimator = kind._default_estimator if method is None else method
+        one_of("method", estimator, Estimator)
+        if kind._fixed_shape is not None and self.shape is not None:
+            raise DataError(f"law={law!r} has no shape to set; leave shape out, or pass law='gev'")
+        if isinstance(self.prior, str) and law != "gev":
+            raise DataError(f"prior={self.prior!r} describes the shape of a GEV, not that of law={law!r}")
+        shape = self.shape if kind._fixed_shape is None else kind._fixed_shape
+        return self._replace(law=law, estimator=estimator, shape=shape)
+
+    @property
+    def scheme(self) -> Scheme:
+        return "excesses" if self.law == "gpd" else "blocks"
 
     @property
     def given(self) -> dict[str, Parameter]:
@@ -122,7 +141,7 @@ class ModelArgs(NamedTuple):
         table = CovariateTable.of(self.covariates, rows) if rows is not None else None
 
         def term(name: str, value: Parameter) -> Term:
-            if name == "loc" and self.family == "gpd":
+            if name == "loc" and self.scheme == "excesses":
                 return _EXCESS_LOC
             if _is_constant(value):
                 return _constant(name, value)
@@ -142,10 +161,10 @@ class ModelArgs(NamedTuple):
         return tuple(made[name] for name in NAMES)
 
     def spec(self, terms: tuple[Term, ...], sign: float) -> _wire.Spec:
-        if self.family == "gpd" and isinstance(self.prior, Prior) and self.prior.loc is not None:
+        if self.scheme == "excesses" and isinstance(self.prior, Prior) and self.prior.loc is not None:
             raise DataError("a GPD has no loc to estimate, so its prior must leave loc out")
         return _wire.Spec(
-            self.family,
+            self.scheme,
             tuple(term.wire(sign) for term in terms),
             self._scale_link(terms[1]),
             self.estimator,
@@ -155,6 +174,7 @@ class ModelArgs(NamedTuple):
             self.marginal,
             self.scaling is not None,
             history=self.history_wire(terms, sign),
+            law=LAWS[self.law]._wire_law(sign) if self.scheme == "blocks" else _wire.Law(),
         )
 
     def history_wire(self, terms: tuple[Term, ...], sign: float) -> _wire.History | None:

@@ -8,7 +8,10 @@ import numpy as np
 
 from .. import _wire
 from .._base.types import Floats
+from .._distributions.laws import LAWS, second_shapes
 from .terms import Term
+
+_SECOND_SHAPES = {name: tuple(map(Term, second_shapes(law))) for name, law in LAWS.items()}
 
 
 class Layout(NamedTuple):
@@ -90,7 +93,7 @@ _remembered = functools.lru_cache(maxsize=16)(_build)
 def layout(terms: tuple[Term, ...], spec: _wire.Spec, sign: float) -> Layout:
     """Without covariates it is remembered, since building it costs as much as a fit."""
     # The location of excesses is 0, and no parameter of the user's.
-    own = terms[1:] if spec.family == "gpd" else terms
+    own = terms[1:] if spec.scheme == "excesses" else terms + _SECOND_SHAPES[spec.law.name]
     for term in own:
         if term.design:
             return _build(own, spec.scale_link, sign)

@@ -24,7 +24,7 @@ _LEAST_VISIBLE = 0.04
 
 
 def _standard(fit: Fit) -> GEV | GPD:
-    return GEV() if fit.family == "gev" else GPD()
+    return GPD() if fit.family in ("gpd", "point_process") else GEV()
 
 
 def _plot_density(fit: Fit, ax: Axes) -> None:
@@ -34,8 +34,10 @@ def _plot_density(fit: Fit, ax: Axes) -> None:
     law = fit.distribution if has_levels else _standard(fit)
     values = values[np.isfinite(values)]
     count = int(np.clip(1.5 * np.sqrt(len(values)), 5, 40))
-    low = np.append(values, law.loc).min()
-    high = np.append(values, law.loc).max()
+    # Excesses begin at their threshold.
+    shown = np.append(values, law.loc) if isinstance(law, GPD) else values
+    low = shown.min()
+    high = shown.max()
     step = fit.rounding if has_levels else 0
     if step:
         # Bars that hold unequal numbers of cells would show a pattern that is not there.

@@ -115,7 +115,7 @@ def _estimates(
     has_levels = (fit.rate or choice.name == "r") and (fit.is_stationary or covariates is not None)
     for period in periods if has_levels and choice.name != "quantile" else []:
         found[f"{period:g}-{unit} level"] = np.full(3, np.nan)
-        if fit.family == "gev" or period * fit.rate >= 1:
+        if fit.family != "gpd" or period * fit.rate >= 1:
             level = fit.return_level(period, covariates=covariates, **options)
             found[f"{period:g}-{unit} level"] = np.array([level.estimate, level.low, level.high])
     return found

@@ -62,7 +62,7 @@ def likelihood_ratio_test(smaller: Fit, larger: Fit) -> TestResult:
             )
     inner = smaller._inputs
     outer = larger._inputs
-    same = ("family", "rounding", "censor_below", "marginal")
+    same = ("scheme", "law", "rounding", "censor_below", "marginal")
     if (
         not np.array_equal(inner.problem.rows, outer.problem.rows, equal_nan=True)
         or any(getattr(inner.spec, name) != getattr(outer.spec, name) for name in same)
@@ -70,7 +70,7 @@ def likelihood_ratio_test(smaller: Fit, larger: Fit) -> TestResult:
         or not _have_one_exposure(inner.spec.process, outer.spec.process)
     ):
         raise DataError(
-            "the two fits must be of the same data, with the same r or threshold, rounding, "
+            "the two fits must be of the same data, with the same law, r or threshold, rounding, "
             "censoring, history and atom"
         )
     df = outer.layout.size - inner.layout.size

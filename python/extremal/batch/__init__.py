@@ -13,7 +13,7 @@ warning at one site is a flag in its notes.
 
 from ._discovery import false_discovery
 from ._extraction import block_maxima
-from ._fits import fit_gev, fit_gpd
+from ._fits import fit_gev, fit_gpd, fit_maxima
 from ._reports import analyze
 from ._result import BatchResult
 from ._selections import select_block_length, select_r, select_threshold
@@ -25,6 +25,7 @@ __all__ = [
     "false_discovery",
     "fit_gev",
     "fit_gpd",
+    "fit_maxima",
     "select_block_length",
     "select_r",
     "select_threshold",

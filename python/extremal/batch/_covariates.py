@@ -36,7 +36,7 @@ def all_designs(requests: list[Request], sites: Sites, axis: int) -> list[Design
     if sites.share_rows:
         return [shared_designs(requests[0], sites, axis)]
     formulas = requests[0].args.formulas.values()
-    if requests[0].args.family == "gpd" or any(summed_names(formula) is None for formula in formulas):
+    if requests[0].args.scheme == "excesses" or any(summed_names(formula) is None for formula in formulas):
         raise DataError(
             "sites with records of their own take covariates only in fit_gev, and only as plain sums; "
             "put the sites in one table or array"

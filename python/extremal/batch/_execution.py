@@ -14,7 +14,7 @@ from .._base.arrays import finite
 from .._base.errors import DataError
 from .._base.options import fraction
 from .._base.running import resampling
-from .._base.types import Data, Duration, Family, Floats, Progress, Rng
+from .._base.types import Data, Duration, Floats, Progress, Rng, Scheme
 from .._fit.attribution import Climates, one_row
 from .._fit.intervals import Method, interval_method
 from .._fit.losses import DECLUSTERED
@@ -95,7 +95,7 @@ def _columns(
         interval = interval_method(cast(Method, interval), estimator, estimator != "lmoments", "interval")
     return FitColumns(
         layout(terms, recipe.spec, first.reading.sign),
-        first.args.family == "gpd",
+        first.args.scheme == "excesses",
         chooses,
         periods,
         first.period_unit,
@@ -117,12 +117,12 @@ def _calibration_that_may_yield(selector: _wire.Selector | None) -> str | None:
 
 
 def _questions(
-    family: Family, periods: Floats, terms: tuple[Term, ...], climate: Climate, options: BatchOptions
+    scheme: Scheme, periods: Floats, terms: tuple[Term, ...], climate: Climate, options: BatchOptions
 ) -> list[_wire.Question]:
     """The levels, the loss measures, and then any attribution."""
     at = climate.factual if climate.at is None else climate.at
     questions = levels(
-        frequencies(family, periods, "return_periods"), ANYWHERE, "", return_periods=periods
+        frequencies(scheme, periods, "return_periods"), ANYWHERE, "", return_periods=periods
     ).questions
     questions += [_LOSS_QUESTIONS[name](ANYWHERE, 1 - q) for name, q in options.losses]
     if at is not None:
@@ -156,9 +156,13 @@ def execute(
     size = columns.layout.size
     is_averaged = columns.interval == "averaged" and len(columns.periods) > 0
     product = _wire.Fits(size, columns.interval if columns.questions and not is_averaged else None)
-    # An averaged level means the same on every route, and a fit's level what it does for its family.
+    # An averaged level means the same on every route, and a fit's level what it does for its scheme.
     questions = _questions(
-        "gev" if is_averaged else requests[0].args.family, columns.periods, designs[0].terms, climate, options
+        "blocks" if is_averaged else requests[0].args.scheme,
+        columns.periods,
+        designs[0].terms,
+        climate,
+        options,
     )
     if climate.event is not None and requests[0].args.atom is not None:
         raise DataError("a fit with an atom gives no attribution; leave out atom, or event")

@@ -84,6 +84,107 @@ def fit_gev(
     ((1000, 2), 'ok')
     """
     one_of("method", method, Estimator)
+    return fit_maxima(
+        data,
+        "gev",
+        axis=axis,
+        dim=dim,
+        r=r,
+        rank_dim=rank_dim,
+        return_periods=return_periods,
+        interval=interval,
+        confidence_level=confidence_level,
+        method=method,
+        loc=loc,
+        scale=scale,
+        shape=shape,
+        scaling=scaling,
+        covariates=covariates,
+        links=links,
+        at=at,
+        event=event,
+        factual=factual,
+        counterfactual=counterfactual,
+        rounding=rounding,
+        censor_below=censor_below,
+        blocks_per_year=blocks_per_year,
+        atom=atom,
+        prior=prior,
+        tail=tail,
+        n_resamples=n_resamples,
+        rng=rng,
+        workers=workers,
+        progress=progress,
+        rows=rows,
+        years=years,
+        value=value,
+        where=where,
+        by=by,
+    )
+
+
+def fit_maxima(
+    data: Data,
+    law: str = "gev",
+    *,
+    axis: int = 0,
+    dim: Hashable | list[Hashable] | None = None,
+    r: int | None = None,
+    rank_dim: Hashable | None = None,
+    return_periods: ArrayLike | None = None,
+    interval: Interval = None,
+    confidence_level: float = 0.95,
+    method: Estimator | None = None,
+    loc: Parameter = None,
+    scale: Parameter = None,
+    shape: Parameter = None,
+    scaling: str | None = None,
+    covariates: Data = None,
+    links: Links = None,
+    at: Data = None,
+    event: Data = None,
+    factual: Data = None,
+    counterfactual: Data = None,
+    rounding: Rounding = 0,
+    censor_below: float | None = None,
+    blocks_per_year: float | None = None,
+    atom: float | None = None,
+    prior: GivenPrior = None,
+    tail: Tail | None = None,
+    n_resamples: int = 999,
+    rng: Rng = None,
+    workers: int | None = None,
+    progress: Progress = False,
+    rows: Rows | None = None,
+    years: float | None = None,
+    value: Hashable = None,
+    where: Data = None,
+    by: Hashable = None,
+) -> BatchOutput:
+    """Fit a law of your choice at every site, as `extremal.fit_maxima` does at one.
+
+    Apart from the law, it is `fit_gev`.
+
+    Parameters
+    ----------
+    dim : str or list, optional
+        The dimension of a DataArray that runs over blocks or time. A list such as ``["member",
+        "year"]`` pools an ensemble.
+    r : int, optional
+        With r above 1, the last axis (or rank_dim) holds the largest values of each block.
+    at : dict, optional
+        One row of covariates, for the return levels. By default, factual.
+    event : float or array, optional
+        One for all sites, or one for each. The result then holds probability_ratio and
+        intensity_change, each with its ``_low`` and ``_high``.
+
+    Examples
+    --------
+    >>> import extremal as ex
+    >>> result = ex.batch.fit_maxima(ex.GLO().rvs((50, 1000), rng=0), "glo", return_periods=[10, 100])
+    >>> result["return_level"].shape, str(result["status"][0])
+    ((1000, 2), 'ok')
+    """
     args = ModelArgs(
         "gev",
         loc,
@@ -92,12 +193,12 @@ def fit_gev(
         covariates,
         links,
         prior,
-        method,
+        "mle",
         rounding,
         censor_below,
         scaling=scaling,
         atom=atom,
-    )
+    ).under_law(law, method)
     options = BatchOptions(return_periods, interval, confidence_level, n_resamples, rng, workers, progress)
     is_ranked = r is not None and require_int("r", r) > 1
 

@@ -1,10 +1,10 @@
 //! Distribution functions, moments and information.
 
-use extremal_core::{self as core, Family, Function, Params};
+use extremal_core::{self as core, Family, Function, Law, Params};
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 
-use crate::call::{DataError, Floats, detached, exception};
+use crate::call::{DataError, Floats, Wire, detached, exception};
 use crate::names::Named;
 use crate::outcome::Vector;
 
@@ -20,6 +20,27 @@ pub fn evaluate(
     let (arguments, out) =
         ([x.as_slice()?, loc.as_slice()?, scale.as_slice()?, shape.as_slice()?], out.as_slice_mut()?);
     detached(py, || core::evaluate(family.0, function.0, arguments, out))
+}
+
+/// The same for any law of maxima, whose last argument is its second shape.
+#[pyfunction]
+pub fn evaluate_law(
+    py: Python,
+    law: Wire<Law>,
+    function: Named<Function>,
+    arguments: [PyReadonlyArray1<f64>; 5],
+    mut out: PyReadwriteArray1<f64>,
+) -> PyResult<()> {
+    let [x, loc, scale, shape, h] = &arguments;
+    let arguments = [x.as_slice()?, loc.as_slice()?, scale.as_slice()?, shape.as_slice()?, h.as_slice()?];
+    let out = out.as_slice_mut()?;
+    detached(py, || law.0.evaluate(function.0, arguments, out))
+}
+
+/// The law's L-kurtosis at each L-skewness.
+#[pyfunction]
+pub fn l_kurtosis(py: Python, law: Wire<Law>, skewness: Floats) -> PyResult<Vector<f64>> {
+    detached(py, || Ok(Vector(skewness.0.iter().map(|&skewness| law.0.l_kurtosis_at(skewness)).collect())))
 }
 
 #[pyfunction]

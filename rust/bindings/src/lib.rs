@@ -32,7 +32,8 @@ mod _core {
     use crate::bootstrap::{multiplier, observed, parametric, pivots};
     #[pymodule_export]
     use crate::distribution::{
-        block_information, evaluate, gev_mean, gev_variance, gevr_log_density, use_instructions,
+        block_information, evaluate, evaluate_law, gev_mean, gev_variance, gevr_log_density, l_kurtosis,
+        use_instructions,
     };
     #[pymodule_export]
     use crate::fit::{

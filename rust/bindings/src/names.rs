@@ -2,7 +2,7 @@
 
 use extremal_core::{
     Counting, Edf, Estimator, Family, Function, Method, OrderTest, RegionalMethod, Rule, ScaleLink, Scan,
-    Tail, ThresholdTest, Weights,
+    Scheme, Tail, ThresholdTest, Weights,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -26,6 +26,7 @@ macro_rules! names {
 
 names! {
     Family { "gev" => Gev, "gpd" => Gpd }
+    Scheme { "blocks" => Blocks, "excesses" => Excesses }
     Function {
         "pdf" => Pdf, "logpdf" => LogPdf, "cdf" => Cdf, "logcdf" => LogCdf, "sf" => Sf, "logsf" => LogSf,
         "ppf" => Ppf, "isf" => Isf, "log_intensity" => LogIntensity, "reduced" => Reduced, "level" => Level,

@@ -2,7 +2,7 @@
 //! coefficients, so that results pickle; each call rebuilds the core's fit from them.
 
 use extremal_core::{
-    self as core, Density, Estimator, Family, Fit, Form, Parameter, Recording, Result, ScaleLink,
+    self as core, Density, Estimator, Fit, Form, Law, Parameter, Recording, Result, ScaleLink, Scheme,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -20,6 +20,11 @@ tagged! { Density {
     Density { name: String, shapes: Vec<f64>, loc: f64, scale: f64 } => Density { form: form(&name, &shapes)?, loc, scale },
 }}
 
+tagged! { Law {
+    Law { name: String, is_negated: bool } => Law::named(&name, is_negated)
+        .ok_or_else(|| PyValueError::new_err(format!("unknown law {name:?}")))?,
+}}
+
 fn form(name: &str, shapes: &[f64]) -> PyResult<Form> {
     Ok(match (name, shapes) {
         ("norm", []) => Form::Normal,
@@ -34,7 +39,8 @@ fn form(name: &str, shapes: &[f64]) -> PyResult<Form> {
 
 #[derive(FromPyObject)]
 pub struct Spec {
-    family: Named<Family>,
+    scheme: Named<Scheme>,
+    law: Wire<Law>,
     parameters: [Wire<Parameter>; 3],
     scale_link: Named<ScaleLink>,
     estimator: Named<Estimator>,
@@ -88,7 +94,8 @@ impl Spec {
             .iter()
             .flat_map(|process| process.exposed_above.0.iter().zip(&process.exposed_blocks.0));
         let spec = core::Spec {
-            family: self.family.0,
+            scheme: self.scheme.0,
+            law: self.law.0,
             parameters: self.parameters.map(|parameter| parameter.0),
             scale_link: self.scale_link.0,
             estimator: self.marginal.map_or(self.estimator.0, Estimator::Marginal),

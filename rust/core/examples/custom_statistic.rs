@@ -3,7 +3,7 @@
 //! `cargo run --release --example custom_statistic`
 
 use extremal_core::{
-    Family, Fit, Replicates, Result, Runner, Scratch, Seed, Spec, Statistic, observed, parametric,
+    Fit, Replicates, Result, Runner, Scheme, Scratch, Seed, Spec, Statistic, observed, parametric,
 };
 
 /// The height of the largest value above the second, in fitted scales.
@@ -20,7 +20,7 @@ impl Statistic for TopGap {
 }
 
 fn pvalue(maxima: &[f64], workers: Option<usize>) -> Result<f64> {
-    let fit = Fit::new(maxima, 1, &Spec::new(Family::Gev))?;
+    let fit = Fit::new(maxima, 1, &Spec::new(Scheme::Blocks))?;
     let replicates = Replicates::new(Seed::new(7), 999);
     let gap = observed(&fit, &TopGap, replicates)[0];
     // A row holds the three refitted coefficients and then the statistic. It is NaN if the refit failed.

@@ -97,6 +97,15 @@ pub enum Failure {
     /// No member of the family has the sample's L-moments.
     #[error("no distribution of this family has the sample's L-moments (too many values are tied)")]
     LMoments,
+    /// The best fit lies beyond a limit of the law, as a Weibull's does when its bound recedes without end.
+    #[error("no member of this law is skewed as far to that side as the sample is")]
+    OtherLaw,
+    /// The likelihood of a law other than the limit law rises all the way to an end of its shapes.
+    #[error("the likelihood has no interior maximum: it keeps rising as the endpoint nears the data")]
+    Endpoint,
+    /// No kappa has the sample's L-moments.
+    #[error("no kappa distribution has the sample's L-skewness and L-kurtosis")]
+    NoKappa,
     /// The test statistic is not a number.
     #[error("the test statistic is not defined for these data and their fit")]
     NoStatistic,

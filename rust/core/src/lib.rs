@@ -3,10 +3,10 @@
 //! Data flow one way, and the modules follow it: series, sample, fit, bootstrap, test, selection.
 //!
 //! ```
-//! use extremal_core::{Context, Extent, Family, Fit, Question, ReturnLevel, Scenario, Spec, Tail};
+//! use extremal_core::{Context, Extent, Fit, Question, ReturnLevel, Scenario, Scheme, Spec, Tail};
 //!
 //! let maxima = [4.03, 3.83, 3.65, 3.88, 4.01, 4.08, 4.18, 3.80, 4.36, 3.96, 3.98, 4.69, 3.85];
-//! let mut fit = Fit::new(&maxima, 1, &Spec::new(Family::Gev))?;
+//! let mut fit = Fit::new(&maxima, 1, &Spec::new(Scheme::Blocks))?;
 //!
 //! let context = Context::new(Tail::Upper, Extent { lowest: 3.65, highest: 4.69 });
 //! let ten_year = ReturnLevel { scenario: Scenario::stationary(0.0), frequency: -(0.9f64).ln() };
@@ -30,6 +30,7 @@ mod error;
 mod estimate;
 mod interrupt;
 mod intervals;
+mod law;
 mod mixture;
 mod model;
 mod notes;
@@ -71,6 +72,7 @@ pub use interrupt::interruptible;
 pub use intervals::draws::Draws;
 pub use intervals::limits::equal_tailed;
 pub use intervals::limits::{Intervals, Method};
+pub use law::table::Law;
 pub use mixture::laws::Laws;
 pub use mixture::posterior::Mixture;
 pub use mixture::trend::Trend;
@@ -82,6 +84,7 @@ pub use model::durations::Durations;
 pub use model::history::History;
 pub use model::prior::{Density, Form, Prior};
 pub use model::scenario::Scenario;
+pub use model::scheme::Scheme;
 pub use model::spec::{Estimator, Parameter, ScaleLink, Spec};
 pub use notes::{Flag, Note, failed_replicates};
 pub use numeric::instructions::{force_instruction_set, instruction_set_name};

@@ -4,7 +4,7 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use extremal_core::{
-    Edf, EntropyDifference, Family, Fit, Replicates, Runner, Score, Seed, Spec, Statistic, Stop, parametric,
+    Edf, EntropyDifference, Fit, Replicates, Runner, Scheme, Score, Seed, Spec, Statistic, Stop, parametric,
 };
 
 struct Counting;
@@ -32,8 +32,8 @@ fn more_replicates_need_no_more_allocations() {
     let rows: Vec<f64> = (1..=100).flat_map(arrivals).map(|t| -t.ln()).collect();
     let excesses: Vec<f64> = (1..=100).map(|k| arrivals(k)[0]).collect();
     let cases: [(Fit, &[&dyn Statistic]); 2] = [
-        (Fit::new(&rows, 3, &Spec::new(Family::Gev)).unwrap(), &[&EntropyDifference, &Score::new(3)]),
-        (Fit::new(&excesses, 1, &Spec::new(Family::Gpd)).unwrap(), &[&Edf::AndersonDarling]),
+        (Fit::new(&rows, 3, &Spec::new(Scheme::Blocks)).unwrap(), &[&EntropyDifference, &Score::new(3)]),
+        (Fit::new(&excesses, 1, &Spec::new(Scheme::Excesses)).unwrap(), &[&Edf::AndersonDarling]),
     ];
     for (fit, statistics) in cases {
         let [few, many] = [100, 1100].map(|count| {

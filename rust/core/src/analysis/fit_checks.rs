@@ -10,7 +10,8 @@ use crate::numeric::jet::SHAPE;
 /// Adds to `notes` what there is to know of `fit`.
 pub fn check(fit: &mut Fit, notes: &mut Vec<Note>) {
     let shape = fit.model.locate(&fit.beta);
-    if shape < IRREGULAR_SHAPE && fit.has_information() && fit.model.design.terms[SHAPE].fixed().is_none() {
+    let is_short = fit.model.law.is_limit() && shape < IRREGULAR_SHAPE;
+    if is_short && fit.has_information() && fit.model.design.terms[SHAPE].fixed().is_none() {
         notes.push(Flag::ShortTail.with([("shape", shape)]));
     }
     if fit.model.estimator == Estimator::LMoments && fit.log_likelihood() == f64::NEG_INFINITY {

@@ -1,7 +1,8 @@
 //! What the fit at one threshold can take from that at the threshold before.
 
-use crate::distribution::{Family, Params};
+use crate::distribution::Params;
 use crate::estimate::fit::Lead;
+use crate::model::scheme::Scheme;
 use crate::sample::drawn::Sample;
 use crate::selection::selector::Candidate;
 
@@ -11,7 +12,7 @@ impl Candidate {
         let (&[lower], &[higher]) = (&self.sample.thresholds[..], &sample.thresholds[..]) else {
             return None;
         };
-        if self.fit.family() != Family::Gpd || !self.fit.model.design.is_stationary() {
+        if self.fit.scheme() != Scheme::Excesses || !self.fit.model.design.is_stationary() {
             return None;
         }
         // Both lists of sources ascend, so one pass finds which row each has become.

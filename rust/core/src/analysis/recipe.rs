@@ -222,7 +222,8 @@ impl Recipe {
         spec.atom = sample.atom;
         let lead = neighbour.and_then(|neighbour| neighbour.lead_for(&sample));
         let mut fit = Fit::following(&sample.rows, sample.r, &spec, lead.as_ref());
-        let is_plain = spec.estimator == Estimator::Likelihood && spec.prior == [None; 3];
+        let is_plain =
+            spec.law.is_limit() && spec.estimator == Estimator::Likelihood && spec.prior == [None; 3];
         let is_bounded = sample.atom.is_some_and(|atom| atom.is_extreme);
         if fit.is_err() && is_bounded && is_plain && spec.parameters[SHAPE] == Parameter::Free {
             // The rare levels are the atom whatever the fit, and a failure would withhold them too.

@@ -4,8 +4,8 @@
 //! ridge in location, scale and shape. It is a round hill in the reduced variate of the lowest
 //! value, the log of the rise from there to that of the highest, and the shape.
 
-use crate::distribution::Family;
 use crate::model::likelihood::Model;
+use crate::model::scheme::Scheme;
 use crate::numeric::kernel::{Point, expand};
 
 #[derive(Clone, Copy, Debug)]
@@ -21,7 +21,7 @@ impl Chart {
         let low = (all.clone().fold(f64::INFINITY, f64::min) + gauge.half).max(gauge.limit);
         let high = all.fold(f64::NEG_INFINITY, f64::max) - gauge.half;
         let is_plain =
-            model.family == Family::Gev && model.design.is_stationary() && model.design.size() == 3;
+            model.scheme == Scheme::Blocks && model.design.is_stationary() && model.design.size() == 3;
         (is_plain && high > low).then_some(Self { low, high })
     }
 

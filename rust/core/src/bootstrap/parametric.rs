@@ -86,7 +86,7 @@ impl Task for Parametric<'_> {
             };
             fit.model = model;
         } else {
-            fit.model.simulate(&self.truth.model.points, &mut scratch.stream);
+            fit.model.simulate(&self.truth.model, &mut scratch.stream);
             fit.model.simulate_history(&self.truth.model, &self.truth.beta, &mut scratch.stream);
         }
         if fit.search_from(&self.truth.beta).is_err() {

@@ -3,10 +3,10 @@
 use rand::RngExt;
 
 use super::parametric::{Scratch, Statistic};
-use crate::distribution::Family;
 use crate::error::{Result, require};
 use crate::estimate::fit::Fit;
 use crate::interrupt::paced;
+use crate::model::scheme::Scheme;
 use crate::numeric::gamma::upper_tail;
 
 /// Values that are uniform if the model is right, in the order of the data.
@@ -37,11 +37,11 @@ impl Pivots {
         if let Some(&threshold) = fit.model.thresholds.get(block) {
             return (-(point.reduce(threshold) - point.reduce(x)).exp_m1()).max(0.0);
         }
-        let mass = (-point.reduce(x)).exp();
-        match (fit.family(), self.rank) {
-            (Family::Gpd, _) => (1.0 - mass).max(0.0),
-            (Family::Gev, 1) => (-mass).exp(),
-            (Family::Gev, rank) => upper_tail(rank as f64, mass),
+        let mass = (-fit.model.law.reduce(x, &point)).exp();
+        match (fit.scheme(), self.rank) {
+            (Scheme::Excesses, _) => (1.0 - mass).max(0.0),
+            (Scheme::Blocks, 1) => (-mass).exp(),
+            (Scheme::Blocks, rank) => upper_tail(rank as f64, mass),
         }
     }
 }

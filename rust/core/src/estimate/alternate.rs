@@ -4,10 +4,10 @@
 //! the likelihood; the intercepts come from the spacings of the data moved to the mean covariates.
 
 use super::fit::Fit;
-use crate::distribution::Family;
 use crate::error::Failure;
-use crate::model::censored::Law;
+use crate::model::censored::Distribution;
 use crate::model::design::Design;
+use crate::model::scheme::Scheme;
 use crate::model::spec::Estimator;
 use crate::numeric::newton::{Objective, Outcome};
 use crate::numeric::quadratic::Quadratic;
@@ -18,14 +18,14 @@ pub(crate) const MAX_ROUNDS: usize = 200;
 pub(crate) const SETTLED: f64 = 1e-6;
 
 struct Spacings<'a> {
-    family: Family,
+    scheme: Scheme,
     central: &'a Design,
     ascending: Vec<f64>,
 }
 
 impl Objective for Spacings<'_> {
     fn expand(&mut self, beta: &[f64], out: &mut Quadratic) -> bool {
-        let law = Law::new(self.family, self.central.point(0, beta));
+        let law = Distribution::new(self.scheme, self.central.law(beta), self.central.point(0, beta));
         out.clear();
         self.central.accumulate(0, beta, law.point.scale, law.log_spacings(&self.ascending), out);
         out.value.is_finite()
@@ -55,14 +55,15 @@ impl Fit {
         for _ in 0..MAX_ROUNDS {
             let (before, point) = (self.beta.clone(), central.point(0, &self.beta));
             self.model.locate(&self.beta);
+            let law = self.model.law;
             let moved = self
                 .model
                 .blocks
                 .maxima()
                 .enumerate()
-                .map(|(block, x)| point.level(self.model.points.get(block).reduce(x)));
+                .map(|(block, x)| law.level(law.reduce(x, &self.model.points.get(block)), &point));
             let mut spacings =
-                Spacings { family: self.model.family, central: &central, ascending: ascending(moved) };
+                Spacings { scheme: self.model.scheme, central: &central, ascending: ascending(moved) };
             self.solver.held.iter_mut().enumerate().for_each(|(k, held)| *held = !is_intercept(k));
             if self.solver.maximize(&mut spacings, &mut self.beta) != Outcome::Interior {
                 break;

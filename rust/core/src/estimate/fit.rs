@@ -5,13 +5,14 @@ use nalgebra::DMatrix;
 use crate::distribution::{Family, Params};
 use crate::error::{Failure, Result, require};
 use crate::model::likelihood::Model;
+use crate::model::scheme::Scheme;
 use crate::model::spec::{Estimator, Spec};
 use crate::numeric::jet::SHAPE;
 use crate::numeric::newton::Newton;
 use crate::numeric::quadratic::Quadratic;
 use crate::sample::step::step_of_ascending;
 
-/// How close to −1 the solver may take the shape.
+/// How close to the end of its range, such as −1, the solver may take the shape.
 const SHAPE_MARGIN: f64 = 1e-4;
 /// The rounding step, in scales, above which ignoring it matters.
 const COARSE: f64 = 1.0 / 3.0;
@@ -52,7 +53,10 @@ impl Fit {
         let order = lead.map_or(&[][..], |lead| &lead.order);
         let mut fit = Self::unfitted(Model::in_order(rows, r, spec, order)?);
         fit.search_identified(&spec.prior, lead.map(|lead| lead.start))?;
-        fit.model.locate(&fit.beta);
+        let shape = fit.model.locate(&fit.beta);
+        if !spec.law.holds(shape) {
+            return Err(Failure::OtherLaw.into());
+        }
         Ok(fit)
     }
 
@@ -69,8 +73,11 @@ impl Fit {
         let mut solver = Newton::new(Quadratic::dense(model.design.size()));
         let shape = &model.design.terms[SHAPE];
         if shape.span.len() == 1 && shape.intercept {
-            solver.bounds[shape.span.start].0 = model.lowest_shape() + SHAPE_MARGIN;
+            let shapes = model.shapes();
+            solver.bounds[shape.span.start] = (shapes.start + SHAPE_MARGIN, shapes.end - SHAPE_MARGIN);
         }
+        // From 1 up, a kappa's density is infinite at its lower end.
+        solver.bounds[model.design.second_shape()].fill((f64::NEG_INFINITY, 1.0 - 2.0 * SHAPE_MARGIN));
         model.penalty.restrict(&mut solver.bounds);
         model.penalty.jacobian = model.estimator == Estimator::PosteriorMean;
         Self { beta: vec![0.0; model.design.size()], model, solver, hasty_solver: None }
@@ -81,19 +88,25 @@ impl Fit {
         self.model.design.restore(&self.beta)
     }
 
-    /// The limit law.
-    pub fn family(&self) -> Family {
-        self.model.family
+    /// What the values are.
+    pub fn scheme(&self) -> Scheme {
+        self.model.scheme
     }
 
-    /// Whether this is the likelihood of one law of `family`, with every parameter free and nothing more.
-    pub(super) fn is_plain(&self, family: Family) -> bool {
+    /// The limit law of such values.
+    pub fn family(&self) -> Family {
+        self.model.scheme.limit()
+    }
+
+    /// Whether this is the likelihood of the limit law of `scheme`, with every parameter free and nothing more.
+    pub(super) fn is_plain(&self, scheme: Scheme) -> bool {
         let model = &self.model;
-        let parameters = if family == Family::Gev { 3 } else { 2 };
+        let parameters = if scheme == Scheme::Blocks { 3 } else { 2 };
         let is_whole = model.gauge.limit.is_infinite() && model.observations.is_empty();
         let is_free =
             model.design.is_stationary() && self.beta.len() == parameters && model.penalty.is_flat();
-        model.family == family && model.estimator == Estimator::Likelihood && is_whole && is_free
+        let is_limit = model.scheme == scheme && model.law.is_limit();
+        is_limit && model.estimator == Estimator::Likelihood && is_whole && is_free
     }
 
     /// The number of blocks, or of excesses.
@@ -108,7 +121,7 @@ impl Fit {
 
     /// The parameters of a block below [`Fit::n`]. Blocks are not in the order of the data.
     pub fn params(&self, block: usize) -> Params {
-        self.model.units.params(&self.model.points.get(block))
+        self.model.units.of_parameters(self.model.law).params(&self.model.points.get(block))
     }
 
     /// The values of a block below [`Fit::n`], largest first.
@@ -125,8 +138,10 @@ impl Fit {
     /// The step to which the values seem rounded, if the fit ignores it and it is coarse enough
     /// to matter. Otherwise 0.
     pub fn ignored_rounding(&mut self) -> f64 {
-        let (coarse, gauge, spread) =
-            (COARSE * self.model.points.get(0).scale, self.model.gauge, self.model.units.spread);
+        let stretch = if self.model.law.is_logarithmic() { std::f64::consts::LN_10 } else { 1.0 };
+        let coarse = COARSE * stretch * self.model.points.get(0).scale;
+        let gauge = self.model.gauge;
+        let spread = self.model.units.spread;
         let all = self.model.ascending();
         let kept = &all[all.partition_point(|&x| x < gauge.limit)..];
         // After a change of unit neighbours can be a little closer than a step, but not by half.

@@ -5,7 +5,7 @@
 
 use super::fit::Fit;
 use super::scan::LARGE_SAMPLE;
-use crate::distribution::Family;
+use crate::model::scheme::Scheme;
 use crate::numeric::jet::SHAPE;
 
 /// With fewer blocks than this, a second local maximum is likely enough to look for in any case.
@@ -48,15 +48,16 @@ impl Fit {
             // The measure below is for values that follow the family's own law.
             return true;
         }
-        let family = self.model.family;
+        let scheme = self.model.scheme;
         let gauge = self.model.gauge;
         let point = self.model.points.get(0);
-        let cdf = |x: f64| match family {
-            Family::Gev => (-(-point.reduce(x)).exp()).exp(),
-            Family::Gpd => 1.0 - (-point.reduce(x)).exp(),
+        let law = self.model.law;
+        let cdf = |x: f64| match scheme {
+            Scheme::Blocks => (-(-law.reduce(x, &point)).exp()).exp(),
+            Scheme::Excesses => 1.0 - (-point.reduce(x)).exp(),
         };
         let values = self.model.ascending();
-        let below_lowest = if family == Family::Gev { cdf(values[0] - gauge.half) } else { 0.0 };
+        let below_lowest = if scheme == Scheme::Blocks { cdf(values[0] - gauge.half) } else { 0.0 };
         let mut gap = 0.0f64;
         for part in 1..PARTS {
             let rank = part * n / PARTS;
@@ -81,16 +82,17 @@ impl Fit {
             return false;
         }
         let distance = gap * (n as f64).sqrt() / tolerance;
-        let limit = match family {
-            Family::Gpd => GPD_DISTANCE,
-            Family::Gev if self.model.blocks.r == 1 => GEV_DISTANCE,
-            Family::Gev => R_LARGEST_DISTANCE,
+        let limit = match scheme {
+            Scheme::Excesses => GPD_DISTANCE,
+            Scheme::Blocks if self.model.blocks.r == 1 => GEV_DISTANCE,
+            Scheme::Blocks => R_LARGEST_DISTANCE,
         };
         if distance > limit {
             return true;
         }
         let usual_error = (1.0 + point.shape) / (n as f64).sqrt();
-        point.shape > SHORT_TAIL
+        law.is_limit()
+            && point.shape > SHORT_TAIL
             && distance * self.shape_error() > FLAT_DISTANCE * usual_error
             && self.solver.current.value - self.value_at_edge() < NEAR_EDGE * n as f64 / tolerance
     }

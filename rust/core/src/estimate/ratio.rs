@@ -4,8 +4,8 @@
 //! several times cheaper, and shows every local maximum along one line. Rounded values count as their cells' middles.
 
 use super::fit::Fit;
-use crate::distribution::Family;
 use crate::interrupt::checkpoint;
+use crate::model::scheme::Scheme;
 use crate::numeric::jet::{Jet, SCALE, SHAPE};
 use crate::numeric::kernel::{Point, Reduced};
 use crate::numeric::lanes::{Real, dispatch};
@@ -109,7 +109,7 @@ impl Fit {
     pub(super) fn has_lone_maximum(&mut self) -> bool {
         self.model.locate(&self.beta);
         let point = self.model.points.get(0);
-        if !self.is_plain(Family::Gpd) || self.model.gauge.half > FINE_CELL * point.scale {
+        if !self.is_plain(Scheme::Excesses) || self.model.gauge.half > FINE_CELL * point.scale {
             return false;
         }
         let lowest = self.model.ascending()[0];

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::fit::Fit;
-use crate::distribution::Family;
 use crate::error::Failure;
+use crate::model::scheme::Scheme;
 use crate::numeric::jet::{LOC, SCALE, SHAPE};
 use crate::numeric::newton::Outcome;
 
@@ -12,6 +12,7 @@ use crate::numeric::newton::Outcome;
 const RISING_SHAPES: [f64; 19] =
     [0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.85, 1.0, 1.2, 1.4, 1.7, 2.0, 2.5, 3.0, 4.0, 5.0, 6.5];
 /// Steps narrow towards −1, where the profile turns sharply. Only product spacings go below it.
+/// Another law's shapes are scaled to its own edges.
 const FALLING_SHAPES: [f64; 19] = [
     -0.1, -0.2, -0.3, -0.4, -0.5, -0.6, -0.68, -0.75, -0.8, -0.85, -0.9, -0.94, -0.97, -0.99, -0.997, -1.2,
     -1.5, -2.0, -3.0,
@@ -86,7 +87,7 @@ impl Fit {
         let least = estimate.value - drop;
         self.model.locate(&estimate.beta);
         let is_doubtful = self.may_have_another_maximum(DOUBTFUL_FIT);
-        let is_edge_near = self.move_to_edge() > least - EDGE_ALLOWANCE;
+        let is_edge_near = self.model.law.is_limit() && self.move_to_edge() > least - EDGE_ALLOWANCE;
         let mut maxima = Vec::new();
         if is_doubtful || is_edge_near {
             let solver = self.solver.clone();
@@ -119,13 +120,13 @@ impl Fit {
     pub(super) fn move_to_edge(&mut self) -> f64 {
         let blocks = &self.model.blocks;
         let endpoint = blocks.maxima().fold(f64::NEG_INFINITY, f64::max) + self.model.gauge.half;
-        let scale = match self.model.family {
-            Family::Gpd => endpoint,
-            Family::Gev if self.model.is_process() => {
+        let scale = match self.model.scheme {
+            Scheme::Excesses => endpoint,
+            Scheme::Blocks if self.model.is_process() => {
                 let room = self.model.exposures().map(|(above, blocks)| blocks * (endpoint - above).max(0.0));
                 room.sum::<f64>() / blocks.n as f64
             }
-            Family::Gev => {
+            Scheme::Blocks => {
                 let lowest = &blocks.row(blocks.r - 1)[..blocks.n];
                 lowest.iter().map(|x| endpoint - x).sum::<f64>() / blocks.depths.iter().sum::<f64>()
             }
@@ -141,10 +142,18 @@ impl Fit {
         if !self.start(Some(0.0)) {
             return Vec::new();
         }
-        let rising = self.walk(&RISING_SHAPES);
+        let Range { start, end } = self.model.law.bounded_shapes();
+        let towards = |edge: f64| -> Vec<f64> {
+            if edge.is_finite() {
+                FALLING_SHAPES.iter().map(|shape| -edge * shape).collect()
+            } else {
+                RISING_SHAPES[1..].iter().map(|shape| shape.copysign(edge)).collect()
+            }
+        };
+        let rising = self.walk(&[vec![0.0], towards(end)].concat());
         let Some(at_zero) = rising.first() else { return rising };
         self.beta.copy_from_slice(&at_zero.beta);
-        let mut profile = self.walk(&FALLING_SHAPES);
+        let mut profile = self.walk(&towards(start));
         profile.reverse();
         profile.extend(rising);
         for _ in 0..REFINEMENTS {
@@ -179,7 +188,8 @@ impl Fit {
         let mut best = f64::NEG_INFINITY;
         for &shape in shapes {
             self.set_constant(SHAPE, shape);
-            if shape <= self.model.lowest_shape() || !self.repair(false) {
+            let allowed_shapes = self.model.shapes();
+            if shape <= allowed_shapes.start || shape >= allowed_shapes.end || !self.repair(false) {
                 break;
             }
             // A rounded likelihood has a kink where the endpoint meets a cell's edge.
@@ -199,7 +209,7 @@ impl Fit {
             best = best.max(self.solver.current.value);
             let fall = best - self.solver.current.value;
             let is_hopeless = slope * shape < 0.0 && fall > HOPELESS_FALL * self.n() as f64;
-            if self.model.family == Family::Gev && !EASY_SHAPES.contains(&shape) && is_hopeless {
+            if self.model.scheme == Scheme::Blocks && !EASY_SHAPES.contains(&shape) && is_hopeless {
                 break;
             }
         }
@@ -224,7 +234,8 @@ impl Fit {
         }
         // A prior or covariates of the shape can hide a maximum from the profile, and a GPD's can lie beyond it.
         let at_zero = profile.iter().find(|point| point.shape == 0.0);
-        let still_rising = profile.last().filter(|last| self.model.family == Family::Gpd && last.slope > 0.0);
+        let still_rising =
+            profile.last().filter(|last| self.model.scheme == Scheme::Excesses && last.slope > 0.0);
         maxima.extend(
             at_zero.into_iter().chain(still_rising).filter_map(|point| self.maximum_from(&point.beta)),
         );
@@ -243,7 +254,9 @@ impl Fit {
             let side = || profile.iter().filter(|point| direction * point.shape >= 0.0);
             side().count() > 1 && side().all(|point| direction * point.slope > 0.0)
         };
-        if keeps_rising(-1.0) {
+        if !self.model.law.is_limit() {
+            Failure::Endpoint
+        } else if keeps_rising(-1.0) {
             Failure::ShortTail
         } else if keeps_rising(1.0) {
             let lowest = self.model.blocks.all().fold(f64::INFINITY, f64::min);

@@ -1,8 +1,9 @@
 //! Finds the best interior maximum: one climb, and a scan over the shape if that fails or fits poorly.
 
 use super::fit::Fit;
-use crate::distribution::{Family, Params};
+use crate::distribution::Params;
 use crate::error::Failure;
+use crate::model::scheme::Scheme;
 use crate::model::spec::Estimator;
 use crate::numeric::jet::{SCALE, SHAPE};
 use crate::numeric::newton::{Newton, Outcome};
@@ -36,6 +37,7 @@ impl Fit {
             return Err(failure);
         }
         let found = self.start(None) && self.climb();
+        let found = self.try_second_shapes(found);
         if found && !self.may_have_another_maximum(POOR_FIT) {
             return Ok(());
         }
@@ -43,9 +45,32 @@ impl Fit {
             .map_err(|failure| if self.stops_at_edge_of_prior() { Failure::PriorEdge } else { failure })
     }
 
+    /// A kappa's likelihood often has two maxima far apart in h, so it is climbed from several.
+    /// `found` says that the coefficients are at one already, and the answer that they are at the best.
+    fn try_second_shapes(&mut self, found: bool) -> bool {
+        const STARTS: [f64; 3] = [0.5, -1.0, -2.5];
+        let Some(place) = self.model.design.second_shape().next() else { return found };
+        let mut best = found.then(|| (self.solver.current.value, self.beta.clone()));
+        for h in STARTS {
+            self.start(None);
+            self.beta[place] = h;
+            self.solver.held[place] = true;
+            let is_near = self.repair(true) && self.climb();
+            self.solver.held[place] = false;
+            let is_maximum =
+                is_near && self.solver.maximize(&mut self.model, &mut self.beta) == Outcome::Interior;
+            if is_maximum && best.as_ref().is_none_or(|best| self.solver.current.value > best.0) {
+                best = Some((self.solver.current.value, self.beta.clone()));
+            }
+        }
+        let Some((_, beta)) = best else { return false };
+        self.beta = beta;
+        self.solver.start_at(&mut self.model, &self.beta)
+    }
+
     /// Whether a plain GPD climbs from `start` to a maximum that is in no doubt.
     pub(super) fn climbs_to_sure_maximum(&mut self, start: Params) -> bool {
-        if !self.is_plain(Family::Gpd) || start.scale <= 0.0 {
+        if !self.is_plain(Scheme::Excesses) || start.scale <= 0.0 {
             return false;
         }
         self.set_constant(SCALE, start.scale / self.model.units.spread);
@@ -74,7 +99,7 @@ impl Fit {
 
     fn climb_hastily(&mut self, start: &[f64]) -> bool {
         let Some(mut solver) = self.hasty_solver.take() else { return false };
-        let is_found = self.is_plain(Family::Gpd)
+        let is_found = self.is_plain(Scheme::Excesses)
             && self.climb_ratio(&mut solver, self.model.design.point(0, start).shape);
         self.hasty_solver = Some(solver);
         is_found

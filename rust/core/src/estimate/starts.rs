@@ -2,15 +2,20 @@
 
 use super::fit::Fit;
 use super::lmoments::{self, sample_lmoments};
-use crate::distribution::Family;
+use crate::distribution::Params;
 use crate::error::Failure;
 use crate::model::durations::Durations;
+use crate::model::scheme::Scheme;
 use crate::model::spec::ScaleLink;
 use crate::numeric::jet::{LOC, SCALE, SHAPE};
 use crate::numeric::sorted::{ascending, sort};
 
 /// L-moments give a poor location and scale as the shape nears ±1.
 const MODERATE_SHAPE: f64 = 0.7;
+/// A law whose shapes reach further than ±1 may start further out, by up to this factor.
+const WIDEST_SHAPES: f64 = 2.0;
+/// Above this, a kappa's lower end tends to cut off some of the values.
+const MODERATE_SECOND_SHAPE: f64 = 0.2;
 /// In the log of the location, for a standard deviation of a covariate. A location near zero would give more.
 const MODERATE_GROWTH: f64 = 0.5;
 /// For each value. Just inside a lower endpoint the likelihood is finite, but too steep for Newton's method.
@@ -44,9 +49,30 @@ impl Fit {
         design.terms[which].set_constant(self.model.blocks.n, predictor, &mut self.beta);
     }
 
+    /// Of the maxima, on the scale of the law's location.
+    fn lmoments(&mut self) -> [f64; 4] {
+        let law = self.model.law;
+        let values = self.model.ascending();
+        if !law.is_logarithmic() {
+            return sample_lmoments(values);
+        }
+        sample_lmoments(&values.iter().map(|&x| law.linearize(x)).collect::<Vec<_>>())
+    }
+
+    /// The member of the law that has these L-moments. Any second shape goes into the coefficients.
+    fn matching(&mut self, moments: [f64; 4], known: [Option<f64>; 3]) -> Option<Params> {
+        if self.model.scheme == Scheme::Excesses {
+            return lmoments::estimate(Scheme::Excesses, moments, known);
+        }
+        let (law, params) = self.model.design.law(&self.beta).match_lmoments(moments, known)?;
+        self.beta[self.model.design.second_shape()].fill(law.h);
+        Some(params)
+    }
+
     pub(super) fn match_lmoments(&mut self) -> Result<(), Failure> {
-        let moments = sample_lmoments(self.model.ascending());
-        let params = lmoments::estimate(self.model.family, moments, self.known()).ok_or(Failure::LMoments)?;
+        let moments = self.lmoments();
+        let failure = if self.model.law.has_second_shape() { Failure::NoKappa } else { Failure::LMoments };
+        let params = self.matching(moments, self.known()).ok_or(failure)?;
         for (which, value) in [params.loc, params.scale, params.shape].into_iter().enumerate() {
             self.set_constant(which, value);
         }
@@ -61,14 +87,14 @@ impl Fit {
         if let Some(durations) = self.model.design.scaling.as_ref().and_then(|scaling| scaling.durations) {
             return self.start_durations(durations, shape);
         }
-        let family = self.model.family;
+        let scheme = self.model.scheme;
         let n = self.model.blocks.n;
         let mut trend = Vec::new();
         let moments = if self.model.design.terms[LOC].is_constant() {
-            sample_lmoments(self.model.ascending())
+            self.lmoments()
         } else {
             let term = &self.model.design.terms[LOC];
-            let maxima: Vec<f64> = self.model.blocks.maxima().collect();
+            let maxima: Vec<f64> = self.model.blocks.maxima().map(|x| self.model.law.linearize(x)).collect();
             term.project(n, |block| maxima[block], &mut self.beta);
             trend.extend((0..n).map(|block| term.predict(block, &self.beta)));
             let mut residuals: Vec<f64> = maxima.iter().zip(&trend).map(|(x, trend)| x - trend).collect();
@@ -76,10 +102,15 @@ impl Fit {
             sample_lmoments(&residuals)
         };
         let [loc, scale, fixed_shape] = self.known();
-        let matched = || lmoments::estimate(family, moments, [None; 3]).map_or(0.0, |params| params.shape);
-        let moderate = shape.or(fixed_shape).unwrap_or_else(matched).clamp(-MODERATE_SHAPE, MODERATE_SHAPE);
-        let params = lmoments::estimate(family, moments, [loc, scale, Some(moderate)]);
-        let loc = params.map_or(if family == Family::Gev { moments[0] } else { 0.0 }, |params| params.loc);
+        let second_shape = self.model.design.second_shape();
+        self.beta[second_shape.clone()].fill(0.0);
+        let matched = || self.matching(moments, [None; 3]).map_or(0.0, |params| params.shape);
+        let guess = shape.or(fixed_shape).unwrap_or_else(matched);
+        let reach = MODERATE_SHAPE * self.model.law.bounded_shapes().start.abs().clamp(1.0, WIDEST_SHAPES);
+        let moderate = guess.clamp(-reach, reach);
+        self.beta[second_shape].iter_mut().for_each(|h| *h = h.min(MODERATE_SECOND_SHAPE));
+        let params = self.matching(moments, [loc, scale, Some(moderate)]);
+        let loc = params.map_or(if scheme == Scheme::Blocks { moments[0] } else { 0.0 }, |params| params.loc);
         let scale = params.map_or(1.0, |params| params.scale);
         if trend.is_empty() {
             self.set_constant(LOC, loc);
@@ -125,7 +156,7 @@ impl Fit {
         let squares: f64 = wet.iter().map(|(ratio, _)| (ratio - mean).powi(2)).sum();
         let exponent = durations.exponent.unwrap_or(-products / squares);
         let hourly = ascending(wet.iter().map(|(ratio, x)| units.standardize(x * (exponent * ratio).exp())));
-        let gumbel = lmoments::estimate(Family::Gev, sample_lmoments(&hourly), [None, None, Some(0.0)]);
+        let gumbel = lmoments::estimate(Scheme::Blocks, sample_lmoments(&hourly), [None, None, Some(0.0)]);
         let Some(params) = gumbel else { return false };
         self.set_constant(LOC, params.loc);
         self.set_constant(SCALE, params.scale);

@@ -4,9 +4,9 @@
 //! The full search would take a thousand passes over the record.
 
 use super::fit::Fit;
-use crate::distribution::Family;
 use crate::error::Failure;
 use crate::model::likelihood::Model;
+use crate::model::scheme::Scheme;
 use crate::model::spec::Spec;
 
 /// So many evenly spaced order statistics stand for the record. Both ends are among them, so the supports agree.
@@ -24,7 +24,7 @@ impl Fit {
         let model = &self.model;
         let is_of_exact_maxima = self.r() == 1 && !model.is_process() && model.gauge.is_exact();
         self.n() >= LEAST_VALUES
-            && self.is_plain(Family::Gev)
+            && self.is_plain(Scheme::Blocks)
             && is_of_exact_maxima
             && model.design.is_linear()
     }
@@ -33,7 +33,7 @@ impl Fit {
     fn thinned(&mut self) -> Option<Self> {
         let values = self.model.ascending();
         let kept: Vec<f64> = (0..THINNED).map(|k| values[k * (values.len() - 1) / (THINNED - 1)]).collect();
-        Model::new(&kept, 1, &Spec::new(Family::Gev)).ok().map(Self::unfitted)
+        Model::new(&kept, 1, &Spec::new(Scheme::Blocks)).ok().map(Self::unfitted)
     }
 
     /// Starts near each local maximum. `None` if the record must be searched in full.

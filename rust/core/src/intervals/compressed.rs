@@ -4,7 +4,7 @@
 //! Profile limits do not depend on the scale, and on this one such a level is nearly linear in the shape.
 
 use crate::numeric::quadratic::Quadratic;
-use crate::quantity::function::Quantity;
+use crate::quantity::function::{Quantity, expand_whole};
 
 /// The scale is linear well below this and logarithmic well above it. Most working values are below.
 const LINEAR_RANGE: f64 = 8.0;
@@ -12,7 +12,11 @@ const LINEAR_RANGE: f64 = 8.0;
 pub const HORIZON: f64 = 678.0 * LINEAR_RANGE;
 
 /// The inverse hyperbolic sine of a quantity.
-pub struct Compressed<'a>(pub &'a dyn Quantity);
+pub struct Compressed<'a> {
+    pub quantity: &'a dyn Quantity,
+    /// Of the law.
+    pub has_second_shape: bool,
+}
 
 impl Compressed<'_> {
     /// The working value of the quantity itself.
@@ -23,7 +27,7 @@ impl Compressed<'_> {
 
 impl Quantity for Compressed<'_> {
     fn expand(&self, beta: &[f64], log_rate: f64, out: &mut Quadratic) {
-        self.0.expand(beta, log_rate, out);
+        expand_whole(self.quantity, self.has_second_shape, beta, log_rate, out);
         let ratio = out.value / LINEAR_RANGE;
         let slope = ratio.hypot(1.0).recip();
         // In two steps, since the square of the gradient itself can overflow.
@@ -32,10 +36,10 @@ impl Quantity for Compressed<'_> {
     }
 
     fn report(&self, working: f64) -> f64 {
-        self.0.report(Self::restore(working))
+        self.quantity.report(Self::restore(working))
     }
 
     fn is_shape(&self) -> bool {
-        self.0.is_shape()
+        self.quantity.is_shape()
     }
 }

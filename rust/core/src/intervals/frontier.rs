@@ -9,7 +9,6 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 
 use super::compressed::HORIZON;
-use crate::distribution::Family;
 use crate::engine::streams::{Seed, Stream};
 use crate::model::likelihood::Model;
 use crate::numeric::quadratic::Quadratic;
@@ -84,7 +83,7 @@ impl LikelihoodRegion<'_> {
                 return f64::NEG_INFINITY;
             }
             is_unbounded |=
-                fall < -self.drop && self.model.family == Family::Gev && self.model.locate(beta) > SHORT_TAIL;
+                fall < -self.drop && self.model.can_pile_up() && self.model.locate(beta) > SHORT_TAIL;
             target.expand(beta, 0.0, &mut expansion);
             if expansion.value.is_nan() { f64::NEG_INFINITY } else { direction * expansion.value }
         };

@@ -72,20 +72,20 @@ impl Fit {
 #[cfg(test)]
 mod tests {
     use crate::{
-        Context, ExceedanceProbability, Extent, Family, Fit, Question, ReturnLevel, Scenario, Spec, Tail,
+        Context, ExceedanceProbability, Extent, Fit, Question, ReturnLevel, Scenario, Scheme, Spec, Tail,
     };
 
     const CRITICAL: f64 = 1.96;
     const SHAPE: f64 = -0.2;
 
     /// A fit to 40 evenly spread quantiles of a law whose endpoint is 5.
-    fn short_tailed(family: Family) -> Fit {
+    fn short_tailed(scheme: Scheme) -> Fit {
         let quantile = |rank: u8| {
             let chance = (f64::from(rank) + 0.5) / 40.0;
-            let rate = if family == Family::Gev { -chance.ln() } else { 1.0 - chance };
+            let rate = if scheme == Scheme::Blocks { -chance.ln() } else { 1.0 - chance };
             (rate.powf(-SHAPE) - 1.0) / SHAPE
         };
-        Fit::new(&(0..40).map(quantile).collect::<Vec<_>>(), 1, &Spec::new(family)).unwrap()
+        Fit::new(&(0..40).map(quantile).collect::<Vec<_>>(), 1, &Spec::new(scheme)).unwrap()
     }
 
     fn answer(fit: &mut Fit, question: &dyn Question) -> [f64; 3] {
@@ -109,8 +109,8 @@ mod tests {
 
     #[test]
     fn a_level_is_a_limit_at_each_limit_of_its_probability() {
-        for family in [Family::Gev, Family::Gpd] {
-            let mut fit = short_tailed(family);
+        for scheme in [Scheme::Blocks, Scheme::Excesses] {
+            let mut fit = short_tailed(scheme);
             for level in [0.5, 2.0] {
                 let [estimate, low, high] = chance_of(&mut fit, level);
                 assert!(0.0 < low && low < estimate && estimate < high);
@@ -122,8 +122,8 @@ mod tests {
 
     #[test]
     fn a_level_beyond_the_fitted_endpoint_has_only_an_upper_limit() {
-        for family in [Family::Gev, Family::Gpd] {
-            let mut fit = short_tailed(family);
+        for scheme in [Scheme::Blocks, Scheme::Excesses] {
+            let mut fit = short_tailed(scheme);
             let params = fit.params(0);
             let level = params.loc - params.scale / params.shape + 0.5;
             let [estimate, low, high] = chance_of(&mut fit, level);

@@ -6,7 +6,6 @@
 
 use super::compressed::{Compressed, HORIZON};
 use super::frontier::LikelihoodRegion;
-use crate::distribution::Family;
 use crate::error::{Result, require};
 use crate::estimate::fit::Fit;
 use crate::estimate::search::CLEAR_OF_LOWEST_SHAPE;
@@ -297,7 +296,7 @@ impl Fit {
         cutoff: &Cutoff,
         direction: f64,
     ) -> Result<f64> {
-        let compressed = Compressed(quantity);
+        let compressed = Compressed { quantity, has_second_shape: self.model.law.has_second_shape() };
         let expansion = self.expansion(&compressed, 0.0);
         let covariance = self.standardized_covariance()?;
         // How each coefficient varies with the quantity.
@@ -335,7 +334,7 @@ impl Fit {
         cutoff: &Cutoff,
         direction: f64,
     ) -> f64 {
-        let compressed = Compressed(quantity);
+        let compressed = Compressed { quantity, has_second_shape: self.model.law.has_second_shape() };
         let start = self.profile_point_at(beta, &compressed);
         let limit = self.limit_from(start, &compressed, cutoff, direction);
         self.model.locate(&self.beta);
@@ -395,12 +394,11 @@ impl Fit {
         };
 
         let may_be_infinite = direction > 0.0 || !cutoff.is_bounded_below;
-        // Only a GEV's likelihood can rise again without bound, as its lower endpoint meets the smallest value.
         let rises_again = traced.is_none()
             && inside.is_interior
             && (inside.steepness <= 0.0 || inside.root == 0.0)
             && inside.distance > error
-            && self.model.family == Family::Gev
+            && self.model.can_pile_up()
             && self.model.locate(&inside.beta) > 0.0;
         if rises_again && may_be_infinite {
             return direction * f64::INFINITY;

@@ -1,8 +1,10 @@
 //! Log-likelihoods of single observations, of rounded or censored blocks, and of spacings.
 
 use super::exact::log_intensity;
-use crate::distribution::{Family, Params};
+use super::scheme::Scheme;
+use crate::distribution::Params;
 use crate::interrupt::paced;
+use crate::law::table::Law;
 use crate::numeric::gamma::{ln_gamma, ln_lower_tail};
 use crate::numeric::jet::{Jet, LOC};
 use crate::numeric::kernel::Point;
@@ -15,17 +17,23 @@ const NARROW: f64 = 1e-5;
 
 /// One distribution. The data of a GPD are excesses.
 #[derive(Clone, Copy)]
-pub struct Law {
-    pub family: Family,
+pub struct Distribution {
+    pub scheme: Scheme,
+    pub law: Law,
     pub point: Point<f64>,
     /// If set, `point` is the law's local form at a fixed level whose reduced variate is this.
     /// Derivatives are then in that reduced variate, in place of the location.
     pub anchored: Option<f64>,
 }
 
-impl Law {
-    pub fn new(family: Family, point: Point<f64>) -> Self {
-        Self { family, point, anchored: None }
+impl Distribution {
+    pub fn new(scheme: Scheme, law: Law, point: Point<f64>) -> Self {
+        Self { scheme, law, point, anchored: None }
+    }
+
+    /// The GEV or the GPD.
+    pub fn limit(scheme: Scheme, point: Point<f64>) -> Self {
+        Self::new(scheme, Law::GEV, point)
     }
 
     /// Completes the logarithm of a mass or of an intensity.
@@ -39,10 +47,10 @@ impl Law {
 
     /// `exp(−y)`: the expected number of a block's values above `x`, or a GPD's survival function.
     pub fn mass_above(&self, x: f64) -> Jet<f64> {
-        if self.family == Family::Gpd && x <= 0.0 {
+        if self.scheme == Scheme::Excesses && x <= 0.0 {
             return Jet::constant(1.0);
         }
-        self.anchor(-self.point.reduced_jet(x)).exp()
+        self.anchor(-self.law.reduced_jet(x, &self.point)).exp()
     }
 
     fn log_intensity(&self, x: f64) -> Jet<f64> {
@@ -55,15 +63,17 @@ impl Law {
     }
 
     pub fn log_density(&self, x: f64) -> Jet<f64> {
-        match self.family {
-            Family::Gev => self.log_intensity(x) - self.mass_above(x),
-            Family::Gpd => self.log_intensity(x),
+        match self.scheme {
+            Scheme::Blocks if !self.law.is_limit() => self.law.log_density(x, &self.point),
+            Scheme::Blocks => self.log_intensity(x) - self.mass_above(x),
+            Scheme::Excesses => self.log_intensity(x),
         }
     }
 
     fn is_narrow(&self, low: f64, high: f64) -> bool {
         let middle = (low + high) / 2.0;
-        high - low < NARROW * (self.point.scale + self.point.shape * (middle - self.point.loc))
+        let growth = if self.law.is_limit() { self.point.shape * (middle - self.point.loc) } else { 0.0 };
+        high - low < NARROW * (self.point.scale + growth)
     }
 
     /// The log probability of `(low, high]`, given the masses above its ends.
@@ -75,9 +85,9 @@ impl Law {
         if self.is_narrow(low, high) {
             return self.log_density((low + high) / 2.0) + Jet::constant((high - low).ln());
         }
-        match self.family {
-            Family::Gev => (above_low - above_high).ln_1m_exp() - above_high,
-            Family::Gpd => (above_low - above_high).ln(),
+        match self.scheme {
+            Scheme::Blocks => (above_low - above_high).ln_1m_exp() - above_high,
+            Scheme::Excesses => (above_low - above_high).ln(),
         }
     }
 
@@ -175,7 +185,7 @@ pub fn block_log_density(values: &[f64], params: Params) -> f64 {
     if !present.is_sorted_by(|a, b| a >= b) {
         return f64::NEG_INFINITY;
     }
-    let law = Law::new(Family::Gev, Point::new(params.loc, params.scale.ln(), params.shape));
+    let law = Distribution::limit(Scheme::Blocks, Point::new(params.loc, params.scale.ln(), params.shape));
     present.iter().map(|&x| law.log_intensity(x).value).sum::<f64>() - law.mass_above(lowest).value
 }
 
@@ -190,15 +200,15 @@ mod tests {
     use super::*;
     use crate::numeric::jet::assert_matches_differences;
 
-    fn law(family: Family, [loc, log_scale, shape]: [f64; 3]) -> Law {
-        Law::new(family, Point::new(loc, log_scale, shape))
+    fn law(scheme: Scheme, [loc, log_scale, shape]: [f64; 3]) -> Distribution {
+        Distribution::limit(scheme, Point::new(loc, log_scale, shape))
     }
 
     const GAUGE: Gauge = Gauge { grid: None, half: 0.25, limit: -0.75 };
 
     #[test]
     fn the_chances_of_all_recorded_pairs_add_up_to_one() {
-        let law = law(Family::Gev, [0.1, 0.2, -0.2]);
+        let law = law(Scheme::Blocks, [0.1, 0.2, -0.2]);
         let cell = |k: i32| 0.5 * f64::from(k);
         let pairs = (-2..20).flat_map(|top| (-2..=top).map(move |next| [cell(top), cell(next)]));
         let chances = pairs.map(|pair| law.recorded_block(pair.into_iter(), &GAUGE).value.exp());
@@ -211,12 +221,12 @@ mod tests {
         for shape in [-0.3, 0.0, 0.4] {
             let at = [0.1, 0.2, shape];
             assert_matches_differences(at, |at| {
-                law(Family::Gev, at).recorded_block([2.0, 2.0, 1.0, 0.5, 0.5].into_iter(), &GAUGE)
+                law(Scheme::Blocks, at).recorded_block([2.0, 2.0, 1.0, 0.5, 0.5].into_iter(), &GAUGE)
             });
-            for family in [Family::Gev, Family::Gpd] {
-                assert_matches_differences(at, |at| law(family, at).recorded(1.0, &GAUGE));
+            for scheme in [Scheme::Blocks, Scheme::Excesses] {
+                assert_matches_differences(at, |at| law(scheme, at).recorded(1.0, &GAUGE));
                 assert_matches_differences(at, |at| {
-                    law(family, at).log_spacings(&[0.3, 0.9, 0.9, 0.900_000_1, 2.5])
+                    law(scheme, at).log_spacings(&[0.3, 0.9, 0.9, 0.900_000_1, 2.5])
                 });
             }
         }

@@ -1,10 +1,12 @@
 //! Which estimators go with which data and designs.
 
+use std::ops::Range;
+
 use super::design::Design;
 use super::durations::Durations;
+use super::scheme::Scheme;
 use super::spec::{Estimator, Parameter, Spec};
-use crate::distribution::Family;
-use crate::error::{Result, require};
+use crate::error::{Error, Result, require};
 use crate::numeric::jet::{LOC, SCALE, SHAPE};
 use crate::sample::blocks::Blocks;
 use crate::sample::observation::Observation;
@@ -14,7 +16,7 @@ pub const MOST_COEFFICIENTS: usize = 8;
 
 /// Whether the estimator suits the rest of `spec`, for blocks of `r` values. It needs no data.
 pub fn check_spec(spec: &Spec, r: usize) -> Result<()> {
-    if spec.family == Family::Gpd {
+    if spec.scheme == Scheme::Excesses {
         require(spec.parameters[LOC] == Parameter::Fixed(0.0), "the location of excesses is 0")?;
     }
     if matches!(spec.estimator, Estimator::Spacings | Estimator::LMoments) {
@@ -29,8 +31,15 @@ pub fn check_spec(spec: &Spec, r: usize) -> Result<()> {
         )?;
         require(spec.prior == [None; 3], "a prior needs the likelihood, not L-moments or product spacings")?;
     } else if let Parameter::Fixed(shape) = spec.parameters[SHAPE] {
-        require(shape > -1.0, "the likelihood has no maximum when the shape is fixed at -1 or below")?;
+        let Range { start, end } = spec.law.bounded_shapes();
+        if shape <= start || shape >= end {
+            let (edge, side) = if shape <= start { (start, "below") } else { (end, "above") };
+            let message =
+                format!("the likelihood has no maximum when the shape is fixed at {edge} or {side}");
+            return Err(Error::invalid(message));
+        }
     }
+    check_law(spec, r)?;
     if spec.scaling {
         require(spec.estimator == Estimator::Likelihood, "scaling needs maximum likelihood")?;
         require(
@@ -39,7 +48,7 @@ pub fn check_spec(spec: &Spec, r: usize) -> Result<()> {
         )?;
     }
     if !spec.perception.is_empty() {
-        require(spec.family == Family::Gev, "a history needs a GEV")?;
+        require(spec.scheme == Scheme::Blocks, "a history needs block maxima")?;
         require(
             spec.perception.len() <= spec.observations.len(),
             "each perception threshold needs its year",
@@ -56,9 +65,44 @@ pub fn check_spec(spec: &Spec, r: usize) -> Result<()> {
     )
 }
 
+fn check_law(spec: &Spec, r: usize) -> Result<()> {
+    let is_of_maxima = spec.scheme == Scheme::Blocks && r == 1 && spec.thresholds.is_empty();
+    let has_any_law = !matches!(spec.estimator, Estimator::Marginal(_) | Estimator::PosteriorMean);
+    require(
+        spec.law.is_limit() || (is_of_maxima && has_any_law && spec.durations.is_none()),
+        "this law takes one maximum of each block; only the GEV has a model for more. Pass r=1",
+    )?;
+    require(
+        !(spec.law.is_logarithmic() && spec.scaling),
+        "under a logarithm, a trend in the location already scales the values; pass the formula as loc=",
+    )?;
+    require(
+        !(spec.law.has_second_shape() && spec.estimator == Estimator::Spacings && !spec.is_stationary()),
+        "a kappa with covariates needs maximum likelihood",
+    )?;
+    let is_matched = spec.estimator == Estimator::LMoments && spec.law.has_second_shape();
+    require(
+        !is_matched || spec.parameters[SHAPE] == Parameter::Free,
+        "L-moments estimate both shapes of the kappa together; leave the shape free, or pass method='mle'",
+    )
+}
+
 pub fn check_sample(spec: &Spec, blocks: &Blocks) -> Result<()> {
     check_spec(spec, blocks.r)?;
-    if spec.family == Family::Gpd {
+    if spec.law.is_logarithmic() {
+        let floods = spec.observations.iter().filter_map(|item| match *item {
+            Observation::Exact(x) if spec.atom.is_none() => Some(x),
+            _ => None,
+        });
+        let count = blocks.all().chain(floods).filter(|&x| spec.law.linearize(x).is_infinite()).count();
+        if count > 0 {
+            return Err(Error::invalid(format!(
+                "this law takes logarithms, but {count} value(s) are zero or negative. For years with no flow, \
+                 pass atom=0 or use bulletin_17c; otherwise choose a law such as 'pearson3'"
+            )));
+        }
+    }
+    if spec.scheme == Scheme::Excesses {
         require(
             blocks.r == 1 && blocks.all().all(|x| x > 0.0),
             "a GPD takes one column of positive excesses",
@@ -78,7 +122,7 @@ pub fn check_sample(spec: &Spec, blocks: &Blocks) -> Result<()> {
             && blocks.n == spec.thresholds.len()
             && blocks.order.iter().all(|&row| row < blocks.n);
         let is_process =
-            spec.family == Family::Gev && is_exposed && is_whole && spec.recording.censor_below.is_none();
+            spec.scheme == Scheme::Blocks && is_exposed && is_whole && spec.recording.censor_below.is_none();
         require(is_process, "a point process needs a threshold for each value, and its exposure")?;
     }
     let is_clustered = |&row: &usize| spec.clusters.get(row).is_some_and(|&cluster| cluster < blocks.n);

@@ -11,6 +11,7 @@ use super::scaling::Scaling;
 use super::spec::{Parameter, ScaleLink, Spec};
 use crate::error::{Error, Result, require, require_count};
 use crate::interrupt::{checkpoint, paced};
+use crate::law::table::Law;
 use crate::numeric::jet::{Jet, LOC, PAIRS, SCALE, SHAPE};
 use crate::numeric::kernel::Point;
 use crate::numeric::quadratic::{Quadratic, dot};
@@ -145,6 +146,8 @@ pub struct Design {
     pub link: ScaleLink,
     /// Set if the location's slopes multiply it and the scale.
     pub scaling: Option<Scaling>,
+    /// If it has a second shape, that is the last coefficient.
+    law: Law,
 }
 
 impl Design {
@@ -194,7 +197,7 @@ impl Design {
         let terms = [term(0)?, term(1)?, term(2)?];
         let basis = terms[LOC].change.as_ref().filter(|_| spec.scaling);
         let scaling = basis.map(|change| Scaling::new(&change.0, units, spec.durations)).transpose()?;
-        Ok(Self { terms, link: spec.scale_link, scaling })
+        Ok(Self { terms, link: spec.scale_link, scaling, law: spec.law })
     }
 
     /// The same model at `rows` other covariate values. Constant terms ignore their matrix.
@@ -219,7 +222,7 @@ impl Design {
     }
 
     fn with_terms(&self, terms: [Term; 3]) -> Self {
-        Self { terms, link: self.link, scaling: self.scaling.clone() }
+        Self { terms, link: self.link, scaling: self.scaling.clone(), law: self.law }
     }
 
     /// The model in one row, at the mean of the covariates. Every term must have an intercept.
@@ -247,7 +250,19 @@ impl Design {
     }
 
     pub fn size(&self) -> usize {
-        self.terms[2].span.end
+        self.terms[SHAPE].span.end + usize::from(self.law.has_second_shape())
+    }
+
+    /// Where the law's second shape lies among the coefficients. It is empty for most laws.
+    pub fn second_shape(&self) -> Range<usize> {
+        self.terms[SHAPE].span.end..self.size()
+    }
+
+    /// The law at these coefficients.
+    pub fn law(&self, beta: &[f64]) -> Law {
+        let mut law = self.law;
+        law.h = beta.get(self.terms[SHAPE].span.end).copied().unwrap_or(0.0);
+        law
     }
 
     pub fn is_stationary(&self) -> bool {
@@ -269,7 +284,7 @@ impl Design {
         let linear = self.terms.iter().flat_map(move |term| {
             (0..term.span.len()).map(move |k| term.restore(k, &beta[term.span.clone()]))
         });
-        linear.enumerate().map(move |(k, value)| {
+        linear.chain(beta[self.second_shape()].iter().copied()).enumerate().map(move |(k, value)| {
             self.scaling.as_ref().map_or(value, |scaling| scaling.restore(k, value, beta))
         })
     }
@@ -281,11 +296,12 @@ impl Design {
                 *slot = term.standardize(k, &coefficients[term.span.clone()]);
             }
         }
+        beta[self.second_shape()].copy_from_slice(&coefficients[self.second_shape()]);
         self.scaling.iter().for_each(|scaling| scaling.standardize(coefficients, beta));
     }
 
     fn block_diagonal(&self, block: impl Fn(&Term) -> DMatrix<f64>) -> DMatrix<f64> {
-        let mut matrix = DMatrix::zeros(self.size(), self.size());
+        let mut matrix = DMatrix::identity(self.size(), self.size());
         for term in self.terms.iter().filter(|term| !term.span.is_empty()) {
             matrix.view_range_mut(term.span.clone(), term.span.clone()).copy_from(&block(term));
         }

@@ -4,7 +4,7 @@
 //! A GEV block also loses `t = exp(−y)` at its lowest value.
 
 use super::points::Points;
-use crate::distribution::Family;
+use super::scheme::Scheme;
 use crate::numeric::jet::{Jet, SCALE, SHAPE};
 use crate::numeric::kernel::{Point, Reduced};
 use crate::numeric::lanes::{Real, dispatch};
@@ -28,7 +28,7 @@ pub fn log_cdf<T: Real>(y: Jet<T>, x: T) -> Jet<T> {
 
 /// The contributions of the blocks from `at` on. The value is NaN outside the support.
 #[inline(always)]
-fn contribution<T: Real>(zero: T, family: Family, blocks: &Blocks, points: &Points, at: usize) -> Jet<T> {
+fn contribution<T: Real>(zero: T, scheme: Scheme, blocks: &Blocks, points: &Points, at: usize) -> Jet<T> {
     let point = points.load(zero, at);
     let x = zero.load(&blocks.row(blocks.r - 1)[at..]);
     let lowest = Reduced::of(x, &point);
@@ -37,42 +37,42 @@ fn contribution<T: Real>(zero: T, family: Family, blocks: &Blocks, points: &Poin
         sum = sum.plus(Reduced::of(zero.load(&blocks.row(row)[at..]), &point));
     }
     let intensity = log_intensity(sum.jet(&point), zero.load(&blocks.depths[at..]), &point);
-    match family {
-        Family::Gpd => intensity,
-        Family::Gev => intensity + log_cdf(lowest.jet(&point), x),
+    match scheme {
+        Scheme::Excesses => intensity,
+        Scheme::Blocks => intensity + log_cdf(lowest.jet(&point), x),
     }
 }
 
 #[inline(always)]
-fn sum<T: Real>(zero: T, family: Family, blocks: &Blocks, points: &Points) -> Jet<f64> {
+fn sum<T: Real>(zero: T, scheme: Scheme, blocks: &Blocks, points: &Points) -> Jet<f64> {
     let mut total = Jet::constant(zero);
     for at in (0..blocks.n).step_by(T::LANES) {
-        total = total + contribution(zero, family, blocks, points, at);
+        total = total + contribution(zero, scheme, blocks, points, at);
     }
     total.total()
 }
 
 #[inline(always)]
-fn store_each<T: Real>(zero: T, family: Family, blocks: &Blocks, points: &Points, out: &mut [Jet<f64>]) {
+fn store_each<T: Real>(zero: T, scheme: Scheme, blocks: &Blocks, points: &Points, out: &mut [Jet<f64>]) {
     for at in (0..blocks.n).step_by(T::LANES) {
-        contribution(zero, family, blocks, points, at).store(&mut out[at..]);
+        contribution(zero, scheme, blocks, points, at).store(&mut out[at..]);
     }
 }
 
 /// The sum over blocks.
-pub fn total(family: Family, blocks: &Blocks, points: &Points) -> Jet<f64> {
-    dispatch!(zero => sum(zero, family, blocks, points))
+pub fn total(scheme: Scheme, blocks: &Blocks, points: &Points) -> Jet<f64> {
+    dispatch!(zero => sum(zero, scheme, blocks, points))
 }
 
 /// The sum's value alone: the compiler drops the derivatives.
-pub fn value(family: Family, blocks: &Blocks, points: &Points) -> f64 {
-    dispatch!(zero => sum(zero, family, blocks, points).value)
+pub fn value(scheme: Scheme, blocks: &Blocks, points: &Points) -> f64 {
+    dispatch!(zero => sum(zero, scheme, blocks, points).value)
 }
 
 /// Each block's contribution.
-pub fn each(family: Family, blocks: &Blocks, points: &Points, out: &mut Vec<Jet<f64>>) {
+pub fn each(scheme: Scheme, blocks: &Blocks, points: &Points, out: &mut Vec<Jet<f64>>) {
     out.resize(blocks.stride, Jet::constant(0.0));
-    dispatch!(zero => store_each(zero, family, blocks, points, out));
+    dispatch!(zero => store_each(zero, scheme, blocks, points, out));
 }
 
 #[cfg(test)]
@@ -89,7 +89,7 @@ mod tests {
         let jet = |[loc, log_scale, shape]: [f64; 3]| {
             let mut points = Points::new(blocks.n, true);
             points.fill(blocks.n, |_| Point::new(loc, log_scale, shape));
-            total(Family::Gev, &blocks, &points)
+            total(Scheme::Blocks, &blocks, &points)
         };
         let w = |x: f64| 1.0 + 0.3 * (x - 0.1) / 0.2f64.exp();
         let intensities: f64 =

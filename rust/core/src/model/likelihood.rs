@@ -1,17 +1,20 @@
 //! A sample joined to a specification: the objective that the solver climbs.
 
+use std::ops::Range;
+
 use super::cells::Cells;
-use super::censored::Law;
+use super::censored::Distribution;
 use super::checks::{check_design, check_sample};
 use super::design::Design;
 use super::exact;
 use super::marginal;
 use super::points::Points;
 use super::prior::Penalty;
+use super::scheme::Scheme;
 use super::spec::{Estimator, Spec};
-use crate::distribution::Family;
 use crate::error::{Error, Result, require, require_count};
 use crate::interrupt::{checkpoint, paced};
+use crate::law::table::Law;
 use crate::numeric::jet::{Jet, LOC, SHAPE};
 use crate::numeric::kernel::Point;
 use crate::numeric::newton::Objective;
@@ -30,7 +33,9 @@ const FINEST_VECTOR_CELL: f64 = 1e-4;
 /// Everything here is in standardised units.
 #[derive(Clone, Debug)]
 pub struct Model {
-    pub family: Family,
+    pub scheme: Scheme,
+    /// At the coefficients last passed to [`Model::locate`].
+    pub law: Law,
     pub estimator: Estimator,
     pub blocks: Blocks,
     /// Evidence beyond the blocks. Its rows of the design follow theirs.
@@ -76,9 +81,13 @@ impl Model {
             return Err(Error::Constant(lowest));
         }
         checkpoint();
-        let units = match spec.family {
-            Family::Gev => Units::of(&ascending, highest - lowest),
-            Family::Gpd => Units { center: 0.0, spread: ascending[blocks.n / 2] },
+        let units = match spec.scheme {
+            // Logarithms need the true zero.
+            Scheme::Blocks if spec.law.is_logarithmic() => {
+                Units { center: 0.0, spread: ascending[blocks.n / 2].abs() }
+            }
+            Scheme::Blocks => Units::of(&ascending, highest - lowest),
+            Scheme::Excesses => Units { center: 0.0, spread: ascending[blocks.n / 2] },
         };
         require(
             ((highest - lowest) / units.spread).is_finite(),
@@ -87,7 +96,7 @@ impl Model {
         blocks.values.iter_mut().chain(&mut ascending).for_each(|x| *x = units.standardize(*x));
 
         checkpoint();
-        let design = Design::new(spec, units, rows.len() / r, &blocks.order)?;
+        let design = Design::new(spec, units.of_parameters(spec.law), rows.len() / r, &blocks.order)?;
         checkpoint();
         let gauge = Gauge::new(spec.recording, units, blocks.all())?;
         let what = if gauge.limit.is_finite() { "values above the censoring level" } else { "values" };
@@ -104,7 +113,8 @@ impl Model {
             clusters: blocks.order.iter().map_while(|&row| spec.clusters.get(row)).copied().collect(),
             first_alike: design.first_alike(blocks.n),
             thresholds: thresholds.map(|&level| units.standardize(level)).collect(),
-            family: spec.family,
+            scheme: spec.scheme,
+            law: spec.law,
             estimator: spec.estimator,
             blocks,
             observations: spec.observations.iter().map(|item| item.map(|x| units.standardize(x))).collect(),
@@ -138,13 +148,28 @@ impl Model {
         &self.runs
     }
 
-    /// The likelihood is unbounded below shape −1; the product of spacings is not.
-    pub fn lowest_shape(&self) -> f64 {
-        if self.estimator == Estimator::Spacings { f64::NEG_INFINITY } else { -1.0 }
+    /// The shapes that an estimate may have. Beyond them the likelihood is unbounded; the product of spacings is not.
+    pub fn shapes(&self) -> Range<f64> {
+        let is_bounded = self.estimator == Estimator::Spacings;
+        if is_bounded { f64::NEG_INFINITY..f64::INFINITY } else { self.law.bounded_shapes() }
+    }
+
+    /// Whether the likelihood rises without end at large shapes, as the lower endpoint meets the smallest value.
+    pub fn can_pile_up(&self) -> bool {
+        self.scheme == Scheme::Blocks && self.law.bounded_shapes().end == f64::INFINITY
+    }
+
+    /// Like [`Model::locate`], and says whether every block's shape lies within `shapes`.
+    fn locate_within(&mut self, beta: &[f64], shapes: Range<f64>) -> bool {
+        let lowest = self.locate(beta);
+        let count = if self.design.terms[SHAPE].is_constant() { 1 } else { self.blocks.n };
+        let is_below_end = |block: usize| self.points.get(block).shape < shapes.end;
+        lowest > shapes.start && (shapes.end == f64::INFINITY || (0..count).all(is_below_end))
     }
 
     /// Sets `points` from the coefficients, and returns the lowest shape.
     pub fn locate(&mut self, beta: &[f64]) -> f64 {
+        self.law = self.design.law(beta);
         if self.design.only_shifts() && !self.design.is_stationary() {
             let shared = self.design.point(0, beta);
             let loc = &self.design.terms[LOC];
@@ -158,8 +183,8 @@ impl Model {
         self.points.fill_alike(&self.first_alike, |block| self.design.point(block, beta))
     }
 
-    pub fn law(&self, block: usize) -> Law {
-        Law::new(self.family, self.points.get(block))
+    pub fn distribution(&self, block: usize) -> Distribution {
+        Distribution::new(self.scheme, self.law, self.points.get(block))
     }
 
     fn takes_values_as_exact(&self) -> bool {
@@ -170,15 +195,20 @@ impl Model {
         }
     }
 
+    /// Whether the vector code of `exact` serves, which is written for the limit laws.
+    fn is_exact_limit(&self) -> bool {
+        self.law.is_limit() && self.takes_values_as_exact()
+    }
+
     pub(crate) fn recorded_block(&self, block: usize) -> Jet<f64> {
         match self.blocks.r {
-            1 => self.recorded_value(self.law(block), self.blocks.values[block]),
+            1 => self.recorded_value(self.distribution(block), self.blocks.values[block]),
 
-            _ => self.law(block).recorded_block(self.blocks.block(block), &self.gauge),
+            _ => self.distribution(block).recorded_block(self.blocks.block(block), &self.gauge),
         }
     }
 
-    fn recorded_value(&self, law: Law, x: f64) -> Jet<f64> {
+    fn recorded_value(&self, law: Distribution, x: f64) -> Jet<f64> {
         if self.is_process() { law.recorded_point(x, &self.gauge) } else { law.recorded(x, &self.gauge) }
     }
 
@@ -186,15 +216,18 @@ impl Model {
     fn recorded_total(&mut self) -> Jet<f64> {
         let zero = Jet::constant(0.0);
         if let Estimator::Marginal(m) = self.estimator {
-            let (law, gauge) = (self.law(0), self.gauge);
+            let (law, gauge) = (self.distribution(0), self.gauge);
             return marginal::log_likelihood(law, self.runs(m), m, &gauge);
         }
         if self.blocks.r > 1 || !self.design.is_stationary() {
             return paced(0..self.blocks.n).fold(zero, |sum, block| sum + self.recorded_block(block));
         }
-        let (law, gauge) = (self.law(0), self.gauge);
+        let (law, gauge) = (self.distribution(0), self.gauge);
+        if gauge.is_exact() {
+            return self.law.log_likelihood(self.blocks.row(0), &law.point);
+        }
         self.ascending();
-        if self.family == Family::Gpd && gauge.limit.is_infinite() && gauge.half > FINEST_VECTOR_CELL {
+        if self.scheme == Scheme::Excesses && gauge.limit.is_infinite() && gauge.half > FINEST_VECTOR_CELL {
             if self.cells.highest.is_none() {
                 self.cells.fill(&self.ascending);
             }
@@ -212,15 +245,19 @@ impl Model {
         let runs = self.observations.chunk_by(move |a, b| is_stationary && a == b);
         paced(runs).zip(self.blocks.n..).map(move |(run, row)| {
             let point = if is_stationary { self.points.get(0) } else { self.design.point(row, beta) };
-            (row, point.scale, Law::new(self.family, point).observed(run[0]) * run.len() as f64)
+            (
+                row,
+                point.scale,
+                Distribution::new(self.scheme, self.law, point).observed(run[0]) * run.len() as f64,
+            )
         })
     }
 
     /// The log-likelihood at `beta`, where `points` must be already, or −∞.
     pub fn log_likelihood(&mut self, beta: &[f64]) -> f64 {
         checkpoint();
-        let of_blocks = if self.takes_values_as_exact() {
-            exact::value(self.family_of_values(), &self.blocks, &self.points)
+        let of_blocks = if self.is_exact_limit() {
+            exact::value(self.scheme_of_values(), &self.blocks, &self.points)
         } else {
             self.recorded_total().value
         };
@@ -244,7 +281,7 @@ impl Model {
     /// The log-likelihood plus the log prior at `beta`, or −∞.
     pub fn log_posterior(&mut self, beta: &[f64]) -> f64 {
         let prior = self.penalty.value(beta);
-        if prior.is_finite() && self.locate(beta) > -1.0 {
+        if prior.is_finite() && self.locate_within(beta, self.law.bounded_shapes()) {
             prior + self.log_likelihood(beta)
         } else {
             f64::NEG_INFINITY
@@ -261,28 +298,38 @@ impl Model {
 
 impl Objective for Model {
     fn expand(&mut self, beta: &[f64], out: &mut Quadratic) -> bool {
+        if self.law.has_second_shape() {
+            return out.expand_with_differences(beta, |beta, out| self.expand_by_jets(beta, out));
+        }
+        self.expand_by_jets(beta, out)
+    }
+}
+
+impl Model {
+    /// The expansion in the coefficients of the location, the scale and the shape.
+    fn expand_by_jets(&mut self, beta: &[f64], out: &mut Quadratic) -> bool {
         checkpoint();
-        if self.locate(beta) <= self.lowest_shape() {
+        if !self.locate_within(beta, self.shapes()) {
             return false;
         }
         out.clear();
         if self.design.is_stationary() {
-            let law = self.law(0);
+            let law = self.distribution(0);
             let jet = if self.estimator == Estimator::Spacings {
                 law.log_spacings(self.ascending())
-            } else if self.takes_values_as_exact() {
-                exact::total(self.family_of_values(), &self.blocks, &self.points)
+            } else if self.is_exact_limit() {
+                exact::total(self.scheme_of_values(), &self.blocks, &self.points)
             } else {
                 self.recorded_total()
             };
             self.design.accumulate(0, beta, law.point.scale, jet, out);
-        } else if self.takes_values_as_exact() && self.design.is_linear() && self.first_alike.is_empty() {
-            exact::each(self.family_of_values(), &self.blocks, &self.points, &mut self.jets);
+        } else if self.is_exact_limit() && self.design.is_linear() && self.first_alike.is_empty() {
+            exact::each(self.scheme_of_values(), &self.blocks, &self.points, &mut self.jets);
             self.design.accumulate_all(&self.jets[..self.blocks.n], out);
         } else {
-            let exact = self.takes_values_as_exact();
+            let exact = self.is_exact_limit();
             if exact {
-                exact::each(self.family_of_values(), &self.blocks, &self.points, &mut self.jets);
+                exact::each(self.scheme_of_values(), &self.blocks, &self.points, &mut self.jets);
             }
             // Blocks with the same covariates share one pass of the chain rule.
             let first_alike = if exact { &self.first_alike[..] } else { &[] };

@@ -1,6 +1,6 @@
 //! The likelihood of all but the largest value of each row (Belzile and Davison, 2026, §S.3).
 
-use super::censored::Law;
+use super::censored::Distribution;
 use crate::interrupt::paced;
 use crate::numeric::jet::{Jet, SHAPE};
 use crate::sample::recording::Gauge;
@@ -11,7 +11,7 @@ const BARRIER_WEIGHT: f64 = 0.01;
 const BARRIER_REACH: f64 = 1e-3;
 
 /// The log-likelihood of `values`, which are rows of `m`, each in ascending order.
-pub fn log_likelihood(law: Law, values: &[f64], m: usize, gauge: &Gauge) -> Jet<f64> {
+pub fn log_likelihood(law: Distribution, values: &[f64], m: usize, gauge: &Gauge) -> Jet<f64> {
     let mut total = Jet::constant(0.0);
     for row in paced(values.chunks_exact(m)) {
         let (lower, next) = (&row[..m - 1], row[m - 2]);

@@ -15,6 +15,7 @@ pub(crate) mod prior;
 mod process;
 pub(crate) mod scaling;
 pub(crate) mod scenario;
+pub(crate) mod scheme;
 mod simulate;
 mod simulate_history;
 pub(crate) mod spec;

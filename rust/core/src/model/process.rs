@@ -5,7 +5,7 @@ use rand_distr::Exp1;
 
 use super::likelihood::Model;
 use super::points::Points;
-use crate::distribution::Family;
+use super::scheme::Scheme;
 use crate::engine::streams::Stream;
 use crate::error::{Result, require_count};
 use crate::interrupt::paced;
@@ -23,8 +23,8 @@ impl Model {
     }
 
     /// The family whose likelihood the values have. A point adds only its intensity, as an excess does.
-    pub(super) fn family_of_values(&self) -> Family {
-        if self.is_process() { Family::Gpd } else { self.family }
+    pub(super) fn scheme_of_values(&self) -> Scheme {
+        if self.is_process() { Scheme::Excesses } else { self.scheme }
     }
 
     /// The level and the length of each stretch of exposure.

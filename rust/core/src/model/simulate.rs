@@ -2,24 +2,30 @@
 
 use super::likelihood::Model;
 use super::points::Points;
-use crate::distribution::Family;
+use super::scheme::Scheme;
 use crate::engine::streams::{Stream, fill_uniform};
-use crate::interrupt::checkpoint;
+use crate::interrupt::{checkpoint, paced};
 use crate::numeric::elementary::ln_normal;
 use crate::numeric::lanes::{Real, dispatch};
 use crate::sample::blocks::Blocks;
 
 impl Model {
     /// Replaces the values by a draw from `truth`, with the same short blocks and rounding.
-    pub fn simulate(&mut self, truth: &Points, stream: &mut Stream) {
+    pub fn simulate(&mut self, truth: &Self, stream: &mut Stream) {
         if self.is_process() {
-            self.simulate_heights(truth, stream);
+            self.simulate_heights(&truth.points, stream);
+        } else if !truth.law.is_limit() {
+            let values = &mut self.blocks.values[..self.blocks.n];
+            fill_uniform(stream, values);
+            for (block, x) in paced(values).enumerate() {
+                *x = truth.law.level(-(-x.ln()).ln(), &truth.points.get(block));
+            }
         } else {
             let blocks = &mut self.blocks;
             for row in blocks.values.chunks_mut(blocks.stride) {
                 fill_uniform(stream, &mut row[..blocks.n]);
             }
-            dispatch!(zero => uniforms_to_levels(zero, self.family, blocks, truth));
+            dispatch!(zero => uniforms_to_levels(zero, self.scheme, blocks, &truth.points));
         }
         checkpoint();
         self.blocks.shorten();
@@ -32,14 +38,14 @@ impl Model {
 ///
 /// Three short loops let the processor overlap vectors, which one long one would not.
 #[inline(always)]
-fn uniforms_to_levels<T: Real>(zero: T, family: Family, blocks: &mut Blocks, truth: &Points) {
+fn uniforms_to_levels<T: Real>(zero: T, scheme: Scheme, blocks: &mut Blocks, truth: &Points) {
     let (values, stride) = (&mut blocks.values[..], blocks.stride);
     for at in (0..values.len()).step_by(T::LANES) {
         let (uniform, earlier) =
             (zero.load(&values[at..]), if at < stride { zero } else { zero.load(&values[at - stride..]) });
         (earlier - ln_normal(uniform)).when(uniform.is_number(), uniform).store(&mut values[at..]);
     }
-    for slot in values.chunks_exact_mut(T::LANES).filter(|_| family == Family::Gev) {
+    for slot in values.chunks_exact_mut(T::LANES).filter(|_| scheme == Scheme::Blocks) {
         let arrival = zero.load(slot);
         (-ln_normal(arrival)).when(arrival.is_number(), arrival).store(slot);
     }

@@ -49,14 +49,18 @@ impl Model {
             for year in paced(years) {
                 let point = point_of(year);
                 if expected.is_nan() || !truth.design.is_stationary() {
-                    expected = (-point.reduce(threshold)).exp();
+                    expected = (-truth.law.reduce(threshold, &point)).exp();
                 }
                 let arrival: f64 = stream.sample(Exp1);
                 self.observations[year] = if threshold.is_finite() && arrival > expected {
                     Observation::Below(threshold)
                 } else {
                     let like = floods.clone().nth(stream.random_range(0..count) as usize);
-                    recorded(point.level(-arrival.ln()), threshold, like.map(|year| truth.observations[year]))
+                    recorded(
+                        truth.law.level(-arrival.ln(), &point),
+                        threshold,
+                        like.map(|year| truth.observations[year]),
+                    )
                 };
             }
         }

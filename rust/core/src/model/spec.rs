@@ -2,8 +2,9 @@
 
 use super::durations::Durations;
 use super::prior::Prior;
-use crate::distribution::Family;
+use super::scheme::Scheme;
 use crate::error::{Result, require};
+use crate::law::table::Law;
 use crate::sample::atom::Atom;
 use crate::sample::observation::Observation;
 use crate::sample::recording::Recording;
@@ -53,8 +54,10 @@ pub enum Estimator {
 /// A model and its estimator.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Spec {
-    /// The limit law.
-    pub family: Family,
+    /// What the values are.
+    pub scheme: Scheme,
+    /// The law of a block's maximum. Excesses keep the default, and follow the GPD.
+    pub law: Law,
     /// Location, scale and shape.
     pub parameters: [Parameter; 3],
     /// The link of the scale.
@@ -87,11 +90,13 @@ pub struct Spec {
 }
 
 impl Spec {
-    /// Constant parameters, by maximum likelihood. The data of a GPD are excesses, so its location is 0.
-    pub fn new(family: Family) -> Self {
-        let loc = if family == Family::Gpd { Parameter::Fixed(0.0) } else { Parameter::Free };
+    /// The limit law with constant parameters, by maximum likelihood. The data of a GPD are excesses, so its location is 0.
+    pub fn new(scheme: impl Into<Scheme>) -> Self {
+        let scheme = scheme.into();
+        let loc = if scheme == Scheme::Excesses { Parameter::Fixed(0.0) } else { Parameter::Free };
         Self {
-            family,
+            scheme,
+            law: Law::GEV,
             parameters: [loc, Parameter::Free, Parameter::Free],
             scale_link: ScaleLink::Log,
             estimator: Estimator::Likelihood,

@@ -51,6 +51,34 @@ impl Quadratic {
         self.value = value;
     }
 
+    /// Expands a function whose own `expand` leaves out the last coordinate, by differences in that one.
+    /// The last call of `expand` is at `x` itself.
+    pub fn expand_with_differences(
+        &mut self,
+        x: &[f64],
+        mut expand: impl FnMut(&[f64], &mut Self) -> bool,
+    ) -> bool {
+        /// Leaves eight digits of the slope and five of the curvature.
+        const STEP: f64 = 1e-4;
+        let last = x.len() - 1;
+        let mut beside = |step: f64| {
+            let mut moved = x.to_vec();
+            moved[last] += step;
+            let mut expansion = Self::dense(x.len());
+            expand(&moved, &mut expansion).then_some(expansion)
+        };
+        let (Some(before), Some(after)) = (beside(-STEP), beside(STEP)) else { return false };
+        if !expand(x, self) {
+            return false;
+        }
+        self.gradient[last] = (after.value - before.value) / (2.0 * STEP);
+        for i in 0..last {
+            *self.second_mut(i, last) = (after.gradient[i] - before.gradient[i]) / (2.0 * STEP);
+        }
+        *self.second_mut(last, last) = (before.value + after.value - 2.0 * self.value) / (STEP * STEP);
+        true
+    }
+
     pub fn is_finite(&self) -> bool {
         let entries = self.gradient.iter().chain(&self.diagonal).chain(&self.columns);
         (self.value + entries.sum::<f64>()).is_finite()

@@ -7,6 +7,7 @@ use super::question::{Context, Question};
 use crate::distribution::functions::Function;
 use crate::error::{Result, require};
 use crate::estimate::fit::Fit;
+use crate::law::table::Law;
 use crate::mixture::year::Year;
 use crate::model::scenario::Scenario;
 use crate::notes::{Flag, Note};
@@ -121,13 +122,13 @@ struct Matched {
 }
 
 impl Matched {
-    fn at_reduced(point: &Point<f64>, reduced: f64) -> Self {
-        let slope = point.level_slope(reduced);
-        Self { level: point.level_jet(reduced), slope, curvature: point.shape * slope.value }
+    fn at_reduced(law: Law, point: &Point<f64>, reduced: f64) -> Self {
+        let (slope, curvature) = law.level_slope(reduced, point);
+        Self { level: law.level_jet(reduced, point), slope, curvature }
     }
 
     /// So many scales above the location.
-    fn at_distance(point: &Point<f64>, distance: f64) -> Self {
+    fn at_distance(_: Law, point: &Point<f64>, distance: f64) -> Self {
         let [loc, log_scale] = location_and_log_scale(point);
         Self { level: loc + log_scale.exp() * distance, slope: log_scale.exp(), curvature: 0.0 }
     }
@@ -155,12 +156,13 @@ impl Climates {
             return Ok(None);
         }
         let conditions = context.conditions(fit, &event.scenario)?;
-        Ok(Some(Self { event: conditions.units.standardize(level), conditions }))
+        Ok(Some(Self { event: conditions.standardize(level)?, conditions }))
     }
 
     /// Of the event's being passed in `count` blocks or exceedances.
-    fn log_chance(&self, point: &Point<f64>, count: f64) -> Jet<f64> {
-        let log_expected = Jet::constant(count.ln()) - point.reduced_jet(self.event);
+    fn log_chance(&self, beta: &[f64], point: &Point<f64>, count: f64) -> Jet<f64> {
+        let log_expected =
+            Jet::constant(count.ln()) - self.conditions.law(beta).reduced_jet(self.event, point);
         if log_expected.value < RARE { log_expected } else { log_expected.exp().ln_1m_exp() }
     }
 
@@ -169,7 +171,7 @@ impl Climates {
         &self,
         from: usize,
         argument: impl Fn(&Point<f64>) -> Jet<f64>,
-        matched: fn(&Point<f64>, f64) -> Matched,
+        matched: fn(Law, &Point<f64>, f64) -> Matched,
         beta: &[f64],
         out: &mut Quadratic,
     ) {
@@ -180,7 +182,7 @@ impl Climates {
         };
         let to = 1 - from;
         let inner = expand(from, argument(&self.conditions.point(from, beta)));
-        let matched = matched(&self.conditions.point(to, beta), inner.value);
+        let matched = matched(self.conditions.law(beta), &self.conditions.point(to, beta), inner.value);
         let level = expand(to, matched.level);
         let slope = expand(to, matched.slope);
         out.value = self.event - level.value;
@@ -211,7 +213,7 @@ impl Quantity for Change {
         } else {
             self.0.expand_gap(
                 FACTUAL,
-                |point| bounded(point.reduced_jet(event)),
+                |point| bounded(self.0.conditions.law(beta).reduced_jet(event, point)),
                 Matched::at_reduced,
                 beta,
                 out,
@@ -220,7 +222,7 @@ impl Quantity for Change {
     }
 
     fn report(&self, working: f64) -> f64 {
-        self.0.conditions.units.spread * working
+        self.0.conditions.restore_gap(self.0.event, working)
     }
 }
 
@@ -236,7 +238,7 @@ impl Quantity for Ratio {
         out.clear();
         for (row, sign) in [(FACTUAL, 1.0), (COUNTERFACTUAL, -1.0)] {
             let point = conditions.point(row, beta);
-            let log_chance = self.climates.log_chance(&point, self.count * log_rate.exp());
+            let log_chance = self.climates.log_chance(beta, &point, self.count * log_rate.exp());
             conditions.accumulate(row, beta, &point, log_chance * sign, out);
         }
     }
@@ -276,7 +278,7 @@ impl Quantity for GivenRatio<'_> {
     fn expand(&self, beta: &[f64], _: f64, out: &mut Quadratic) {
         let Ratio { climates, count } = self.ratio;
         let reduced = |point: &Point<f64>| {
-            let log_chance = climates.log_chance(point, *count) - Jet::constant(self.log_ratio.abs());
+            let log_chance = climates.log_chance(beta, point, *count) - Jet::constant(self.log_ratio.abs());
             let log_expected =
                 if log_chance.value < RARE { log_chance } else { (-(-log_chance).ln_1m_exp()).ln() };
             bounded(Jet::constant(count.ln()) - log_expected)

@@ -1,12 +1,14 @@
 //! A model at the covariate values at which a quantity is wanted.
 
-use crate::distribution::{Family, Params};
+use crate::distribution::Params;
 use crate::error::{Result, require};
 use crate::estimate::fit::Fit;
 use crate::interrupt::paced;
+use crate::law::table::Law;
 use crate::model::design::Design;
 use crate::model::likelihood::Model;
 use crate::model::scenario::Scenario;
+use crate::model::scheme::Scheme;
 use crate::numeric::jet::{Jet, SHAPE};
 use crate::numeric::kernel::Point;
 use crate::numeric::quadratic::Quadratic;
@@ -17,9 +19,10 @@ use crate::sample::units::Units;
 pub(crate) struct Conditions {
     design: Design,
     bases: Vec<f64>,
-    /// Of levels, which are measured from the first row's base.
+    /// Of levels on the scale of the location, which are measured from the first row's base.
     pub units: Units,
-    pub family: Family,
+    pub scheme: Scheme,
+    law: Law,
 }
 
 impl Conditions {
@@ -27,16 +30,47 @@ impl Conditions {
     pub fn new(model: &Model, scenario: &Scenario, threshold: f64) -> Result<Self> {
         require(!scenario.bases.is_empty(), "a scenario needs at least one row")?;
         let first = scenario.bases[0];
+        let units = model.units.of_parameters(model.law);
         Ok(Self {
             design: model.design.at(&scenario.matrices, scenario.bases.len())?,
-            bases: scenario.bases.iter().map(|base| (base - first) / model.units.spread).collect(),
-            units: Units { center: model.units.center + (first + threshold), ..model.units },
-            family: model.family,
+            bases: scenario.bases.iter().map(|base| (base - first) / units.spread).collect(),
+            units: Units { center: units.center + (first + threshold), ..units },
+            scheme: model.scheme,
+            law: model.law,
         })
     }
 
     pub fn rows(&self) -> usize {
         self.bases.len()
+    }
+
+    /// The law of the working levels.
+    pub fn law(&self, beta: &[f64]) -> Law {
+        self.design.law(beta).linear()
+    }
+
+    /// An oriented level as a working one: standardised, and on the scale of the law's location.
+    pub fn standardize(&self, level: f64) -> Result<f64> {
+        let linear = self.law.linearize(level);
+        require(
+            !linear.is_infinite() || level.is_infinite(),
+            "this law takes logarithms, so a level must be positive",
+        )?;
+        Ok(self.units.standardize(linear))
+    }
+
+    /// The inverse of [`Conditions::standardize`].
+    pub fn restore(&self, working: f64) -> f64 {
+        self.law.restore(self.units.restore(working))
+    }
+
+    /// In the data's unit, how far a working level lies above one that is `gap` lower.
+    pub fn restore_gap(&self, working: f64, gap: f64) -> f64 {
+        if self.law.is_logarithmic() {
+            self.restore(working) - self.restore(working - gap)
+        } else {
+            self.units.spread * gap
+        }
     }
 
     pub fn has_one_shape(&self) -> bool {

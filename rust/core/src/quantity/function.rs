@@ -49,10 +49,27 @@ pub trait Inverse {
     fn range(&self) -> [f64; 2];
 }
 
+/// [`Quantity::expand`], completed with the derivatives in a law's second shape.
+pub(crate) fn expand_whole(
+    quantity: &dyn Quantity,
+    has_second_shape: bool,
+    beta: &[f64],
+    log_rate: f64,
+    out: &mut Quadratic,
+) {
+    if !has_second_shape {
+        return quantity.expand(beta, log_rate, out);
+    }
+    out.expand_with_differences(beta, |beta, out| {
+        quantity.expand(beta, log_rate, out);
+        true
+    });
+}
+
 impl Fit {
     pub(crate) fn expansion(&self, quantity: &dyn Quantity, log_rate: f64) -> Quadratic {
         let mut expansion = Quadratic::dense(self.beta.len());
-        quantity.expand(&self.beta, log_rate, &mut expansion);
+        expand_whole(quantity, self.model.law.has_second_shape(), &self.beta, log_rate, &mut expansion);
         expansion
     }
 

@@ -7,6 +7,7 @@ use super::function::Quantity;
 use super::question::{Context, ONLY_LEVELS_AND_CHANCES, OfOthers, Question};
 use crate::error::{Result, require};
 use crate::estimate::fit::Fit;
+use crate::law::table::Law;
 use crate::mixture::year::Year;
 use crate::model::scenario::Scenario;
 use crate::notes::Note;
@@ -98,14 +99,14 @@ impl<C: Borrow<Conditions>> Quantity for Level<C> {
         out.clear();
         if conditions.rows() == 1 {
             let point = conditions.point(0, beta);
-            conditions.accumulate(0, beta, &point, point.level_jet(reduced), out);
+            conditions.accumulate(0, beta, &point, conditions.law(beta).level_jet(reduced, &point), out);
         } else {
             expand_joint_level(conditions, reduced, beta, out);
         }
     }
 
     fn report(&self, working: f64) -> f64 {
-        self.conditions.borrow().units.restore(working)
+        self.conditions.borrow().restore(working)
     }
 
     fn is_bounded_below(&self) -> bool {
@@ -114,19 +115,19 @@ impl<C: Borrow<Conditions>> Quantity for Level<C> {
 }
 
 /// One row's expected exceedances of `x`, as a share of the number wanted.
-fn share(point: &Point<f64>, x: f64, reduced: f64) -> Jet<f64> {
-    (Jet::constant(reduced) - point.reduced_jet(x)).exp()
+fn share(law: Law, point: &Point<f64>, x: f64, reduced: f64) -> Jet<f64> {
+    (Jet::constant(reduced) - law.reduced_jet(x, point)).exp()
 }
 
 /// The `x` at which the rows' shares add up to 1.
-fn joint_level(points: &[Point<f64>], reduced: f64) -> f64 {
-    let highest = |y: f64| points.iter().map(|point| point.level(y)).fold(f64::NEG_INFINITY, f64::max);
+fn joint_level(law: Law, points: &[Point<f64>], reduced: f64) -> f64 {
+    let highest = |y: f64| points.iter().map(|point| law.level(y, point)).fold(f64::NEG_INFINITY, f64::max);
     // The level lies between the highest that one row reaches alone and with an equal share.
     let mut low = highest(reduced);
     let mut high = highest(reduced + (points.len() as f64).ln());
     let mut x = high;
     for _ in 0..MOST_STEPS {
-        let total = points.iter().fold(Jet::constant(0.0), |sum, point| sum + share(point, x, reduced));
+        let total = points.iter().fold(Jet::constant(0.0), |sum, point| sum + share(law, point, x, reduced));
         if total.value > 1.0 {
             low = x
         } else {
@@ -145,12 +146,13 @@ fn joint_level(points: &[Point<f64>], reduced: f64) -> f64 {
 /// Differentiates the joint level implicitly.
 fn expand_joint_level(conditions: &Conditions, reduced: f64, beta: &[f64], out: &mut Quadratic) {
     let points: Vec<Point<f64>> = (0..conditions.rows()).map(|row| conditions.point(row, beta)).collect();
-    let x = joint_level(&points, reduced);
+    let law = conditions.law(beta);
+    let x = joint_level(law, &points, reduced);
     let mut by_x = 0.0;
     let mut by_x_twice = 0.0;
     let mut mixed = Quadratic::dense(beta.len());
     for (row, point) in points.iter().enumerate() {
-        let jet = share(point, x, reduced);
+        let jet = share(law, point, x, reduced);
         conditions.accumulate(row, beta, point, jet, out);
         let gradient = [0, 1, 2].map(|k| -jet.second(LOC, k));
         conditions.accumulate(row, beta, point, Jet { gradient, ..Jet::constant(0.0) }, &mut mixed);

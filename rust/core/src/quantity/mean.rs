@@ -69,6 +69,10 @@ pub struct MaximumMean {
 
 impl Question for MaximumMean {
     fn quantity(&self, fit: &Fit, context: &Context) -> Result<Option<Box<dyn Quantity>>> {
+        require(
+            fit.model.law.is_limit(),
+            "the mean of a maximum needs the GEV; ask for maximum_quantile(0.5)",
+        )?;
         let reduced = (self.periods * context.per_period).ln();
         Ok(Some(Box::new(Mean::new(context.conditions(fit, &self.scenario)?, reduced, Family::Gev)?)))
     }

@@ -4,11 +4,11 @@ use super::conditions::Conditions;
 use super::function::{Inverse, Quantity};
 use super::level::Level;
 use super::question::{Context, ONLY_LEVELS_AND_CHANCES, OfOthers, Question};
-use crate::distribution::Family;
 use crate::error::{Result, require};
 use crate::estimate::fit::Fit;
 use crate::mixture::year::{Counting, Year};
 use crate::model::scenario::Scenario;
+use crate::model::scheme::Scheme;
 use crate::numeric::jet::Jet;
 use crate::numeric::quadratic::Quadratic;
 use crate::sample::atom::Atom;
@@ -34,7 +34,7 @@ pub struct ExceedanceProbability {
 impl Question for ExceedanceProbability {
     fn quantity(&self, fit: &Fit, context: &Context) -> Result<Option<Box<dyn Quantity>>> {
         let conditions = context.conditions(fit, &self.scenario)?;
-        let level = conditions.units.standardize(context.tail.orient(self.level));
+        let level = conditions.standardize(context.tail.orient(self.level))?;
         Ok(Some(Box::new(Probability { conditions, level, count: self.periods * context.per_period })))
     }
 
@@ -77,7 +77,7 @@ impl ReturnPeriod {
 impl Question for ReturnPeriod {
     fn quantity(&self, fit: &Fit, context: &Context) -> Result<Option<Box<dyn Quantity>>> {
         let conditions = context.conditions(fit, &self.scenario)?;
-        let level = conditions.units.standardize(context.tail.orient(self.level));
+        let level = conditions.standardize(context.tail.orient(self.level))?;
         Ok(Some(Box::new(Period(Probability { conditions, level, count: context.per_period }))))
     }
 
@@ -122,9 +122,9 @@ impl Quantity for Period {
     }
 
     fn report(&self, reduced: f64) -> f64 {
-        match self.0.conditions.family {
-            Family::Gev => self.0.report(reduced).recip(),
-            Family::Gpd => reduced.exp() / self.0.count,
+        match self.0.conditions.scheme {
+            Scheme::Blocks => self.0.report(reduced).recip(),
+            Scheme::Excesses => reduced.exp() / self.0.count,
         }
     }
 
@@ -147,15 +147,16 @@ struct Probability {
 impl Quantity for Probability {
     fn expand(&self, beta: &[f64], log_rate: f64, out: &mut Quadratic) {
         let points = || (0..self.conditions.rows()).map(|row| self.conditions.point(row, beta));
+        let law = self.conditions.law(beta);
         // Measured from the likeliest row, so that nothing underflows.
-        let least = points().map(|point| point.reduce(self.level)).fold(f64::INFINITY, f64::min);
+        let least = points().map(|point| law.reduce(self.level, &point)).fold(f64::INFINITY, f64::min);
         out.clear();
         if least.is_infinite() {
             out.value = least;
             return;
         }
         for (row, point) in points().enumerate() {
-            let mass = (Jet::constant(least) - point.reduced_jet(self.level)).exp();
+            let mass = (Jet::constant(least) - law.reduced_jet(self.level, &point)).exp();
             self.conditions.accumulate(row, beta, &point, mass, out);
         }
         let total = out.value;
@@ -186,6 +187,6 @@ impl Inverse for Probability {
 
     fn range(&self) -> [f64; 2] {
         let at_threshold = ABOVE_THRESHOLD - (self.conditions.rows() as f64).ln();
-        [if self.conditions.family == Family::Gpd { at_threshold } else { CERTAIN }, IMPOSSIBLE]
+        [if self.conditions.scheme == Scheme::Excesses { at_threshold } else { CERTAIN }, IMPOSSIBLE]
     }
 }

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use crate::distribution::Family;
 use crate::error::{Result, require};
 use crate::interrupt::checkpoint;
 use crate::model::exact;
 use crate::model::points::Points;
+use crate::model::scheme::Scheme;
 use crate::numeric::jet::{Jet, LOC, SCALE, SHAPE};
 use crate::numeric::kernel::Point;
 use crate::numeric::lanes::MAX_LANES;
@@ -179,7 +179,7 @@ impl Objective for Region {
         if self.locate(beta) <= -1.0 {
             return false;
         }
-        exact::each(Family::Gev, &self.cells, &self.points, &mut self.jets);
+        exact::each(Scheme::Blocks, &self.cells, &self.points, &mut self.jets);
         out.clear();
         let first = self.intercepts();
         for site in 0..self.sites {

@@ -1,12 +1,13 @@
 //! A region's data moved to the mean covariates, and the two estimators that need them so.
 
 use super::model::{Region, add_site, index_point, to_dispersion};
-use crate::distribution::Family;
 use crate::distribution::information::gev_mean;
 use crate::error::Failure;
-use crate::estimate::lmoments::{self, gev_l_scale, gev_shape, sample_lmoments};
+use crate::estimate::lmoments::{self, sample_lmoments};
 use crate::interrupt::checkpoint;
-use crate::model::censored::Law;
+use crate::law::gev::{gev_l_scale, gev_shape};
+use crate::model::censored::Distribution;
+use crate::model::scheme::Scheme;
 use crate::numeric::newton::Objective;
 use crate::numeric::quadratic::Quadratic;
 use crate::numeric::sorted::sort;
@@ -55,7 +56,7 @@ impl Stationary {
         for (values, loc) in self.sites.iter().zip(&mut *beta) {
             let moments = sample_lmoments(values);
             let estimate = |shape| {
-                lmoments::estimate(Family::Gev, moments, [None, None, shape])
+                lmoments::estimate(Scheme::Blocks, moments, [None, None, shape])
                     .filter(|params| params.loc > 0.0)
             };
             *loc = estimate(None).or_else(|| estimate(Some(0.0))).ok_or(Failure::LMoments)?.loc;
@@ -93,7 +94,8 @@ impl Objective for Stationary {
         checkpoint();
         out.clear();
         for (site, values) in self.sites.iter().enumerate() {
-            let law = Law::new(Family::Gev, index_point(beta[site], beta[sites], beta[sites + 1]));
+            let law =
+                Distribution::limit(Scheme::Blocks, index_point(beta[site], beta[sites], beta[sites + 1]));
             add_site(to_dispersion(law.log_spacings(values), beta[site]), site, sites, out);
         }
         out.value.is_finite()

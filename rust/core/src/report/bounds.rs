@@ -3,9 +3,9 @@
 use super::maxima::{FEWEST_MAXIMA, Maxima};
 use super::options::ReportOptions;
 use crate::analysis::recipe::Recipe;
-use crate::distribution::Family;
 use crate::error::{Error, Result};
 use crate::estimate::fit::Fit;
+use crate::model::scheme::Scheme;
 use crate::model::spec::{Parameter, Spec};
 use crate::notes::Note;
 use crate::numeric::jet::SHAPE;
@@ -103,7 +103,7 @@ impl Bounds {
 /// Whether a GEV for the maxima themselves leaves room for rare levels beyond `level`. One with no fit does.
 fn would_cross(maxima: &Maxima, level: f64) -> bool {
     let sample = maxima.plain_sample();
-    let limits = Fit::new(&sample.rows, 1, &Spec::new(Family::Gev)).and_then(|mut fit| {
+    let limits = Fit::new(&sample.rows, 1, &Spec::new(Scheme::Blocks)).and_then(|mut fit| {
         fit.profiled_level(CROSSING_FREQUENCY / sample.per_year.unwrap_or(1.0), CROSSING_CRITICAL)
     });
     !limits.is_ok_and(|[_, _, high]| high < level)

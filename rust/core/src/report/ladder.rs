@@ -8,11 +8,11 @@ use super::process::{model_of_excesses, point_process, threshold_curves};
 use super::route::{Basis, Fallback, Route};
 use super::stormy_years::YearlyCounts;
 use crate::analysis::recipe::{Analysis, Recipe};
-use crate::distribution::Family;
 use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
 use crate::engine::streams::Seed;
 use crate::error::{Result, require};
+use crate::model::scheme::Scheme;
 use crate::model::spec::Spec;
 use crate::notes::Note;
 use crate::numeric::jet::SHAPE;
@@ -234,7 +234,7 @@ impl Ladder<'_> {
             (self.covariates, &scan.sampling)
         else {
             let part = |(_, threshold, sample): (usize, f64, Sample)| {
-                let mut spec = Spec::new(Family::Gpd);
+                let mut spec = Spec::new(Scheme::Excesses);
                 spec.parameters[SHAPE] = self.recipe.spec.parameters[SHAPE].clone();
                 spec.observations =
                     censored(&sample, sample.thresholds[0]).into_iter().map(|(_, peak)| peak).collect();

@@ -1,13 +1,13 @@
 //! One sample of a record with its model, and the posterior that it brings to the mixture.
 
 use crate::averaging::{chain, gev, importance, pareto};
-use crate::distribution::Family;
 use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
 use crate::error::{Error, Failure, Result};
 use crate::mixture::posterior::Mixture;
 use crate::mixture::trend::Trend;
 use crate::model::prior::{Density, Form};
+use crate::model::scheme::Scheme;
 use crate::model::spec::{Estimator, Spec};
 use crate::numeric::arrays::Elementary::Exp;
 use crate::numeric::jet::SHAPE;
@@ -102,12 +102,12 @@ impl Part {
         spec.recording.rounding = if is_coarse { sample.rounding } else { 0.0 };
         spec.prior[SHAPE] = Some(prior);
         let is_plain = !is_coarse
-            && spec.parameters == Spec::new(spec.family).parameters
+            && spec.parameters == Spec::new(spec.scheme).parameters
             && spec.recording.censor_below.is_none()
             && spec.prior[..SHAPE].iter().all(Option::is_none);
         let nodes = if stands_alone { MOST_NODES } else { MOST_NODES / 4 };
-        let posterior = match (chains, spec.family, sample.per_year) {
-            (_, Family::Gpd, None) => {
+        let posterior = match (chains, spec.scheme, sample.per_year) {
+            (_, Scheme::Excesses, None) => {
                 return Err(Error::invalid(
                     "a return period needs a rate: pass obs_per_year=, or data with dates",
                 ));
@@ -124,7 +124,7 @@ impl Part {
                 )?
             }
             // The quadrature spreads its nodes without regard to the prior, which suits only a weak one.
-            (None, Family::Gpd, Some(per_year))
+            (None, Scheme::Excesses, Some(per_year))
                 if is_plain
                     && spec.observations.is_empty()
                     && sample.rows.len() >= pareto::FEWEST_EXCESSES
@@ -134,10 +134,10 @@ impl Part {
                 pareto::posterior(&sample.rows, sample.thresholds[0], years, &prior)
                     .ok_or(Failure::NotConverged)?
             }
-            (None, family, _) => {
+            (None, scheme, _) => {
                 let is_smooth = matches!(prior.form, Form::Normal | Form::StudentT(_));
                 let by_quadrature = || gev::posterior(sample, &spec.observations, &prior, nodes);
-                match (is_plain && is_smooth && family == Family::Gev).then(by_quadrature).flatten() {
+                match (is_plain && is_smooth && scheme == Scheme::Blocks).then(by_quadrature).flatten() {
                     Some(posterior) => posterior,
                     None => importance::posterior(sample, &spec, nodes)?,
                 }

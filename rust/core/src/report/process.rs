@@ -4,8 +4,8 @@ use nalgebra::{DMatrix, DVector};
 
 use super::covariates::Covariates;
 use super::part::Part;
-use crate::distribution::Family;
 use crate::error::Result;
+use crate::model::scheme::Scheme;
 use crate::model::spec::{Parameter, Spec};
 use crate::numeric::jet::{LOC, SCALE, SHAPE};
 use crate::numeric::quantile_regression::regression_quantile;
@@ -77,7 +77,7 @@ pub(super) fn model_of_excesses(spec: &Spec) -> Spec {
         _ => Parameter::Free,
     };
     let scale = varying(if spec.scaling { LOC } else { SCALE });
-    Spec { parameters: [Parameter::Fixed(0.0), scale, varying(SHAPE)], ..Spec::new(Family::Gpd) }
+    Spec { parameters: [Parameter::Fixed(0.0), scale, varying(SHAPE)], ..Spec::new(Scheme::Excesses) }
 }
 
 /// The peaks of `excesses`, which lie over `curve`, as a point process. `censored` holds any others.

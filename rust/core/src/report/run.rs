@@ -12,12 +12,12 @@ use super::options::ReportOptions;
 use super::part::Component;
 use super::route::{Basis, Fallback, Route};
 use crate::analysis::recipe::{Analysis, Recipe};
-use crate::distribution::Family;
 use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
 use crate::error::{Result, require};
 use crate::mixture::posterior::Mixture;
 use crate::mixture::year::Counting;
+use crate::model::scheme::Scheme;
 use crate::model::spec::{Parameter, Spec};
 use crate::notes::{Flag, Note};
 use crate::numeric::jet::SHAPE;
@@ -90,7 +90,7 @@ impl<'a> Reporter<'a> {
         record.require_variation()?;
         let spec = &self.recipe.spec;
         require(
-            spec.family == Family::Gev || spec.is_stationary(),
+            spec.scheme == Scheme::Blocks || spec.is_stationary(),
             "a choice of threshold averages levels only without covariates; give the formulas to analyze",
         )?;
         let ladder = match &self.recipe.sampling {
@@ -300,11 +300,11 @@ impl<'a> Reporter<'a> {
 
 /// The recipe's own model or, if that is of excesses, a GEV with the same shape.
 fn model_of_maxima(spec: &Spec) -> Spec {
-    match spec.family {
-        Family::Gev => spec.clone(),
-        Family::Gpd => {
+    match spec.scheme {
+        Scheme::Blocks => spec.clone(),
+        Scheme::Excesses => {
             let parameters = [Parameter::Free, Parameter::Free, spec.parameters[SHAPE].clone()];
-            Spec { parameters, ..Spec::new(Family::Gev) }
+            Spec { parameters, ..Spec::new(Scheme::Blocks) }
         }
     }
 }

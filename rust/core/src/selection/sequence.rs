@@ -2,10 +2,10 @@
 
 use super::selector::{Candidate, Evidence, Finding, Selector};
 use super::stopping::{Rule, Scan};
-use crate::distribution::Family;
 use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
 use crate::error::{Error, Result};
+use crate::model::scheme::Scheme;
 use crate::model::spec::Spec;
 use crate::notes::{Flag, Note};
 use crate::testing::edf_law::{Precision, ROUGH_ERROR};
@@ -63,7 +63,7 @@ impl Sequence {
                     .runs
                     .as_ref()
                     .ok_or_else(|| Error::invalid("the candidates are not block lengths"))?;
-                let is_plain = *spec == Spec { recording: spec.recording, ..Spec::new(Family::Gev) };
+                let is_plain = *spec == Spec { recording: spec.recording, ..Spec::new(Scheme::Blocks) };
                 let known = (is_plain && *maxima == sample.rows).then_some(fit);
                 let test = MaxStability { m: *m, recording: spec.recording, ..test };
                 test.run_with(known, maxima, replicates, runner)

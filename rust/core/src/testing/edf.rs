@@ -1,13 +1,13 @@
-//! The Anderson–Darling and Cramér–von Mises statistics of a generalised Pareto fit.
+//! The Anderson–Darling and Cramér–von Mises statistics of a fit.
 
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
 use crate::bootstrap::parametric::{Scratch, Statistic};
-use crate::distribution::Family;
 use crate::estimate::fit::Fit;
 use crate::interrupt::paced;
 use crate::model::points::Points;
+use crate::model::scheme::Scheme;
 use crate::numeric::arrays::nearest;
 use crate::numeric::kernel::{Point, ln_1m_exp};
 use crate::numeric::lanes::{MAX_LANES, Real, dispatch};
@@ -18,7 +18,7 @@ pub(crate) const CELLS: usize = 64;
 
 /// A weighted squared distance between the empirical and the fitted distribution functions.
 ///
-/// With rounded data it is taken at cell edges only, where both are known.
+/// With rounded excesses it is taken at cell edges only, where both are known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Edf {
     /// Weighted toward both tails.
@@ -161,17 +161,25 @@ fn reduce_each<T: Real>(zero: T, points: &Points, values: &mut [f64]) {
 fn sorted_reduced(fit: &Fit, buffer: &mut Vec<f64>) {
     buffer.clear();
     buffer.extend(fit.model.blocks.maxima());
-    buffer.resize(fit.model.blocks.stride, f64::NAN);
-    dispatch!(zero => reduce_each(zero, &fit.model.points, buffer));
-    buffer.truncate(fit.n());
+    let model = &fit.model;
+    if model.law.is_limit() {
+        buffer.resize(model.blocks.stride, f64::NAN);
+        dispatch!(zero => reduce_each(zero, &model.points, buffer));
+        buffer.truncate(fit.n());
+    } else {
+        paced(&mut *buffer)
+            .enumerate()
+            .for_each(|(block, x)| *x = model.law.reduce(*x, &model.points.get(block)));
+    }
     sort(buffer);
 }
 
 impl Statistic for Edf {
     fn compute(&self, fit: &Fit, scratch: &mut Scratch, out: &mut [f64]) {
-        let Some(grid) = fit.model.gauge.grid.filter(|_| fit.model.design.is_stationary()) else {
+        let has_cells = fit.model.design.is_stationary() && fit.scheme() == Scheme::Excesses;
+        let Some(grid) = fit.model.gauge.grid.filter(|_| has_cells) else {
             sorted_reduced(fit, &mut scratch.buffer);
-            if fit.family() == Family::Gev {
+            if fit.scheme() == Scheme::Blocks {
                 // From the Gumbel scale to the exponential.
                 paced(&mut scratch.buffer).for_each(|y| *y = -ln_1m_exp((-*y).exp()));
             }

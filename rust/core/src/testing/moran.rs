@@ -17,7 +17,7 @@ impl Statistic for Moran {
         scratch.buffer.clear();
         scratch.buffer.extend(fit.model.blocks.maxima());
         sort(&mut scratch.buffer);
-        let raw = -fit.model.law(0).log_spacings(&scratch.buffer).value;
+        let raw = -fit.model.distribution(0).log_spacings(&scratch.buffer).value;
         let (n, cells) = (fit.n() as f64, fit.n() as f64 + 1.0);
         let mean = cells * (cells.ln() + EULER) - 0.5 - 1.0 / (12.0 * cells);
         let variance = cells * (PI * PI / 6.0 - 1.0) - 0.5 - 1.0 / (6.0 * cells);

@@ -8,11 +8,11 @@ use super::entropy::EntropyDifference;
 use super::score::Score;
 use super::verdict::{Tails, Verdict, observe};
 use crate::bootstrap::multiplier::{Weights, multiplier};
-use crate::distribution::Family;
 use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
 use crate::error::{Result, require, require_count};
 use crate::estimate::fit::Fit;
+use crate::model::scheme::Scheme;
 use crate::model::spec::{Estimator, Spec};
 
 /// Fewer give the statistics no variance to speak of.
@@ -57,7 +57,7 @@ impl OrderTest {
         runner: &mut Runner,
     ) -> Result<Verdict> {
         require(
-            spec.family == Family::Gev && spec.recording.censor_below.is_none(),
+            spec.scheme == Scheme::Blocks && spec.recording.censor_below.is_none(),
             "the tests for r need a GEV model without censoring",
         )?;
         let estimator = if spec.estimator == Estimator::Likelihood {

@@ -110,7 +110,7 @@ impl Score {
         let whiten = self.whitener(model).ok_or(Failure::NoStatistic)?;
 
         let (mut jets, width) = (Vec::new(), if blocks.r == 1 { 4 } else { 3 });
-        exact::each(model.family, blocks, &model.points, &mut jets);
+        exact::each(model.scheme, blocks, &model.points, &mut jets);
         let mut rows = Vec::with_capacity(blocks.n * width);
         for (block, Jet { gradient: [loc, scale, shape], .. }) in jets.into_iter().enumerate().take(blocks.n)
         {

@@ -3,11 +3,11 @@
 use super::stability_model::Rows;
 use super::verdict::{Tails, Verdict, observe};
 use crate::bootstrap::parametric::{Scratch, Statistic};
-use crate::distribution::Family;
 use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
 use crate::error::{Error, Failure, Result, require, require_count};
 use crate::estimate::fit::Fit;
+use crate::model::scheme::Scheme;
 use crate::model::spec::{Parameter, Spec};
 use crate::numeric::gamma::chi_square_tail;
 use crate::numeric::jet::SHAPE;
@@ -56,7 +56,7 @@ impl MaxStability {
         let whole = self.m >= 2 && maxima.len().is_multiple_of(self.m) && !maxima.iter().any(|x| x.is_nan());
         require(whole, "the test needs whole rows of at least two maxima")?;
         require_count("rows", maxima.len() / self.m, MIN_ROWS)?;
-        let mut spec = Spec { recording: self.recording, ..Spec::new(Family::Gev) };
+        let mut spec = Spec { recording: self.recording, ..Spec::new(Scheme::Blocks) };
         let fit = match known.cloned().map_or_else(|| Fit::new(maxima, 1, &spec), Ok) {
             // The ratio is still defined when the null's supremum is on the boundary.
             Err(Error::NoEstimate(Failure::ShortTail)) => {

@@ -5,9 +5,10 @@
 //! of the local scale there, and `ln(2 + ξ)`. Max-stability then shifts the first by `ln m` and
 //! leaves the others alone, and the ridge on which ξ runs to infinity is a straight line.
 
-use crate::distribution::Family;
 use crate::interrupt::{checkpoint, paced};
-use crate::model::censored::Law;
+use crate::law::table::Law;
+use crate::model::censored::Distribution;
+use crate::model::scheme::Scheme;
 use crate::numeric::jet::{Jet, PAIRS, SHAPE};
 use crate::numeric::kernel::Point;
 use crate::numeric::newton::Objective;
@@ -40,9 +41,10 @@ impl Rows<'_> {
         [0, 1, 2].map(|k| if k < self.own { x[3 + k] } else { stable[k] })
     }
 
-    fn law(&self, [reduced, log_scale, stretched]: [f64; 3]) -> Law {
-        Law {
-            family: Family::Gev,
+    fn law(&self, [reduced, log_scale, stretched]: [f64; 3]) -> Distribution {
+        Distribution {
+            scheme: Scheme::Blocks,
+            law: Law::GEV,
             point: Point::new(self.anchor, log_scale, stretched.exp() - 2.0),
             anchored: Some(reduced),
         }
@@ -59,7 +61,7 @@ impl Rows<'_> {
         )
     }
 
-    fn value(&self, law: &Law, x: f64) -> Jet<f64> {
+    fn value(&self, law: &Distribution, x: f64) -> Jet<f64> {
         let (low, high) = (x - self.gauge.half, x + self.gauge.half);
         match self.published {
             Some(level) if high <= level => -law.mass_above(level),
@@ -73,7 +75,7 @@ impl Rows<'_> {
     }
 
     /// The log of what the lower values are divided by, given the row's maximum `y`.
-    fn truncation(&self, law: &Law, y: f64) -> Jet<f64> {
+    fn truncation(&self, law: &Distribution, y: f64) -> Jet<f64> {
         let (half, others) = (self.gauge.half, self.others());
         if let Some(level) = self.published {
             return law.mass_above(level.max(y + half)) * -others;
@@ -93,7 +95,7 @@ fn sum_over(ascending: &[f64], term: impl Fn(f64) -> Jet<f64>) -> Jet<f64> {
         .fold(Jet::constant(0.0), |sum, tied| sum + term(tied[0]) * tied.len() as f64)
 }
 
-fn accumulate(jet: Jet<f64>, law: &Law, places: [usize; 3], out: &mut Quadratic) {
+fn accumulate(jet: Jet<f64>, law: &Distribution, places: [usize; 3], out: &mut Quadratic) {
     let stretch = [1.0, 1.0, 2.0 + law.point.shape];
     out.value += jet.value;
     (0..3).for_each(|k| out.gradient[places[k]] += jet.gradient[k] * stretch[k]);

@@ -8,12 +8,13 @@ use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use super::verdict::{Tails, Verdict, observe};
 use crate::bootstrap::parametric::{Statistic, parametric};
-use crate::distribution::{Family, Params};
+use crate::distribution::Params;
 use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
 use crate::engine::streams::Seed;
 use crate::error::Result;
 use crate::estimate::fit::Fit;
+use crate::model::scheme::Scheme;
 use crate::model::spec::{Estimator, Spec};
 use crate::numeric::sorted::ascending;
 
@@ -49,7 +50,8 @@ impl Node {
             law.level(-((cell % self.r) as f64 + (1 + cell / self.r) as f64 / self.size as f64).ln())
         };
         let rows: Vec<f64> = (0..self.size * self.r).map(level).collect();
-        let truth = Fit::with_coefficients(&rows, self.r, &Spec::new(Family::Gev), &[0.0, 0.0, law.shape])?;
+        let truth =
+            Fit::with_coefficients(&rows, self.r, &Spec::new(Scheme::Blocks), &[0.0, 0.0, law.shape])?;
         let seed = Seed { entropy: self.shape as u128, site: self.size as u64, candidate: self.r as u64 };
         let table = runner.uncounted(|runner| {
             parametric(

@@ -6,12 +6,12 @@ use super::moran::Moran;
 use super::piecewise::PiecewiseShape;
 use super::verdict::{Tails, Verdict, observe};
 use crate::bootstrap::parametric::Statistic;
-use crate::distribution::Family;
 use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
 use crate::error::{Error, Result, require, require_count};
 use crate::estimate::fit::Fit;
 use crate::estimate::search::IRREGULAR_SHAPE;
+use crate::model::scheme::Scheme;
 use crate::model::spec::{Estimator, Spec};
 use crate::numeric::gamma::chi_square_tail;
 
@@ -46,7 +46,7 @@ impl ThresholdTest {
         runner: &mut Runner,
     ) -> Result<Verdict> {
         require_count("exceedances", excesses.len(), MIN_TESTED)?;
-        let mut spec = Spec::new(Family::Gpd);
+        let mut spec = Spec::new(Scheme::Excesses);
         spec.recording.rounding = rounding;
         if self == Self::Moran {
             refuse_ties(excesses)?;

@@ -21,7 +21,7 @@ pub fn trend_pvalue(fit: &mut Fit, sample: &Sample, spec: &Spec) -> Option<f64> 
         other => other.clone(),
     };
     let parameters = spec.parameters.each_ref().map(constant);
-    let smaller = Spec { parameters, recording: spec.recording, ..Spec::new(spec.family) };
+    let smaller = Spec { parameters, law: spec.law, recording: spec.recording, ..Spec::new(spec.scheme) };
     let mut smaller = Fit::new(&sample.rows, sample.r, &smaller).ok()?;
     let ratio = 2.0 * (fit.log_likelihood() - smaller.log_likelihood());
     Some(chi_square_tail(fit.beta.len() - smaller.beta.len(), ratio.max(0.0)))

@@ -3,8 +3,8 @@
 use super::evidence::Evidence;
 use super::ranked_years::{HIGH_SHARE, RankedYears, SIGNIFICANT_STEP};
 use super::verdict::{Lack, SIGNIFICANT, Verdict};
-use crate::distribution::Family;
 use crate::estimate::fit::Fit;
+use crate::model::scheme::Scheme;
 use crate::model::spec::{Parameter, Spec};
 use crate::numeric::jet::LOC;
 use crate::report::maxima::FEWEST_YEARS;
@@ -42,7 +42,7 @@ fn scaling_fits_better(evidence: &Evidence) -> bool {
     let maxima: Vec<f64> = evidence.whole_years().map(|year| year.value).collect();
     let count = maxima.len() as f64;
     let mean = evidence.whole_years().map(|year| year.time).sum::<f64>() / count;
-    let mut shift = Spec::new(Family::Gev);
+    let mut shift = Spec::new(Scheme::Blocks);
     shift.parameters[LOC] =
         Parameter::Linear(evidence.whole_years().flat_map(|year| [1.0, year.time - mean]).collect());
     let scaling = Spec { scaling: true, ..shift.clone() };

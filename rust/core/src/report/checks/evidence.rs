@@ -4,10 +4,10 @@ use std::cell::OnceCell;
 
 use super::ranked_years::RankedYears;
 use super::verdict::Lack;
-use crate::distribution::Family;
 use crate::error::Result;
 use crate::mixture::posterior::Mixture;
 use crate::mixture::year::{Counting, Year};
+use crate::model::scheme::Scheme;
 use crate::model::spec::{Parameter, Spec};
 use crate::numeric::jet::SHAPE;
 use crate::record::site::Record;
@@ -101,7 +101,7 @@ impl Evidence<'_> {
     /// A history joins them unless covariates make its years unlike theirs.
     pub(super) fn plain_part(&self, maxima: &Maxima) -> Result<Part> {
         let spec = self.averaging.spec;
-        let mut plain = Spec::new(Family::Gev);
+        let mut plain = Spec::new(Scheme::Blocks);
         if spec.is_stationary() {
             plain = spec.clone();
         } else if let fixed @ Parameter::Fixed(_) = &spec.parameters[SHAPE] {
