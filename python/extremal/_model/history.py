@@ -20,7 +20,7 @@ from .._base.results import Result, table
 from .._base.types import Data
 
 # Each year is an observation of its own. Palaeofloods reach back about a tenth as far.
-_MOST_YEARS = 200_000
+MOST_YEARS = 200_000
 
 
 class Period(NamedTuple):
@@ -196,8 +196,8 @@ def _read_periods(given: Data) -> tuple[Period, ...]:
                 f"the periods {earlier.first} to {earlier.last} and {later.first} to {later.last} overlap: "
                 f"the year {later.first} is in both"
             )
-    if periods[-1].last - periods[0].first > _MOST_YEARS:
-        raise DataError(f"the periods span more than {_MOST_YEARS:,} years")
+    if periods[-1].last - periods[0].first > MOST_YEARS:
+        raise DataError(f"the periods span more than {MOST_YEARS:,} years")
     return tuple(periods)
 
 
