@@ -54,6 +54,17 @@ def fits(scipy: Work) -> Iterator[Row]:
     )
 
 
+def flood_studies(scipy: Work) -> Iterator[Row]:
+    """SciPy has no such procedure, so its GEV fit is only a yardstick."""
+    records = 10 ** stats.pearson3.rvs(-0.3, 3, 0.3, size=(8, 100), random_state=0)
+    records[:, :10] = 0
+    history = ex.History({1500: (9000, 12000), 1850: 9500}, [(1000, 1799, 8000), (1800, 1899, 6000)])
+    options = {"history": history, "regional_skew": -0.2, "regional_skew_mse": 0.1}
+    ours = Work(lambda: [ex.bulletin_17c(peaks, **options).levels for peaks in records], len(records))
+    name = "`bulletin_17c` with limits at 8 periods, n = 100 with zeros, a history and a regional skew"
+    yield row(name, "SciPy `genextreme.fit`, n = 100", side_by_side(ours, scipy))
+
+
 def tests() -> Iterator[Row]:
     excesses = ex.GPD(0, 2, 0.1).rvs(200, rng=0)
     ours = Work(lambda: ex.gpd_test(excesses, 0, calibration="parametric", n_resamples=49, rng=0, workers=1))
@@ -126,5 +137,6 @@ def records() -> Iterator[Row]:
 def report() -> None:
     warnings.simplefilter("ignore", ex.ExtremalWarning)
     print(f"Instructions: {ex.INSTRUCTIONS}\n")
-    groups = (fits(peers.scipy_fits()), tests(), on_grids(), functions(), records())
+    scipy = peers.scipy_fits()
+    groups = (fits(scipy), flood_studies(scipy), tests(), on_grids(), functions(), records())
     print_table(("Work", "Ours", "Peer", "Theirs", "Ratio"), (line for group in groups for line in group))
