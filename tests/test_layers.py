@@ -25,7 +25,7 @@ STEPS = [
     ("_testing",),
     ("_selection",),
     ("_report",),
-    ("_regional", "_idf"),
+    ("_regional", "_idf", "_bulletin"),
     ("batch", "bootstrap", "simulate"),
     ("_pooling",),
     ("_pooling",),
@@ -95,6 +95,7 @@ RUST_MODULES = [
     "report",
     "regional",
     "pooling",
+    "bulletin",
     "batch",
 ]
 

@@ -18,6 +18,8 @@ from ._base.errors import DataError, ExtremalWarning, FitError
 from ._base.results import Estimate
 from ._bayes.posterior import Posterior
 from ._bayes.sampling import bayes_gev, bayes_gpd
+from ._bulletin.result import Bulletin17C
+from ._bulletin.study import bulletin_17c
 from ._distributions.gev import GEV
 from ._distributions.gevr import GEVr
 from ._distributions.gpd import GPD
@@ -74,6 +76,7 @@ __all__ = [
     "Attribution",
     "Bands",
     "Blocks",
+    "Bulletin17C",
     "Checks",
     "DataError",
     "Efficiency",
@@ -108,6 +111,7 @@ __all__ = [
     "block_efficiency",
     "block_maxima",
     "bootstrap",
+    "bulletin_17c",
     "ed_test",
     "extremal_index",
     "extremogram",

@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Generic, Literal, NamedTuple, NewType, TypeAlias, TypedDict, TypeVar
 
-from ._base.types import Floats, Integers, Scheme, Tail
+from ._base.types import Booleans, Floats, Integers, Scheme, Tail
 
 Season: TypeAlias = tuple[bool, ...]
 """Which months count, from January."""
@@ -737,3 +737,30 @@ class PooledLaws(NamedTuple):
     is_ratio: bool
     is_never_negative: bool
     scales: bool
+
+
+class FloodStudy(NamedTuple):
+    rows: Floats
+    """For each year: the limits of its flow and of its perception, and 1 if it is gauged."""
+    low_outlier_threshold: float | None
+    regional: tuple[float, float] | None
+    """The skew and its mean square error."""
+    weighting: str
+
+
+class FloodSolution(TypedDict):
+    moments: list[float]
+    """The mean, standard deviation and skew of the base-10 logarithms."""
+    station: list[float]
+    station_skew_mse: float
+    station_weight: float
+    low_outlier_threshold: float
+    is_low_outlier: Booleans
+    pvalues: Floats
+
+
+class FloodCurve(NamedTuple):
+    study: FloodStudy
+    moments: list[float]
+    low_outlier_threshold: float
+    confidence: float

@@ -78,6 +78,7 @@ BY_TYPE = {
     "Attribution": "The probability ratio and the change in intensity, with a statement and a plot.",
     "Bands": "The ordered data, with their pointwise and simultaneous limits.",
     "Blocks": "The extremes with their times, and the blocks that were dropped. Any fit of blocks takes it.",
+    "Bulletin17C": "The moments, the low outliers and the skews, with the methods for levels and the plot.",
     "Efficiency": "The ratios, for each m.",
     "Estimate": "Its estimate, low and high are floats, or arrays in the shape of the arguments.",
     "Extremogram": "The storm length, with the chances by lag that it was found from.",

@@ -1,9 +1,10 @@
 """Plots of results. Each registers itself with _base.drawing; Matplotlib is imported on first use."""
 
-from . import bands, climate, fit, idf, pooled, posterior, regional, report, selection, series
+from . import bands, bulletin, climate, fit, idf, pooled, posterior, regional, report, selection, series
 
 __all__ = [
     "bands",
+    "bulletin",
     "climate",
     "fit",
     "idf",

@@ -5,6 +5,7 @@ mod allocator;
 mod analysis;
 mod batch;
 mod bootstrap;
+mod bulletin;
 mod call;
 mod distribution;
 mod fit;
@@ -30,6 +31,8 @@ mod _core {
     use crate::batch::{analyse_many, row_layout, row_names};
     #[pymodule_export]
     use crate::bootstrap::{multiplier, observed, parametric, pivots};
+    #[pymodule_export]
+    use crate::bulletin::{bulletin_levels, bulletin_periods, fit_bulletin};
     #[pymodule_export]
     use crate::distribution::{
         block_information, evaluate, evaluate_law, gev_mean, gev_variance, gevr_log_density, l_kurtosis,

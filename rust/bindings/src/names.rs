@@ -2,7 +2,7 @@
 
 use extremal_core::{
     Counting, Edf, Estimator, Family, Function, Method, OrderTest, RegionalMethod, Rule, ScaleLink, Scan,
-    Scheme, Tail, ThresholdTest, Weights,
+    Scheme, SkewWeighting, Tail, ThresholdTest, Weights,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -41,6 +41,7 @@ names! {
     Counting { "years" => Years, "storms" => Storms }
     Tail { "upper" => Upper, "lower" => Lower }
     Rule { "forward" => Forward, "strong" => Strong, "unadjusted" => Unadjusted }
+    SkewWeighting { "bulletin" => Bulletin, "halloween" => Halloween }
     Scan { "downward" => Downward, "upward" => Upward }
 }
 
