@@ -81,7 +81,7 @@ def test_gradient_and_hessian(shape):
         return sum(-mp.exp(-row[-1]) - sum(log_scale + (1 + xi) * y for y in row) for row in reduced)
 
     at, units = [0.1, float(np.log(1.1)), shape], np.eye(3, dtype=int)
-    found = _core.likelihood(Solution(Problem(rows, 3, Spec("gev")), np.array(at)))
+    found = _core.likelihood(Solution(Problem(rows, 3, Spec("blocks")), np.array(at)))
     gradient, hessian = found["gradient"], found["hessian"]
     assert_allclose(gradient, [float(mp.diff(loglik, at, unit.tolist())) for unit in units], rtol=1e-8)
     assert_allclose(

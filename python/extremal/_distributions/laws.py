@@ -5,11 +5,12 @@ import math
 
 import numpy as np
 
+from .. import _core
 from .._base.arrays import finite, require_all
 from .._base.errors import DataError
 from .._base.options import one_of
 from .._base.results import scalar_or_array
-from .._base.types import FloatOrArray
+from .._base.types import FloatOrArray, Floats
 from .base import named_shape
 from .gev import GEV
 from .maxima import LawOfMaxima, OtherLaw
@@ -223,11 +224,16 @@ LAWS: dict[str, type[LawOfMaxima]] = {
 }
 
 
-def law_named(name: str, option: str = "law") -> type[LawOfMaxima]:
-    one_of(option, name, tuple(LAWS))
+def law_named(name: str) -> type[LawOfMaxima]:
+    one_of("law", name, tuple(LAWS))
     return LAWS[name]
 
 
 def second_shapes(law: type[LawOfMaxima]) -> tuple[str, ...]:
     """The names of the law's parameters beyond loc, scale and shape."""
     return tuple(field.name for field in dataclasses.fields(law))[len(dataclasses.fields(GEV)) :]
+
+
+def l_kurtosis_curve(name: str, skewness: Floats, sign: float) -> Floats:
+    """The L-kurtosis of the law's member with each L-skewness, or NaN. For minima, sign is -1."""
+    return _core.l_kurtosis(LAWS[name]._wire_law(sign), sign * skewness)

@@ -47,7 +47,7 @@ _INTENSITY = cast(Kind, _UnstatedKind("intensity"))
 
 def checked_periods(periods: ArrayLike) -> Floats:
     years = finite(periods, "periods").ravel()
-    frequencies("gev", years, "periods")
+    frequencies("blocks", years, "periods")
     return years
 
 
@@ -160,7 +160,9 @@ class IDF(Result):
         one_of("kind", kind, Kind)
         hours = self._hours(duration)
         periods = finite(period, "period")
-        values = self._answer(_wire.ReturnLevel, frequencies("gev", periods), hours, method, confidence_level)
+        values = self._answer(
+            _wire.ReturnLevel, frequencies("blocks", periods), hours, method, confidence_level
+        )
         at = {"period": _beside(argument_copy(period, "period"), hours), "hours": scalar_or_array(hours)}
         name = f"{'Intensity by the hour' if kind == 'intensity' else 'Depth'} (period in years)"
         return estimate_of(

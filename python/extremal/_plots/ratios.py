@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from .. import _core
 from .._base.types import Axes, Floats
-from .._distributions.laws import LAWS
+from .._distributions.laws import l_kurtosis_curve
 
 # One colour for a law in every plot. They are Okabe and Ito's, which the colour-blind can tell apart.
 LAW_COLORS = {
@@ -32,7 +31,7 @@ def draw_ratio_curves(ax: Axes, skewness: Floats, sign: float = 1.0) -> None:
     high = min(max(_USUAL_RANGE[1], np.max(skewness) + _MARGIN), _MOST_SKEWNESS)
     grid = np.linspace(low, high, 60)
     for name in _WITH_CURVES:
-        kurtosis = _core.l_kurtosis(LAWS[name]._wire_law(sign), sign * grid)
+        kurtosis = l_kurtosis_curve(name, grid, sign)
         ax.plot(grid, kurtosis, color=LAW_COLORS[name], linewidth=1.2, label=name)
     if low < sign * _GUMBEL_RATIOS[0]:
         ax.plot(sign * _GUMBEL_RATIOS[0], _GUMBEL_RATIOS[1], "s", color=LAW_COLORS["gumbel"], label="gumbel")

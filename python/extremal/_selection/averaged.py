@@ -56,13 +56,13 @@ def shape_prior(given: GivenPrior) -> _wire.Density | None:
 def averaged_frequencies(periods: Floats, counting: _wire.Counting, name: str = "period") -> Floats:
     """How often the level of each period is passed in a year."""
     if counting == "storms":
-        return frequencies("gpd", periods, name)
+        return frequencies("excesses", periods, name)
     requirement = (
         "greater than 1, as a year passes the level with chance 1 / period. For a level that is passed "
         "once in so many years on average, call analyze with recurrence=True"
     )
     require_all(periods, periods > 1, name, requirement)
-    return frequencies("gev", periods, name)
+    return frequencies("blocks", periods, name)
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
