@@ -94,7 +94,13 @@ impl Fit {
         if self.has_information() && self.repair(true) && self.climb() {
             return Ok(());
         }
-        if self.hasty_solver.is_some() { Err(Failure::NotConverged) } else { self.search() }
+        if self.hasty_solver.is_some() {
+            return Err(Failure::NotConverged);
+        }
+        match self.search() {
+            Err(Failure::NoKappa) => self.match_nearest_kappa(),
+            outcome => outcome,
+        }
     }
 
     fn climb_hastily(&mut self, start: &[f64]) -> bool {

@@ -73,10 +73,27 @@ impl Fit {
         let moments = self.lmoments();
         let failure = if self.model.law.has_second_shape() { Failure::NoKappa } else { Failure::LMoments };
         let params = self.matching(moments, self.known()).ok_or(failure)?;
+        self.set_constants(params);
+        Ok(())
+    }
+
+    /// For a replicate with more L-kurtosis than any kappa, the generalised logistic stands in, as in Hosking
+    /// and Wallis's simulations. Leaving such replicates out would lose the heaviest tails.
+    pub(super) fn match_nearest_kappa(&mut self) -> Result<(), Failure> {
+        let moments = self.lmoments();
+        let [loc, scale, _] = self.known();
+        self.beta[self.model.design.second_shape()].fill(-1.0);
+        let params = self.matching(moments, [loc, scale, Some(moments[2] / moments[1])]);
+        // The kappas have no gap above an L-kurtosis of τ₃², so a sample beyond that lies above them all.
+        let is_above = |params: &Params| moments[3] / moments[1] > params.shape.powi(2);
+        self.set_constants(params.filter(is_above).ok_or(Failure::NoKappa)?);
+        Ok(())
+    }
+
+    fn set_constants(&mut self, params: Params) {
         for (which, value) in [params.loc, params.scale, params.shape].into_iter().enumerate() {
             self.set_constant(which, value);
         }
-        Ok(())
     }
 
     /// Starts from the L-moments of the maxima, less any trend, at `shape` if that is given.
