@@ -32,6 +32,7 @@ CHECKS = (
     "annual_maxima",
     "prior",
     "limit",
+    "law",
 )
 FAILED = np.full((3, len(PERIODS)), np.nan)
 

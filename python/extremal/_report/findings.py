@@ -27,6 +27,7 @@ _IF_PASSED = {
     "prior": "The prior matters little: without it the level for a period of {period:g} would be "
     "{without:.4g}.",
     "prior stated": "The record, whose shape is {shape:.2f} ± {error:.2f}, does not contradict the prior.",
+    "law": "No other law that fits as well puts the level for a period of {period:g} outside its interval.",
 }
 _TREND = "The {trending} {move} over time (rank correlation {correlation:.2f}, p = {pvalue:.2g}), so "
 _STEP = "The {extremes} are {higher} from {when} on (p = {pvalue:.2g}). "
@@ -71,6 +72,9 @@ _IF_RAISED = {
     "prior stated": "The record contradicts the prior: by itself it gives a shape of "
     "{shape:.2f} ± {error:.2f}, and the prior "
     "one near {centre:.2f}. Leave prior= out, unless you have other grounds for it.",
+    "law": "The law {case!r} fits the {extremes} as well as the GEV, but gives {other:.4g} for a period of "
+    "{period:g}, outside the interval around {level:.4g}. The record cannot settle this; compare_laws "
+    "shows them side by side.",
     "pause": "The list has no event for {years:.1f} years, which count as calm. If the gauge was off, the "
     "levels are too mild: pass obs_per_year=, the number of events in an observed year.",
     "limit": "The most extreme value, {value:g}, recurs {count:.0f} times. If it is a true bound, pass "
@@ -123,6 +127,7 @@ def report_checks(
             case = "formulas"
         high_share = facts.get("high_share")
         words = {
+            "case": case,
             "extremes": extremes,
             "trending": f"levels passed for {high_share:.0%} of each year" if high_share else extremes,
             "unit": averaged.period_unit,

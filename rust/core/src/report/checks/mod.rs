@@ -5,5 +5,6 @@ pub(crate) mod evidence;
 mod law;
 mod ranked_years;
 mod record;
+mod rivals;
 pub(crate) mod table;
 pub(crate) mod verdict;

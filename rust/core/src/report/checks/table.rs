@@ -3,7 +3,7 @@
 use super::evidence::Evidence;
 use super::verdict::Lack::{self, CalmYears, Continuity, Dates, FreeShape, Order, Series, Years};
 use super::verdict::Verdict;
-use super::{change, law, record};
+use super::{change, law, record, rivals};
 
 /// One check of one report.
 #[derive(Clone, Debug)]
@@ -19,7 +19,7 @@ pub struct Check {
 /// A name, what the evidence must not lack, and the check. One that gives `None` has nothing to say, and is not listed.
 type Row = (&'static str, &'static [Lack], fn(&Evidence) -> Option<Verdict>);
 
-const TABLE: [Row; 16] = [
+const TABLE: [Row; 17] = [
     ("trend", &[Order, CalmYears, Years], change::trend),
     ("step", &[Order, CalmYears, Years], change::step),
     ("memory", &[Order, CalmYears, Years], change::memory),
@@ -36,6 +36,7 @@ const TABLE: [Row; 16] = [
     ("pause", &[], record::pause),
     ("limit", &[], record::limit),
     ("sign", &[], law::sign),
+    ("law", &[Order, CalmYears, Years, Continuity, FreeShape], rivals::other_law),
 ];
 
 /// In the order in which they are listed.
