@@ -13,6 +13,7 @@ from . import (
     coverage,
     discrepancy,
     imperfect,
+    laws,
     long_records,
     orders,
     pooling,
@@ -33,6 +34,7 @@ if __name__ == "__main__":
         coverage,
         climate,
         records,
+        laws,
         bulletin,
         pooling,
         regional,
@@ -42,6 +44,7 @@ if __name__ == "__main__":
     run_chosen(
         {
             **parts,
+            "mixed_laws": laws.report_mixing,
             "priors": long_records.report_priors,
             "checks": averaged.report_checks,
             "trends": climate.report_averaged,

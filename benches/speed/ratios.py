@@ -54,6 +54,30 @@ def fits(scipy: Work) -> Iterator[Row]:
     )
 
 
+def laws() -> Iterator[Row]:
+    """Each law on samples from itself, beside the GEV on its own.
+
+    A ratio under 1 means slower than the GEV.
+    """
+    truths = {
+        "gev": ex.GEV(100, 30, 0.1),
+        "glo": ex.GLO(100, 20, 0.2),
+        "gno": ex.GNO(100, 35, 0.4),
+        "pearson3": ex.PearsonIII(100, 35, 0.8),
+    }
+    for periods, what in ((None, "a fit"), (100, "with a profile interval")):
+
+        def batch(law: str, periods: int | None = periods) -> Work:
+            sites = truths[law].rvs((60, 1000), rng=0)
+            return Work(
+                lambda: ex.batch.fit_maxima(sites, law, return_periods=periods, workers=1), sites.shape[1]
+            )
+
+        for law in list(truths)[1:]:
+            name = f'`batch.fit_maxima(law="{law}")`, n = 60, {what}, a site'
+            yield row(name, "the same for the GEV", side_by_side(batch(law), batch("gev"), 3))
+
+
 def flood_studies(scipy: Work) -> Iterator[Row]:
     """SciPy has no such procedure, so its GEV fit is only a yardstick."""
     records = 10 ** stats.pearson3.rvs(-0.3, 3, 0.3, size=(8, 100), random_state=0)
@@ -138,5 +162,5 @@ def report() -> None:
     warnings.simplefilter("ignore", ex.ExtremalWarning)
     print(f"Instructions: {ex.INSTRUCTIONS}\n")
     scipy = peers.scipy_fits()
-    groups = (fits(scipy), flood_studies(scipy), tests(), on_grids(), functions(), records())
+    groups = (fits(scipy), laws(), flood_studies(scipy), tests(), on_grids(), functions(), records())
     print_table(("Work", "Ours", "Peer", "Theirs", "Ratio"), (line for group in groups for line in group))

@@ -56,6 +56,7 @@ from ._series.blocks import Blocks, block_maxima
 from ._series.clustering import extremal_index
 from ._series.extremogram import Extremogram, extremogram
 from ._series.peaks import Peaks, peaks_over_threshold
+from ._testing.laws import LawComparison, compare_laws
 from ._testing.nested import likelihood_ratio_test
 from ._testing.order import ed_test, score_test
 from ._testing.result import TestResult
@@ -90,6 +91,7 @@ __all__ = [
     "History",
     "Homogeneity",
     "Kappa",
+    "LawComparison",
     "Likelihood",
     "LogPearsonIII",
     "Peaks",
@@ -112,6 +114,7 @@ __all__ = [
     "block_maxima",
     "bootstrap",
     "bulletin_17c",
+    "compare_laws",
     "ed_test",
     "extremal_index",
     "extremogram",

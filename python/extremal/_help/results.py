@@ -19,6 +19,7 @@ BY_NAME = {
         "Axes or array of Axes", "What was drawn on. Nothing is shown until you call Matplotlib's ``show``."
     ),
     r".*\.confint": Entry("dict of Estimate", "By the names in params."),
+    r"LawComparison\.return_level_curves": Entry("dict", "Arrays of periods and values, by law."),
     r".*\.return_level_curves": Entry("dict of Estimate", 'Under "factual" and "counterfactual".'),
     r".*\.return_level_samples": Entry("ndarray", "In the shape of period, and then (chains, draws)."),
     r".*\.to_scipy": Entry("frozen scipy.stats distribution", "With SciPy's own sign of the shape."),
@@ -85,6 +86,7 @@ BY_TYPE = {
     "Fit": "The parameters with their errors, and the methods for levels, intervals and plots.",
     "HistoricalPositions": "Arrays of periods, values, lows and highs. They are empty without a history.",
     "Homogeneity": "The measures of heterogeneity, and each site's discordancy.",
+    "LawComparison": "Each law's fit, levels, AIC and p-value, with a verdict and plots.",
     "Peaks": "The peaks with their times and rate. Any fit of exceedances takes it.",
     "Pickands": "The estimates, with the methods sf and isf.",
     "PlottingPositions": "Arrays of periods and values.",

@@ -1,6 +1,6 @@
 """Plots of results. Each registers itself with _base.drawing; Matplotlib is imported on first use."""
 
-from . import bands, bulletin, climate, fit, idf, pooled, posterior, regional, report, selection, series
+from . import bands, bulletin, climate, fit, idf, laws, pooled, posterior, regional, report, selection, series
 
 __all__ = [
     "bands",
@@ -8,6 +8,7 @@ __all__ = [
     "climate",
     "fit",
     "idf",
+    "laws",
     "pooled",
     "posterior",
     "regional",
