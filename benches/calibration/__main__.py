@@ -45,6 +45,7 @@ if __name__ == "__main__":
         {
             **parts,
             "mixed_laws": laws.report_mixing,
+            "pooled_laws": pooling.report_laws,
             "priors": long_records.report_priors,
             "checks": averaged.report_checks,
             "trends": climate.report_averaged,

@@ -718,9 +718,14 @@ class Network(NamedTuple):
     tail: Tail
     covariate: Floats | None
     scales: bool
+    law: Law = Law()
+    shape: float | None = None
+    """The law's, if it is not estimated."""
 
 
 class Pooled(TypedDict):
+    misfits: list[int]
+    """The sites whose pooled L-skewness is that of no member of the law."""
     is_ratio: bool
     is_never_negative: bool
     laws: Floats
@@ -737,6 +742,9 @@ class PooledLaws(NamedTuple):
     is_ratio: bool
     is_never_negative: bool
     scales: bool
+    law: Law = Law()
+    shape: float | None = None
+    """The law's, if it is not estimated."""
 
 
 class FloodStudy(NamedTuple):

@@ -36,7 +36,7 @@ mod _core {
     #[pymodule_export]
     use crate::distribution::{
         block_information, evaluate, evaluate_law, gev_mean, gev_variance, gevr_log_density, l_kurtosis,
-        use_instructions,
+        match_lmoments, use_instructions,
     };
     #[pymodule_export]
     use crate::fit::{
