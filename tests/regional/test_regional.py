@@ -2,10 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy import integrate, optimize, special, stats
+from scipy import optimize, special, stats
 
 import extremal as ex
-from extremal._regional.kappa import Kappa, fit_kappa
 
 from ..fit.test_fits import log_spacings
 from ..records import table
@@ -169,16 +168,6 @@ def test_levels_by_site_units_and_shards():
 def test_bad_regions(change, options, message):
     with pytest.raises(ex.DataError, match=message):
         ex.fit_regional(change(region(0)), **options)
-
-
-@pytest.mark.parametrize("law", [Kappa(0.1, 0), Kappa(-0.2, 0.7), Kappa(0, -0.5), Kappa(0.3, 1.5)])
-def test_the_kappa_distribution(law):
-    moments = [
-        integrate.quad(lambda q, k=k: law.quantile(q) * special.eval_sh_legendre(k, q), 0, 1)[0]
-        for k in range(4)
-    ]
-    assert_allclose(law.lmoments(), [*moments[:2], *np.divide(moments[2:], moments[1])], atol=1e-4)
-    assert_allclose(fit_kappa(*law.lmoments()[2:]), law, atol=1e-3)
 
 
 def test_homogeneity():

@@ -1,13 +1,15 @@
-"""Plots of a regional fit."""
+"""Plots of a regional fit, and of a region's L-moment ratios."""
 
 import numpy as np
 
 from .._base.drawing import draws
 from .._base.types import Axes
 from .._fit.positions import SHORTEST_PERIOD, PlottingPositions
+from .._regional.homogeneity import Homogeneity, pareto_kurtosis
 from .._regional.result import RegionalFit
-from .canvas import MODEL, get_panels, legend
+from .canvas import DATA, MODEL, POINTS, get_axes, get_panels, legend
 from .levels import Look, draw_curve
+from .ratios import draw_ratio_curves
 
 
 def _plot_growth(fit: RegionalFit, ax: Axes) -> None:
@@ -36,3 +38,29 @@ def plot_region(fit: RegionalFit, ax: Axes) -> Axes:
     _plot_growth(fit, axes[0])
     _plot_sites(fit, axes[1])
     return axes
+
+
+@draws("homogeneity")
+def plot_homogeneity(region: Homogeneity, ax: Axes) -> Axes:
+    ax = get_axes(ax)
+    _, skewness, kurtosis = region.ratios.T
+    draw_ratio_curves(ax, skewness)
+    grid = np.linspace(*ax.dataLim.intervalx)
+    ax.plot(grid, pareto_kurtosis(grid), color=DATA, linestyle=":", linewidth=1, label="gpd")
+    ax.plot(skewness, kurtosis, **POINTS, alpha=0.4, label="sites")
+    ax.plot(
+        *region.regional_ratios[1:],
+        "P",
+        color=DATA,
+        markeredgecolor="white",
+        markersize=11,
+        label="weighted mean",
+    )
+    for site in region.discordant:
+        row = region.sites.index(site)
+        ax.annotate(
+            str(site), (skewness[row], kurtosis[row]), (3, 3), textcoords="offset points", fontsize="small"
+        )
+    ax.set_title(f"Laws accepted by Z: {', '.join(region.accepted) or 'none'}")
+    legend(ax)
+    return ax

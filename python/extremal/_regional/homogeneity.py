@@ -1,4 +1,4 @@
-"""Is a region one? The discordancy and heterogeneity measures of Hosking and Wallis (1997)."""
+"""Is a region one, and of which law? The measures D, H and Z of Hosking and Wallis (1997)."""
 
 import dataclasses
 from collections.abc import Hashable
@@ -8,15 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from .. import _core
-from .._base.errors import DataError
+from .. import _core, _wire
+from .._base.drawing import draw
+from .._base.errors import DataError, FitError
 from .._base.memory import require_memory
 from .._base.options import require_int
 from .._base.results import Result, frame, table
 from .._base.running import generator
-from .._base.types import Data, Floats, Frame, Rng
+from .._base.types import Axes, Data, Floats, Frame, Rng
+from .._distributions.laws import Kappa
 from .._gate.statement import Statement
-from .kappa import fit_kappa
 from .table import Table, read_table
 
 # A site's simulated records pass through the quantile function and a sort; all sites' ratios are kept.
@@ -26,11 +27,15 @@ _LEAST_SITES = 5
 # Hosking and Wallis (1997, §3.2): the level of the test, and the cap on its critical value.
 _DISCORDANCY_LEVEL = 0.1
 _HIGHEST_CRITICAL = 3.0
+# Hosking and Wallis (1997, §5.2): a law is accepted up to this size of Z, which is a test at 10%.
+_CRITICAL_Z = 1.64
+# Their candidates, beside the generalised Pareto, which is no law of maxima in the core.
+_CANDIDATES = ("glo", "gev", "gno", "pearson3")
 
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
 class Homogeneity(Result):
-    """How far the sites' L-moment ratios differ."""
+    """How far the sites' L-moment ratios differ, and which laws fit their mean."""
 
     sites: tuple[Any, ...]
     sizes: NDArray[np.int64]
@@ -41,8 +46,22 @@ class Homogeneity(Result):
     critical_discordancy: float
     heterogeneity: Floats
     """H1, H2 and H3. With H1 below 1 the region is acceptably homogeneous, and above 2 it is not."""
+    z: dict[str, float]
+    """For "glo", "gev", "gno", "pearson3" and "gpd": by how many standard deviations the law's L-kurtosis
+    lies above the region's."""
 
-    _exported = ("discordant",)
+    _exported = ("discordant", "accepted", "regional_ratios")
+
+    @property
+    def accepted(self) -> list[str]:
+        """The laws whose Z is at most 1.64 in size, the closest first."""
+        sizes = {law: abs(z) for law, z in self.z.items() if abs(z) <= _CRITICAL_Z}
+        return sorted(sizes, key=sizes.__getitem__)
+
+    @property
+    def regional_ratios(self) -> Floats:
+        """The mean of the sites' ratios, weighted by their years."""
+        return np.asarray(self.sizes @ self.ratios / self.sizes.sum())
 
     @property
     def discordant(self) -> list[Any]:
@@ -71,10 +90,18 @@ class Homogeneity(Result):
             else "definitely heterogeneous"
         )
         measures = ", ".join(f"H{k + 1} = {value:.2f}" for k, value in enumerate(self.heterogeneity))
+        scores = ", ".join(f"{law} {z:.2f}" for law, z in self.z.items())
+        caution = "" if first < 2 else ". Z assumes a homogeneous region"
         return (
             f"{measures}: {verdict}\nDiscordant sites: {', '.join(map(str, self.discordant)) or 'none'}\n"
+            f"Z: {scores}\n"
+            f"Laws accepted (|Z| <= {_CRITICAL_Z}): {', '.join(self.accepted) or 'none'}{caution}\n"
             f"{table(self._columns())}"
         )
+
+    def plot(self, *, ax: Axes = None) -> Axes:
+        """The L-moment ratio diagram: the sites and their weighted mean, over the curves of the laws."""
+        return draw("homogeneity", self, ax=ax)
 
 
 def _ratios(samples: Floats) -> Floats:
@@ -101,6 +128,52 @@ def _discordancy(ratios: Floats) -> tuple[Floats, float]:
     return values, min(float((count - 1) * point / (count - 4 + 3 * point)), _HIGHEST_CRITICAL)
 
 
+def _kurtosis_of(law: str, skewness: float) -> float:
+    return float(_core.l_kurtosis(_wire.Law(law), np.array([skewness], float))[0])
+
+
+def pareto_kurtosis(skewness: Floats) -> Floats:
+    return skewness * (1 + 5 * skewness) / (5 + skewness)
+
+
+def _simulated_law(skewness: float, kurtosis: float) -> tuple[Kappa, float]:
+    """The kappa with mean 0, L-scale 1 and these ratios, and its L-kurtosis.
+
+    Above the generalised logistic's L-kurtosis there is no kappa, and that law stands in.
+    """
+    highest = _kurtosis_of("glo", skewness)
+    is_above = kurtosis >= highest
+    member = _core.match_lmoments(_wire.Law("glo" if is_above else "kappa"), [0, 1, skewness, kurtosis])
+    if member is None:
+        raise FitError(
+            f"no kappa distribution has the region's L-skewness {skewness:.3f} and L-kurtosis {kurtosis:.3f}"
+        )
+    loc, scale, shape, h = member
+    return Kappa(loc, scale, shape, h=-1.0 if is_above else h), min(kurtosis, highest)
+
+
+def of_ratios(
+    sites: tuple[Any, ...], sizes: NDArray[np.int64], ratios: Floats, count: int, rng: Rng
+) -> Homogeneity:
+    """The measures of sites with these years and ratios, from count simulated regions."""
+    weights = sizes / sizes.sum()
+    random = generator(rng)
+    cv, skewness, kurtosis = weights @ ratios
+    law, true_kurtosis = _simulated_law(skewness, kurtosis)
+    simulated = np.array(
+        [_ratios(1 + cv * np.asarray(law.ppf(random.uniform(size=(count, size))))) for size in sizes]
+    )
+    null = _spreads(simulated, weights)
+    measures = (_spreads(ratios, weights) - null.mean(axis=1)) / null.std(axis=1, ddof=1)
+    # Errors are from the simulated law's own L-kurtosis. Where the logistic stands in, taking them from the
+    # region's would count the gap between the two twice.
+    errors = weights @ simulated[..., 2] - true_kurtosis
+    fitted = {name: _kurtosis_of(name, skewness) for name in _CANDIDATES}
+    fitted["gpd"] = float(pareto_kurtosis(skewness))
+    z = {name: float((own - kurtosis + errors.mean()) / errors.std(ddof=1)) for name, own in fitted.items()}
+    return Homogeneity(sites, sizes, ratios, *_discordancy(ratios), measures, z)
+
+
 def homogeneity(data: Table, n_resamples: int, rng: Rng) -> Homogeneity:
     records = [column[~np.isnan(column)] for column in data.values.T]
     sizes = np.array([len(record) for record in records])
@@ -111,27 +184,17 @@ def homogeneity(data: Table, n_resamples: int, rng: Rng) -> Homogeneity:
         )
     require_memory(f"n_resamples={count}", _COPIES_OF_SIMULATION * count * max(int(sizes.max()), len(sizes)))
     ratios = np.array([_ratios(record) for record in records])
-    weights = sizes / sizes.sum()
-    random = generator(rng)
-    cv, skewness, kurtosis = weights @ ratios
-    law = fit_kappa(skewness, kurtosis)
-    mean, l_scale = law.lmoments()[:2]
-    simulated = [
-        _ratios(1 + cv * (law.quantile(random.uniform(size=(count, size))) - mean) / l_scale)
-        for size in sizes
-    ]
-    null = _spreads(np.array(simulated), weights)
-    measures = (_spreads(ratios, weights) - null.mean(axis=1)) / null.std(axis=1, ddof=1)
-    return Homogeneity(data.sites, sizes, ratios, *_discordancy(ratios), measures)
+    return of_ratios(data.sites, sizes, ratios, count, rng)
 
 
 def regional_homogeneity(
     data: Data, *, n_resamples: int = 500, rng: Rng = None, value: Hashable = None, by: Hashable = None
 ) -> Homogeneity:
-    """Check that the sites of a table in shape (years, sites) can be pooled.
+    """Check that the sites of a table in shape (years, sites) can be pooled, and under which laws.
 
     Heterogeneity compares the spread of the sites' L-moment ratios with that in simulated regions
-    of independent sites, so dependence between sites lowers it. Trends are not allowed for.
+    of independent sites, so dependence between sites lowers it. Z compares each law's L-kurtosis with the
+    region's, and there dependence rejects a true law too often. Trends are not allowed for.
 
     Parameters
     ----------

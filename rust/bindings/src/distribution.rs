@@ -43,6 +43,13 @@ pub fn l_kurtosis(py: Python, law: Wire<Law>, skewness: Floats) -> PyResult<Vect
     detached(py, || Ok(Vector(skewness.0.iter().map(|&skewness| law.0.l_kurtosis_at(skewness)).collect())))
 }
 
+/// The location, scale, shape and second shape of the member with these four L-moments, if there is one.
+#[pyfunction]
+pub fn match_lmoments(law: Wire<Law>, moments: [f64; 4]) -> Option<[f64; 4]> {
+    let (law, Params { loc, scale, shape }) = law.0.match_lmoments(moments, [None; 3])?;
+    Some([loc, scale, shape, law.h])
+}
+
 #[pyfunction]
 pub fn gev_mean(shape: f64) -> f64 {
     core::gev_mean(shape)
