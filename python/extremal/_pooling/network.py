@@ -6,8 +6,10 @@ import numpy as np
 
 from .. import _core, _wire
 from .._base.errors import DataError, warn
+from .._base.options import sign_of
 from .._base.results import name_values
 from .._base.types import Data, Floats, Frame, Labels
+from .._distributions.laws import LAWS
 from .._model.designs import Design
 from .maxima import AnnualExtremes
 from .places import Places, as_table, by_site, finite_columns
@@ -93,6 +95,13 @@ class Network(NamedTuple):
     descriptors: Descriptors
     trend: Trend | None
     workers: int | None
+    law: str = "gev"
+
+    @property
+    def core_law(self) -> tuple[_wire.Law, float | None]:
+        """The law as the core knows it, and its shape if that is fixed."""
+        law = LAWS[self.law]
+        return law._wire_law(sign_of(self.extremes.tail)), law._fixed_shape
 
     @property
     def distance_unit(self) -> str:
@@ -123,5 +132,7 @@ class Network(NamedTuple):
         standardised = (described - self.descriptors.values.mean(axis=0)) / spread
         covariate = None if self.trend is None else self.trend.design.matrix[:, 1] - self.trend.middle
         return _core.pool(
-            _wire.Network(values, points, standardised, self.extremes.tail, covariate, self.scales)
+            _wire.Network(
+                values, points, standardised, self.extremes.tail, covariate, self.scales, *self.core_law
+            )
         )

@@ -7,6 +7,7 @@ import numpy as np
 from .._base.errors import DataError, warn
 from .._base.running import threads
 from .._base.types import Data, Tail
+from .._distributions.laws import law_named
 from .._gate.statement import Statement
 from .._gate.tables import many_records
 from .._model.covariates import CovariateTable
@@ -24,6 +25,7 @@ def pool(
     data: Data,
     places: Data = None,
     *,
+    law: str = "gev",
     dim: Hashable | None = None,
     descriptors: Data = None,
     loc: str | None = None,
@@ -49,6 +51,10 @@ def pool(
     places : table, optional
         A row for each site, with the columns lon and lat, or x and y in any one unit. Its index, or any
         column, may name the sites. By default, the coordinates of a DataArray or the columns of a tidy table.
+    law : str
+        The law of every site: "gev", "gumbel", "glo" (generalised logistic), "gno" (generalised normal),
+        "pearson3", "logpearson3" or "weibull". The intervals take it as true. `regional_homogeneity` says
+        which laws fit a region.
     dim : str, optional
         The dimension of a DataArray that runs over years or time.
     descriptors : list of str, or table, optional
@@ -69,6 +75,7 @@ def pool(
     >>> pooled.return_level(100).estimate.shape
     (60,)
     """
+    law_named(law)
     stated = Statement(value=value, by=by)
     extremes = read_extremes(data, dim, stated, tail, year_start, months)
     count = len(extremes.values)
@@ -89,6 +96,7 @@ def pool(
         read_descriptors(descriptors, table, extremes.names, extremes.template),
         _trend(loc, scaling, covariates, extremes),
         threads(workers),
+        law,
     )
     pooled = Pooled._of(network)
     is_gauged = pooled.years > 0

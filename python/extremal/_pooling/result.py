@@ -11,7 +11,7 @@ from scipy import special
 from .. import _core, _wire
 from .._base.arrays import as_floats, finite, require_all
 from .._base.drawing import draw
-from .._base.errors import DataError
+from .._base.errors import DataError, FitError
 from .._base.extras import import_extra, is_instance
 from .._base.memory import require_memory
 from .._base.options import fraction, sign_of
@@ -77,6 +77,13 @@ class Pooled(Result):
     _is_elsewhere: bool
     """Whether it is for other places than the network's sites."""
 
+    _exported = ("law",)
+
+    @property
+    def law(self) -> str:
+        """The name of every site's law."""
+        return self._network.law
+
     @classmethod
     def _of(
         cls,
@@ -92,6 +99,11 @@ class Pooled(Result):
         laws, own = (outcome[name].reshape(total, -1)[kept] for name in ("laws", "own"))
         names = extremes.names if places is None else names
         sites = tuple(range(len(laws)) if names is None else names.tolist())
+        if misfits := [row - kept.start for row in outcome["misfits"] if row >= kept.start]:
+            raise FitError(
+                f"law={network.law!r} has no member with the pooled L-skewness of {len(misfits)} site(s), "
+                f"such as {sites[misfits[0]]!r}; use law='gev'"
+            )
         distances = outcome["distances"][kept]
         located = places or network.places
         return cls(
@@ -111,7 +123,12 @@ class Pooled(Result):
             None if network.trend is None else network.trend.offset(None)[1],
             network,
             _wire.PooledLaws(
-                laws, extremes.tail, outcome["is_ratio"], outcome["is_never_negative"], network.scales
+                laws,
+                extremes.tail,
+                outcome["is_ratio"],
+                outcome["is_never_negative"],
+                network.scales,
+                *network.core_law,
             ),
             own,
             places is not None,
@@ -176,7 +193,8 @@ class Pooled(Result):
     def own_return_level(self, period: ArrayLike, *, covariates: Data = None) -> Floats:
         """The same from each site's own L-moments alone, or NaN.
 
-        It is to compare with, and has no interval.
+        It is NaN where the record is too short, or no member of the law has its L-skewness. It is to
+        compare with, and has no interval.
 
         Returns
         -------
@@ -368,7 +386,7 @@ class Pooled(Result):
             for name, values in self._variables(periods, covariates).items()
         }
         coords["return_period"] = ("return_period", periods, {"units": "years"})
-        attrs = {"confidence_level": 0.95, "interval": "pooled", "tail": self.tail}
+        attrs = {"confidence_level": 0.95, "interval": "pooled", "tail": self.tail, "law": self.law}
         if conditions := self._offset(covariates)[1]:
             attrs["conditions"] = conditions.removeprefix(" at ")
         return import_extra("xarray").Dataset(variables, coords, attrs)

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._base.results import Estimate
 from .._base.types import Floats, Integers
+from .._distributions.laws import LAWS, LogPearsonIII
 from .network import Network
 
 # Neighbours that have less than this share of a typical site's estimate change it little.
@@ -44,6 +45,13 @@ def describe(
         )
     if (zeros := np.count_nonzero((extremes.values == 0).any(axis=1))) and not (extremes.values < 0).any():
         lines[-1] += f". {zeros:,} site(s) have years at zero, whose share is each site's own"
+    law = LAWS[network.law]
+    if network.law != "gev":
+        lines.append(f"Law: {law._title}, which the intervals take as true")
+    if law._fixed_shape is not None:
+        borrowed = {name: own for name, own in borrowed.items() if name != "skewness"}
+    if law is LogPearsonIII:
+        lines[-1] += ". The shape, spread and mean below are those of the base-10 logarithms"
     if network.descriptors.names:
         lines.append(f"Descriptors: {', '.join(map(str, network.descriptors.names))}")
     is_little = {name: own["worth"] / (own["worth"] + typical) < _LITTLE for name, own in borrowed.items()}

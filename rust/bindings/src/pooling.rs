@@ -1,9 +1,9 @@
 //! Pooling a network.
 
-use extremal_core::{self as core, Network, PooledQuery, SiteLaw, Tail};
+use extremal_core::{self as core, Law, Network, PooledQuery, SiteLaw, Tail};
 use pyo3::prelude::*;
 
-use crate::call::{Floats, Run, detached};
+use crate::call::{Floats, Run, Wire, detached};
 use crate::names::Named;
 use crate::outcome::Vector;
 
@@ -15,6 +15,8 @@ pub struct GivenNetwork {
     tail: Named<Tail>,
     covariate: Option<Floats>,
     scales: bool,
+    law: Wire<Law>,
+    shape: Option<f64>,
 }
 
 #[derive(IntoPyObject)]
@@ -25,6 +27,7 @@ pub struct Pooled {
     own: Vector<f64>,
     borrowings: Vec<[f64; 3]>,
     distances: Vector<f64>,
+    misfits: Vec<usize>,
 }
 
 #[derive(FromPyObject)]
@@ -34,6 +37,8 @@ pub struct PooledLaws {
     is_ratio: bool,
     is_never_negative: bool,
     scales: bool,
+    law: Wire<Law>,
+    shape: Option<f64>,
 }
 
 #[pyfunction]
@@ -46,6 +51,8 @@ pub fn pool(py: Python, network: GivenNetwork) -> PyResult<Pooled> {
             tail: network.tail.0,
             covariate: network.covariate.as_ref().map(|covariate| &covariate.0[..]),
             scales: network.scales,
+            law: network.law.0,
+            shape: network.shape,
         };
         let pooled = network.pool()?;
         let table = |laws: &[SiteLaw]| Vector(laws.iter().flat_map(SiteLaw::to_row).collect());
@@ -56,6 +63,7 @@ pub fn pool(py: Python, network: GivenNetwork) -> PyResult<Pooled> {
             own: table(&pooled.own),
             borrowings: pooled.borrowings.iter().map(|one| [one.worth, one.distance, one.spread]).collect(),
             distances: Vector(pooled.distances),
+            misfits: pooled.misfits,
         })
     })
 }
@@ -70,8 +78,8 @@ pub fn answer_pooled(
     critical: f64,
     run: Run,
 ) -> PyResult<Vector<f64>> {
-    let PooledLaws { table, tail, is_ratio, is_never_negative, scales } = laws;
-    let form = core::PooledForm { tail: tail.0, is_ratio, is_never_negative, scales };
+    let PooledLaws { table, tail, is_ratio, is_never_negative, scales, law, shape } = laws;
+    let form = core::PooledForm { tail: tail.0, is_ratio, is_never_negative, scales, law: law.0, shape };
     let query =
         PooledQuery { laws: &table.0, form, arguments: &arguments.0, are_periods, covariate, critical };
     run.drive(py, |_, runner| query.answer(runner).map(Vector))

@@ -1,6 +1,6 @@
 //! Every law by its name, and the one handle through which the rest of the crate uses it.
 
-use std::f64::consts::LN_10;
+use std::f64::consts::{LN_2, LN_10};
 use std::fmt;
 use std::ops::Range;
 
@@ -12,8 +12,9 @@ use super::normal::Normal;
 use super::pearson::Pearson;
 use super::weibull::{OfMaxima, OfMinima};
 use crate::distribution::Params;
+use crate::distribution::information::gev_mean;
 use crate::numeric::jet::Jet;
-use crate::numeric::kernel::Point;
+use crate::numeric::kernel::{Point, expand, reduce};
 
 trait Whole: Formulas + Shapes {}
 impl<T: Formulas + Shapes> Whole for T {}
@@ -180,6 +181,45 @@ impl Law {
         let loc = loc.unwrap_or(l1 - scale * mean);
         let is_law = (loc + scale + shape + mean).is_finite() && scale > 0.0;
         is_law.then_some((Self { h, ..*self }, Params { loc, scale, shape }))
+    }
+
+    /// The member with this mean, L-scale and L-skewness, for a search that needs one at every step.
+    /// A shape that is known takes the place of the L-skewness.
+    #[inline]
+    pub(crate) fn match_quickly(&self, moments: [f64; 3], shape: Option<f64>) -> Option<Params> {
+        /// The GEV's shapes at these L-skewnesses are −1.5 and 0.9. Beyond 1 it has no mean.
+        const LIMIT_RANGE: [f64; 2] = [-0.5, 0.9];
+        /// Every law has a member this skewed, either way.
+        const MOST_SKEWED: f64 = 0.9;
+        let [mean, l2, skewness] = moments;
+        if !self.is_limit() || shape.is_some() {
+            let l3 = l2 * skewness.clamp(-MOST_SKEWED, MOST_SKEWED);
+            return Some(self.match_lmoments([mean, l2, l3, f64::NAN], [None, None, shape])?.1);
+        }
+        // The approximation of Hosking, Wallis and Wood (1985), which is good to 0.001.
+        let c = 2.0 / (3.0 + skewness.clamp(LIMIT_RANGE[0], LIMIT_RANGE[1])) - LN_2 / 3f64.ln();
+        let shape = -(7.859 * c + 2.9554 * c * c);
+        let standard_mean = gev_mean(shape);
+        let scale = l2 / (expand(LN_2, shape, shape.recip()) * (1.0 + shape * standard_mean));
+        Some(Params { loc: mean - scale * standard_mean, scale, shape })
+    }
+
+    /// [`Law::level`], for parameters that are used once.
+    #[inline]
+    pub(crate) fn level_under(&self, y: f64, Params { loc, scale, shape }: Params) -> f64 {
+        if self.is_limit() {
+            return loc + scale * expand(y, shape, shape.recip());
+        }
+        self.level(y, &Point::new(loc, scale.ln(), shape))
+    }
+
+    /// [`Law::reduce`], for parameters that are used once.
+    #[inline]
+    pub(crate) fn reduce_under(&self, x: f64, Params { loc, scale, shape }: Params) -> f64 {
+        if self.is_limit() {
+            return reduce((x - loc) / scale, shape, shape.recip());
+        }
+        self.reduce(x, &Point::new(loc, scale.ln(), shape))
     }
 
     /// The L-kurtosis of the member with this L-skewness, or NaN if there is none. It traces the law's curve

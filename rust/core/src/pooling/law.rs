@@ -1,19 +1,17 @@
-//! A site's GEV, by its pooled L-moments and their errors, and what it says of levels and periods.
+//! A site's law, by its pooled L-moments and their errors, and what it says of levels and periods.
 
-use std::f64::consts::{FRAC_PI_2, LN_2};
+use std::f64::consts::FRAC_PI_2;
 
-use crate::distribution::information::gev_mean;
+use crate::distribution::Params;
 use crate::engine::driver::{Runner, Stop, Task};
 use crate::error::{Result, require};
-use crate::numeric::kernel::{expand, reduce};
+use crate::law::table::Law;
 use crate::sample::tail::Tail;
 
 /// Fifty times the variance of the L-skewness of 50 GEV values, at a true one of −0.3, −0.2 and so on to 0.7.
-/// Each is from 8,000 simulated samples.
+/// Each is from 8,000 simulated samples. It serves every law, since it only adjusts errors that the data give.
 const SKEWNESS_VARIANCES: [f64; 11] =
     [0.240, 0.207, 0.186, 0.183, 0.210, 0.279, 0.405, 0.576, 0.751, 0.888, 0.972];
-/// The shapes of these L-skewnesses run from −1.5 to 0.9. Beyond 1 a GEV has no mean.
-const SKEWNESS_RANGE: [f64; 2] = [-0.5, 0.9];
 /// The search for a limit turns toward the steepest direction this many times.
 const TURNS: usize = 2;
 /// In standard deviations, for the differences that give that direction.
@@ -35,6 +33,18 @@ pub struct Form {
     pub is_never_negative: bool,
     /// Whether a trend multiplies the values.
     pub scales: bool,
+    /// The law of every site. The statistics are of the values on the scale of its location.
+    pub law: Law,
+    /// Its shape, if that is not estimated.
+    pub shape: Option<f64>,
+}
+
+impl Form {
+    /// Whether a member of the law has this L-skewness. An interval may pass beyond those, but no estimate.
+    pub fn holds(&self, skewness: f64) -> bool {
+        let member = || self.law.match_quickly([0.0, 1.0, skewness], self.shape);
+        self.law.is_limit() || member().is_some_and(|member| self.law.holds(member.shape))
+    }
 }
 
 /// One site's law, of oriented values.
@@ -99,29 +109,27 @@ impl SiteLaw {
     }
 
     /// Location, scale and shape, if the statistics and the slope err by these standard normal amounts.
-    fn parameters(&self, form: Form, covariate: f64, normal: Errors) -> [f64; 3] {
+    fn parameters(&self, form: Form, covariate: f64, normal: Errors) -> Option<Params> {
         let errors = self.root.map(|row| (0..3).map(|k| row[k] * normal[k]).sum::<f64>());
         // A heavier tail is harder to estimate, so an error is scaled to that of the law which it proposes.
         let stretch_at = |stretch: f64| {
             (skewness_variance(self.centre[0] + stretch * errors[0]) / skewness_variance(self.centre[0]))
                 .sqrt()
         };
-        let stretch = stretch_at(stretch_at(1.0));
+        let stretch = if form.shape.is_some() { 1.0 } else { stretch_at(stretch_at(1.0)) };
         let [skewness, spread, middle] = std::array::from_fn(|k| self.centre[k] + stretch * errors[k]);
         let mean = if form.is_ratio { form.tail.orient(middle.exp()) } else { middle };
         let l2 = spread.exp() * if form.is_ratio { mean.abs() } else { 1.0 };
-        // The approximation of Hosking, Wallis and Wood (1985), which is good to 0.001.
-        let c = 2.0 / (3.0 + skewness.clamp(SKEWNESS_RANGE[0], SKEWNESS_RANGE[1])) - LN_2 / 3f64.ln();
-        let shape = -(7.859 * c + 2.9554 * c * c);
-        let standard_mean = gev_mean(shape);
-        let scale = l2 / (expand(LN_2, shape, shape.recip()) * (1.0 + shape * standard_mean));
-        let loc = mean - scale * standard_mean;
+        let Params { loc, scale, shape } = form.law.match_quickly([mean, l2, skewness], form.shape)?;
         let change = covariate * self.slope + (covariate - self.middle) * self.slope_error * normal[3];
-        if form.scales {
-            [loc * change.exp(), scale * change.exp(), shape]
+        Some(if !form.scales {
+            Params { loc: loc + change, scale, shape }
+        } else if form.law.is_logarithmic() {
+            // A factor on the values shifts their logarithms.
+            Params { loc: loc + form.law.linearize(form.tail.orient(change.exp())), scale, shape }
         } else {
-            [loc + change, scale, shape]
-        }
+            Params { loc: loc * change.exp(), scale: scale * change.exp(), shape }
+        })
     }
 }
 
@@ -201,14 +209,15 @@ impl Task for PooledQuery<'_> {
         let law = SiteLaw::from_row(&self.laws[site * SiteLaw::WIDTH..]);
         let Form { tail, is_never_negative, .. } = self.form;
         let argument = self.arguments[index];
-        if law.centre[0].is_nan() || argument.is_nan() {
+        if law.centre[0].is_nan() || argument.is_nan() || !self.form.holds(law.centre[0]) {
             return;
         }
         let dimensions = if law.dry_error > 0.0 { 5 } else { 3 + usize::from(law.slope_error > 0.0) };
         // Dry years are the most extreme of a lower tail, and the mildest of an upper one.
         let dry_beyond = |dry: f64| if tail == Tail::Lower { dry } else { 0.0 };
         let parameters = |normal| law.parameters(self.form, self.covariate, normal);
-        let ends_at_zero = is_never_negative && (tail == Tail::Lower || self.form.is_ratio);
+        let has_true_zero = self.form.is_ratio || self.form.law.is_logarithmic();
+        let ends_at_zero = is_never_negative && (tail == Tail::Lower || has_true_zero);
         let answer = if self.are_periods {
             let level = |normal: Errors| {
                 let dry = law.dry_share(tail, normal[4]);
@@ -217,8 +226,7 @@ impl Task for PooledQuery<'_> {
                     return 0.0;
                 }
                 let reduced = -(-(-chance).ln_1p()).ln();
-                let [loc, scale, shape] = parameters(normal);
-                loc + scale * expand(reduced, shape, shape.recip())
+                parameters(normal).map_or(f64::NAN, |member| self.form.law.level_under(reduced, member))
             };
             with_limits(level, self.critical, dimensions, [0.0, 0.0, 0.0, 0.0, 1.0])
                 .map(|level| tail.orient(level))
@@ -227,8 +235,8 @@ impl Task for PooledQuery<'_> {
             [if tail == Tail::Lower { f64::INFINITY } else { 1.0 }; 3]
         } else {
             let reduced = |normal: Errors| {
-                let [loc, scale, shape] = parameters(normal);
-                let y = reduce((tail.orient(argument) - loc) / scale, shape, shape.recip());
+                let y = parameters(normal)
+                    .map_or(f64::NAN, |member| self.form.law.reduce_under(tail.orient(argument), member));
                 let dry = law.dry_share(tail, normal[4]);
                 let of_others = if argument == 0.0 && dry > 0.0 {
                     f64::from(tail == Tail::Upper)

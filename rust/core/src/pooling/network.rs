@@ -8,6 +8,7 @@ use super::neighbours::{Place, smoothers};
 use super::shrink::{Borrowing, Neighbourhood, Shrunk, Statistic, dot};
 use crate::error::{Result, require, require_count};
 use crate::interrupt::paced;
+use crate::law::table::Law;
 use crate::numeric::sorted::{ascending, quantile};
 use crate::sample::tail::Tail;
 
@@ -17,6 +18,8 @@ const FEWEST_SITES: usize = 4;
 const LEAST_VARIATION: f64 = 0.06;
 /// The weak prior on the L-skewness, as its mean and standard deviation: about that of a report on the shape.
 const SKEWNESS_PRIOR: [f64; 2] = [0.17, 0.16];
+/// The same for logarithms, which are about symmetric.
+const LOG_SKEWNESS_PRIOR: [f64; 2] = [0.0, 0.16];
 /// The errors are themselves estimated, from a few dozen years. Student's t with 18 degrees of freedom is this much wider.
 const ESTIMATED_ERRORS: f64 = 1.07;
 /// A smaller share of dry years is only the trace of a far neighbour's.
@@ -36,6 +39,10 @@ pub struct Network<'a> {
     pub covariate: Option<&'a [f64]>,
     /// Whether it multiplies the values, and does not shift them.
     pub scales: bool,
+    /// The law of every site.
+    pub law: Law,
+    /// Its shape, if that is not estimated.
+    pub shape: Option<f64>,
 }
 
 /// What pooling makes of a network.
@@ -50,6 +57,8 @@ pub struct Pooled {
     pub borrowings: Vec<Borrowing>,
     /// How many standard deviations each site's skewness, spread or slope lies from its neighbours', at most.
     pub distances: Vec<f64>,
+    /// The sites whose pooled L-skewness is that of no member of the law.
+    pub misfits: Vec<usize>,
 }
 
 /// The pooled slopes, and the values without them.
@@ -88,9 +97,10 @@ impl Network<'_> {
             is_never_negative || !self.scales,
             "scaling= needs values that are never negative; use loc=",
         )?;
+        self.check_law(is_never_negative)?;
 
         let length = self.length();
-        // No GEV holds many years at zero, so they are set aside and counted.
+        // No law holds many years at zero, so they are set aside and counted.
         let wet = |&x: &f64| if x == 0.0 && is_never_negative { f64::NAN } else { self.tail.orient(x) };
         let mut values: Vec<f64> = self.values.iter().map(wet).collect();
         let mut scratch = vec![0.0; length];
@@ -114,11 +124,16 @@ impl Network<'_> {
         let neighbourhood =
             Neighbourhood { smoothers: smoothers(self.places, &years, self.descriptors), years: &years };
         let trend = self.covariate.map(|covariate| self.take_trend(&mut values, covariate, &years));
-        let (is_ratio, own) = self.statistics(&values, &neighbourhood, is_never_negative);
+        let is_logarithmic = self.law.is_logarithmic();
+        if is_logarithmic {
+            values.iter_mut().for_each(|x| *x = self.law.linearize(*x));
+        }
+        let (is_ratio, own) = self.statistics(&values, &neighbourhood, is_never_negative && !is_logarithmic);
         drop(values);
 
         let (shrunk, biases) = pool_in_turn(&own, &neighbourhood);
-        let mut laws = with_errors(&own, &shrunk, &biases, &neighbourhood);
+        let prior = if is_logarithmic { LOG_SKEWNESS_PRIOR } else { SKEWNESS_PRIOR };
+        let mut laws = with_errors(&own, &shrunk, &biases, &neighbourhood, prior);
         let dry = self.dry_shares(is_never_negative, &neighbourhood);
         for (law, &[share, error]) in laws.iter_mut().zip(&dry) {
             law.dry = share;
@@ -146,13 +161,33 @@ impl Network<'_> {
         let distance = |site: usize| {
             shrunk[..2].iter().chain(slopes).map(|one| one.surprises[site]).fold(0.0, f64::max).sqrt()
         };
+        let Self { tail, scales, law, shape, .. } = *self;
+        let form = Form { tail, is_ratio, is_never_negative, scales, law, shape };
         Ok(Pooled {
-            form: Form { tail: self.tail, is_ratio, is_never_negative, scales: self.scales },
+            form,
+            misfits: paced(0..sites).filter(|&site| !form.holds(laws[site].centre[0])).collect(),
             laws,
             own,
             borrowings: shrunk.iter().chain(slopes).map(|one| one.borrowing).collect(),
             distances: (0..sites).map(distance).collect(),
         })
+    }
+
+    fn check_law(&self, is_never_negative: bool) -> Result<()> {
+        require(
+            !self.law.has_second_shape(),
+            "a law with two shapes cannot be pooled, since pooling borrows only the mean, the spread and the \
+             L-skewness; choose a law with one shape, such as 'gev' or 'glo'",
+        )?;
+        require(
+            !self.law.is_logarithmic() || is_never_negative,
+            "negative values have no logarithm; set them to NaN if they mark gaps, or choose a law of the \
+             values themselves, such as 'pearson3'",
+        )?;
+        require(
+            !self.law.is_logarithmic() || self.covariate.is_none() || self.scales,
+            "a pooled trend in a law of logarithms multiplies the values; use scaling= in place of loc=",
+        )
     }
 
     /// Each site's own share of years at zero or, with no record, that of the sites around it; with its error.
@@ -313,6 +348,7 @@ fn with_errors(
     shrunk: &[Shrunk],
     biases: &[Matrix3<f64>],
     neighbourhood: &Neighbourhood,
+    skewness_prior: [f64; 2],
 ) -> Vec<SiteLaw> {
     let years = neighbourhood.years;
     let length = own[0].influences.len() / years.len();
@@ -344,7 +380,7 @@ fn with_errors(
         let mut covariance =
             factors * Matrix3::from_column_slice(&typical[9 * site..][..9]) * factors * size(site)
                 + biases[site] * biases[site].transpose();
-        let [mean, deviation] = SKEWNESS_PRIOR;
+        let [mean, deviation] = skewness_prior;
         let gain = covariance.column(0) / (covariance[(0, 0)] + deviation * deviation);
         centre += gain * (mean - centre[0]);
         covariance -= gain * covariance.row(0);
