@@ -15,7 +15,7 @@ FREEDOM = 12
 class Network(NamedTuple):
     places: Any
     """In km."""
-    law: ex.GEV
+    law: ex.GEV | ex.GLO | ex.LogPearsonIII
     storm_reach: float
     is_staggered: bool = False
     has_smooth_storms: bool = False
@@ -112,6 +112,19 @@ def far_towns(rng: Any) -> Network:
     places = rng.uniform(0, 3000, (6, 2))[town] + rng.normal(0, 5, (90, 2))
     mean, spread, shape = rng.standard_normal((3, 6))[:, town]
     return Network(places, rain_law(0.4 * mean, 0.15 * spread, 0.1 + 0.08 * shape), 100)
+
+
+def under_law(network: Network, name: str) -> Network:
+    """The same sites and storms under "glo" or "logpearson3", with about the same medians and spreads."""
+    median = network.law.ppf(0.5)
+    spread = network.law.scale
+    shape = network.law.shape
+    laws = {
+        # A GEV's L-skewness is about 0.17 + 0.67 shape, and that is the logistic's shape.
+        "glo": ex.GLO(median, 0.7 * spread, 0.17 + 0.67 * shape),
+        "logpearson3": ex.LogPearsonIII(np.log10(median), 0.52 * spread / median, 3 * shape - 0.2),
+    }
+    return network._replace(law=laws[name])
 
 
 NETWORKS: dict[str, Callable[[Any], Network]] = {

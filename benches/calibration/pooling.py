@@ -11,7 +11,7 @@ from scipy import spatial
 import extremal as ex
 
 from ..report import DATA, print_table
-from .networks import NETWORKS, fields
+from .networks import NETWORKS, fields, under_law
 from .study import heading, repeat
 
 SAMPLES = 40
@@ -94,6 +94,44 @@ def report_known() -> None:
             "Truth above",
             "Truth below",
             "Beside the boundary",
+        ],
+        rows,
+    )
+
+
+def with_law(rng: Any, name: str, law: str) -> Any:
+    network = under_law(NETWORKS[name](rng), law)
+    maxima = network.maxima(rng, 50)
+    truth = network.law.return_level(100)
+    pooled = quietly(maxima, network.places, law=law)
+    levels = pooled.return_level(100)
+    as_gev = quietly(maxima, network.places).return_level(100)
+    estimates = (levels.estimate, pooled.own_return_level(100), as_gev.estimate)
+    return [
+        *(squared_error(estimate, truth) for estimate in estimates),
+        covered(levels, truth).mean(),
+        (truth > levels.high).mean(),
+        covered(as_gev, truth).mean(),
+    ]
+
+
+def report_laws() -> None:
+    heading("The pooled 100-year level under other laws, with 50 years.", SAMPLES)
+    rows = []
+    for law in ("glo", "logpearson3"):
+        for name in ("gauges", "rain grid", "rivers", "one city"):
+            means = repeat(SMALL.get(name, SAMPLES), with_law, name, law).mean(axis=0)
+            rows.append([law, name, *(f"{100 * value:.1f}" for value in (*np.sqrt(means[:3]), *means[3:]))])
+    print_table(
+        [
+            "Law",
+            "Network",
+            "Error, %",
+            "Of each site alone",
+            "Pooled as a GEV",
+            "Coverage",
+            "Truth above",
+            "Coverage as a GEV",
         ],
         rows,
     )
@@ -231,6 +269,7 @@ def report_real() -> None:
 
 def report() -> None:
     report_known()
+    report_laws()
     report_elsewhere()
     if DATA.is_dir():
         report_real()
