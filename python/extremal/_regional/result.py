@@ -172,7 +172,7 @@ class RegionalFit(Result):
 
     def _levels(self, period: ArrayLike, rows: list[Floats], coefficients: Floats, relative: bool) -> Floats:
         """In shape (draws, *period, sites)."""
-        reduced = -np.log(frequencies("gev", finite(period, "period")))
+        reduced = -np.log(frequencies("blocks", finite(period, "period")))
         loc, dispersion, shape = (
             np.expand_dims(part, tuple(range(1, 1 + reduced.ndim)))
             for part in self._setup.points(coefficients, rows)
