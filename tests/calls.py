@@ -200,6 +200,7 @@ EXAMPLES = {
     "RegionalFit.growth_curve": {"period": 10, **RUN},
     "RegionalFit.homogeneity": {"n_resamples": 20, "rng": 0},
     "RegionalFit.plot": {},
+    "Homogeneity.plot": {},
     "RegionalFit.return_level": {"period": 10, **RUN},
     **{
         f"{result}.{method}": arguments
