@@ -44,6 +44,11 @@ COMMON = {
         "True at the times that can hold an extreme, such as those with a westerly wind, or the name of such "
         "a column. The other times count as observed. It is matched by its labels, and NaN is missing.",
     ),
+    "frequencies": Entry(
+        "array, Series or str, optional",
+        "For a catalogue, the rate a year of each event, or the name of such a column. It is matched by its "
+        "labels, and takes the place of years. Events with a rate of 0 are left out.",
+    ),
     "by": Entry(
         "str, optional", "The column that names the sites of a tidy table. By default, one that plainly does."
     ),

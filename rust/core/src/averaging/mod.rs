@@ -8,3 +8,4 @@ pub(crate) mod gev;
 mod grid;
 pub(crate) mod importance;
 pub(crate) mod pareto;
+pub(crate) mod sandwich;

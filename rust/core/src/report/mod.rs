@@ -6,6 +6,7 @@
 pub(crate) mod average;
 pub(crate) mod bounds;
 mod candidates;
+mod catalogue;
 pub(crate) mod checks;
 mod covariates;
 mod ladder;

@@ -6,6 +6,7 @@ pub(crate) mod bound;
 pub(crate) mod decimals;
 pub(crate) mod drawn;
 pub(crate) mod excesses;
+pub(crate) mod frequencies;
 pub(crate) mod observation;
 pub(crate) mod recording;
 pub(crate) mod step;
