@@ -75,6 +75,8 @@ class Sites(NamedTuple):
     """How long each site was observed, if that is stated."""
     is_selected: bool = False
     """Whether each site's least extreme value stands for the times that where= leaves out."""
+    frequencies: Floats | None = None
+    """The rate a year of each row, if they are unequal. They take the place of years."""
 
 
 # Samples
@@ -256,6 +258,8 @@ class Spec(NamedTuple):
     atom: "Atom | None" = None
     """Set if blocks at an atom were left out of the sample."""
     law: Law = Law()
+    frequencies: Floats | None = None
+    """The rate a year of each row, if they are unequal."""
 
 
 class Problem(NamedTuple):

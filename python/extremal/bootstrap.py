@@ -122,6 +122,7 @@ def parametric(
             "A regional fit has its own bootstrap()"
         )
     inputs = fit._inputs
+    inputs.require_equal_frequencies("the bootstrap", "use the fit's own intervals")
     run = for_refits(resampling(n_resamples, rng, workers, first=first, site=site), inputs.problem.rows.size)
     if isinstance(statistic, str) and statistic == "sample":
         statistic = lambda samples, _: samples  # noqa: E731

@@ -117,6 +117,7 @@ def test_a_batch_takes_every_option_of_one_site():
         "years",
         "value",
         "where",
+        "frequencies",
     }
 
 

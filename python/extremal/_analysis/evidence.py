@@ -78,6 +78,8 @@ class SiteAnalysis:
             spec = request.args.spec(terms, reading.sign)
         if sample["rounding"] != spec.rounding:
             spec = spec._replace(rounding=sample["rounding"])
+        if (frequencies := reading.record.frequencies) is not None:
+            spec = spec._replace(frequencies=frequencies[sample["sources"]])
         atom = _wire.Atom(**sample["atom"]) if sample["atom"] else None
         if atom is not None:
             spec = spec._replace(atom=atom)
@@ -138,7 +140,7 @@ class SiteAnalysis:
                 f"{name_extremes(1, reading.tail, f'{count:,}', f'{self.value(index)}-step')} from {values}"
             )
         kind = "cluster peaks" if self._is_declustered else "exceedances"
-        if sample["per_year"] is None:
+        if sample["per_year"] is None or reading.record.frequencies is not None:
             return f"{count:,} {kind} from {values}"
         return f"{count:,} {kind} from {values} in {years or count / sample['per_year']:.4g} observed years"
 
@@ -174,6 +176,8 @@ def _remedies(request: Request) -> str:
     """Only those that give a usable fit: rounding=, say, can turn a missing maximum into an absurd one."""
     args = request.args
     is_limit = args.law in ("gev", "gpd")
+    if request.reading.record.frequencies is not None:
+        return "Try another threshold, or a fixed shape, such as shape=0"
     if args.prior:
         bayes = f", or bayes_{args.law}, which needs no mode" if is_limit else ""
         return f"Use a prior that falls to zero at its edges{bayes}"

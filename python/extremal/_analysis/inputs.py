@@ -184,6 +184,13 @@ class FitInputs:
             )
         return levels
 
+    def require_equal_frequencies(self, what: str, remedy: str) -> None:
+        """For what takes each exceedance as one draw from the fitted law."""
+        if self.spec.frequencies is not None:
+            raise DataError(
+                f"{what} takes the events as equally likely, but their frequencies differ; {remedy}"
+            )
+
     def warn_below_process(self, levels: Data) -> None:
         """A point process gives a number for any level, but has seen none short of its thresholds."""
         if self.is_process and np.any(self.sign * levels < np.min(self.peak_threshold)):

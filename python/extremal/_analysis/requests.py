@@ -12,6 +12,7 @@ from .._base.arrays import as_array, as_measured, finite, is_sequence
 from .._base.errors import DataError
 from .._base.options import listed, number, require_int
 from .._base.types import Data, Duration, Integers, Tail
+from .._gate.catalogue import refuse_under_weights
 from .._gate.containers import labels_of
 from .._gate.durations import read_span
 from .._gate.labels import RowAlignment
@@ -170,6 +171,18 @@ def for_peaks(
     is_tested: bool = False,
 ) -> Request:
     source = reading.record.source
+    if reading.record.frequencies is not None:
+        refuse_under_weights(
+            {
+                "run_length=": run_length is not None,
+                "a threshold that varies": isinstance(thresholds, _wire.VaryingLevel),
+                "a parameter with covariates": bool(args.varying),
+                f"method={args.estimator!r}": args.estimator != "mle",
+                "prior=": args.prior is not None,
+                "history=": args.history is not None,
+                "atom=": args.atom is not None,
+            }
+        )
     span = read_span("run_length", run_length, reading.timeline.is_dated)
     if isinstance(source, Peaks):
         if span is not None:

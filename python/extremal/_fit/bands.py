@@ -151,6 +151,7 @@ def bands(
     run: Run,
     progress: Progress,
 ) -> Bands:
+    inputs.require_equal_frequencies("a band from the bootstrap", "use plot() or plot_return_levels()")
     rank = require_int("rank", rank, 1, inputs.problem.r)
     group = require_int("group", group)
     alpha = 1 - fraction("confidence_level", confidence_level)

@@ -131,13 +131,20 @@ class Fit(FittedModel):
 
     @property
     def aic(self) -> float:
-        """Akaike's criterion. It compares models of the same data, so not different r or thresholds."""
-        return 2 * self._inputs.layout.size - 2 * self.loglik
+        """Akaike's criterion. It compares models of the same data, so not different r or thresholds.
+
+        It is NaN under unequal frequencies, as bic is, since a weighted likelihood compares no models.
+        """
+        return 2 * self._inputs.layout.size + self._deviance
 
     @property
     def bic(self) -> float:
         """The Bayesian information criterion, with n as the sample size."""
-        return math.log(self.n) * self._inputs.layout.size - 2 * self.loglik
+        return math.log(self.n) * self._inputs.layout.size + self._deviance
+
+    @property
+    def _deviance(self) -> float:
+        return -2 * self.loglik if self._inputs.spec.frequencies is None else math.nan
 
     @property
     def distribution(self) -> LawOfMaxima | GPD:
@@ -622,10 +629,13 @@ class Fit(FittedModel):
         if not inputs.has_peaks and isinstance(law := self.distribution, LawOfMaxima):
             title = law._title
             convention = law._convention()
+        criteria = f"log-likelihood {self.loglik:.3f}, AIC {self.aic:.2f}, BIC {self.bic:.2f}"
+        if self.frequencies is not None:
+            criteria = "Each event is weighted by its frequency; errors and intervals are from the sandwich."
         lines = [
             f"{title} fit by {estimator} to {self._data_line()}",
             table({"parameter": self.params, "estimate": self.params.values(), "stderr": errors}),
-            f"log-likelihood {self.loglik:.3f}, AIC {self.aic:.2f}, BIC {self.bic:.2f}",
+            criteria,
             *([repr(inputs.prior)] if inputs.prior else []),
             convention,
         ]

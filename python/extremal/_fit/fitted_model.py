@@ -20,6 +20,7 @@ from .positions import (
     block_positions,
     curve_periods,
     historical_positions,
+    peak_frequencies,
 )
 
 # A GPD's curve starts this many times the threshold's own period.
@@ -142,6 +143,12 @@ class FittedModel(Result):
         return self._inputs.sign * self._inputs.extremes
 
     @property
+    def frequencies(self) -> Floats | None:
+        """The rate a year of each of extremes, if they were given and are unequal."""
+        rates = self._inputs.spec.frequencies
+        return None if rates is None else rates.copy()
+
+    @property
     def covariates(self) -> dict[str, NDArray[Any]]:
         """The covariates that the model uses, with one entry for each of extremes."""
         designs = (term.design for term in self._inputs.terms if term.design)
@@ -165,9 +172,10 @@ class FittedModel(Result):
         is_moved = covariates is not None or threshold is not None
         extremes = self._moved(covariates, threshold) if is_moved else inputs.extremes
         if inputs.has_peaks:
-            frequencies = rate * np.arange(self.n, 0, -1) / (self.n + 1)
+            rates = np.full(self.n, rate / self.n) if self.frequencies is None else self.frequencies
+            frequencies, ordered = peak_frequencies(extremes, rates)
             periods = 1 / frequencies if inputs.is_gpd else -1 / np.expm1(-frequencies)
-            values = inputs.sign * np.sort(extremes)
+            values = inputs.sign * ordered
             kept = periods > (0 if inputs.is_gpd else SHORTEST_PERIOD)
             return PlottingPositions(periods[kept], values[kept])
         periods, values = block_positions(
@@ -212,7 +220,8 @@ class FittedModel(Result):
             shortest = max(shortest, -_ABOVE_THRESHOLD / np.expm1(-rate))
         # A history is sparse, so a curve need not run as far beyond it.
         historical = 0 if self.history is None else self.history.years / 4
-        return curve_periods(max(self.n / rate, historical), shortest)
+        years = self.n / rate if self.frequencies is None else self.plotting_positions().periods[-1]
+        return curve_periods(max(years, historical), shortest)
 
     def _data_line(self) -> str:
         inputs = self._inputs

@@ -30,6 +30,7 @@ def fit_gpd(
     years: float | None = None,
     value: Hashable = None,
     where: Data = None,
+    frequencies: Data = None,
 ) -> Fit:
     """Fit the GPD to the excesses over a threshold.
 
@@ -45,6 +46,8 @@ def fit_gpd(
     one_of("method", method, Estimator)
     args = ModelArgs("gpd", None, scale, shape, covariates, links, prior, method, rounding)
     reading = series_for_peaks(
-        read_site(data, stated=Statement(rows, years, value, where)), tail, obs_per_year
+        read_site(data, stated=Statement(rows, years, value, where, frequencies=frequencies)),
+        tail,
+        obs_per_year,
     )
     return fit_request(for_peaks(reading, args, one_threshold(threshold, reading), run_length))

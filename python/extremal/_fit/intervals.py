@@ -73,6 +73,7 @@ def answer(
     confidence = fraction("confidence_level", options.confidence_level)
     is_resampled = options.method == "bootstrap"
     if is_resampled:
+        inputs.require_equal_frequencies("the bootstrap", "use method='profile' or 'delta'")
         run = resampling(options.n_resamples, options.rng, options.workers, site=options.site)
         require_memory(f"n_resamples={run.size}", _COPIES_OF_DRAWS * run.size * (len(coefficients) + 1))
         run = for_refits(run, inputs.problem.rows.size)

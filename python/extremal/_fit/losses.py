@@ -34,6 +34,7 @@ def loss_measures(
         raise DataError(
             "a value at risk or a shortfall needs a GPD: use fit_gpd or bayes_gpd on all the values"
         )
+    inputs.require_equal_frequencies("a value at risk or a shortfall", "use return_level")
     if inputs.is_declustered:
         raise DataError(DECLUSTERED)
     chances = tail_chances(q)

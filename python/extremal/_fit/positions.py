@@ -40,6 +40,13 @@ def periods_of_chances(chances: Floats, per_year: float) -> Floats:
     return np.asarray(-1 / np.expm1(per_year * np.log1p(-chances)))
 
 
+def peak_frequencies(peaks: Floats, rates: Floats) -> tuple[Floats, Floats]:
+    """How often a year each oriented peak is reached, and the peaks, ascending. Equal rates give Weibull's."""
+    order = np.argsort(peaks, kind="stable")
+    reached = np.cumsum(rates[order][::-1])[::-1]
+    return reached * len(peaks) / (len(peaks) + 1), peaks[order]
+
+
 def _weibull_chances(count: int, atom: _wire.Atom | None) -> Floats:
     """The chance that each of so many ascending extremes is passed, and then each block at the atom."""
     if atom is None:

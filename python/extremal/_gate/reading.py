@@ -94,6 +94,7 @@ class Reading:
             self.block_labels,
             self.record.years,
             self.is_selected,
+            self.record.frequencies,
         )
 
     def detached(self) -> "Reading":
@@ -137,6 +138,8 @@ class Reading:
     def describe_values(self, count: int) -> str:
         """Such as "14,610 daily values"."""
         spaced = self._describe_spacing(count)
+        if self.record.catalogue is not None:
+            spaced += f" {self.record.catalogue.describe()}"
         spaced += " (where= selects some)" * self.is_selected
         return spaced if self.summed is None else f"{spaced} ({self.summed})"
 
@@ -308,6 +311,10 @@ def with_rate(reading: Reading, obs_per_year: float | None) -> Reading:
     record = reading.record
     if obs_per_year is not None:
         rate = positive("obs_per_year", obs_per_year)
+        if record.catalogue is not None:
+            raise DataError(
+                "obs_per_year= and frequencies= both say how often the events come; leave one out"
+            )
         if record.years is not None and not timeline.are_events:
             raise DataError("years= and obs_per_year= both say how long the record is; leave one out")
         return dataclasses.replace(

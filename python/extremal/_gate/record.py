@@ -14,6 +14,7 @@ from .._base.notes import Note
 from .._base.options import one_of, positive
 from .._base.results import Result
 from .._base.types import Data, Floats, Integers, Labels, Rows, Tail
+from .catalogue import Catalogue, read_frequencies
 from .columns import refuse_durations, refuse_index_columns, refuse_summary_columns, refuse_summary_rows
 from .containers import column_labels as column_labels
 from .containers import labels_of as labels_of
@@ -75,6 +76,13 @@ class Record:
     where: Data = None
     """Beside the values: 1 at the times that can hold an extreme, 0 at the others, and NaN if that is
     unknown."""
+    catalogue: Catalogue | None = None
+    """If each row is an event with a rate of its own."""
+
+    @property
+    def frequencies(self) -> Floats | None:
+        """The rate a year of each row, if they are unequal."""
+        return self.catalogue.frequencies if self.catalogue and self.catalogue.is_weighted else None
 
     @property
     def width(self) -> int:
@@ -220,12 +228,18 @@ def without_foreign_dates(record: Record) -> Record:
     """One site's record, without the rows that only date other sites' events."""
     if record.where is not None or not is_union_of_dates(record) or np.isnan(record.values).all():
         return record
-    own = np.flatnonzero(~np.isnan(record.values).all(axis=1))
+    return _only_rows(record, np.flatnonzero(~np.isnan(record.values).all(axis=1)))
+
+
+def _only_rows(record: Record, own: Integers) -> Record:
     return dataclasses.replace(
         record,
-        values=record.values[own],
-        timeline=record.timeline.take(own),
-        labels=record.labels[own],
+        values=record.values[..., own, :],
+        timeline=record.timeline.take(own)
+        if record.timeline.is_dated
+        else dataclasses.replace(record.timeline, length=len(own)),
+        labels=None if record.labels is None else record.labels[own],
+        where=None if record.where is None else record.where[..., own, :],
         row_numbers=None if record.row_numbers is None else record.row_numbers[own],
     )
 
@@ -266,8 +280,24 @@ def as_stated(record: Record, stated: Statement, where: Data = None) -> Record:
             "rows='largest', or one column"
         )
     record = dataclasses.replace(record, rows=stated.rows, years=stated.years, where=where)
+    if stated.frequencies is not None:
+        return _as_catalogue(record, stated.frequencies)
     are_events = stated.rows == "events" or (stated.rows is None and _years_imply_events(record))
     return as_events(record) if are_events else record
+
+
+def _as_catalogue(record: Record, given: Data) -> Record:
+    """Events that each have a rate a year. Those that never happen are left out."""
+    rates = read_frequencies(given, record.timeline.length, record.labels, record.row_numbers)
+    kept = np.flatnonzero(rates)
+    catalogue = Catalogue(rates[kept], len(rates) - len(kept))
+    record = _only_rows(record, kept) if catalogue.left_out else record
+    record = dataclasses.replace(record, catalogue=catalogue, years=1 / float(np.median(rates[kept])))
+    if not catalogue.is_weighted:
+        return as_events(record)
+    # Dates say nothing of events that are not equally likely, and the core finds years from the rates.
+    timeline = dataclasses.replace(Timeline.of(None, len(kept)), are_events=True)
+    return dataclasses.replace(record, timeline=timeline, blocks_per_year=None)
 
 
 def _years_imply_events(record: Record) -> bool:

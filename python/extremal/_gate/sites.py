@@ -199,7 +199,7 @@ def read_sites(
         ):
             names = data.columns.unique(0)
             return _from_records({site: data[site] for site in names}, times, stated, names)
-    stated.refuse("the data have no such column", but=("rows", "years", "where"))
+    stated.refuse("the data have no such column", but=("rows", "years", "where", "frequencies"))
     ranked = stated.rows == "largest" or (ranked and stated.rows is None)
     if is_labelled:
         sites = _from_labelled(without_fill_values(data), dim, rank_dim, ranked, times)
@@ -329,6 +329,15 @@ def _are_records(data: Data) -> bool:
     return knows_itself or len({len(item) if is_sequence(item) else None for item in data}) > 1
 
 
+def _for_each(given: Data, names: Labels, count: int, requirement: str) -> list[Data]:
+    """An option that is shared by so many sites, or is a dict by their names."""
+    if not isinstance(given, Mapping):
+        return [given] * count
+    if names is None or not all(site in given for site in names):
+        raise DataError(f"{requirement} for each site, by its name")
+    return [given[site] for site in names]
+
+
 def _from_records(data: Data, times: Labels, stated: Statement, names: Labels = None) -> Sites:
     """Each is read as it would be alone."""
     if names is None and isinstance(data, Mapping):
@@ -338,16 +347,13 @@ def _from_records(data: Data, times: Labels, stated: Statement, names: Labels = 
     if not items:
         raise DataError("data must hold at least one site")
     # A site with no rows is reported as empty, like one whose values are all missing.
-    wheres = [stated.where] * len(items)
-    if isinstance(stated.where, Mapping):
-        if names is None or not all(site in stated.where for site in names):
-            raise DataError("where must have a condition for each site, by its name")
-        wheres = [stated.where[site] for site in names]
+    wheres = _for_each(stated.where, names, len(items), "where must have a condition")
+    rates = _for_each(stated.frequencies, names, len(items), "frequencies must have rates")
     records = [
-        read_site(item, times, ranks=True, stated=stated._replace(where=where, by=None))
+        read_site(item, times, ranks=True, stated=stated._replace(where=where, by=None, frequencies=own))
         if not is_sequence(item) or len(item)
         else read_site([np.nan], times)
-        for item, where in zip(items, wheres, strict=True)
+        for item, where, own in zip(items, wheres, rates, strict=True)
     ]
     return Sites(records, (len(records),), names)
 

@@ -16,6 +16,7 @@ class Statement(NamedTuple):
     value: Hashable | list[Hashable] | None = None
     where: Data = None
     by: Hashable | None = None
+    frequencies: Data = None
 
     @property
     def is_empty(self) -> bool:
@@ -24,6 +25,12 @@ class Statement(NamedTuple):
     def checked(self) -> "Statement":
         if self.rows is not None:
             one_of("rows", self.rows, Rows)
+        if self.frequencies is not None:
+            if self.years is not None:
+                raise DataError("years= and frequencies= both say how often the events come; leave one out")
+            if self.rows not in (None, "events"):
+                raise DataError(f"frequencies= makes each row an event, so leave out rows={self.rows!r}")
+            return self._replace(rows="events")
         return self._replace(years=None if self.years is None else positive("years", self.years))
 
     def refuse(self, reason: str, *, but: tuple[str, ...] = ()) -> None:

@@ -250,8 +250,12 @@ def _site_column(table: Frame) -> Hashable | None:
     return None
 
 
-def _without_condition(table: Frame, statement: Statement) -> tuple[Frame, Statement]:
-    """If where= names a column, moves that column from the table into the statement."""
+def _without_stated_columns(table: Frame, statement: Statement) -> tuple[Frame, Statement]:
+    """If where= or frequencies= names a column, moves that column from the table into the statement."""
+    if isinstance(statement.frequencies, str):
+        name = _named(table, statement.frequencies, "frequencies")
+        statement = statement._replace(frequencies=table[name].to_numpy())
+        table = table.drop(columns=[name])
     if not isinstance(statement.where, str):
         return table, statement
     name = _named(table, statement.where, "where")
@@ -301,7 +305,7 @@ def one_record(data: Data, statement: Statement, *, ranks: bool) -> Columns:
     )
     numbers = table.index if is_renumbered and not looks_like_years(table.index) else None
     table = _with_times(table)
-    table, statement = _without_condition(table, statement)
+    table, statement = _without_stated_columns(table, statement)
     if statement.rows != "events" and (sites := _site_column(table)) is not None and sites != statement.value:
         raise DataError(
             f"the column {sites!r} seems to name {table[sites].nunique()} sites. Keep the rows of one, or "
@@ -367,7 +371,7 @@ def many_records(data: Data, statement: Statement) -> tuple[Data, Statement]:
     sites' own tables."""
     if is_instance(data, "xarray", "Dataset"):
         statement._replace(value=None).refuse(
-            "a Dataset has its sites along dimensions", but=("rows", "years", "where")
+            "a Dataset has its sites along dimensions", but=("rows", "years", "where", "frequencies")
         )
         return variable_of(data, statement)
     table = _as_pandas(data)
@@ -381,7 +385,7 @@ def many_records(data: Data, statement: Statement) -> tuple[Data, Statement]:
     by = _site_column(timed) if statement.by is None else _named(timed, statement.by, "by")
     if by is not None:
         return _by_site(table if usgs.is_peak_file(table) else timed, by), statement._replace(by=by)
-    timed, statement = _without_condition(timed, statement)
+    timed, statement = _without_stated_columns(timed, statement)
     if statement.value is not None:
         return timed[_stated_columns(timed, statement.value)], statement._replace(value=None)
     sites = [name for name in timed if _holds_numbers(timed[name])] or list(timed.columns)

@@ -32,6 +32,7 @@ def _plot_density(fit: Fit, ax: Axes) -> None:
     has_levels = fit.is_stationary and fit.family != "point_process"
     values = fit.extremes if has_levels else fit.residuals
     law = fit.distribution if has_levels else _standard(fit)
+    weights = None if fit.frequencies is None else fit.frequencies[np.isfinite(values)]
     values = values[np.isfinite(values)]
     count = int(np.clip(1.5 * np.sqrt(len(values)), 5, 40))
     # Excesses begin at their threshold.
@@ -48,7 +49,9 @@ def _plot_density(fit: Fit, ax: Axes) -> None:
         edges = low + width * np.arange(count + 2)
     else:
         edges = np.linspace(low, high, count + 1)
-    heights, *_ = ax.hist(values, bins=edges, density=True, color="0.82", edgecolor="white", label="data")
+    heights, *_ = ax.hist(
+        values, bins=edges, weights=weights, density=True, color="0.82", edgecolor="white", label="data"
+    )
     margin = 0.08 * np.ptp(edges)
     x = np.linspace(edges[0] - margin, edges[-1] + margin, 400)
     ax.plot(x, np.where(law.pdf(x) > 0, law.pdf(x), np.nan), color=MODEL, label="fit")
@@ -96,12 +99,45 @@ def plot_profile(fit: Fit, curve: ProfileCurve, ax: Axes) -> Axes:
     return ax
 
 
+def _plot_weighted(fit: Fit, probability: Axes, quantile: Axes, log: bool) -> None:
+    """Events of unequal frequencies have no bootstrap, and so no bands."""
+    periods, values = fit.plotting_positions()
+    chances = 1 / (periods * (fit.rate or 1.0))
+    law = fit.distribution
+    is_upper = fit.tail == "upper"
+    panels = (
+        (
+            probability,
+            "Probability",
+            "probability",
+            law.cdf(values) if is_upper else law.sf(values),
+            1 - chances,
+        ),
+        (
+            quantile,
+            "Quantile",
+            fit.quantity or "level",
+            law.isf(chances) if is_upper else law.ppf(chances),
+            values,
+        ),
+    )
+    for ax, kind, unit, expected, observed in panels:
+        ax.plot(expected, expected, color=MODEL, linewidth=1)
+        ax.plot(expected, observed, **POINTS)
+        ax.set(xlabel=f"Model {unit}", ylabel=f"Observed {unit}", title=f"{kind} plot: weighted by frequency")
+    if log:
+        quantile.set(xscale="log", yscale="log")
+
+
 @draws("diagnostics")
 def plot_diagnostics(fit: Fit, ax: Axes, rng: Rng, log: bool) -> Axes:
     axes = get_panels(ax, 4, 2)
-    bands = fit.bands(rng=rng)
-    plot_bands(bands, "probability", axes[0])
-    plot_bands(bands, "quantile", axes[1], fit.quantity, log and fit.is_stationary, with_legend=False)
+    if fit.frequencies is None:
+        bands = fit.bands(rng=rng)
+        plot_bands(bands, "probability", axes[0])
+        plot_bands(bands, "quantile", axes[1], fit.quantity, log and fit.is_stationary, with_legend=False)
+    else:
+        _plot_weighted(fit, axes[0], axes[1], log)
     _plot_density(fit, axes[2])
     if fit.is_stationary:
         plot_return_levels(fit, axes[3], rng=rng, log=log)

@@ -18,7 +18,7 @@ from .._model.prior import GivenPrior
 from .._selection.averaged import ANYWHERE, Averaged
 from .._series.extremogram import Extremogram, storm_length_of
 from .._series.windows import Aggregate, with_windowed_values
-from .evidence import record_trace, report_selection
+from .evidence import ranked_events, record_trace, report_selection
 from .findings import report_checks
 from .options import REPLICATES, SUMMARY_PERIODS, AnalyzeOptions
 from .report import Report
@@ -56,6 +56,7 @@ def analyze(
     years: float | None = None,
     value: Hashable = None,
     where: Data = None,
+    frequencies: Data = None,
 ) -> Report:
     """From a record to return levels that you can defend, with the checks on them.
 
@@ -102,7 +103,10 @@ def analyze(
         return_periods=finite(return_periods, "return_periods").flatten(),
     )
     request = report_request(
-        read_site(data, times, ranks=True, stated=Statement(rows, years, value, where)), options
+        read_site(
+            data, times, ranks=True, stated=Statement(rows, years, value, where, frequencies=frequencies)
+        ),
+        options,
     )
     terms, recipe = designed_by_row(request)
     _core.check_recipe(recipe)
@@ -144,5 +148,6 @@ def analyze(
         extremogram=Extremogram._of(extremogram, reach, is_dated) if extremogram else None,
         _averaged=averaged,
         _trace=record_trace(request, outcome),
+        _ranked_events=ranked_events(request, outcome),
         _components=name_components(outcome, reading.tail, averaged.has_covariates),
     )

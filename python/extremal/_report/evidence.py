@@ -8,8 +8,9 @@ import numpy as np
 from .. import _wire
 from .._analysis.evidence import SiteAnalysis
 from .._analysis.requests import Request
-from .._base.types import Integers
+from .._base.types import Floats, Integers
 from .._fit.fit import Fit
+from .._fit.positions import peak_frequencies
 from .._gate.labels import RowAlignment
 from .._model.args import ModelArgs
 from .._model.terms import Term
@@ -76,6 +77,15 @@ def _scan_of_thresholds(
         reading = dataclasses.replace(reading, taken=None)
     selector = sequence(_wire.ThresholdTest("ad", False), "forward", 0.05)
     return Request(reading, sampling, of_excesses, selector), own_terms
+
+
+def ranked_events(request: Request, outcome: _wire.Report) -> tuple[Floats, Floats] | None:
+    """Under unequal frequencies: how often each peak is reached, and the oriented peaks."""
+    record = request.reading.record
+    if record.frequencies is None:
+        return None
+    peaks = outcome["peaks"]
+    return peak_frequencies(request.reading.sign * record.values[peaks, 0], record.frequencies[peaks])
 
 
 def record_trace(request: Request, outcome: _wire.Report) -> Trace:

@@ -19,6 +19,7 @@ from .._fit.positions import (
     PlottingPositions,
     block_positions,
     historical_positions,
+    peak_frequencies,
 )
 from .._model.history import History
 from .._selection.averaged import Averaged
@@ -60,7 +61,7 @@ class Report(Result):
     prior: str
     tail: Tail
     years: float
-    """The length of the record, in period_unit."""
+    """The length of the record, in period_unit. Of a catalogue, that which its largest events are worth."""
     period_unit: str
     storm_length: StormLength
     """Peaks are at least half of this apart. None where it does not apply, or cannot be told."""
@@ -85,6 +86,7 @@ class Report(Result):
     _averaged: Averaged
     _trace: Trace
     _components: tuple[str, ...]
+    _ranked_events: tuple[Floats, Floats] | None = None
 
     _exported = ("checks_not_made",)
 
@@ -196,9 +198,10 @@ class Report(Result):
             others, atom, history = self._ranked_years()
             periods, values = block_positions(others, sign, maxima["per_year"] or 1, atom, history)
             return PlottingPositions(self._in_own_periods(periods), values)
-        ordered = np.sort(sign * self._trace.values[self._trace.marked])
-        count = len(ordered)
-        frequencies = np.arange(count, 0, -1) / (count + 1) * count / self.years
+        peaks = sign * self._trace.values[self._trace.marked]
+        frequencies, ordered = self._ranked_events or peak_frequencies(
+            peaks, np.full(len(peaks), 1 / self.years)
+        )
         periods = 1 / frequencies if self.recurrence else -1 / np.expm1(-frequencies)
         shown = (periods >= self._averaged.shortest_period) & (self.conditions is None)
         return PlottingPositions(periods[shown], sign * ordered[shown])

@@ -15,6 +15,7 @@ from .._base.errors import DataError
 from .._base.notes import Note
 from .._base.options import positive, require_int
 from .._base.types import Tail
+from .._gate.catalogue import refuse_under_weights
 from .._gate.dates import looks_like_years
 from .._gate.durations import read_span
 from .._gate.reading import as_series, require_own_tail, with_rate
@@ -65,6 +66,8 @@ def report_request(record: Record, options: AnalyzeOptions) -> Request:
         "storm_length": not is_auto,
         "window": options.window is not None or options.aggregate != "mean",
     }
+    if record.frequencies is not None:
+        refuse_under_weights({**is_given, "year_start": options.year_start != 1})
     for name in is_given:
         if is_taken and is_given[name]:
             undated = (

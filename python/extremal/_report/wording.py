@@ -27,6 +27,10 @@ _FALLBACKS = {
     "atom": "some of them lie at the atom",
     "cap": "some of them lie at the bound",
 }
+_WEIGHTED = (
+    "Each event is weighted by its frequency, and the errors are from the sandwich. The thresholds begin "
+    "where the shape is steady; no test of fit is made under weights"
+)
 _DEFAULT_PRIORS = {
     "peaks": "Student's t with 4 degrees of freedom, centre 0 and scale 0.25",
     "maxima": "normal with mean 0 and standard deviation 0.25",
@@ -77,6 +81,9 @@ def _describe_record(request: Request, outcome: _wire.Report) -> str:
         present = reading.timeline.months[~np.isnan(reading.record.values[:, 0])]
         dates = f" from {present[0] // 12} to {present[-1] // 12}"
     rounded = f", rounded to {outcome['rounding']:.4g}" if outcome["rounding"] else ""
+    if reading.record.frequencies is not None:
+        worth = f"the largest of which are worth a record of {outcome['years']:,.0f} years"
+        return f"{describe_series(reading)}, {worth}{rounded}"
     return f"{peaks}{describe_series(reading)}{dates} ({outcome['years']:.1f} observed years){rounded}"
 
 
@@ -100,6 +107,7 @@ def describe_method(outcome: _wire.Report, request: Request) -> str:
     sentences = [
         _describe_average(outcome, request.reading.tail, bool(named)),
         _describe_storms(outcome, request.reading.timeline.is_dated),
+        "" if request.reading.record.frequencies is None else _WEIGHTED,
         _describe_incomplete_years(outcome),
         f"The law of the annual extreme has {' and '.join(named)}" if named else "",
         _describe_bound(outcome["bound"], request.reading.sign),

@@ -60,6 +60,7 @@ def likelihood_ratio_test(smaller: Fit, larger: Fit) -> TestResult:
                 "the likelihood ratio test needs two maximum-likelihood fits, without priors; "
                 f"{name} is not one"
             )
+        fit._inputs.require_equal_frequencies("the likelihood ratio test", "use confint()")
     inner = smaller._inputs
     outer = larger._inputs
     same = ("scheme", "law", "rounding", "censor_below", "marginal")

@@ -71,6 +71,7 @@ def analyze(
     value: Hashable = None,
     where: Data = None,
     by: Hashable = None,
+    frequencies: Data = None,
 ) -> BatchOutput:
     """extremal.analyze at every site.
 
@@ -118,8 +119,12 @@ def analyze(
         return_periods=finite(return_periods, "return_periods").flatten(),
     )
     dim, members = split_dims(data, dim)
+    if members and frequencies is not None:
+        raise DataError(
+            "an ensemble is pooled by its annual extremes, which have no frequencies; give one dim"
+        )
     sites = read_sites(
-        data, axis, dim, rank_dim, times=times, stated=Statement(rows, years, value, where, by)
+        data, axis, dim, rank_dim, times=times, stated=Statement(rows, years, value, where, by, frequencies)
     )
     if members:
         sites, options, requests = _pooled(

@@ -50,6 +50,7 @@ pub struct Sites {
     season: Option<Season>,
     rows_per_year: Option<f64>,
     years: Option<f64>,
+    frequencies: Option<Floats>,
     is_selected: bool,
     window: Option<Wire<core::Window>>,
     labels: Option<Wire<core::BlockLabels>>,
@@ -64,6 +65,7 @@ pub struct Panel {
     pub season: Option<Season>,
     rows_per_year: Option<f64>,
     years: Option<f64>,
+    frequencies: Option<Vec<f64>>,
     is_selected: bool,
     window: Option<core::Window>,
     labels: Option<core::BlockLabels>,
@@ -72,8 +74,19 @@ pub struct Panel {
 
 impl Sites {
     pub fn panel(self) -> Result<Panel> {
-        let Self { values, width, times, tail, season, rows_per_year, years, is_selected, window, labels } =
-            self;
+        let Self {
+            values,
+            width,
+            times,
+            tail,
+            season,
+            rows_per_year,
+            years,
+            frequencies,
+            is_selected,
+            window,
+            labels,
+        } = self;
         let length = (times.length * width).max(1);
         Ok(Panel {
             values: values.0,
@@ -84,6 +97,7 @@ impl Sites {
             rows_per_year,
             years,
             is_selected,
+            frequencies: frequencies.map(|rates| rates.0),
             window: window.map(|window| window.0),
             labels: labels.map(|labels| labels.0),
             length,
@@ -105,6 +119,7 @@ impl Panel {
             is_selected,
             window,
             labels: self.labels.as_ref(),
+            frequencies: self.frequencies.as_deref(),
         }
     }
 

@@ -53,6 +53,7 @@ pub struct Spec {
     history: Option<Wire<core::History>>,
     atom: Option<Wire<core::Atom>>,
     durations: Option<Durations>,
+    frequencies: Option<Floats>,
 }
 
 tagged! { core::History {
@@ -110,6 +111,7 @@ impl Spec {
                 .as_ref()
                 .map(|&Durations { exponent, offset, .. }| core::Durations { exponent, offset }),
             clusters: self.durations.map_or(Vec::new(), |durations| durations.years),
+            frequencies: self.frequencies.map_or(Vec::new(), |rates| rates.0),
             scaling: self.scaling,
             thresholds: self.process.map_or(Vec::new(), |process| process.thresholds.0),
         };

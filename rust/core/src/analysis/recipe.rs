@@ -220,6 +220,7 @@ impl Recipe {
         let mut spec = self.spec.in_rows(sources, &sample.sources, &[])?;
         spec.recording.rounding = sample.rounding;
         spec.atom = sample.atom;
+        spec.frequencies.clone_from(&sample.frequencies);
         let lead = neighbour.and_then(|neighbour| neighbour.lead_for(&sample));
         let mut fit = Fit::following(&sample.rows, sample.r, &spec, lead.as_ref());
         let is_plain =

@@ -117,6 +117,7 @@ pub fn parametric(
         fit.model.observations.len() == fit.model.perception.len() || fit.model.is_process(),
         "replicates cannot copy observations beyond the sample",
     )?;
+    require(fit.model.weights.is_empty(), "replicates cannot copy how a catalogue's events were chosen")?;
     require(fit.model.clusters.is_empty(), "replicates cannot copy the dependence within clusters")?;
     let width = fit.beta.len() + statistics.iter().map(|statistic| statistic.width()).sum::<usize>();
     runner.run(&Parametric { truth: fit, statistics, replicates, width }, replicates.count)

@@ -102,7 +102,8 @@ impl Fit {
     pub(super) fn is_plain(&self, scheme: Scheme) -> bool {
         let model = &self.model;
         let parameters = if scheme == Scheme::Blocks { 3 } else { 2 };
-        let is_whole = model.gauge.limit.is_infinite() && model.observations.is_empty();
+        let is_whole =
+            model.gauge.limit.is_infinite() && model.observations.is_empty() && model.weights.is_empty();
         let is_free =
             model.design.is_stationary() && self.beta.len() == parameters && model.penalty.is_flat();
         let is_limit = model.scheme == scheme && model.law.is_limit();

@@ -33,6 +33,10 @@ const SHORT_TAIL: f64 = -0.25;
 impl Fit {
     /// Whether the maximum that the solver is at is in doubt. A `tolerance` below 1 doubts more.
     pub(super) fn may_have_another_maximum(&mut self, tolerance: f64) -> bool {
+        // The misfit ranks the values as equally likely, so it would send every weighted fit on a scan.
+        if !self.model.weights.is_empty() {
+            return false;
+        }
         self.fits_poorly(tolerance) && !(self.n() >= LARGE_SAMPLE && self.has_lone_maximum())
     }
 

@@ -94,7 +94,11 @@ impl Intervals {
             // Chandler and Bate (2007): the profile is flattened to the curvature that the sandwich implies.
             let student = self.student_critical(fit);
             let widened = |fit: &Fit, quantity: &dyn Quantity| {
-                let inflation = sandwich.design_effect(&information, &fit.expansion(quantity, 0.0).gradient);
+                let gradient = fit.expansion(quantity, 0.0).gradient;
+                let inflation = match sandwich.of_rate(&gradient, slope_in_rate(fit, quantity)) {
+                    Some(of_rate) => sandwich.effect_of_weights(&information, &gradient, of_rate),
+                    None => sandwich.design_effect(&information, &gradient),
+                };
                 (student * if inflation > 0.0 { inflation.sqrt() } else { 1.0 }).max(critical * f64::EPSILON)
             };
             return fit.adjusted_profile(quantity, &widened);
@@ -103,12 +107,13 @@ impl Intervals {
             expansion.value.is_finite() || quantity.as_inverse().is_none(),
             "the level is beyond the fitted endpoint, where the delta method fails; use method='profile'",
         )?;
-        let of_rate = |rate: Rate| {
-            central_difference(|step| fit.expansion(quantity, step).value).powi(2) * rate.log_variance()
-        };
+        let of_count = |rate: Rate| slope_in_rate(fit, quantity).powi(2) * rate.log_variance();
+        let of_rate = sandwich
+            .and_then(|sandwich| sandwich.of_rate(&expansion.gradient, slope_in_rate(fit, quantity)))
+            .or_else(|| self.rate.map(of_count));
         let covariance = sandwich.map_or(&information, |sandwich| &sandwich.by_cluster);
         let variance = quadratic_form(covariance, &expansion.gradient);
-        let margin = critical * (variance + self.rate.map_or(0.0, of_rate)).sqrt();
+        let margin = critical * (variance + of_rate.unwrap_or(0.0)).sqrt();
         let [one, other] = [-margin, margin].map(|step| quantity.report(expansion.value + step));
         if quantity.is_mean()
             && let Some(shape) = fit.estimated_shape()
@@ -124,9 +129,10 @@ impl Intervals {
         Ok([one.min(other), one.max(other)])
     }
 
-    /// In place of the normal quantile, since a sandwich rests on as few values as there are clusters.
+    /// In place of the normal quantile, since a sandwich rests on as few values as there are clusters,
+    /// or effective events.
     fn student_critical(&self, fit: &Fit) -> f64 {
-        let count = fit.cluster_count().unwrap_or(0) as f64;
+        let count = fit.cluster_count().map_or_else(|| fit.model.weights.iter().sum(), |count| count as f64);
         let quantile = |law: StudentsT| law.inverse_cdf((1.0 + self.confidence) / 2.0);
         StudentsT::new(0.0, (count / (count - 1.0)).sqrt(), count - 1.0).map_or(f64::NAN, quantile)
     }
@@ -136,6 +142,11 @@ impl Intervals {
 pub fn equal_tailed(draws: &[f64], confidence: f64) -> [f64; 2] {
     let sorted = ascending(draws.iter().copied());
     [-1.0, 1.0].map(|side| quantile(&sorted, (1.0 + side * confidence) / 2.0))
+}
+
+/// In the logarithm of the rate of exceedance.
+fn slope_in_rate(fit: &Fit, quantity: &dyn Quantity) -> f64 {
+    central_difference(|step| fit.expansion(quantity, step).value)
 }
 
 /// The slope at zero of a smooth function of an argument of order one.

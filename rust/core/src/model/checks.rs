@@ -125,6 +125,16 @@ pub fn check_sample(spec: &Spec, blocks: &Blocks) -> Result<()> {
             spec.scheme == Scheme::Blocks && is_exposed && is_whole && spec.recording.censor_below.is_none();
         require(is_process, "a point process needs a threshold for each value, and its exposure")?;
     }
+    if !spec.frequencies.is_empty() {
+        let is_rated = |&row: &usize| spec.frequencies.get(row).is_some_and(|&rate| rate > 0.0);
+        require(blocks.order.iter().all(is_rated), "each value needs a positive frequency")?;
+        let is_plain = spec.scheme == Scheme::Excesses
+            && spec.estimator == Estimator::Likelihood
+            && spec.is_stationary()
+            && spec.observations.is_empty()
+            && spec.prior == [None; 3];
+        require(is_plain, "frequencies need a GPD by maximum likelihood, with no covariates and no prior")?;
+    }
     let is_clustered = |&row: &usize| spec.clusters.get(row).is_some_and(|&cluster| cluster < blocks.n);
     require(spec.clusters.is_empty() || blocks.order.iter().all(is_clustered), "each row needs its cluster")?;
     if let Estimator::Marginal(m) = spec.estimator {

@@ -21,6 +21,7 @@ use crate::numeric::newton::Objective;
 use crate::numeric::quadratic::Quadratic;
 use crate::numeric::sorted::sort;
 use crate::sample::blocks::Blocks;
+use crate::sample::frequencies::effective_count;
 use crate::sample::observation::Observation;
 use crate::sample::recording::Gauge;
 use crate::sample::units::Units;
@@ -46,6 +47,8 @@ pub struct Model {
     pub perception: Vec<f64>,
     /// As in [`Spec`], for each block.
     pub clusters: Vec<usize>,
+    /// Under frequencies, each block's weight in the likelihood. They add up to their effective count.
+    pub weights: Vec<f64>,
     pub design: Design,
     pub gauge: Gauge,
     pub units: Units,
@@ -108,7 +111,11 @@ impl Model {
         let penalty = Penalty::new(&spec.prior, &design)?;
         let points = Points::new(blocks.n, design.is_stationary());
         let thresholds = blocks.order.iter().map_while(|&row| spec.thresholds.get(row));
+        let total: f64 = spec.frequencies.iter().sum();
+        let effective = effective_count(&spec.frequencies);
+        let frequencies = blocks.order.iter().map_while(|&row| spec.frequencies.get(row));
         Ok(Self {
+            weights: frequencies.map(|frequency| frequency / total * effective).collect(),
             perception: spec.perception.iter().map(|&level| units.standardize(level)).collect(),
             clusters: blocks.order.iter().map_while(|&row| spec.clusters.get(row)).copied().collect(),
             first_alike: design.first_alike(blocks.n),
@@ -195,9 +202,9 @@ impl Model {
         }
     }
 
-    /// Whether the vector code of `exact` serves, which is written for the limit laws.
+    /// Whether the vector code of `exact` serves, which is written for the limit laws and equal weights.
     fn is_exact_limit(&self) -> bool {
-        self.law.is_limit() && self.takes_values_as_exact()
+        self.law.is_limit() && self.takes_values_as_exact() && self.weights.is_empty()
     }
 
     pub(crate) fn recorded_block(&self, block: usize) -> Jet<f64> {
@@ -218,6 +225,10 @@ impl Model {
         if let Estimator::Marginal(m) = self.estimator {
             let (law, gauge) = (self.distribution(0), self.gauge);
             return marginal::log_likelihood(law, self.runs(m), m, &gauge);
+        }
+        if !self.weights.is_empty() {
+            let weighted = paced(&self.weights).enumerate();
+            return weighted.fold(zero, |sum, (block, &weight)| sum + self.recorded_block(block) * weight);
         }
         if self.blocks.r > 1 || !self.design.is_stationary() {
             return paced(0..self.blocks.n).fold(zero, |sum, block| sum + self.recorded_block(block));
@@ -268,6 +279,10 @@ impl Model {
     /// What the log-likelihood gains in the user's units: each density is divided by the spread.
     pub fn log_jacobian(&self) -> f64 {
         let is_density = |x: f64| self.takes_values_as_exact() || self.gauge.observation(x).is_exact();
+        if !self.weights.is_empty() {
+            let of_densities = self.blocks.all().zip(&self.weights).filter(|&(x, _)| is_density(x));
+            return -of_densities.map(|(_, weight)| weight).sum::<f64>() * self.units.spread.ln();
+        }
         let count = match self.estimator {
             Estimator::Marginal(m) => {
                 self.runs.chunks(m).flat_map(|run| &run[..m - 1]).filter(|&&x| is_density(x)).count()

@@ -87,6 +87,8 @@ pub struct Spec {
     pub durations: Option<Durations>,
     /// If the rows are dependent: the number of each one's cluster, counted from 0 with none left out.
     pub clusters: Vec<usize>,
+    /// If the rows are the events of a catalogue: the rate of each, by which its likelihood is weighted.
+    pub frequencies: Vec<f64>,
 }
 
 impl Spec {
@@ -110,6 +112,7 @@ impl Spec {
             atom: None,
             durations: None,
             clusters: Vec::new(),
+            frequencies: Vec::new(),
         }
     }
 
@@ -149,6 +152,7 @@ impl Spec {
             perception: self.perception.clone(),
             historical_years: self.historical_years.clone(),
             clusters: self.clusters.clone(),
+            frequencies: self.frequencies.clone(),
             ..*self
         })
     }

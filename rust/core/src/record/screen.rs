@@ -8,6 +8,7 @@ use super::short_gaps::{find_short_gaps, gaps_to_bridge};
 use super::site::{BlockLabels, Record, Site, Unwindowed};
 use crate::error::{Error, Result, require};
 use crate::notes::Note;
+use crate::sample::frequencies::equivalent_years;
 use crate::sample::tail::{Extent, Tail};
 use crate::series::observed::Observed;
 use crate::series::running::Window;
@@ -22,6 +23,10 @@ impl<'a> Site<'a> {
             |labels: &BlockLabels| [labels.years.len(), labels.coverage.len()] == [self.timeline.len(); 2];
         require(self.labels.is_none_or(labels_each_row), "there must be one label for each row")?;
         require(self.width == 1 || self.season.is_none(), "months= applies to a series")?;
+        let are_rates = |rates: &[f64]| {
+            rates.len() == self.values.len() && rates.iter().all(|&rate| rate > 0.0 && rate.is_finite())
+        };
+        require(self.frequencies.is_none_or(are_rates), "each value needs a positive frequency")?;
         let running = self.window.map(|window| self.windowed(window, notes)).transpose()?;
         let (running, unwindowed) = running.unzip();
         let given = running.as_deref().unwrap_or(self.values);
@@ -50,9 +55,10 @@ impl<'a> Site<'a> {
         let missing = values.len() - present - out_of_season.unwrap_or(0);
         let extent = Extent { lowest, highest };
         let rows = if self.width == 1 { present } else { self.timeline.len() };
+        let years = self.frequencies.map(|rates| equivalent_years(&values, rates)).or(self.years);
         let mut record = Record {
             site: Site {
-                rows_per_year: self.years.map(|years| rows as f64 / years).or(self.rows_per_year),
+                rows_per_year: years.map(|years| rows as f64 / years).or(self.rows_per_year),
                 ..self
             },
             values,

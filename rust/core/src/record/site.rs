@@ -28,6 +28,8 @@ pub struct Site<'a> {
     pub rows_per_year: Option<f64>,
     /// How long it was observed, if that is stated. Its values then give it a rate of its own.
     pub years: Option<f64>,
+    /// If the rows are the events of a catalogue, the rate a year of each. They take the place of `years`.
+    pub frequencies: Option<&'a [f64]>,
     /// Whether the least extreme value stands for the times that were observed but not selected, and is no extreme itself.
     pub is_selected: bool,
     /// If set, the running means or sums take the place of the values.

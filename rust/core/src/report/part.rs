@@ -1,6 +1,6 @@
 //! One sample of a record with its model, and the posterior that it brings to the mixture.
 
-use crate::averaging::{chain, gev, importance, pareto};
+use crate::averaging::{chain, gev, importance, pareto, sandwich};
 use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
 use crate::error::{Error, Failure, Result};
@@ -112,6 +112,7 @@ impl Part {
                     "a return period needs a rate: pass obs_per_year=, or data with dates",
                 ));
             }
+            _ if !sample.frequencies.is_empty() => sandwich::posterior(sample, &spec, &prior, nodes)?,
             (Some(chains), ..) => {
                 chains.replicates.seed.candidate += 1;
                 chain::posterior(

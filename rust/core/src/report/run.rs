@@ -3,6 +3,7 @@
 use super::average::Averaging;
 use super::bounds::Bounds;
 use super::candidates;
+use super::catalogue;
 use super::checks::evidence::{CheckedLevel, Evidence};
 use super::checks::table::{Check, make_checks};
 use super::covariates::Covariates;
@@ -206,6 +207,16 @@ impl<'a> Reporter<'a> {
         record.ticks_in_year()?;
         let recipe = self.recipe;
         let spec = &recipe.spec;
+        if let Some(frequencies) = record.site.frequencies {
+            let maxima = Maxima::default();
+            let bounds = Bounds::settle(record, recipe, self.options, &maxima)?;
+            require(
+                bounds.atom.or(bounds.cap).is_none() && spec.is_stationary() && spec.history().is_empty(),
+                "unequal frequencies allow no covariates, no history, and no values at an atom or a bound",
+            )?;
+            let basis = catalogue::basis(record, frequencies, recipe, notes)?;
+            return Ok(Routed { basis, maxima, bounds, years: None, covariates: None });
+        }
         let years = record.years(self.options.first_month);
         let mut maxima = years.as_ref().map_or_else(Maxima::default, |years| Maxima::of_years(record, years));
         if record.site.timeline.calendar.is_some() {

@@ -39,6 +39,8 @@ pub struct Sample {
     pub per_year: Option<f64>,
     /// For excesses, how often the threshold is passed.
     pub rate: Option<Rate>,
+    /// For the events of a catalogue, the rate a year of each. Otherwise empty.
+    pub frequencies: Vec<f64>,
     /// How many missing values were left out.
     pub missing: usize,
     /// For a test of the block length: the maxima in whole runs, and the length of a run.

@@ -33,7 +33,9 @@ pub(crate) fn check_sample(
     let timeline = record.site.timeline;
     let is_explained = notes.iter().any(|note| note.flag == Flag::MissingCode);
     let total = matches!(sampling, Sampling::Rows { .. }).then(|| total_row(sample)).flatten();
-    notes.extend(total.or_else(|| outlier(sample, record.site.tail).filter(|_| !is_explained)));
+    // A catalogue holds events far beyond the rest on purpose, at rates too low to rule a fit.
+    let may_stray = !is_explained && sample.frequencies.is_empty();
+    notes.extend(total.or_else(|| outlier(sample, record.site.tail).filter(|_| may_stray)));
     if sample.atom.is_none() && sample.rate.is_none() && sample.runs.is_none() && !is_explained {
         let is_censored = spec.recording.censor_below.is_some();
         notes.extend(sample.unmodelled_atom(record.site.tail.orient(1.0), is_censored));
@@ -60,7 +62,8 @@ pub(crate) fn check_sample(
         (Sampling::Blocks(rule), Some(extraction)) => {
             check_extraction(record, rule, extraction, sample.r, notes)
         }
-        (Sampling::Peaks(rule), _) => {
+        // The events of a catalogue have no order of time.
+        (Sampling::Peaks(rule), _) if record.site.frequencies.is_none() => {
             notes.extend(rule.run_length.is_none().then(|| clustered(record, &sample.sources)).flatten());
             let scarcest =
                 record.observed.as_ref().and_then(|observed| observed.scarcest(timeline, &sample.sources));

@@ -8,6 +8,7 @@ use crate::record::site::{Record, Site};
 use crate::sample::drawn::Rate;
 use crate::sample::drawn::Sample;
 use crate::sample::excesses::Excesses;
+use crate::sample::frequencies::effective_count;
 use crate::selection::candidates::default_thresholds;
 use crate::series::runs::cluster_peaks;
 use crate::series::timeline::Duration;
@@ -217,10 +218,21 @@ impl PeakRule {
         };
         let count = excesses.values.len();
         require_count("exceedances", count, if self.is_tested { MIN_TESTED } else { MIN_EXCEEDANCES })?;
-        Ok(Sample {
-            per_year: record
+        let mut frequencies = Vec::new();
+        let per_year = match record.site.frequencies {
+            Some(all) => {
+                frequencies.extend(excesses.indices.iter().map(|&position| all[position]));
+                let what = "effective exceedances (a few events hold most of the frequency)";
+                require_count(what, effective_count(&frequencies).round() as usize, MIN_EXCEEDANCES)?;
+                Some(frequencies.iter().sum())
+            }
+            None => record
                 .years_watched(&excesses.indices, levels, self.run_length)
                 .map(|years| count as f64 / years),
+        };
+        Ok(Sample {
+            per_year,
+            frequencies,
             rows: excesses.values,
             r: 1,
             sources: excesses.indices,
