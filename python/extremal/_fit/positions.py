@@ -41,7 +41,7 @@ def periods_of_chances(chances: Floats, per_year: float) -> Floats:
 
 
 def peak_frequencies(peaks: Floats, rates: Floats) -> tuple[Floats, Floats]:
-    """How often a year each oriented peak is reached, and the peaks, ascending. Equal rates give Weibull's."""
+    """How often a year each oriented peak is reached, and the peaks, ascending, as Weibull ranks them."""
     order = np.argsort(peaks, kind="stable")
     reached = np.cumsum(rates[order][::-1])[::-1]
     return reached * len(peaks) / (len(peaks) + 1), peaks[order]
