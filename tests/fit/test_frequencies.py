@@ -170,3 +170,13 @@ def test_what_needs_equally_likely_events_is_refused():
         with pytest.raises(ex.DataError, match="frequencies"):
             call()
     assert np.isnan(fit.aic)
+
+
+def test_a_few_events_that_hold_most_of_the_rate_are_warned_of():
+    rng = np.random.default_rng(0)
+    losses = ex.GPD(0, 10, 0.2).rvs(200, rng=rng)
+    rates = rng.lognormal(0, 1.3, 200)
+    with pytest.warns(
+        ex.ExtremalWarning, match=f"worth only {rates.sum() ** 2 / (rates**2).sum():.0f} equal"
+    ):
+        ex.fit_gpd(losses, 0, frequencies=rates)

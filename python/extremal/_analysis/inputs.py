@@ -145,7 +145,9 @@ class FitInputs:
         point = self.points(coefficients, scenario)
         if self.spec.law.name == "gev":
             return evaluate("gpd" if self.is_gpd else "gev", function, x, *point)
-        return evaluate(self.spec.law, function, x, *point, *(self.second_shapes(coefficients) or [np.zeros(())]))
+        return evaluate(
+            self.spec.law, function, x, *point, *(self.second_shapes(coefficients) or [np.zeros(())])
+        )
 
     @property
     def rate(self) -> float:

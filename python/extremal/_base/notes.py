@@ -70,6 +70,9 @@ _WORDING = {
     "accumulated": "the series rises {rises:.0f} times for {falls:.0f} falls, as a total that accumulates "
     "until it is reset does. If it is one, take the amount in each step: its difference, or the value itself "
     "just after a reset",
+    "unequal_rates": "a few of the {count:.0f} events over the threshold hold most of their rate, so they "
+    "are worth only {effective:.0f} equal ones. The intervals are then too short; use a larger catalogue "
+    "if you can",
     "ranks_misfit": "the columns do not behave as the most extreme values of each block: the steps between "
     "them are far too even (their coefficient of variation is {variation:.2f}, not 1). If they are "
     "durations or sites, fit one column at a time or use extremal.batch",

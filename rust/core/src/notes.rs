@@ -75,6 +75,8 @@ pub enum Flag {
     HistoryUnit,
     /// The values grow until they are reset, as running totals do.
     Accumulated,
+    /// A few events of a catalogue hold most of its rate.
+    UnequalRates,
 }
 
 /// A flag, with the numbers that raised it. Levels among them have the user's sign.

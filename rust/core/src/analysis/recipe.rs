@@ -13,6 +13,7 @@ use crate::notes::{Flag, Note, failed_replicates};
 use crate::numeric::jet::SHAPE;
 use crate::record::site::{Record, Site};
 use crate::sample::drawn::Sample;
+use crate::sample::frequencies::unequal_rates;
 use crate::sample::tail::Extent;
 use crate::sampling::blocks::Rows;
 use crate::sampling::checks::check_sample;
@@ -125,6 +126,7 @@ impl Recipe {
             if self.selector.is_some() {
                 check(&candidate.sample, notes);
             }
+            notes.extend(unequal_rates(&candidate.sample.frequencies));
             if candidate.spec.prior == self.spec.prior {
                 fit_checks::check(&mut candidate.fit, notes);
             } else {

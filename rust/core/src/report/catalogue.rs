@@ -12,7 +12,7 @@ use crate::notes::Note;
 use crate::numeric::jet::SHAPE;
 use crate::record::site::Record;
 use crate::sample::drawn::Sample;
-use crate::sample::frequencies::{descending, effective_count};
+use crate::sample::frequencies::{descending, effective_count, unequal_rates};
 use crate::sampling::peaks::{PeakRule, Thresholds};
 use crate::sampling::scheme::Sampling;
 
@@ -119,6 +119,7 @@ pub(super) fn basis(
     spec.parameters[SHAPE] = recipe.spec.parameters[SHAPE].clone();
     let kept = samples.into_iter().skip(first).take(MOST_KEPT);
     let parts: Vec<Part> = kept.map(|(level, sample)| Part::new(level, sample, spec.clone())).collect();
+    notes.extend(unequal_rates(&parts[0].sample.frequencies));
     Ok(Basis {
         route: Route::Peaks,
         rounding: parts[0].sample.rounding,

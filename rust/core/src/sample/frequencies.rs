@@ -1,5 +1,6 @@
 //! The rates a year of a catalogue's events.
 
+use crate::notes::{Flag, Note};
 use crate::numeric::sorted::sort_by;
 
 /// So many of the largest events say how finely a catalogue's tail is sampled.
@@ -9,6 +10,16 @@ const LARGEST_EVENTS: usize = 20;
 pub(crate) fn effective_count(frequencies: &[f64]) -> f64 {
     let total: f64 = frequencies.iter().sum();
     frequencies.iter().map(|frequency| (frequency / total).powi(2)).sum::<f64>().recip()
+}
+
+/// A note if the events are worth so few equal ones that a sandwich understates their error.
+pub(crate) fn unequal_rates(frequencies: &[f64]) -> Option<Note> {
+    /// Intervals covered 74–89% with about 35 effective events, and over 88% with about 110.
+    const ENOUGH: f64 = 80.0;
+    let count = frequencies.len() as f64;
+    let effective = effective_count(frequencies);
+    (count > 0.0 && effective < ENOUGH.min(count / 2.0))
+        .then(|| Flag::UnequalRates.with([("count", count), ("effective", effective)]))
 }
 
 /// The positions of the values that are present, from the largest down.
