@@ -297,6 +297,7 @@ def one_record(data: Data, statement: Statement, *, ranks: bool) -> Columns:
         _refuse_names(data, statement)
         return Columns(data, statement)
     table, notes = usgs.without_historic_peaks(table)
+    notes += usgs.censored_peaks(table)
     if usgs.is_peak_file(table):
         stated_rows: Rows = statement.rows or "maxima"
         statement = statement._replace(rows=stated_rows, value=statement.value or usgs.PEAK)

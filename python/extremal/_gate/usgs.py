@@ -14,6 +14,7 @@ _CODES = "peak_cd"
 # The line under the header gives each column's width and type.
 _FORMAT = re.compile(r"\d+[sdn]")
 _HISTORIC = r"(?:^|,)\s*7(?:\.0)?\s*(?:,|$)"
+_ONLY_A_LIMIT = r"(?:^|,)\s*[48](?:\.0)?\s*(?:,|$)"
 # An unknown month or day is 00, or is left out.
 _PARTIAL_DATE = r"^(\d{4})(?:-(\d\d))?(?:-(\d\d))?$"
 _FIRST_MONTH_OF_WATER_YEAR = 10
@@ -66,6 +67,19 @@ def without_historic_peaks(table: Frame) -> tuple[Frame, tuple[Note, ...]]:
         "says in which years a flood that large would have been noted"
     )
     return table[~is_historic], (Note("historic_floods", message),)
+
+
+def censored_peaks(table: Frame) -> tuple[Note, ...]:
+    """Only bulletin_17c takes "less than" and "more than" for what they are."""
+    if not is_peak_file(table) or _CODES not in table.columns:
+        return ()
+    count = table[_CODES].astype(str).str.contains(_ONLY_A_LIMIT, na=False).sum()
+    message = (
+        f"{count} peak(s) have {_CODES} 4 or 8, so they are known only to be less or more than their value, "
+        "but "
+        "are taken as exact. bulletin_17c allows for that; or drop the column to accept them"
+    )
+    return (Note("qualified_peaks", message),) if count else ()
 
 
 def years_of_partial_dates(column: Data) -> Labels | None:

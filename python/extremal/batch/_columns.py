@@ -25,6 +25,7 @@ FLAGS = (
     "scattered_gaps",
     "changing_step",
     "contradicted_units",
+    "qualified_peaks",
 )
 
 
