@@ -45,6 +45,11 @@ def describe(
         )
     if (zeros := np.count_nonzero((extremes.values == 0).any(axis=1))) and not (extremes.values < 0).any():
         lines[-1] += f". {zeros:,} site(s) have years at zero, whose share is each site's own"
+    if at_zero := np.count_nonzero(levels.estimate == 0):
+        lines.append(
+            f"At {at_zero:,} site(s) the level is 0: the law reaches zero or beyond, which the data never "
+            "pass"
+        )
     law = LAWS[network.law]
     if network.law != "gev":
         lines.append(f"Law: {law._title}, which the intervals take as true")

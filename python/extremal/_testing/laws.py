@@ -16,7 +16,7 @@ from .._base.arrays import finite
 from .._base.drawing import draw
 from .._base.errors import DataError, ExtremalWarning, FitError
 from .._base.notes import Note, announce
-from .._base.options import listed, one_of
+from .._base.options import listed, one_of, require_int
 from .._base.results import Result, frame, table
 from .._base.running import resampling
 from .._base.types import Axes, Data, Floats, Frame, Rng, Rounding, Rows, Tail
@@ -33,6 +33,8 @@ from .._model.history import History
 # evidence.
 _CLEARLY_WORSE = 4.0
 _SIGNIFICANT = 0.05
+# With fewer, no p-value could reach that.
+_FEWEST_RESAMPLES = 19
 # These notes are about one law's fit, and not about the data, so they are not warnings of the comparison.
 _OF_ONE_LAW = ("outside_support", "short_tail")
 _RESAMPLED_RATIOS = 300
@@ -251,7 +253,7 @@ def compare_laws(
     args = ModelArgs("gev", rounding=rounding, history=history, atom=atom)
     for name in names:
         args.under_law(name, method)
-    run = resampling(n_resamples, rng, workers)
+    run = resampling(require_int("n_resamples", n_resamples, _FEWEST_RESAMPLES), rng, workers)
     record = read_site(data, ranks=True, stated=Statement(rows, years, value, where))
     request = for_blocks(record, args, 1, tail, blocks_per_year)
     found: dict[str, _Row] = {}
@@ -276,7 +278,10 @@ def compare_laws(
 
 
 def _comparison(found: dict[str, _Row], periods: Floats, failures: dict[str, str]) -> LawComparison:
-    aic = {law: row.fit.aic if row.fit.method == "mle" else math.nan for law, row in found.items()}
+    def aic_of(fit: Fit) -> float:
+        return fit.aic if fit.method == "mle" and "shape_prior" not in fit.notes else math.nan
+
+    aic = {law: aic_of(row.fit) for law, row in found.items()}
     order = sorted(
         found, key=lambda law: (np.nan_to_num(aic[law], nan=np.inf), -np.nan_to_num(found[law].pvalue))
     )

@@ -51,12 +51,21 @@ impl Fit {
 
     /// Of the maxima, on the scale of the law's location.
     fn lmoments(&mut self) -> [f64; 4] {
-        let law = self.model.law;
-        let values = self.model.ascending();
-        if !law.is_logarithmic() {
-            return sample_lmoments(values);
+        if !self.model.law.is_logarithmic() {
+            return sample_lmoments(self.model.ascending());
         }
-        sample_lmoments(&values.iter().map(|&x| law.linearize(x)).collect::<Vec<_>>())
+        sample_lmoments(&ascending(self.linear_maxima()))
+    }
+
+    /// The maxima on the scale of the law's location. A censored zero has no logarithm, and takes its limit's.
+    fn linear_maxima(&self) -> Vec<f64> {
+        let law = self.model.law;
+        let linear = |x: f64| Some(law.linearize(x)).filter(|y| y.is_finite());
+        self.model
+            .blocks
+            .maxima()
+            .map(|x| linear(x).unwrap_or_else(|| law.linearize(self.model.gauge.limit)))
+            .collect()
     }
 
     /// The member of the law that has these L-moments. Any second shape goes into the coefficients.
@@ -111,7 +120,7 @@ impl Fit {
             self.lmoments()
         } else {
             let term = &self.model.design.terms[LOC];
-            let maxima: Vec<f64> = self.model.blocks.maxima().map(|x| self.model.law.linearize(x)).collect();
+            let maxima = self.linear_maxima();
             term.project(n, |block| maxima[block], &mut self.beta);
             trend.extend((0..n).map(|block| term.predict(block, &self.beta)));
             let mut residuals: Vec<f64> = maxima.iter().zip(&trend).map(|(x, trend)| x - trend).collect();

@@ -94,7 +94,12 @@ pub fn check_sample(spec: &Spec, blocks: &Blocks) -> Result<()> {
             Observation::Exact(x) if spec.atom.is_none() => Some(x),
             _ => None,
         });
-        let count = blocks.all().chain(floods).filter(|&x| spec.law.linearize(x).is_infinite()).count();
+        let count = blocks
+            .all()
+            .filter(|&x| spec.recording.censor_below.is_none_or(|level| x >= level))
+            .chain(floods)
+            .filter(|&x| spec.law.linearize(x).is_infinite())
+            .count();
         if count > 0 {
             return Err(Error::invalid(format!(
                 "this law takes logarithms, but {count} value(s) are zero or negative. For years with no flow, \
