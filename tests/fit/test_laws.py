@@ -213,3 +213,14 @@ def test_a_report_says_when_a_law_that_fits_as_well_leaves_its_interval():
     # The check skips a rival whose level by L-moments is well inside, so it may miss an odd one.
     assert not (found & ~expected).any()
     assert found.sum() >= 0.8 * expected.sum() > 0
+
+
+def test_censored_zeros_need_no_logarithm():
+    flows = TRUTHS["logpearson3"].rvs(60, rng=0)
+    fits = [ex.fit_maxima(np.r_[flows, [low] * 5], "logpearson3", censor_below=60) for low in (0, 30)]
+    assert fits[0].params == pytest.approx(fits[1].params)
+
+
+def test_a_prior_that_holds_back_a_heavy_tail_is_warned_of():
+    with pytest.warns(ex.ExtremalWarning, match="by themselves clearly put it"):
+        ex.fit_gev(ex.GEV(10, 3, 1.2).rvs(80, rng=0), prior=ex.Prior(shape=stats.beta(9, 6, loc=-0.5)))

@@ -73,13 +73,16 @@ _WORDING = {
     "unequal_rates": "a few of the {count:.0f} events over the threshold hold most of their rate, so they "
     "are worth only {effective:.0f} equal ones. The intervals are then too short; use a larger catalogue "
     "if you can",
+    "contradicted_prior": "the prior holds the shape at {shape:.2f}, but the data by themselves clearly "
+    "put it near {own:.2f}, so the levels may be far too mild. Leave prior= out, unless you have other "
+    "grounds for it",
     "ranks_misfit": "the columns do not behave as the most extreme values of each block: the steps between "
     "them are far too even (their coefficient of variation is {variation:.2f}, not 1). If they are "
     "durations or sites, fit one column at a time or use extremal.batch",
     "short_tail": "the shape is {shape:.3f}, below -0.5, where standard errors and likelihood intervals are "
     "not reliable",
-    "outside_support": "the L-moment estimate leaves some of the data outside its support; try method='mle' "
-    "or 'mps'",
+    "outside_support": "the L-moment estimate leaves some of the data outside its support; try "
+    "method='mle' or 'mps' and, if they have no fit, another law",
     "ignored_rounding": "the values look rounded to {step:.4g}, which is coarse for their spread, but were "
     "treated as continuous; pass rounding={step:.4g} to allow for it",
     "skipped_candidates": "{count:.0f} candidate(s) could not be tested and were left out (see skipped). At "

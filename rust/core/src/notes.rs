@@ -77,6 +77,8 @@ pub enum Flag {
     Accumulated,
     /// A few events of a catalogue hold most of its rate.
     UnequalRates,
+    /// A prior holds the shape far from where the data put it.
+    ContradictedPrior,
 }
 
 /// A flag, with the numbers that raised it. Levels among them have the user's sign.

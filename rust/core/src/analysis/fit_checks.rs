@@ -3,6 +3,7 @@
 use crate::estimate::fit::Fit;
 use crate::estimate::search::IRREGULAR_SHAPE;
 use crate::interrupt::paced;
+use crate::model::prior::Penalty;
 use crate::model::spec::Estimator;
 use crate::notes::{Flag, Note};
 use crate::numeric::jet::SHAPE;
@@ -22,6 +23,24 @@ pub fn check(fit: &mut Fit, notes: &mut Vec<Note>) {
         notes.push(Flag::IgnoredRounding.with([("step", step)]));
     }
     notes.extend(ranks_misfit(fit));
+    notes.extend(contradicted_prior(fit, shape));
+}
+
+/// A bounded prior can hold a heavy tail's levels below floods that the record already has.
+fn contradicted_prior(fit: &mut Fit, shape: f64) -> Option<Note> {
+    /// In log-likelihood. A prior that suits the site costs this much in about one record in 200.
+    const TOO_COSTLY: f64 = 4.0;
+    if fit.model.penalty.is_flat() || fit.model.design.terms[SHAPE].fixed().is_some() {
+        return None;
+    }
+    let mut model = fit.model.clone();
+    model.penalty = Penalty::default();
+    let mut free = Fit::unfitted(model);
+    free.beta.clone_from(&fit.beta);
+    free.solver.maximize(&mut free.model, &mut free.beta).into_result().ok()?;
+    let own = free.model.locate(&free.beta);
+    let is_held_back = free.log_likelihood() - fit.log_likelihood() > TOO_COSTLY && own > shape;
+    is_held_back.then(|| Flag::ContradictedPrior.with([("shape", shape), ("own", own)]))
 }
 
 /// The steps between the reduced variates of a block's ranks are exponential, and so often tiny. Columns
