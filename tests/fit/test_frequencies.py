@@ -180,3 +180,13 @@ def test_a_few_events_that_hold_most_of_the_rate_are_warned_of():
         ex.ExtremalWarning, match=f"worth only {rates.sum() ** 2 / (rates**2).sum():.0f} equal"
     ):
         ex.fit_gpd(losses, 0, frequencies=rates)
+
+
+def test_a_threshold_says_nothing_of_the_levels_below_it():
+    losses = 10 + ex.GPD(0, 5, 0.3).rvs(600, rng=2)
+    equal = np.full(600, 1 / 300)
+    nearly = equal * (1 + 1e-4 * (np.arange(600) % 2))
+    one, other = (ex.analyze(losses, frequencies=rates).return_level(2) for rates in (equal, nearly))
+    assert other.high - other.low < 2 * (one.high - one.low)
+    with pytest.warns(ex.ExtremalWarning, match="rests on no data"):
+        assert np.isnan(ex.analyze(losses, frequencies=nearly / 100, return_periods=2).levels.estimate).all()

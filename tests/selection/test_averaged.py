@@ -9,6 +9,7 @@ from scipy import stats
 import extremal as ex
 
 from ..records import path, series, table
+from .brute import limits_of
 
 RAIN = ex.simulate.daily_record("seasonal rain", 40, rng=1)
 REDUCED_100 = -np.log(-np.log(0.99))
@@ -18,26 +19,50 @@ def limits(level):
     return [level.estimate, level.low, level.high]
 
 
-def weighted_limits(values, log_weights):
-    order = np.argsort(values, axis=None)
-    weights = np.exp(log_weights - log_weights.max()).ravel()[order]
-    return np.interp([0.5, 0.025, 0.975], np.cumsum(weights) / weights.sum(), values.ravel()[order])
+PERIODS = [2, 100, 1000]
 
 
-@pytest.mark.parametrize("shape", [-0.3, 0.1, 0.5])
-@pytest.mark.parametrize("prior", [None, stats.norm(0.2, 0.05)], ids=["quadrature", "importance"])
-def test_one_threshold_gives_the_posterior_of_a_brute_force_grid(shape, prior):
+def assert_within_a_hundredth_of_the_width(level, expected):
+    errors = np.abs(np.transpose(limits(level)) - expected) / (expected[:, 2:] - expected[:, 1:2])
+    assert errors.max() < 0.01
+
+
+@pytest.mark.parametrize("shape", [-0.3, 0.5])
+@pytest.mark.parametrize(
+    "prior", [None, stats.norm(0.2, 0.05), stats.beta(9, 6, loc=-0.5)], ids=["t", "normal", "beta"]
+)
+def test_one_threshold_gives_the_posterior_of_a_brute_force_integral(shape, prior):
     excesses = ex.GPD(0, 2, shape).rvs(80, rng=0)
     choice = ex.select_threshold(excesses, [0], obs_per_year=2, rng=0)
-    xi, scale = np.meshgrid(np.linspace(-0.99, 1.5, 200), np.geomspace(0.5, 6, 150))
-    density = stats.genpareto.logpdf(excesses[:, None, None], xi, 0, scale).sum(axis=0)
-    density += (prior or stats.t(4, 0, 0.25)).logpdf(xi)
-    rates = stats.gamma(80).ppf((np.arange(25) + 0.5) / 25)[:, None, None] / 40
-    levels = scale * np.expm1(xi * (REDUCED_100 + np.log(rates))) / xi
-    expected = weighted_limits(levels, np.broadcast_to(density, levels.shape))
-    level = choice.return_level(100, prior=prior and ex.Prior(shape=prior))
-    assert_allclose(limits(level), expected, atol=0.03 * (expected[2] - expected[1]))
+    level = choice.return_level(PERIODS, prior=prior and ex.Prior(shape=prior))
+    assert_within_a_hundredth_of_the_width(
+        level, limits_of(excesses, PERIODS, prior or stats.t(4, 0, 0.25), years=40)
+    )
     assert level.method == "averaged"
+
+
+@pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")
+@pytest.mark.parametrize(
+    ("n", "shape", "step"),
+    [(10, 0.1, 0), (30, 0.7, 0), (50, -0.7, 0), (50, 0.1, 0.25), (200, 0, 0)],
+    ids=["short", "heavy", "bounded", "tied", "long"],
+)
+def test_maxima_give_the_posterior_of_a_brute_force_integral(n, shape, step):
+    maxima = ex.GEV(10, 2, shape).rvs(n, rng=0)
+    maxima = step * np.round(maxima / step) if step else maxima
+    expected = limits_of(maxima, PERIODS, stats.norm(0, 0.25))
+    assert_within_a_hundredth_of_the_width(ex.analyze(maxima).return_level(PERIODS), expected)
+
+
+@pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")
+def test_incomplete_years_give_the_posterior_of_a_brute_force_integral():
+    rng = np.random.default_rng(0)
+    series = ex.GEV(10, 2, 0.1).rvs((30, 100), rng=rng)
+    series[::3, 40:] = np.nan
+    blocks = ex.block_maxima(series.ravel(), block=100, min_coverage=0.1)
+    shares = np.isfinite(series).mean(axis=1)
+    expected = limits_of(np.nanmax(series, axis=1), PERIODS, stats.norm(0, 0.25), shares=shares)
+    assert_within_a_hundredth_of_the_width(ex.analyze(blocks).return_level(PERIODS), expected)
 
 
 @pytest.mark.parametrize(("n", "shape"), [(12, 0.2), (30, -0.3), (60, 0.1)])

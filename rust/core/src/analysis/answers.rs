@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::estimate::fit::Fit;
 use crate::interrupt::checkpoint;
 use crate::intervals::limits::{Intervals, Method};
-use crate::mixture::posterior::Mixture;
+use crate::mixture::posterior::{Mixture, median_and_limits};
 use crate::model::scenario::Scenario;
 use crate::notes::{Flag, Note, failed_replicates};
 use crate::numeric::sorted::{ascending, quantile};
@@ -123,7 +123,21 @@ impl Context {
         let questions: Vec<&dyn Question> = questions.iter().map(|question| &**question).collect();
         let answer = |question: &&dyn Question| {
             checkpoint();
-            Ok(mixture.interval(&question.at_nodes(&year, self)?, confidence))
+            let probabilities = median_and_limits(confidence);
+            let Some(&(lowest, first_nodes)) = mixture.rungs.first() else {
+                return question.averaged(&year, self, probabilities);
+            };
+            let by_nodes =
+                |count: usize| question.averaged(&mixture.select(0..count).year()?, self, probabilities);
+            let level = match question.given_level() {
+                Some(level) => self.tail.orient(self.event.unwrap_or(level)),
+                None => by_nodes(first_nodes)?[0],
+            };
+            if level < lowest {
+                notes.push(Flag::BelowThreshold.with([("threshold", self.tail.orient(lowest))]));
+                return Ok([f64::NAN; 3]);
+            }
+            by_nodes(mixture.rungs.iter().rfind(|rung| rung.0 <= level).map_or(first_nodes, |rung| rung.1))
         };
         let answers: Vec<[f64; 3]> = questions.iter().map(answer).collect::<Result<_>>()?;
         let level_of = |(question, answer): (&&dyn Question, &[f64; 3])| {
@@ -137,6 +151,7 @@ impl Context {
             notes.push(Flag::BelowThreshold.with([("threshold", self.tail.orient(floor))]));
         }
         let typical = year.to_data(mixture.mean(mixture.laws.locs.iter().copied()));
+        notes.dedup();
         Ok(self.finish(&questions, answers, self.extent.highest - typical, notes))
     }
 

@@ -1,87 +1,79 @@
-//! A grid over the stretch of θ = ξ/σ that holds a posterior, and nodes drawn from it.
-//!
-//! The values run from 0 to 1, and the grid's coordinate is ln(1 + θ), which has no edge.
+//! Evenly spaced knots over the stretch of one coordinate that holds a posterior.
 
-/// The grid has this many cells where the density is not negligible,
-const CELLS: usize = 40;
-/// which is where its logarithm is within this of its highest.
+use std::collections::VecDeque;
+
+/// The stretch ends where the log density has fallen this far from its highest.
 const NEGLIGIBLE: f64 = 9.0;
-/// The search for that stretch begins between these coordinates.
-/// They reach a shape of −1 with ten thousand excesses, and one of 3.
-const WIDEST: [f64; 2] = [-14.0, 30.0];
-/// Each pass of the search narrows it, with this many cells.
-const SEARCH_CELLS: usize = 12;
-const MOST_PASSES: usize = 8;
+/// The first march is this coarse. It only has to pass over the mode.
+const FIRST_SPACING: f64 = 1.2;
+/// Cubics through knots this many standard deviations apart are good to about 0.3% in the density,
+const SPACING_IN_DEVIATIONS: f64 = 0.7;
+/// as long as they are no farther apart than this.
+const WIDEST_SPACING: f64 = 0.6;
+/// A normal law needs 14 knots. With fewer than this, the spacing was too wide.
+const FEWEST_KNOTS: usize = 12;
+/// A posterior that needs more knots, or more marches, is left to another method.
+const MOST_KNOTS: usize = 200;
+const MOST_MARCHES: usize = 6;
 
-/// What is known at one coordinate.
-pub(super) struct Knot<T> {
-    pub at: f64,
-    /// Of the coordinate, up to a constant. −∞, and not NaN, where there is none.
-    pub log_density: f64,
-    pub conditional: T,
+/// What is known at one value of the coordinate.
+pub(super) trait Knot {
+    /// Of the coordinate, up to a constant.
+    fn log_density(&self) -> f64;
 }
 
-pub(super) struct Grid<T> {
-    pub knots: Vec<Knot<T>>,
-    heights: Vec<f64>,
-    cumulative: Vec<f64>,
+pub(super) struct Grid<K> {
+    /// The coordinate of the first knot.
+    pub start: f64,
+    pub spacing: f64,
+    pub knots: VecDeque<K>,
 }
 
-/// A place between two knots.
-#[derive(Clone, Copy)]
-pub(super) struct Place {
-    pub cell: usize,
-    /// How far it lies through the cell.
-    pub share: f64,
-}
-
-impl Place {
-    /// Interpolates a function of the knot's index.
-    pub fn between(self, value: impl Fn(usize) -> f64) -> f64 {
-        let first = value(self.cell);
-        first + self.share * (value(self.cell + 1) - first)
-    }
-}
-
-fn highest<T>(knots: &[Knot<T>]) -> f64 {
-    knots.iter().map(|knot| knot.log_density).fold(f64::NEG_INFINITY, f64::max)
-}
-
-impl<T> Grid<T> {
-    pub fn focused(mut knot_at: impl FnMut(f64) -> Knot<T>) -> Self {
-        let mut spread = |[low, high]: [f64; 2], cells: usize| -> Vec<Knot<T>> {
-            (0..=cells).map(|index| knot_at(low + (high - low) * index as f64 / cells as f64)).collect()
-        };
-        let mut range = WIDEST;
-        for _ in 0..MOST_PASSES {
-            let knots = spread(range, SEARCH_CELLS);
-            let least = highest(&knots) - NEGLIGIBLE;
-            let counts = |knot: &Knot<T>| knot.log_density > least;
-            let first = knots.iter().position(counts).unwrap_or(0).saturating_sub(1);
-            let last = (knots.iter().rposition(counts).unwrap_or(SEARCH_CELLS) + 1).min(SEARCH_CELLS);
-            range = [knots[first].at, knots[last].at];
-            if 2 * (last - first) > SEARCH_CELLS {
-                break;
+impl<K: Knot> Grid<K> {
+    /// `knot_at` gets a coordinate, and a neighbouring knot to start from. `None` if any knot has no density.
+    pub fn focused(start: f64, mut knot_at: impl FnMut(f64, Option<&K>) -> K) -> Option<Self> {
+        let mut grid = Self::march(start, FIRST_SPACING, &mut knot_at)?;
+        for _ in 0..MOST_MARCHES {
+            let (mode, deviation) = grid.peak()?;
+            grid = Self::march(mode, WIDEST_SPACING.min(SPACING_IN_DEVIATIONS * deviation), &mut knot_at)?;
+            if grid.knots.len() >= FEWEST_KNOTS {
+                return Some(grid);
             }
         }
-        let knots = spread(range, CELLS);
-        let top = highest(&knots);
-        let heights: Vec<f64> = knots.iter().map(|knot| (knot.log_density - top).exp()).collect();
-        let mut cumulative = vec![0.0];
-        for pair in heights.windows(2) {
-            cumulative.push(cumulative[cumulative.len() - 1] + (pair[0] + pair[1]) / 2.0);
-        }
-        Self { knots, heights, cumulative }
+        None
     }
 
-    /// The place below which lies this share of the posterior.
-    pub fn quantile(&self, probability: f64) -> Place {
-        let mass = probability * self.cumulative[CELLS];
-        let cell = self.cumulative.partition_point(|&below| below <= mass).clamp(1, CELLS) - 1;
-        // The density is linear within a cell, so its integral is a quadratic.
-        let rest = mass - self.cumulative[cell];
-        let height = self.heights[cell];
-        let slope = self.heights[cell + 1] - height;
-        Place { cell, share: 2.0 * rest / (height + (height * height + 2.0 * slope * rest).max(0.0).sqrt()) }
+    /// Steps away from `start` on each side, until the density is negligible.
+    fn march(start: f64, spacing: f64, knot_at: &mut impl FnMut(f64, Option<&K>) -> K) -> Option<Self> {
+        let mut grid = Self { start, spacing, knots: VecDeque::with_capacity(2 * FEWEST_KNOTS) };
+        grid.knots.push_back(knot_at(start, None));
+        let mut highest = grid.knots[0].log_density();
+        while grid.knots.len() < MOST_KNOTS {
+            let first = grid.knots.front()?;
+            let last = grid.knots.back()?;
+            if !(first.log_density() + last.log_density()).is_finite() {
+                return None;
+            }
+            highest = highest.max(first.log_density()).max(last.log_density());
+            // The higher end goes first, so that the mode is found before the lower end has gone far.
+            if first.log_density().max(last.log_density()) < highest - NEGLIGIBLE {
+                return Some(grid);
+            } else if first.log_density() > last.log_density() {
+                grid.start -= spacing;
+                grid.knots.push_front(knot_at(grid.start, Some(first)));
+            } else {
+                grid.knots.push_back(knot_at(grid.start + spacing * grid.knots.len() as f64, Some(last)));
+            }
+        }
+        None
+    }
+
+    /// The mode and the standard deviation of the parabola through the highest knot and its neighbours.
+    fn peak(&self) -> Option<(f64, f64)> {
+        let height = |index: usize| self.knots[index].log_density();
+        let top = (1..self.knots.len() - 1).max_by(|&a, &b| height(a).total_cmp(&height(b)))?;
+        let bend = 2.0 * height(top) - height(top - 1) - height(top + 1);
+        let shift = (height(top + 1) - height(top - 1)) / (2.0 * bend);
+        Some((self.start + self.spacing * (top as f64 + shift), self.spacing / bend.sqrt()))
     }
 }

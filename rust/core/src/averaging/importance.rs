@@ -1,4 +1,4 @@
-//! The posterior of any stationary model, by importance sampling on fixed nodes.
+//! The posterior of any model with few coefficients, by importance sampling on fixed nodes.
 //!
 //! The proposal is a Student t, moved to the weighted mean and covariance of its own nodes a few times.
 
@@ -11,13 +11,13 @@ use crate::mixture::laws::Laws;
 use crate::mixture::posterior::Mixture;
 use crate::model::likelihood::Model;
 use crate::model::spec::Spec;
-use crate::numeric::nodes::{NODES, Node, gamma_quantile};
+use crate::numeric::nodes::{MOST_DIMENSIONS, NODES, Node, gamma_quantile};
 use crate::sample::drawn::Sample;
 
 /// Of the proposal. Its tails must be heavier than the posterior's.
 const FREEDOM: f64 = 8.0;
 /// Enough nodes for a mean and a covariance.
-const TUNING_NODES: usize = 256;
+const TUNING_NODES: usize = 384;
 const MOST_ROUNDS: usize = 12;
 /// Tuning ends once the weights are as even as this share of the nodes would be.
 const EFFICIENT: f64 = 0.6;
@@ -32,6 +32,8 @@ struct Sampler<'a> {
     center: DVector<f64>,
     /// The lower Cholesky factor of the proposal's scale matrix.
     root: DMatrix<f64>,
+    /// Where its stretch of the nodes begins.
+    first: usize,
 }
 
 /// Nodes in the sampler's coordinates, one to a column, with their weights.
@@ -58,7 +60,7 @@ impl Sampler<'_> {
     fn weigh(&mut self, count: usize) -> Weighted {
         let size = self.center.len();
         let mut steps = DMatrix::zeros(size, count);
-        for (node, mut step) in NODES.iter().zip(steps.column_iter_mut()) {
+        for (node, mut step) in NODES.iter().cycle().skip(self.first).zip(steps.column_iter_mut()) {
             let stretch = (FREEDOM / 2.0 / gamma_quantile(FREEDOM / 2.0, node.normal[size])).sqrt();
             step.iter_mut().zip(node.normal).for_each(|(slot, z)| *slot = stretch * z);
         }
@@ -78,9 +80,8 @@ impl Sampler<'_> {
         Weighted { nodes, log_weights }
     }
 
-    /// Returns the share of the nodes that their weights were worth before the move.
-    fn tune(&mut self) -> Option<f64> {
-        let weighted = self.weigh(TUNING_NODES);
+    /// Moves the proposal to the mean and the covariance of weighted nodes.
+    fn tune(&mut self, weighted: Weighted) -> Option<()> {
         let (weights, effective) = weighted.normalized();
         let mut nodes = weighted.nodes;
         nodes.iter_mut().filter(|x| !x.is_finite()).for_each(|x| *x = 0.0);
@@ -93,7 +94,7 @@ impl Sampler<'_> {
             + &self.root * self.root.transpose() * STEADYING)
             / (effective + STEADYING);
         self.root = covariance.cholesky()?.unpack();
-        Some(effective / TUNING_NODES as f64)
+        Some(())
     }
 
     /// Moves the proposal into the chart's coordinates, to first order.
@@ -119,42 +120,71 @@ impl Sampler<'_> {
     }
 }
 
-/// The law of the maximum of a year, or of a block if the sample has no rate, under the prior of `spec`.
-/// It has `count` nodes.
-pub fn posterior(sample: &Sample, spec: &Spec, count: usize) -> Result<Mixture> {
-    let (mut start, covariance) = Fit::near_posterior_mode(&sample.rows, sample.r, spec)?;
+/// Standardised coefficients of a fit's model, with their weights.
+pub(super) struct Draws {
+    pub fit: Fit,
+    pub betas: Vec<Vec<f64>>,
+    pub log_weights: Vec<f64>,
+    /// The share of the draws that they are worth.
+    pub efficiency: f64,
+    /// The first of the nodes that they were made from.
+    first: usize,
+}
+
+/// So many draws under the prior of `spec`.
+pub(super) fn draws(sample: &Sample, spec: &Spec, count: usize) -> Result<Draws> {
+    let (mut fit, covariance) = Fit::near_posterior_mode(&sample.rows, sample.r, spec)?;
+    // Two more dimensions stretch the proposal and draw the rate, and the last is kept for stormy years.
+    if fit.beta.len() + 3 > MOST_DIMENSIONS {
+        return Err(Failure::NotConverged.into());
+    }
     let root = covariance.cholesky().ok_or(Failure::NotConverged)?.unpack();
-    let chart = Chart::new(&start.model);
-    let mut sampler = Sampler {
-        center: DVector::from_column_slice(&start.beta),
-        model: &mut start.model,
-        chart: None,
-        root,
-    };
+    let chart = Chart::new(&fit.model);
+    // Samples of different sizes take different nodes, so that their errors cancel in a mixture.
+    let first = sample.rows.len() * count % NODES.len();
+    let center = DVector::from_column_slice(&fit.beta);
+    let mut sampler = Sampler { center, model: &mut fit.model, chart: None, root, first };
     chart.into_iter().for_each(|chart| sampler.enter(chart));
+    let mut weighted = sampler.weigh(TUNING_NODES);
     for _ in 0..MOST_ROUNDS {
-        if sampler.tune().ok_or(Failure::NotConverged)? > EFFICIENT {
+        let is_efficient = weighted.normalized().1 > EFFICIENT * TUNING_NODES as f64;
+        if is_efficient && count <= TUNING_NODES {
+            break;
+        }
+        sampler.tune(weighted).ok_or(Failure::NotConverged)?;
+        weighted = sampler.weigh(if is_efficient { count } else { TUNING_NODES });
+        if is_efficient {
             break;
         }
     }
-    let weighted = sampler.weigh(count);
-    if weighted.normalized().1 < LEAST_EFFICIENT * count as f64 {
+    if weighted.log_weights.len() < count {
+        weighted = sampler.weigh(count);
+    }
+    let efficiency = weighted.normalized().1 / weighted.log_weights.len() as f64;
+    let beta = |at: &[f64]| sampler.chart.map_or_else(|| at.to_vec(), |chart| chart.leave(at).0.to_vec());
+    let betas = weighted.nodes.as_slice().chunks(sampler.center.len()).map(beta).collect();
+    Ok(Draws { fit, betas, log_weights: weighted.log_weights, efficiency, first })
+}
+
+/// The law of the maximum of a year, or of a block if the sample has no rate, for a model without covariates.
+/// It has `count` nodes.
+pub fn posterior(sample: &Sample, spec: &Spec, count: usize) -> Result<Mixture> {
+    let Draws { fit, betas, log_weights, efficiency, first } = draws(sample, spec, count)?;
+    if efficiency < LEAST_EFFICIENT || efficiency.is_nan() {
         return Err(Failure::NotConverged.into());
     }
-    let size = sampler.center.len();
     let per_year = sample.per_year.unwrap_or(1.0);
-    let law = |at: &[f64]| {
-        let charted = sampler.chart.map(|chart| chart.leave(at).0);
-        let point = sampler.model.design.point(0, charted.as_ref().map_or(at, |beta| beta));
-        let mut params = sampler.model.units.params(&point);
+    let law = |beta: &Vec<f64>| {
+        let mut params = fit.model.units.params(&fit.model.design.point(0, beta));
         params.loc += sample.thresholds.first().unwrap_or(&0.0);
         params
     };
     let events = sample.rate.map(|rate| rate.events as f64);
     let rate = |node: &Node| {
-        per_year * events.map_or(1.0, |events| gamma_quantile(events, node.normal[size + 1]) / events)
+        per_year
+            * events.map_or(1.0, |events| gamma_quantile(events, node.normal[fit.beta.len() + 1]) / events)
     };
-    let laws: Laws = weighted.nodes.as_slice().chunks(size).map(law).collect();
-    let annual = laws.max_of(NODES[..count].iter().map(rate));
-    Ok(Mixture::from_log_weights(annual, weighted.log_weights).ok_or(Failure::NotConverged)?)
+    let laws: Laws = betas.iter().map(law).collect();
+    let annual = laws.max_of(NODES.iter().cycle().skip(first).take(betas.len()).map(rate));
+    Ok(Mixture::from_log_weights(annual, log_weights).ok_or(Failure::NotConverged)?)
 }

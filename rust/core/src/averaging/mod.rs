@@ -4,8 +4,8 @@
 //! standard error. The spread between the candidates shows that bias, where no resampling can.
 
 pub(crate) mod chain;
-pub(crate) mod gev;
 mod grid;
 pub(crate) mod importance;
-pub(crate) mod pareto;
+mod integrand;
+pub(crate) mod quadrature;
 pub(crate) mod sandwich;

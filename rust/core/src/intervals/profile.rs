@@ -40,6 +40,10 @@ const NARROWEST_BRACKET: f64 = 1e-9;
 /// In standard errors. The region search has no derivatives, so each digit is costly.
 const REGION_TOLERANCE: f64 = 1e-6;
 
+/// Newton's method takes a level along a line to within this, in standardised units, in so many steps.
+const LEVEL_REACHED: f64 = 1e-3;
+const STEPS_TO_LEVEL: usize = 4;
+
 /// The objective on the surface where the target equals `level`.
 struct Constrained<'a> {
     model: &'a mut Model,
@@ -257,6 +261,38 @@ impl Fit {
             Level::new(Conditions::new(&self.model, &Scenario::stationary(0.0), 0.0)?, -frequency.ln());
         let [low, high] = self.profile(&level, critical)?;
         Ok([self.estimate(&level), low, high])
+    }
+
+    /// The same level, and whether `other` lies within its limits.
+    pub(crate) fn level_and_whether_near(
+        &mut self,
+        frequency: f64,
+        other: f64,
+        critical: f64,
+    ) -> Result<(f64, bool)> {
+        let level =
+            Level::new(Conditions::new(&self.model, &Scenario::stationary(0.0), 0.0)?, -frequency.ln());
+        let covariance = self.standardized_covariance()?;
+        let mut expansion = self.expansion(&level, 0.0);
+        let estimate = level.report(expansion.value);
+        // Any likely coefficients that give `other` settle it, and the delta method's nearly always do.
+        let wanted = self.model.units.standardize(other);
+        let heading: Vec<f64> =
+            covariance.chunks(self.beta.len()).map(|row| dot(row, &expansion.gradient)).collect();
+        let mut beta = self.beta.clone();
+        for _ in 0..STEPS_TO_LEVEL {
+            let length = (wanted - expansion.value) / dot(&heading, &expansion.gradient);
+            beta.iter_mut().zip(&heading).for_each(|(beta, heading)| *beta += length * heading);
+            level.expand(&beta, 0.0, &mut expansion);
+        }
+        let is_reached = (expansion.value - wanted).abs() < LEVEL_REACHED;
+        if is_reached
+            && self.solver.current.value - self.model.log_posterior(&beta) < critical * critical / 2.0
+        {
+            return Ok((estimate, true));
+        }
+        let [low, high] = self.profile(&level, critical)?;
+        Ok((estimate, (low..=high).contains(&other)))
     }
 
     /// [`Fit::profile`], where the critical value depends on the quantity. That of an inverse is the one of

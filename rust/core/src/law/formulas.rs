@@ -113,6 +113,6 @@ pub fn ratios_by_quadrature(quantile: impl Fn(f64) -> f64) -> [f64; 2] {
 
 /// The root of a function that changes sign between `low` and `high`.
 pub fn root(low: f64, high: f64, function: impl FnMut(f64) -> f64) -> Option<f64> {
-    let mut convergency = roots::SimpleConvergency { eps: 1e-12, max_iter: 100 };
+    let mut convergency = roots::SimpleConvergency { eps: 1e-11, max_iter: 100 };
     roots::find_root_brent(low, high, function, &mut convergency).ok()
 }

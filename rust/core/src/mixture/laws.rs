@@ -2,7 +2,7 @@
 
 use crate::distribution::functions::{Function, evaluate};
 use crate::distribution::{Family, Params};
-use crate::numeric::arrays::Elementary::{Exp, Ln};
+use crate::numeric::arrays::Elementary::{ExpM1, Ln};
 
 /// Many GEVs, parameter by parameter, so that they can be evaluated in vector code.
 #[derive(Clone, Debug, Default)]
@@ -49,10 +49,17 @@ impl Laws {
 
     /// The GEV of the largest of so many such maxima, or of the peaks of a GPD that come so many to a block.
     pub(crate) fn max_of(self, counts: impl IntoIterator<Item = f64>) -> Self {
-        let log_counts = Ln.of(counts);
-        let mut scales =
-            Exp.of(self.shapes.iter().zip(&log_counts).map(|(shape, log_count)| shape * log_count));
-        scales.iter_mut().zip(&self.scales).for_each(|(factor, scale)| *factor *= scale);
-        Self { locs: self.at(Function::Level, &log_counts), scales, shapes: self.shapes }
+        self.max_of_logged(&Ln.of(counts))
+    }
+
+    /// The same, given the logarithms of the counts.
+    pub(crate) fn max_of_logged(mut self, log_counts: &[f64]) -> Self {
+        let gains = ExpM1.of(self.shapes.iter().zip(log_counts).map(|(shape, log_count)| shape * log_count));
+        let laws = self.locs.iter_mut().zip(&mut self.scales).zip(&self.shapes);
+        for (((loc, scale), shape), (gain, &log_count)) in laws.zip(gains.iter().zip(log_counts)) {
+            *loc += *scale * if gain.abs() > f64::EPSILON { gain / shape } else { log_count };
+            *scale *= 1.0 + gain;
+        }
+        self
     }
 }

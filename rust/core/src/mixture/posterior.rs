@@ -2,7 +2,10 @@
 
 use super::laws::Laws;
 use super::trend::Trend;
+use crate::distribution::Params;
 use crate::numeric::arrays::Elementary::Exp;
+use crate::numeric::arrays::{highest, sum, sum_of_products};
+use crate::numeric::nodes::{MOST_DIMENSIONS, NODES, Node, gamma_quantile};
 use crate::numeric::weighted::weighted_quantiles;
 use crate::sample::atom::Atom;
 use crate::sample::bound::Bound;
@@ -17,6 +20,9 @@ pub struct Mixture {
     /// At each node, the squared coefficient of variation of the rate of storms from year to year.
     /// Empty if every year is as stormy as any other.
     pub dispersions: Vec<f64>,
+    /// At each node, the coefficient of variation of a gamma law for the mean rate, which is still to be integrated
+    /// over. Empty if every node has its rate drawn already, as it must have under an atom or covariates.
+    pub rate_spreads: Vec<f64>,
     /// How the laws move with covariates, if they do.
     pub trend: Option<Trend>,
     /// If set, the laws are those of the years away from it.
@@ -25,42 +31,85 @@ pub struct Mixture {
     pub bound: Option<Bound>,
     /// If set, no oriented value short of this one was used.
     pub floor: Option<f64>,
+    /// If its parts speak only of levels above their thresholds: each one's oriented threshold, from the lowest up,
+    /// with the number of nodes up to its last. Empty if every node answers every question.
+    pub rungs: Vec<(f64, usize)>,
+}
+
+/// The probabilities of the median, and of the two limits of an equal-tailed interval.
+pub(crate) fn median_and_limits(confidence: f64) -> [f64; 3] {
+    [0.5, (1.0 - confidence) / 2.0, (1.0 + confidence) / 2.0]
 }
 
 impl Mixture {
     /// From laws with the logarithms of their weights, up to a constant. `None` if none has any weight.
     pub(crate) fn from_log_weights(mut laws: Laws, mut log_weights: Vec<f64>) -> Option<Self> {
-        /// A node this far below the heaviest, in log weight, changes no quantile.
-        const NEGLIGIBLE: f64 = 15.0;
-        let mut heaviest = f64::NEG_INFINITY;
-        for (law, weight) in laws.iter().zip(&mut log_weights) {
-            if !((law.loc + law.scale + *weight).is_finite() && law.scale > 0.0) {
-                *weight = f64::NEG_INFINITY;
-            }
-            heaviest = heaviest.max(*weight);
+        let is_valid =
+            |(law, weight): (Params, &f64)| (law.loc + law.scale + weight).is_finite() & (law.scale > 0.0);
+        if !laws.iter().zip(&log_weights).fold(true, |all, node| all & is_valid(node)) {
+            let valid = laws.iter().zip(&log_weights).filter(|&node| is_valid(node));
+            let kept: Vec<(Params, f64)> = valid.map(|(law, &weight)| (law, weight)).collect();
+            laws = kept.iter().map(|node| node.0).collect();
+            log_weights = kept.iter().map(|node| node.1).collect();
         }
-        let counts = |weight: &f64| *weight > heaviest - NEGLIGIBLE;
-        if !log_weights.iter().all(counts) {
-            laws = laws
-                .iter()
-                .zip(&log_weights)
-                .filter(|(_, weight)| counts(weight))
-                .map(|(law, _)| law)
-                .collect();
-            log_weights.retain(counts);
-        }
+        let heaviest = highest(&log_weights);
         let mut weights = Exp.of(log_weights.into_iter().map(|weight| weight - heaviest));
-        let share = weights.iter().sum::<f64>().recip();
+        let share = sum(&weights).recip();
         weights.iter_mut().for_each(|weight| *weight *= share);
         heaviest.is_finite().then_some(Self { laws, weights, ..Self::default() })
     }
 
+    /// Multiplies each node's rate by a gamma variable with this coefficient of variation.
+    pub(crate) fn blur_rates(&mut self, spread: f64) {
+        if self.rate_spreads.is_empty() {
+            self.rate_spreads = vec![spread; self.weights.len()];
+            return self.draw_rates();
+        }
+        self.rate_spreads.iter_mut().for_each(|own| *own = own.hypot(spread));
+    }
+
+    /// Gives each node one rate from its gamma law.
+    pub(crate) fn draw_rates(&mut self) {
+        if self.rate_spreads.is_empty() {
+            return;
+        }
+        // No posterior uses the nodes' last coordinate.
+        let factor = |(spread, node): (f64, &Node)| {
+            spread * spread * gamma_quantile(spread.powi(-2), node.normal[MOST_DIMENSIONS - 1])
+        };
+        let factors =
+            std::mem::take(&mut self.rate_spreads).into_iter().zip(NODES.iter().cycle()).map(factor);
+        self.laws = std::mem::take(&mut self.laws).max_of(factors);
+    }
+
+    /// How many nodes of equal weight its own are worth.
+    pub(crate) fn effective_nodes(&self) -> f64 {
+        sum_of_products(&self.weights, &self.weights).recip()
+    }
+
+    /// So many nodes of equal weight, taken at even steps through its own weight.
+    pub(crate) fn resampled(&self, count: usize) -> Self {
+        let mut nodes = Vec::with_capacity(count);
+        let mut passed = 0.5;
+        for (node, weight) in self.weights.iter().enumerate() {
+            passed += weight * count as f64;
+            while passed >= (nodes.len() + 1) as f64 {
+                nodes.push(node);
+            }
+        }
+        Self { weights: vec![(nodes.len() as f64).recip(); nodes.len()], ..self.select(nodes) }
+    }
+
     /// Adds the nodes of `other`, whose weights are to add up to `weight`.
     pub(crate) fn add(&mut self, other: &Self, weight: f64) {
-        if !(self.dispersions.is_empty() && other.dispersions.is_empty()) {
-            self.dispersions.resize(self.weights.len(), 0.0);
-            self.dispersions.extend_from_slice(&other.dispersions);
-            self.dispersions.resize(self.weights.len() + other.weights.len(), 0.0);
+        for (own, added) in
+            [(&mut self.dispersions, &other.dispersions), (&mut self.rate_spreads, &other.rate_spreads)]
+        {
+            if !(own.is_empty() && added.is_empty()) {
+                own.resize(self.weights.len(), 0.0);
+                own.extend_from_slice(added);
+                own.resize(self.weights.len() + other.weights.len(), 0.0);
+            }
         }
         self.laws.extend(&other.laws);
         self.weights.extend(other.weights.iter().map(|own| own * weight));
@@ -85,7 +134,27 @@ impl Mixture {
             laws: Laws { locs: picked(locs), scales: picked(scales), shapes: picked(shapes) },
             weights,
             dispersions: picked(&self.dispersions),
+            rate_spreads: picked(&self.rate_spreads),
             trend: self.trend.as_ref().map(|trend| trend.with_slopes(picked(&trend.slopes))),
+            rungs: Vec::new(),
+            ..*self
+        }
+    }
+
+    /// Its nodes so many times over, with their weights as they are.
+    pub(crate) fn repeated(&self, times: usize) -> Self {
+        let Laws { locs, scales, shapes } = &self.laws;
+        Self {
+            laws: Laws {
+                locs: locs.repeat(times),
+                scales: scales.repeat(times),
+                shapes: shapes.repeat(times),
+            },
+            weights: self.weights.repeat(times),
+            dispersions: self.dispersions.repeat(times),
+            rate_spreads: self.rate_spreads.repeat(times),
+            trend: self.trend.as_ref().map(|trend| trend.with_slopes(trend.slopes.repeat(times))),
+            rungs: Vec::new(),
             ..*self
         }
     }
@@ -97,20 +166,18 @@ impl Mixture {
 
     /// The same for their mean.
     pub(crate) fn mean(&self, values: impl IntoIterator<Item = f64>) -> f64 {
-        let sum: f64 = values.into_iter().zip(&self.weights).map(|(value, weight)| value * weight).sum();
-        sum / self.weights.iter().sum::<f64>()
+        sum_of_products(&values.into_iter().collect::<Vec<_>>(), &self.weights) / sum(&self.weights)
     }
 
-    /// Their median, and their equal-tailed limits. NaN is left out, unless it has most of the weight.
-    pub fn interval(&self, values: &[f64], confidence: f64) -> [f64; 3] {
-        let probabilities = [0.5, (1.0 - confidence) / 2.0, (1.0 + confidence) / 2.0];
+    /// The same for their quantiles. NaN is left out, unless it has most of the weight.
+    pub fn quantiles<const N: usize>(&self, values: &[f64], probabilities: [f64; N]) -> [f64; N] {
         if !values.iter().fold(false, |any, x| any | x.is_nan()) {
             return weighted_quantiles(values, &self.weights, probabilities);
         }
         let defined = values.iter().zip(&self.weights).filter(|(x, _)| !x.is_nan());
         let (values, weights): (Vec<f64>, Vec<f64>) = defined.unzip();
         if weights.iter().sum::<f64>() < 0.5 {
-            return [f64::NAN; 3];
+            return [f64::NAN; N];
         }
         weighted_quantiles(&values, &weights, probabilities)
     }

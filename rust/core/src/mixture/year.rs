@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use roots::{SimpleConvergency, find_root_brent};
 
 use super::laws::Laws;
-use super::posterior::Mixture;
+use super::posterior::{Mixture, median_and_limits};
+use super::rates::Integrated;
 use crate::distribution::functions::Function;
 use crate::error::Result;
 use crate::interrupt::checkpoint;
@@ -115,15 +116,19 @@ impl Year<'_> {
         highs
     }
 
-    fn dispersions(&self, counting: Counting) -> &[f64] {
+    pub(super) fn dispersions(&self, counting: Counting) -> &[f64] {
         if counting == Counting::Years { &self.mixture.dispersions } else { &[] }
     }
 
     /// How often `x` is passed in a year.
     pub fn frequencies(&self, x: f64, counting: Counting) -> Vec<f64> {
-        let y = self.to_model(x);
+        self.frequencies_of(&[x], counting)
+    }
+
+    /// The same for one level, or for one at each node.
+    pub fn frequencies_of(&self, levels: &[f64], counting: Counting) -> Vec<f64> {
         let mut frequencies =
-            if y == f64::INFINITY { vec![0.0; self.mixture.weights.len()] } else { self.storms_above(&[y]) };
+            self.storms_above(&levels.iter().map(|&x| self.to_model(x)).collect::<Vec<_>>());
         // A rate that varies by a gamma law leaves a year calm with the negative binomial's chance of 0.
         for (frequency, &dispersion) in frequencies.iter_mut().zip(self.dispersions(counting)) {
             if dispersion > 0.0 {
@@ -131,7 +136,8 @@ impl Year<'_> {
             }
         }
         if let Some(atom) = &self.mixture.atom {
-            for (frequency, &share) in frequencies.iter_mut().zip(self.shares.iter().cycle()) {
+            let others = self.shares.iter().cycle().zip(levels.iter().cycle());
+            for (frequency, (&share, &x)) in frequencies.iter_mut().zip(others) {
                 *frequency = -(-atom.chance(x, 1.0, -(-*frequency).exp_m1(), share)).ln_1p();
             }
         }
@@ -142,6 +148,20 @@ impl Year<'_> {
     pub fn chances(&self, x: f64, years: f64) -> Vec<f64> {
         let logs = self.frequencies(x, Counting::Years).into_iter().map(|frequency| -years * frequency);
         ExpM1.of(logs).into_iter().map(|less| 0.0 - less).collect()
+    }
+
+    /// The chance that `x` is passed in a year, on average over each node's gamma law for the rate.
+    fn mean_chances(&self, x: f64) -> Vec<f64> {
+        let mut frequencies = self.frequencies(x, Counting::Years);
+        for (frequency, spread) in frequencies.iter_mut().zip(&self.mixture.rate_spreads) {
+            let variance = (spread * spread).max(f64::EPSILON);
+            *frequency = (variance * *frequency).ln_1p() / variance;
+        }
+        ExpM1
+            .of(frequencies.into_iter().map(|frequency| -frequency))
+            .into_iter()
+            .map(|less| 0.0 - less)
+            .collect()
     }
 
     /// The level that is passed with this frequency.
@@ -174,6 +194,43 @@ impl Year<'_> {
         levels
     }
 
+    /// These posterior quantiles of the level that is passed with this frequency.
+    pub fn level_quantiles<const N: usize>(
+        &self,
+        frequency: f64,
+        counting: Counting,
+        probabilities: [f64; N],
+    ) -> [f64; N] {
+        let of_nodes = self.mixture.quantiles(&self.levels(frequency, counting), probabilities);
+        let Some(integrated) = Integrated::of(self, counting) else { return of_nodes };
+        std::array::from_fn(|k| {
+            let start = self.to_model(of_nodes[k]);
+            if start.is_finite() { integrated.level(frequency, probabilities[k], start) } else { of_nodes[k] }
+        })
+    }
+
+    /// The same of the frequency of the level `x`.
+    pub fn frequency_quantiles<const N: usize>(
+        &self,
+        x: f64,
+        counting: Counting,
+        probabilities: [f64; N],
+    ) -> [f64; N] {
+        let of_nodes = self.mixture.quantiles(&self.frequencies(x, counting), probabilities);
+        let Some(integrated) = Integrated::of(self, counting) else { return of_nodes };
+        std::array::from_fn(|k| integrated.frequency(x, probabilities[k], of_nodes[k]))
+    }
+
+    /// The posterior chance that the level of this frequency is at most `x`.
+    pub fn chance_below(&self, x: f64, frequency: f64, counting: Counting) -> f64 {
+        match Integrated::of(self, counting) {
+            Some(integrated) => integrated.chance_below(x, frequency),
+            None => self
+                .mixture
+                .mean(self.levels(frequency, counting).into_iter().map(|level| f64::from(level <= x))),
+        }
+    }
+
     /// The level whose chance in a year, or whose number of storms, has the posterior mean that `frequency` implies.
     pub fn predictive_level(&self, frequency: f64, counting: Counting) -> f64 {
         /// As a share of the level's own chance, and of the first stride.
@@ -183,7 +240,7 @@ impl Year<'_> {
         // A node whose lower endpoint lies above the level has infinitely many storms, and must not outweigh the rest.
         let most_storms = (4.0 * frequency).max(1.0);
         let excess = |x: f64| match counting {
-            Counting::Years => self.mixture.mean(self.chances(x, 1.0)) / -(-frequency).exp_m1() - 1.0,
+            Counting::Years => self.mixture.mean(self.mean_chances(x)) / -(-frequency).exp_m1() - 1.0,
             Counting::Storms => {
                 let storms = self.frequencies(x, counting).into_iter().map(|storms| storms.min(most_storms));
                 self.mixture.mean(storms) / frequency - 1.0
@@ -200,7 +257,7 @@ impl Year<'_> {
         if let Some(level) = jumps.into_iter().find(is_crossed_at) {
             return level;
         }
-        let [median, low, high] = self.mixture.interval(&self.levels(frequency, counting), 0.95);
+        let [median, low, high] = self.level_quantiles(frequency, counting, median_and_limits(0.95));
         let unit = (high - low).copysign(excess(median));
         let in_strides = |strides: f64| excess(median + strides * unit) * unit.signum();
         let mut ends = std::iter::successors(Some(0.25), |strides| Some(2.0 * strides)).take(MOST_STEPS);

@@ -41,7 +41,8 @@ pub type Prior = [Option<Density>; 3];
 impl Density {
     /// The log density up to a constant, and its two derivatives. NaN outside the support.
     pub(crate) fn log(&self, x: f64) -> [f64; 3] {
-        let z = (x - self.loc) / self.scale;
+        let inverse = self.scale.recip();
+        let z = (x - self.loc) * inverse;
         let power = |exponent: f64, base: f64, sign: f64| {
             if base > 0.0 {
                 [exponent * base.ln(), sign * exponent / base, -exponent / (base * base)]
@@ -69,17 +70,37 @@ impl Density {
             }
             Form::Beta(a, b) => (power(a - 1.0, z, 1.0), power(b - 1.0, 1.0 - z, -1.0)),
         };
-        [0, 1, 2].map(|k| (first[k] + second[k]) / self.scale.powi(k as i32))
+        [0, 1, 2].map(|k| (first[k] + second[k]) * [1.0, inverse, inverse * inverse][k])
     }
 
     /// The value of [`Density::log`] at each of `values`.
     pub(crate) fn logs(&self, values: &[f64]) -> Vec<f64> {
-        let Form::StudentT(freedom) = self.form else {
-            return values.iter().map(|&x| self.log(x)[0]).collect();
-        };
         let inverse = self.scale.recip();
-        let logs = Ln.of(values.iter().map(|x| freedom + ((x - self.loc) * inverse).powi(2)));
-        logs.into_iter().map(|log| -0.5 * (freedom + 1.0) * log).collect()
+        let standardized = || values.iter().map(|x| (x - self.loc) * inverse);
+        let times = |factor: f64, logs: Vec<f64>| logs.into_iter().map(move |log| factor * log);
+        match self.form {
+            Form::Normal => standardized().map(|z| -0.5 * z * z).collect(),
+            Form::StudentT(freedom) => {
+                times(-0.5 * (freedom + 1.0), Ln.of(standardized().map(|z| freedom + z * z))).collect()
+            }
+            Form::Beta(a, b) => {
+                let others = times(b - 1.0, Ln.of(standardized().map(|z| 1.0 - z)));
+                times(a - 1.0, Ln.of(standardized())).zip(others).map(|(one, other)| one + other).collect()
+            }
+            _ => values.iter().map(|&x| self.log(x)[0]).collect(),
+        }
+    }
+
+    /// A density with no edge that lies where this one does, and has tails at least as heavy.
+    pub(crate) fn smoothed(&self) -> Self {
+        const HEAVY: Form = Form::StudentT(4.0);
+        let (mean, variance) = match self.form {
+            Form::Normal | Form::StudentT(_) => return *self,
+            Form::Gamma(shape) => (shape, shape),
+            Form::LogNormal(sd) => (1.0, sd * sd),
+            Form::Beta(a, b) => (a / (a + b), a * b / ((a + b).powi(2) * (a + b + 1.0))),
+        };
+        Self { form: HEAVY, loc: self.loc + self.scale * mean, scale: self.scale.abs() * variance.sqrt() }
     }
 
     /// The ends of the support, and a point well inside it.

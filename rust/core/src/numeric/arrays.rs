@@ -10,6 +10,7 @@ pub enum Elementary {
     Exp,
     ExpM1,
     Ln,
+    Inverse,
 }
 
 #[inline(always)]
@@ -18,6 +19,7 @@ fn one<T: Real>(function: Elementary, x: T) -> T {
         Elementary::Exp => x.expo(),
         Elementary::ExpM1 => x.expo_m1(),
         Elementary::Ln => x.loge(),
+        Elementary::Inverse => x.splat(1.0) / x,
     }
 }
 
@@ -47,4 +49,33 @@ impl Elementary {
 pub fn nearest(x: f64) -> f64 {
     let rounder = ALL_WHOLE.copysign(x);
     if x.abs() < ALL_WHOLE { (x + rounder) - rounder } else { x }
+}
+
+/// Folds in several strands at once. One strand would wait for each step before it began the next.
+#[inline(always)]
+fn fold_in_strands(values: &[f64], start: f64, step: impl Fn(f64, f64) -> f64) -> f64 {
+    let (chunks, rest) = values.as_chunks::<MAX_LANES>();
+    let mut strands = [start; MAX_LANES];
+    for chunk in chunks {
+        strands.iter_mut().zip(chunk).for_each(|(strand, &x)| *strand = step(*strand, x));
+    }
+    strands.iter().chain(rest).fold(start, |all, &x| step(all, x))
+}
+
+pub fn sum(values: &[f64]) -> f64 {
+    fold_in_strands(values, 0.0, |sum, x| sum + x)
+}
+
+/// NaN is passed over.
+pub fn highest(values: &[f64]) -> f64 {
+    fold_in_strands(values, f64::NEG_INFINITY, |highest, x| if x > highest { x } else { highest })
+}
+
+/// NaN is passed over.
+pub fn lowest(values: &[f64]) -> f64 {
+    fold_in_strands(values, f64::INFINITY, |lowest, x| if x < lowest { x } else { lowest })
+}
+
+pub fn sum_of_products(one: &[f64], other: &[f64]) -> f64 {
+    sum(&one.iter().zip(other).map(|(a, b)| a * b).collect::<Vec<_>>())
 }

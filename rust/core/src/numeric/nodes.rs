@@ -1,7 +1,8 @@
 //! Evenly spread points for integrals in a few dimensions, with no seed.
 
-use std::f64::consts::SQRT_2;
 use std::sync::LazyLock;
+
+use super::normal;
 
 /// The most points that any integral uses.
 pub const MOST_NODES: usize = 4096;
@@ -9,17 +10,14 @@ pub const MOST_NODES: usize = 4096;
 const PRIMES: [usize; 12] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37];
 pub const MOST_DIMENSIONS: usize = PRIMES.len();
 
-/// Halton's points, each coordinate as a uniform and as a standard normal variate.
+/// Halton's points, each coordinate as a standard normal variate.
 pub struct Node {
-    pub uniform: [f64; MOST_DIMENSIONS],
     pub normal: [f64; MOST_DIMENSIONS],
 }
 
 pub static NODES: LazyLock<Vec<Node>> = LazyLock::new(|| {
-    let node = |index: usize| {
-        let uniform = PRIMES.map(|base| radical_inverse(index, base));
-        Node { uniform, normal: uniform.map(|p| SQRT_2 * special::Error::inv_error(2.0 * p - 1.0)) }
-    };
+    let node =
+        |index: usize| Node { normal: PRIMES.map(|base| normal::quantile(radical_inverse(index, base))) };
     (1..=MOST_NODES).map(node).collect()
 });
 

@@ -54,6 +54,22 @@ pub fn kept_if(values: &[f64], is_kept: impl Fn(f64) -> bool) -> Vec<f64> {
     kept
 }
 
+/// The `count` largest of values that hold no NaN, with the least of them last.
+pub fn largest(values: &[f64], count: usize) -> Vec<f64> {
+    /// One value in so many gives a bar that about twice `count` of them pass, and only those are searched.
+    const STRIDE: usize = 13;
+    let select = |mut values: Vec<f64>, count: usize| {
+        values.select_nth_unstable_by(count - 1, |a, b| b.total_cmp(a));
+        values.truncate(count);
+        values
+    };
+    let probes: Vec<f64> = values.iter().copied().step_by(STRIDE).collect();
+    let depth = (2 * count / STRIDE + 3).min(probes.len());
+    let bar = select(probes, depth)[depth - 1];
+    let passing = kept_if(values, |x| x >= bar);
+    select(if passing.len() >= count { passing } else { values.to_vec() }, count)
+}
+
 /// The values that are not NaN, in ascending order.
 pub fn ascending(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
     let mut values: Vec<f64> = values.into_iter().collect();

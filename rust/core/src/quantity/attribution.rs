@@ -51,11 +51,12 @@ impl Question for ProbabilityRatio {
         Ok(Some(Box::new(Ratio { climates, count: context.per_period })))
     }
 
-    fn at_nodes(&self, year: &Year, context: &Context) -> Result<Vec<f64>> {
+    fn averaged(&self, year: &Year, context: &Context, probabilities: [f64; 3]) -> Result<[f64; 3]> {
         let level = self.0.oriented(context)?;
         let chances = |row: usize| Result::Ok(year.under(&self.0.scenario.row(row))?.chances(level, 1.0));
         let pairs = chances(FACTUAL)?.into_iter().zip(chances(COUNTERFACTUAL)?);
-        Ok(pairs.map(|(factual, counterfactual)| factual / counterfactual).collect())
+        let ratios: Vec<f64> = pairs.map(|(factual, counterfactual)| factual / counterfactual).collect();
+        Ok(year.mixture.quantiles(&ratios, probabilities))
     }
 
     fn may_be_infinite(&self) -> bool {
@@ -77,11 +78,11 @@ impl Question for IntensityChange {
         Ok(Some(Box::new(Change(climates))))
     }
 
-    fn at_nodes(&self, year: &Year, context: &Context) -> Result<Vec<f64>> {
+    fn averaged(&self, year: &Year, context: &Context, probabilities: [f64; 3]) -> Result<[f64; 3]> {
         let level = self.0.oriented(context)?;
         let event = year.to_model(level);
         if year.mixture.bound.is_some_and(|bound| level > bound.level) {
-            return Ok(vec![f64::NAN; year.mixture.weights.len()]);
+            return Ok([f64::NAN; 3]);
         }
         let factual = year.under(&self.0.scenario.row(FACTUAL))?;
         let counterfactual = year.under(&self.0.scenario.row(COUNTERFACTUAL))?;
@@ -98,7 +99,8 @@ impl Question for IntensityChange {
             to.at(Function::Level, &reduced.collect::<Vec<_>>())
         };
         let within_atom = |x: f64| year.mixture.atom.map_or(x, |atom| atom.bound(x));
-        Ok(matched.into_iter().map(|y| level - within_atom(year.to_data(y))).collect())
+        let changes: Vec<f64> = matched.into_iter().map(|y| level - within_atom(year.to_data(y))).collect();
+        Ok(year.mixture.quantiles(&changes, probabilities))
     }
 
     fn has_units(&self) -> bool {

@@ -38,8 +38,8 @@ impl Question for ReturnLevel {
         Ok(Some(Box::new(Level::new(context.conditions(fit, &self.scenario)?, reduced))))
     }
 
-    fn at_nodes(&self, year: &Year, context: &Context) -> Result<Vec<f64>> {
-        Ok(year.under(&self.scenario)?.levels(self.frequency, context.counting))
+    fn averaged(&self, year: &Year, context: &Context, probabilities: [f64; 3]) -> Result<[f64; 3]> {
+        Ok(year.under(&self.scenario)?.level_quantiles(self.frequency, context.counting, probabilities))
     }
 
     fn beside_atom(&self, atom: &Atom, share: f64, context: &Context, of_others: OfOthers) -> Result<f64> {

@@ -38,8 +38,11 @@ impl Question for ExceedanceProbability {
         Ok(Some(Box::new(Probability { conditions, level, count: self.periods * context.per_period })))
     }
 
-    fn at_nodes(&self, year: &Year, context: &Context) -> Result<Vec<f64>> {
-        Ok(year.under(&self.scenario)?.chances(context.tail.orient(self.level), self.periods))
+    fn averaged(&self, year: &Year, context: &Context, probabilities: [f64; 3]) -> Result<[f64; 3]> {
+        let level = context.tail.orient(self.level);
+        let frequencies =
+            year.under(&self.scenario)?.frequency_quantiles(level, Counting::Years, probabilities);
+        Ok(frequencies.map(|frequency| 0.0 - (-self.periods * frequency).exp_m1()))
     }
 
     fn beside_atom(&self, atom: &Atom, share: f64, context: &Context, of_others: OfOthers) -> Result<f64> {
@@ -81,14 +84,14 @@ impl Question for ReturnPeriod {
         Ok(Some(Box::new(Period(Probability { conditions, level, count: context.per_period }))))
     }
 
-    fn at_nodes(&self, year: &Year, context: &Context) -> Result<Vec<f64>> {
+    fn averaged(&self, year: &Year, context: &Context, probabilities: [f64; 3]) -> Result<[f64; 3]> {
         let year = year.under(&self.scenario)?;
         let level = context.tail.orient(context.event.unwrap_or(self.level));
-        let rates = match context.counting {
-            Counting::Years => year.chances(level, 1.0),
-            Counting::Storms => year.frequencies(level, Counting::Storms),
+        let period = |frequency: f64| match context.counting {
+            Counting::Years => (0.0 - (-frequency).exp_m1()).recip(),
+            Counting::Storms => frequency.recip(),
         };
-        Ok(rates.into_iter().map(f64::recip).collect())
+        Ok(year.frequency_quantiles(level, context.counting, probabilities.map(|p| 1.0 - p)).map(period))
     }
 
     fn beside_atom(&self, atom: &Atom, share: f64, context: &Context, of_others: OfOthers) -> Result<f64> {

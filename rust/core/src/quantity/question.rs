@@ -42,8 +42,8 @@ pub trait Question: Send + Sync {
     /// As a function of the coefficients. `None` where the model says nothing, as short of its threshold.
     fn quantity(&self, fit: &Fit, context: &Context) -> Result<Option<Box<dyn Quantity>>>;
 
-    /// Its value at each node of a mixture.
-    fn at_nodes(&self, _year: &Year, _context: &Context) -> Result<Vec<f64>> {
+    /// Its posterior median and limits under a mixture, which lie at these probabilities.
+    fn averaged(&self, _year: &Year, _context: &Context, _probabilities: [f64; 3]) -> Result<[f64; 3]> {
         Err(Error::invalid("this quantity is not averaged; ask a fit for it"))
     }
 

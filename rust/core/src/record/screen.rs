@@ -8,6 +8,7 @@ use super::short_gaps::{find_short_gaps, gaps_to_bridge};
 use super::site::{BlockLabels, Record, Site, Unwindowed};
 use crate::error::{Error, Result, require};
 use crate::notes::Note;
+use crate::numeric::arrays;
 use crate::sample::frequencies::equivalent_years;
 use crate::sample::tail::{Extent, Tail};
 use crate::series::observed::Observed;
@@ -37,9 +38,8 @@ impl<'a> Site<'a> {
         let out_of_season =
             self.season.map(|season| self.timeline.keep_to(&season, values.to_mut())).transpose()?;
         let present = values.iter().filter(|x| !x.is_nan()).count();
-        let lowest = values.iter().fold(f64::INFINITY, |lowest, &x| if x < lowest { x } else { lowest });
-        let highest =
-            values.iter().fold(f64::NEG_INFINITY, |highest, &x| if x > highest { x } else { highest });
+        let lowest = arrays::lowest(&values);
+        let highest = arrays::highest(&values);
         if present == 0 {
             return Err(Error::Empty);
         }

@@ -13,10 +13,11 @@ use crate::model::prior::Density;
 use crate::model::spec::Spec;
 use crate::numeric::weighted::weighted_quantiles;
 
-/// Under covariates, the draws in all. A 97.5% point is then good to about a twentieth of a standard deviation.
-const DRAWS: usize = 4000;
-/// No part gets a smaller share of them than one in this many.
-const MOST_SHARES: usize = 4;
+/// Under covariates, the nodes of a part that stands alone.
+const DRAWS: usize = 4096;
+/// Those of all the parts of a mixture together, and the fewest of each.
+const DRAWS_MIXED: usize = 2048;
+const FEWEST_DRAWS: usize = 384;
 
 /// What the posteriors of one record have in common.
 pub(super) struct Averaging<'a> {
@@ -44,13 +45,14 @@ impl Averaging<'_> {
         runner: &mut Runner,
     ) -> Result<(Mixture, Vec<Component>)> {
         let parts = std::mem::take(&mut basis.parts);
-        let draws = DRAWS / (parts.len() + 1).min(MOST_SHARES);
+        let draws = if parts.is_empty() { DRAWS } else { FEWEST_DRAWS.max(DRAWS_MIXED / (parts.len() + 1)) };
         let mut chains = self.trend.clone().map(|trend| Chains { trend, draws, replicates, runner });
+        let others = parts.len().saturating_sub(usize::from(self.maxima.is_none()));
         let mut failure = None;
         let mut components = Vec::new();
         for part in parts {
             let part = part.on_scale_of(self.bounds.bound, self.highest);
-            match part.component(self.prior.unwrap_or(PEAKS_PRIOR), false, chains.as_mut()) {
+            match part.component(self.prior.unwrap_or(PEAKS_PRIOR), others, chains.as_mut()) {
                 Ok(component) => components.push(component),
                 Err(error @ (Error::Interrupted | Error::Threads(_))) => return Err(error),
                 Err(error) => failure = Some(error),
@@ -76,7 +78,7 @@ impl Averaging<'_> {
         if let Some(maxima) = self.maxima.filter(|_| stands_alone || years >= FEWEST_YEARS) {
             let outcome = self.part_of_maxima(maxima, basis.rounding).and_then(|part| {
                 mixture.atom = part.sample.atom;
-                part.component(self.prior.unwrap_or(MAXIMA_PRIOR), stands_alone, chains.as_mut())
+                part.component(self.prior.unwrap_or(MAXIMA_PRIOR), components.len(), chains.as_mut())
             });
             match outcome {
                 Err(error) if stands_alone || matches!(error, Error::Interrupted | Error::Threads(_)) => {

@@ -16,7 +16,7 @@ use crate::model::scheme::Scheme;
 use crate::model::spec::Spec;
 use crate::notes::Note;
 use crate::numeric::jet::SHAPE;
-use crate::numeric::sorted::sort_by;
+use crate::numeric::sorted::{ascending, largest};
 use crate::record::site::Record;
 use crate::record::storms::Storms;
 use crate::record::years::Years;
@@ -166,17 +166,13 @@ impl Ladder<'_> {
 
     /// Oriented thresholds that leave so many peaks above them. Drops the peaks below the lowest.
     fn levels(&self, peaks: &mut Vec<usize>, counts: &[usize]) -> Vec<f64> {
-        let height = |position: usize| self.record.values[position];
-        let descending = |a: &usize, b: &usize| height(*b).total_cmp(&height(*a));
-        if peaks.len() > counts[0] + 1 {
-            let (_, &mut last, _) = peaks.select_nth_unstable_by(counts[0], descending);
-            peaks.retain(|&position| height(position) >= height(last));
-        }
-        sort_by(peaks, descending);
-        let threshold = |&count: &usize| peaks.get(count).map(|&position| height(position)).or(self.floor());
+        let values = &self.record.values;
+        let heights: Vec<f64> = peaks.iter().map(|&position| values[position]).collect();
+        let top = ascending(largest(&heights, heights.len().min(counts[0] + 1)));
+        peaks.retain(|&position| values[position] >= top[0]);
+        let threshold = |&count: &usize| top.iter().rev().nth(count).copied().or(self.floor());
         let mut levels: Vec<f64> = counts.iter().filter_map(threshold).collect();
         levels.dedup();
-        peaks.sort_unstable();
         levels
     }
 

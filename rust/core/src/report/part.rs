@@ -1,15 +1,16 @@
 //! One sample of a record with its model, and the posterior that it brings to the mixture.
 
-use crate::averaging::{chain, gev, importance, pareto, sandwich};
+use crate::averaging::{chain, importance, quadrature, sandwich};
 use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
-use crate::error::{Error, Failure, Result};
+use crate::error::{Error, Result};
 use crate::mixture::posterior::Mixture;
 use crate::mixture::trend::Trend;
 use crate::model::prior::{Density, Form};
 use crate::model::scheme::Scheme;
 use crate::model::spec::{Estimator, Spec};
 use crate::numeric::arrays::Elementary::Exp;
+use crate::numeric::arrays::{highest, lowest, sum};
 use crate::numeric::jet::SHAPE;
 use crate::numeric::nodes::MOST_NODES;
 use crate::sample::bound::Bound;
@@ -21,6 +22,13 @@ pub(super) const PEAKS_PRIOR: Density = Density { form: Form::StudentT(4.0), loc
 pub(super) const MAXIMA_PRIOR: Density = Density { form: Form::Normal, loc: 0.0, scale: 0.25 };
 /// Rounded values are taken at the middles of their cells, unless they fill fewer cells than this.
 const FEWEST_CELLS: f64 = 30.0;
+
+/// A quadrature of maxima keeps its limits within 1% of the interval's width with this many nodes,
+const NODES_FOR_MAXIMA: usize = 1280;
+/// if there are at least this many of them. A shorter record needs more in proportion, and peaks need the most.
+const USUAL_MAXIMA: usize = 50;
+/// No part of a mixture gets fewer.
+const FEWEST_NODES: usize = 384;
 
 /// A sample, and a model whose designs have its rows.
 #[derive(Clone, Debug)]
@@ -51,7 +59,7 @@ pub struct Component {
     pub posterior: Mixture,
 }
 
-/// What the posteriors of a model with covariates need, which are sampled by a Markov chain.
+/// What the posteriors of a model with covariates need, in case they must be sampled by a Markov chain.
 pub(super) struct Chains<'a, 'b> {
     /// With no slopes yet.
     pub trend: Trend,
@@ -87,16 +95,10 @@ impl Part {
         self
     }
 
-    /// One that `stands_alone`, and is not mixed with others, gets more nodes.
-    pub fn component(
-        &self,
-        prior: Density,
-        stands_alone: bool,
-        chains: Option<&mut Chains>,
-    ) -> Result<Component> {
+    /// It is mixed with `others` more, and gets fewer nodes the more they are, since their errors cancel.
+    pub fn component(&self, prior: Density, others: usize, chains: Option<&mut Chains>) -> Result<Component> {
         let sample = &self.sample;
-        let range = sample.rows.iter().copied().fold(f64::NEG_INFINITY, f64::max)
-            - sample.rows.iter().copied().fold(f64::INFINITY, f64::min);
+        let range = highest(&sample.rows) - lowest(&sample.rows);
         let is_coarse = range < FEWEST_CELLS * sample.rounding;
         let mut spec = Spec { estimator: Estimator::Likelihood, ..self.spec.clone() };
         spec.recording.rounding = if is_coarse { sample.rounding } else { 0.0 };
@@ -105,14 +107,21 @@ impl Part {
             && spec.parameters == Spec::new(spec.scheme).parameters
             && spec.recording.censor_below.is_none()
             && spec.prior[..SHAPE].iter().all(Option::is_none);
-        let nodes = if stands_alone { MOST_NODES } else { MOST_NODES / 4 };
+        let alone = match spec.scheme {
+            Scheme::Blocks => {
+                (NODES_FOR_MAXIMA * USUAL_MAXIMA / self.size.clamp(1, USUAL_MAXIMA)).min(MOST_NODES)
+            }
+            Scheme::Excesses => MOST_NODES,
+        };
+        let nodes = (alone / (others + 1)).max(FEWEST_NODES);
+        let more_nodes = if others == 0 { MOST_NODES } else { MOST_NODES / 4 };
         let posterior = match (chains, spec.scheme, sample.per_year) {
             (_, Scheme::Excesses, None) => {
                 return Err(Error::invalid(
                     "a return period needs a rate: pass obs_per_year=, or data with dates",
                 ));
             }
-            _ if !sample.frequencies.is_empty() => sandwich::posterior(sample, &spec, &prior, nodes)?,
+            _ if !sample.frequencies.is_empty() => sandwich::posterior(sample, &spec, &prior, more_nodes)?,
             (Some(chains), ..) => {
                 chains.replicates.seed.candidate += 1;
                 chain::posterior(
@@ -124,23 +133,20 @@ impl Part {
                     chains.runner,
                 )?
             }
-            // The quadrature spreads its nodes without regard to the prior, which suits only a weak one.
-            (None, Scheme::Excesses, Some(per_year))
-                if is_plain
-                    && spec.observations.is_empty()
-                    && sample.rows.len() >= pareto::FEWEST_EXCESSES
-                    && prior == PEAKS_PRIOR =>
-            {
-                let years = sample.rows.len() as f64 / per_year;
-                pareto::posterior(&sample.rows, sample.thresholds[0], years, &prior)
-                    .ok_or(Failure::NotConverged)?
-            }
             (None, scheme, _) => {
-                let is_smooth = matches!(prior.form, Form::Normal | Form::StudentT(_));
-                let by_quadrature = || gev::posterior(sample, &spec.observations, &prior, nodes);
-                match (is_plain && is_smooth && scheme == Scheme::Blocks).then(by_quadrature).flatten() {
+                let by_quadrature = || {
+                    // The share of an atom is drawn, so the rate is too, and that takes more nodes.
+                    let count = if sample.atom.is_some() { more_nodes } else { nodes };
+                    let mut posterior =
+                        quadrature::posterior(sample, scheme, &spec.observations, &prior, count)?;
+                    if sample.atom.is_some() {
+                        posterior.draw_rates();
+                    }
+                    Some(posterior)
+                };
+                match is_plain.then(by_quadrature).flatten() {
                     Some(posterior) => posterior,
-                    None => importance::posterior(sample, &spec, nodes)?,
+                    None => importance::posterior(sample, &spec, more_nodes)?,
                 }
             }
         };
@@ -153,10 +159,10 @@ impl Component {
     /// They add up to its own weight.
     pub(super) fn flat_weights(&self) -> impl Iterator<Item = f64> {
         let logs = self.prior.logs(&self.posterior.laws.shapes);
-        let least = logs.iter().copied().fold(f64::INFINITY, f64::min);
+        let least = lowest(&logs);
         let mut weights = Exp.of(logs.into_iter().map(|log| least - log));
         weights.iter_mut().zip(&self.posterior.weights).for_each(|(factor, weight)| *factor *= weight);
-        let share = self.weight / weights.iter().sum::<f64>();
+        let share = self.weight / sum(&weights);
         weights.into_iter().map(move |weight| weight * share)
     }
 }

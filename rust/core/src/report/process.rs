@@ -6,7 +6,7 @@ use super::covariates::Covariates;
 use super::part::Part;
 use crate::error::Result;
 use crate::model::scheme::Scheme;
-use crate::model::spec::{Parameter, Spec};
+use crate::model::spec::{Estimator, Parameter, Spec};
 use crate::numeric::jet::{LOC, SCALE, SHAPE};
 use crate::numeric::quantile_regression::regression_quantile;
 use crate::numeric::sorted::ascending;
@@ -77,7 +77,13 @@ pub(super) fn model_of_excesses(spec: &Spec) -> Spec {
         _ => Parameter::Free,
     };
     let scale = varying(if spec.scaling { LOC } else { SCALE });
-    Spec { parameters: [Parameter::Fixed(0.0), scale, varying(SHAPE)], ..Spec::new(Scheme::Excesses) }
+    let mut of_excesses =
+        Spec { parameters: [Parameter::Fixed(0.0), scale, varying(SHAPE)], ..Spec::new(Scheme::Excesses) };
+    if !of_excesses.is_stationary() {
+        // Its test is a bootstrap, whose replicates are rounded as the data are. So the fits may take them as exact.
+        of_excesses.estimator = Estimator::ContinuousLikelihood;
+    }
+    of_excesses
 }
 
 /// The peaks of `excesses`, which lie over `curve`, as a point process. `censored` holds any others.

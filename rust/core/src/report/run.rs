@@ -33,6 +33,9 @@ use crate::series::calendar::DAY;
 /// A year that a history also has is left to the history if less than this share of it was gauged.
 const GAUGED_YEAR: f64 = 0.8;
 
+/// So many nodes give a median level to about a tenth of its standard deviation.
+const THINNED_NODES: usize = 128;
+
 /// All that is known of a site's averaged level.
 #[derive(Clone, Debug)]
 pub struct Report {
@@ -133,6 +136,14 @@ impl<'a> Reporter<'a> {
                 _ => mixture.floor,
             };
         }
+        if site.frequencies.is_some() {
+            // A catalogue's thresholds may be passed far less than once a year, unlike those of a series.
+            let rung = |nodes: &mut usize, component: &Component| {
+                *nodes += component.posterior.weights.len();
+                Some((component.value, *nodes))
+            };
+            mixture.rungs = components.iter().scan(0, rung).collect();
+        }
         if ladder.is_some() && basis.route == Route::Maxima {
             basis.peaks = maxima.years.iter().map(|year| year.row).collect();
         }
@@ -148,6 +159,7 @@ impl<'a> Reporter<'a> {
         };
         let checks = match self.options.checked_period {
             Some(period) => {
+                let thinned = mixture.resampled(THINNED_NODES);
                 let evidence = Evidence {
                     record: &record,
                     years: years.as_ref(),
@@ -156,8 +168,9 @@ impl<'a> Reporter<'a> {
                     basis: &basis,
                     averaging: &averaging,
                     components: &components,
-                    level: CheckedLevel::new(&mixture, period, self.options.counting)?,
+                    level: CheckedLevel::new(&mixture, &thinned, period, self.options.counting)?,
                     mixture: &mixture,
+                    thinned,
                     ranked_years: Default::default(),
                 };
                 make_checks(&evidence)

@@ -5,7 +5,6 @@
 
 use crate::mixture::posterior::Mixture;
 use crate::numeric::gamma::chi_square_tail;
-use crate::numeric::nodes::{MOST_DIMENSIONS, NODES};
 use crate::record::years::Years;
 
 /// Counts from fewer years show no pattern.
@@ -55,13 +54,7 @@ impl YearlyCounts {
         if self.dispersion == 0.0 {
             return;
         }
-        let error = (self.dispersion / self.years).sqrt();
-        // No posterior uses the nodes' last coordinate.
-        let factors = NODES
-            .iter()
-            .take(posterior.weights.len())
-            .map(|node| (error * node.normal[MOST_DIMENSIONS - 1]).exp());
-        posterior.laws = std::mem::take(&mut posterior.laws).max_of(factors);
+        posterior.blur_rates((self.dispersion / self.years).sqrt());
         posterior.dispersions = vec![self.dispersion; posterior.weights.len()];
     }
 }

@@ -1,7 +1,10 @@
 //! How long a storm lasts, from how long one extreme raises the chance of another.
 
+use std::ops::Range;
+
 use super::calendar::DAY;
 use super::timeline::Timeline;
+use crate::numeric::sorted::{kept_if, largest};
 
 /// The share of the days that count as extreme.
 const TOP_SHARE: f64 = 0.02;
@@ -47,25 +50,34 @@ impl Extremogram {
         let step = if timeline.step < 2.0 * day { day } else { timeline.step };
         let days = classify(&maxima_by_step(timeline, values, step));
         let extremes: Vec<usize> = (0..days.len()).filter(|&index| days[index] == Day::Extreme).collect();
-        let counts = |lag: usize| {
-            let later = || extremes.iter().filter_map(|index| days.get(index + lag));
-            [
-                later().filter(|&&day| day == Day::Extreme).count(),
-                later().filter(|&&day| day != Day::Missing).count(),
-            ]
+        // At each of these lags after an extreme, how many days are extreme and how many are present.
+        let counts = |lags: Range<usize>| {
+            let mut counts = [vec![0u32; lags.len()], vec![0u32; lags.len()]];
+            for later in extremes.iter().filter_map(|index| days.get(index + lags.start..)) {
+                let [extreme, present] = &mut counts;
+                for ((extreme, present), &day) in extreme.iter_mut().zip(present).zip(later) {
+                    *extreme += u32::from(day == Day::Extreme);
+                    *present += u32::from(day != Day::Missing);
+                }
+            }
+            counts[0]
+                .iter()
+                .zip(&counts[1])
+                .map(|(&extreme, &present)| [extreme, present])
+                .collect::<Vec<_>>()
         };
-        let ratio = |pooled: &[[usize; 2]]| {
+        let ratio = |pooled: &[[u32; 2]]| {
             let [extreme, present] =
-                [0, 1].map(|k| pooled.iter().map(|count| count[k]).sum::<usize>() as f64);
+                [0, 1].map(|k| pooled.iter().map(|count| f64::from(count[k])).sum::<f64>());
             if present > 0.0 { extreme / present } else { 0.0 }
         };
 
         let per_year = (year / step).round() as usize;
         let longest = ((LONGEST_REACH * per_year as f64) as usize).max(1);
         let smoothing = (SMOOTHING_DAYS * per_year as f64 / 365.0) as usize;
-        let near: Vec<[usize; 2]> = (1..=2 * longest).map(counts).collect();
+        let near = counts(1..2 * longest + 1);
         let first_far = per_year.saturating_sub(smoothing) + 1;
-        let far: Vec<[usize; 2]> = (first_far..first_far + 2 * (longest + smoothing)).map(counts).collect();
+        let far = counts(first_far..first_far + 2 * (longest + smoothing));
         let chance: Vec<f64> = near.chunks(1).map(ratio).collect();
         let seasonal: Vec<f64> = far.windows(2 * smoothing + 1).map(ratio).collect();
 
@@ -91,12 +103,13 @@ fn maxima_by_step(timeline: &Timeline, values: &[f64], step: f64) -> Vec<f64> {
 }
 
 fn classify(maxima: &[f64]) -> Vec<Day> {
-    let mut present: Vec<f64> = maxima.iter().copied().filter(|x| !x.is_nan()).collect();
+    let present = kept_if(maxima, |x| !x.is_nan());
     let count = present.len() as f64;
     let rank = (TOP_SHARE * count).max(LEAST_EXTREMES.min(count / 10.0)) as usize;
-    let (above, &mut bar, _) = present.select_nth_unstable_by(rank, |a, b| b.total_cmp(a));
+    let top = largest(&present, rank + 1);
+    let bar = top[rank];
     // Where a ceiling or coarse rounding ties nearly all the top values, those are the extremes.
-    let takes_ties = 2 * above.iter().filter(|&&x| x > bar).count() < rank && maxima.iter().any(|&x| x < bar);
+    let takes_ties = 2 * top.iter().filter(|&&x| x > bar).count() < rank && maxima.iter().any(|&x| x < bar);
     let day = |&x: &f64| match x {
         _ if x.is_nan() => Day::Missing,
         _ if x > bar || (takes_ties && x == bar) => Day::Extreme,

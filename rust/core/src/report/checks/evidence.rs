@@ -30,6 +30,8 @@ pub(in crate::report) struct Evidence<'a> {
     pub components: &'a [Component],
     pub mixture: &'a Mixture,
     pub level: CheckedLevel<'a>,
+    /// A few nodes of equal weight, for a check that needs no more.
+    pub thinned: Mixture,
     /// Several checks share it.
     pub ranked_years: OnceCell<RankedYears>,
 }
@@ -43,19 +45,34 @@ pub(in crate::report) struct CheckedLevel<'a> {
     pub counting: Counting,
     /// The oriented level at each node,
     pub at_nodes: Vec<f64>,
-    /// and their median.
+    /// and their median, which is near enough to the reported level for any test.
     pub median: f64,
     /// The median scale of a year's maximum, on the scale of the model.
     pub scale: f64,
 }
 
 impl<'a> CheckedLevel<'a> {
-    pub fn new(mixture: &'a Mixture, period: f64, counting: Counting) -> Result<Self> {
+    pub fn new(mixture: &'a Mixture, thinned: &Mixture, period: f64, counting: Counting) -> Result<Self> {
         let year = mixture.year()?;
         let frequency = counting.frequency(period);
         let at_nodes = year.levels(frequency, counting);
-        let scale = mixture.median(&mixture.laws.scales);
-        Ok(Self { median: mixture.median(&at_nodes), year, period, frequency, counting, at_nodes, scale })
+        let scale = thinned.median(&thinned.laws.scales);
+        let median = mixture.median(&at_nodes);
+        Ok(Self { median, year, period, frequency, counting, at_nodes, scale })
+    }
+
+    /// The level for a message. Only that of a raised check quotes it, and must then quote it exactly.
+    pub fn quoted(&self, is_raised: bool) -> f64 {
+        if is_raised {
+            self.year.level_quantiles(self.frequency, self.counting, [0.5])[0]
+        } else {
+            self.median
+        }
+    }
+
+    /// The posterior chance that it is at most the oriented level `x`.
+    pub fn chance_below(&self, x: f64) -> f64 {
+        self.year.chance_below(x, self.frequency, self.counting)
     }
 }
 

@@ -9,6 +9,7 @@ use crate::mixture::posterior::Mixture;
 use crate::mixture::year::Counting;
 use crate::model::prior::{Density, Form};
 use crate::numeric::arrays::Elementary::Exp;
+use crate::numeric::arrays::sum;
 use crate::numeric::sorted::{ascending, quantile, sorted_by_value};
 use crate::numeric::weighted::weighted_quantiles;
 use crate::report::maxima::{FEWEST_MAXIMA, FEWEST_YEARS, Maxima, Maximum};
@@ -24,8 +25,8 @@ const RELATED_MISFIT: f64 = 2.4;
 const UNRELATED_MISFIT: f64 = 3.9;
 /// The prior matters if it moves the level by this share of its height above a typical year's maximum.
 const PRIOR_MATTERS: f64 = 1.0 / 3.0;
-/// A mean over the mixture needs only about this many of its nodes.
-const NODES_FOR_MEAN: usize = 256;
+/// A mean chance over the mixture needs only this many of its nodes.
+const NODES_FOR_MEAN: usize = 32;
 /// Besides the checked one, the levels of these periods are held against the record.
 const COUNTED_PERIODS: [f64; 2] = [2.0, 10.0];
 /// They were fitted to the same years, so a count this unlikely, in either direction, is no accident.
@@ -37,23 +38,12 @@ const DOMINANT_LIFT: f64 = 0.4;
 /// That level is of this period at least, since one value shows most in the far ones.
 const SHORTEST_LIFTED: f64 = 100.0;
 
-/// A few of the mixture's nodes, for the years away from any atom.
-fn thinned(mixture: &Mixture) -> Mixture {
-    let count = mixture.weights.len();
-    // A stride that shares no factor with the bases of the nodes.
-    let stride =
-        [1, 7, 11, 13, 17, 19, 23, 29, 31, 37].into_iter().find(|stride| stride * NODES_FOR_MEAN >= count);
-    Mixture { atom: None, ..mixture.select((0..count).step_by(stride.unwrap_or(41))) }
-}
-
 /// Anderson and Darling's distance of the maxima from the posterior's predictive law.
 pub(super) fn fit(evidence: &Evidence) -> Option<Verdict> {
     let bounds = evidence.averaging.bounds;
     if bounds.cap.is_some() {
         return Some(Verdict::NotMade(Lack::Continuity));
     }
-    let thinned = thinned(evidence.mixture);
-    let law = thinned.year().ok()?;
     let years: Vec<&Maximum> =
         evidence.whole_years().filter(|year| Some(year.value) != bounds.atom).collect();
     if years.len() < FEWEST_YEARS {
@@ -62,17 +52,25 @@ pub(super) fn fit(evidence: &Evidence) -> Option<Verdict> {
     let blocks = evidence.maxima.per_year.unwrap_or(1.0);
     let step = evidence.basis.rounding;
     let sorted = sorted_by_value(years.iter().map(|year| year.value).zip(0..).collect());
-    let mut chances = Vec::with_capacity(years.len());
+    let mut levels = Vec::with_capacity(NODES_FOR_MEAN * years.len());
     for tied in sorted.chunk_by(|a, b| a.0 == b.0) {
-        for (k, &(value, index)) in tied.iter().enumerate() {
+        for (k, &(value, _)) in tied.iter().enumerate() {
             // Rounded values that tie are spread evenly over their cell.
-            let x = value + step * ((k as f64 + 0.5) / tied.len() as f64 - 0.5);
-            let length = years[index].share / blocks;
-            chances.push(thinned.mean(
-                Exp.of(law.frequencies(x, Counting::Years).into_iter().map(|frequency| -length * frequency)),
-            ));
+            levels.extend([value + step * ((k as f64 + 0.5) / tied.len() as f64 - 0.5); NODES_FOR_MEAN]);
         }
     }
+    // Every pair of a year and a node, for the years away from any atom.
+    let thinned = Mixture { atom: None, ..evidence.thinned.resampled(NODES_FOR_MEAN) };
+    let pairs = thinned.repeated(years.len());
+    let frequencies = pairs.year().ok()?.frequencies_of(&levels, Counting::Years);
+    let lengths = sorted.iter().flat_map(|&(_, index)| [years[index].share / blocks; NODES_FOR_MEAN]);
+    let by_pair = Exp.of(lengths
+        .collect::<Vec<_>>()
+        .iter()
+        .zip(frequencies)
+        .map(|(length, frequency)| -length * frequency));
+    let chances: Vec<f64> =
+        by_pair.chunks(NODES_FOR_MEAN).map(|year| sum(year) / NODES_FOR_MEAN as f64).collect();
     let n = chances.len() as f64;
     let term = |(index, chance): (usize, f64)| {
         (2.0 * index as f64 + 1.0) * chance.ln() + (2.0 * (n - index as f64) - 1.0) * (-chance).ln_1p()
@@ -96,7 +94,7 @@ pub(super) fn exceedances(evidence: &Evidence) -> Option<Verdict> {
     let observed = evidence.whole_years().map(|year| year.share).sum::<f64>() + maxima.calm_years as f64;
     let length = observed / years as f64 / maxima.per_year.unwrap_or(1.0);
     let checked = &evidence.level;
-    let thinned = Mixture { atom: evidence.mixture.atom, ..thinned(evidence.mixture) };
+    let thinned = &evidence.thinned;
     let law = thinned.year().ok()?;
     let count = |period: f64, frequency: f64, level: f64| {
         // A rounded value, or one at an atom, may lie on either side of a level that it ties with.
@@ -159,9 +157,8 @@ pub(super) fn dominant_value(evidence: &Evidence) -> Option<Verdict> {
         return Some(Verdict::raised_if(false, [value]));
     }
     let prior = evidence.averaging.prior.unwrap_or(MAXIMA_PRIOR);
-    let posterior = |maxima: &Maxima| {
-        Some(evidence.plain_part(maxima).ok()?.component(prior, false, None).ok()?.posterior)
-    };
+    let posterior =
+        |maxima: &Maxima| Some(evidence.plain_part(maxima).ok()?.component(prior, 1, None).ok()?.posterior);
     let (Some(of_all), Some(of_others)) = (posterior(evidence.maxima), posterior(&others)) else {
         return Some(Verdict::NotMade(Lack::PlainFit));
     };
@@ -186,19 +183,17 @@ pub(super) fn dominant_value(evidence: &Evidence) -> Option<Verdict> {
 pub(super) fn plain_fit(evidence: &Evidence) -> Option<Verdict> {
     let checked = &evidence.level;
     let frequency = checked.frequency / evidence.maxima.per_year.unwrap_or(1.0);
-    let fitted = evidence
-        .plain_part(evidence.maxima)
-        .and_then(|part| Fit::new(&part.sample.rows, 1, &part.spec)?.profiled_level(frequency, CRITICAL));
-    let Ok([estimate, low, high]) = fitted.map(|levels| levels.map(|level| checked.year.to_data(level)))
-    else {
-        return Some(Verdict::NotMade(Lack::PlainFit));
-    };
+    let level = checked.year.to_model(checked.median);
+    let fitted = evidence.plain_part(evidence.maxima).and_then(|part| {
+        Fit::new(&part.sample.rows, 1, &part.spec)?.level_and_whether_near(frequency, level, CRITICAL)
+    });
+    let Ok((estimate, is_near)) = fitted else { return Some(Verdict::NotMade(Lack::PlainFit)) };
     let facts = [
         ("period", checked.period),
-        ("level", evidence.for_user(checked.median)),
-        ("plain", evidence.for_user(estimate)),
+        ("level", evidence.for_user(checked.quoted(!is_near))),
+        ("plain", evidence.for_user(checked.year.to_data(estimate))),
     ];
-    Some(Verdict::raised_if(checked.median < low || checked.median > high, facts))
+    Some(Verdict::raised_if(!is_near, facts))
 }
 
 pub(super) fn prior(evidence: &Evidence) -> Option<Verdict> {
@@ -209,15 +204,16 @@ pub(super) fn prior(evidence: &Evidence) -> Option<Verdict> {
     }
     let [without] = weighted_quantiles(&checked.at_nodes, &flat, [0.5]);
     // A level near a typical year's maximum is measured against the scale instead.
-    let loc = evidence.mixture.median(&checked.year.parts[0].locs);
+    let loc = evidence.thinned.median(&evidence.thinned.year().ok()?.parts[0].locs);
     let [typical, one_scale_up] = [loc, loc + checked.scale].map(|y| checked.year.to_data(y));
     let height = (checked.median - typical).abs().max(one_scale_up - typical);
+    let matters = (without - checked.median).abs() > PRIOR_MATTERS * height;
     let facts = [
         ("period", checked.period),
-        ("level", evidence.for_user(checked.median)),
+        ("level", evidence.for_user(checked.quoted(matters))),
         ("without", evidence.for_user(without)),
     ];
-    Some(Verdict::raised_if((without - checked.median).abs() > PRIOR_MATTERS * height, facts))
+    Some(Verdict::raised_if(matters, facts))
 }
 
 /// Such a prior is meant to move the level, and its tails let the record be heard against it.
@@ -243,10 +239,7 @@ pub(super) fn sign(evidence: &Evidence) -> Option<Verdict> {
     /// The share of the posterior beyond the farther limit of a 95% interval.
     const BEYOND_LIMIT: f64 = 0.025;
     let Extent { lowest, highest } = evidence.record.extent;
-    let crosses = || {
-        evidence.mixture.mean(evidence.level.at_nodes.iter().map(|&level| f64::from(level > 0.0)))
-            > BEYOND_LIMIT
-    };
+    let crosses = || 1.0 - evidence.level.chance_below(0.0) > BEYOND_LIMIT;
     (highest <= 0.0 && lowest < 0.0 && crosses())
         .then(|| Verdict::raised_if(true, [("period", evidence.level.period)]))
 }

@@ -23,16 +23,17 @@ pub(super) fn other_law(evidence: &Evidence) -> Option<Verdict> {
     let checked = &evidence.level;
     let reduced = -(checked.frequency / evidence.maxima.per_year.unwrap_or(1.0)).ln();
     let share_beyond = |level: f64| {
-        let level = checked.year.to_data(level);
-        let above = evidence.mixture.mean(checked.at_nodes.iter().map(|&node| f64::from(node > level)));
-        above.min(1.0 - above)
+        let below = checked.chance_below(checked.year.to_data(level));
+        below.min(1.0 - below)
     };
     let moments =
         sample_lmoments(&ascending(evidence.whole_years().map(|year| checked.year.to_model(year.value))));
     let is_far = |law: &Law| {
         law.match_lmoments(moments, [None; 3]).is_some_and(|(law, params)| {
             let point = Point::new(params.loc, params.scale.ln(), params.shape);
-            share_beyond(law.level(reduced, &point)) < WORTH_FITTING
+            let level = checked.year.to_data(law.level(reduced, &point));
+            let above = evidence.mixture.mean(checked.at_nodes.iter().map(|&node| f64::from(node > level)));
+            above.min(1.0 - above) < WORTH_FITTING
         })
     };
     let passed = Verdict::raised_if(false, [("period", checked.period)]);
@@ -61,13 +62,14 @@ pub(super) fn other_law(evidence: &Evidence) -> Option<Verdict> {
         let moved = checked.year.to_model(checked.median) + level - gev_level;
         let is_outside =
             share_beyond(level) < BEYOND_LIMIT && (!has_more_evidence || share_beyond(moved) < BEYOND_LIMIT);
-        let facts = [
-            ("period", checked.period),
-            ("level", evidence.for_user(checked.median)),
-            ("other", evidence.for_user(checked.year.to_data(level))),
-        ];
-        (is_outside && loglik > gev_loglik - AS_GOOD)
-            .then(|| Verdict::raised_if(true, facts).in_case(law.name()))
+        (is_outside && loglik > gev_loglik - AS_GOOD).then(|| {
+            let facts = [
+                ("period", checked.period),
+                ("level", evidence.for_user(checked.quoted(true))),
+                ("other", evidence.for_user(checked.year.to_data(level))),
+            ];
+            Verdict::raised_if(true, facts).in_case(law.name())
+        })
     });
     raised.or(Some(passed))
 }
