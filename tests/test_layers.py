@@ -67,6 +67,13 @@ def test_no_module_imports_from_a_later_step():
     assert not sorted((parts, name) for parts, name in edges if STEP_OF[name] > STEP_OF[parts[0]])
 
 
+def test_the_import_leaves_slow_modules_until_they_are_needed():
+    code = "import sys, numpy; before = set(sys.modules); import extremal; print(*set(sys.modules) - before)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert "extremal.batch" in loaded
+    assert not loaded & {"scipy", "numpy.random", "pandas", "matplotlib", "xarray"}
+
+
 RUST = Path(__file__).parents[1] / "rust" / "core" / "src"
 # Each module of the core may use those before it.
 RUST_MODULES = [

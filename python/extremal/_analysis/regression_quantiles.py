@@ -3,7 +3,6 @@
 from collections.abc import Hashable, Iterable
 
 import numpy as np
-from scipy import optimize
 
 from .._base.errors import DataError, FitError
 from .._base.extras import import_extra, is_instance
@@ -91,6 +90,8 @@ def regression_quantiles(reading: Reading, shares: Iterable[float], formula: str
 
 def _fit(columns: Floats, values: Floats, share: float) -> Floats:
     """The coefficients, by the dual linear programme, which has only one constraint for each."""
+    from scipy import optimize
+
     found = optimize.linprog(
         -values,
         A_eq=columns.T,

@@ -25,7 +25,7 @@ _SEED_BYTES = 16
 _LONGEST_SEED = 2**16
 
 
-def generator(rng: Rng) -> np.random.Generator:
+def generator(rng: Rng) -> "np.random.Generator":
     if isinstance(rng, range) and rng[_LONGEST_SEED:]:
         raise DataError(f"rng must be a seed of at most {_LONGEST_SEED:,} integers; got {rng!r:.80}")
     try:

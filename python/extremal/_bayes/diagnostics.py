@@ -6,7 +6,6 @@ Each function takes the draws of one quantity, in shape (chains, draws).
 import functools
 
 import numpy as np
-from scipy import fft, special
 
 from .._base.types import Floats
 
@@ -18,6 +17,8 @@ def _split(draws: Floats) -> Floats:
 
 @functools.lru_cache(maxsize=2)
 def _scores_of_half_ranks(size: int) -> Floats:
+    from scipy import special
+
     return np.asarray(special.ndtri((np.arange(2, 2 * size + 1) / 2 - 3 / 8) / (size + 1 / 4)))
 
 
@@ -45,6 +46,8 @@ def _rhat(chains: Floats) -> float:
 
 def _effective_size(chains: Floats) -> float:
     """By Geyer's initial monotone sequence."""
+    from scipy import fft
+
     length = chains.shape[1]
     (within, overall) = _variances(chains)
     if not within:

@@ -5,7 +5,6 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from .. import _core
 from .._base.arrays import as_floats
@@ -73,6 +72,8 @@ class GEVr:
 
     def marginal_cdf(self, x: ArrayLike, k: int) -> FloatOrArray:
         """The chance that the k-th largest value is at most x."""
+        from scipy import special
+
         rank = require_int("k", k, 1, self.r)
         expected_above = -evaluate("gev", "logcdf", as_floats(x, "x"), self.loc, self.scale, self.shape)
         return scalar_or_array(np.asarray(special.gammaincc(rank, expected_above)))

@@ -9,7 +9,6 @@ from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from .. import _core
 from .._analysis.inputs import FitInputs
@@ -107,6 +106,8 @@ def _ranks_shown(n: int) -> NDArray[np.int64]:
 
 def _beta_scores(pivots: Floats, ranks: NDArray[np.int64], n: int) -> Floats:
     """Where each replicate's order statistics lie in their laws. Censoring varies a replicate's size."""
+    from scipy import special
+
     pivots = np.sort(pivots, axis=1)
     sizes = np.count_nonzero(~np.isnan(pivots), axis=1)[:, None]
     pivots = pivots[sizes[:, 0] > 0]
@@ -120,6 +121,8 @@ def _beta_scores(pivots: Floats, ranks: NDArray[np.int64], n: int) -> Floats:
 def _to_levels(
     uniform: Floats, inputs: FitInputs, solution: Solution, rank: int, group: int
 ) -> tuple[Floats, str]:
+    from scipy import special
+
     def under_fit(function: str, x: float | Floats) -> Floats:
         return inputs.evaluate(function, x, solution.coefficients, inputs.scenario())
 
@@ -151,6 +154,8 @@ def bands(
     run: Run,
     progress: Progress,
 ) -> Bands:
+    from scipy import special
+
     inputs.require_equal_frequencies("a band from the bootstrap", "use plot() or plot_return_levels()")
     rank = require_int("rank", rank, 1, inputs.problem.r)
     group = require_int("group", group)

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from .._base.errors import DataError, ExtremalWarning
 from .._base.options import fraction
@@ -30,6 +29,8 @@ def profile_curve(
     limits: Callable[[float], Estimate[float]], loglik: float, confidence_level: float
 ) -> ProfileCurve:
     """The limits at each confidence level are two points of the curve."""
+    from scipy import special
+
     interval = limits(fraction("confidence_level", confidence_level))
     if np.ndim(interval.estimate) or interval.low == interval.high:
         raise DataError(

@@ -2,7 +2,6 @@
 
 import dataclasses
 import datetime
-import zoneinfo
 from typing import Any
 
 import numpy as np
@@ -71,6 +70,8 @@ def _as_datetime64(times: Labels) -> tuple[NDArray[Any], datetime.tzinfo | None]
     name = getattr(getattr(times, "dtype", None), "time_zone", None)
     array = np.asarray(times)
     if array.dtype.kind == "M" or hasattr(array[0], "calendar"):
+        import zoneinfo
+
         return array, None if name is None else zoneinfo.ZoneInfo(name)
     zone = getattr(array[0], "tzinfo", None)
     try:

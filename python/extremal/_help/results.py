@@ -29,8 +29,7 @@ BY_NAME = {
     r".*\.rvs": Entry(_NUMBERS, "The draws."),
     r".*\.(mean|var)": Entry(_NUMBERS, "In the shape of the parameters."),
     r"GEVr\.information": Entry("ndarray", "A 3 × 3 matrix."),
-    r"(GEV|GPD|GEVr|GLO|GNO|Gumbel|Kappa|(Log)?PearsonIII|Weibull|Pickands)\..*|.*\.predictive_return_level|simulate\.(true_level|to_gev)":
-    Entry(
+    r"(GEV|GPD|GEVr|GLO|GNO|Gumbel|Kappa|(Log)?PearsonIII|Weibull|Pickands)\..*|.*\.predictive_return_level|simulate\.(true_level|to_gev)": Entry(
         _NUMBERS, "In the shape of the arguments."
     ),
     r"Likelihood\.__call__": Entry("float", "It is -inf outside the support."),

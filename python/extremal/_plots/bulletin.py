@@ -1,7 +1,5 @@
 """The probability plot of a Bulletin 17C study."""
 
-from statistics import NormalDist
-
 import numpy as np
 
 from .._base.drawing import draws
@@ -22,11 +20,15 @@ _HISTORICAL = "#c77c02"
 
 def _scores(chances: Data) -> Floats:
     """The standard normal values that are exceeded with these chances."""
-    return np.array([np.nan if np.isnan(chance) else -NormalDist().inv_cdf(chance) for chance in chances])
+    from scipy import special
+
+    return np.asarray(-special.ndtri(chances))
 
 
 @draws("bulletin")
 def plot_bulletin(study: Bulletin17C, *, confidence_level: float, ax: Axes) -> Axes:
+    from scipy import special
+
     ax = get_panels(ax, 1, 1, _SIZE)[0]
     record = study.record
     scores = _scores(record["exceedance_probability"])
@@ -34,7 +36,7 @@ def plot_bulletin(study: Bulletin17C, *, confidence_level: float, ax: Axes) -> A
     scores[record["flow_high"] == 0] = np.nan
     ends = np.r_[_scores(_CHANCES), np.nanmin(scores) - _OVERHANG, np.nanmax(scores) + _OVERHANG]
     along = np.linspace(ends.min(), ends.max(), _CURVE_POINTS)
-    periods = [1 / NormalDist().cdf(-score) for score in along]
+    periods = 1 / special.ndtr(-along)
     curve = study.return_level(periods, confidence_level=confidence_level)
     ax.plot(along, curve.estimate, color=MODEL, label=f"Log-Pearson III, skew {study.params['skew']:.3f}")
     ax.fill_between(along, curve.low, curve.high, label=f"{100 * confidence_level:g}% limits", **BAND)

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from .. import _core, _wire
 from .._base.arrays import as_floats, finite, require_all
@@ -149,6 +148,8 @@ class Pooled(Result):
         self, table: Floats, arguments: Floats, are_periods: bool, offset: float, confidence_level: float
     ) -> Floats:
         """arguments has a first axis over the rows of table."""
+        from scipy import special
+
         require_memory("so many periods or levels", _FLOATS_PER_ANSWER * arguments.size)
         critical = float(special.ndtri((1 + fraction("confidence_level", confidence_level)) / 2))
         laws = self._laws._replace(table=table)
@@ -238,6 +239,8 @@ class Pooled(Result):
     def slope(self) -> Estimate[Floats] | None:
         """Under a trend, each site's slope with its 95% interval: in the data's unit, or under scaling that
         of their logarithm."""
+        from scipy import special
+
         trend = self._network.trend
         if trend is None:
             return None

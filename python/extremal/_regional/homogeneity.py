@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from .. import _core, _wire
 from .._base.drawing import draw
@@ -118,6 +117,8 @@ def _spreads(ratios: Floats, weights: Floats) -> Floats:
 
 
 def _discordancy(ratios: Floats) -> tuple[Floats, float]:
+    from scipy import special
+
     count = len(ratios)
     centered = ratios - ratios.mean(axis=0)
     if count < _LEAST_SITES:

@@ -4,7 +4,6 @@ from collections.abc import Hashable
 from typing import Literal
 
 import numpy as np
-from scipy import special
 
 from .._base.errors import DataError
 from .._base.options import fraction, number, one_of
@@ -29,7 +28,7 @@ def _intervals(waits: Floats, critical: float) -> Floats:
 
 def _suveges(waits: Floats, chance: float, critical: float) -> Floats:
     """Süveges (2007): each gap is zero, or exponential. The limits are by likelihood ratio."""
-    from scipy import optimize
+    from scipy import optimize, special
 
     apart = int(np.count_nonzero(waits > 1))
     joined, total = len(waits) - apart, chance * float((waits - 1).sum())
@@ -82,6 +81,8 @@ def extremal_index(
     >>> round(ex.extremal_index(series, 4.0).estimate, 1)
     0.5
     """
+    from scipy import special
+
     one_of("method", method, IndexMethod)
     level = number("threshold", threshold)
     critical = float(special.ndtri((1 + fraction("confidence_level", confidence_level)) / 2))

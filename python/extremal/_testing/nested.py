@@ -1,7 +1,6 @@
 """The likelihood ratio test of nested fits."""
 
 import numpy as np
-from scipy import special
 
 from .. import _wire
 from .._base.errors import DataError, FitError
@@ -54,6 +53,8 @@ def likelihood_ratio_test(smaller: Fit, larger: Fit) -> TestResult:
     >>> ex.likelihood_ratio_test(ex.fit_gev(maxima, shape=0), ex.fit_gev(maxima)).pvalue < 0.001
     True
     """
+    from scipy import special
+
     for name, fit in (("smaller", smaller), ("larger", larger)):
         if not (isinstance(fit, Fit) and fit.method == "mle" and fit._inputs.prior is None):
             raise DataError(

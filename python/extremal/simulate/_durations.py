@@ -1,7 +1,6 @@
 """Annual maxima of rain over several durations."""
 
 import numpy as np
-from scipy import special
 
 from .._base.errors import DataError
 from .._base.extras import import_extra
@@ -59,6 +58,8 @@ def duration_maxima(
     >>> list(ex.simulate.duration_maxima(30, ["1h", "6h"], rng=0).columns)
     ['1h', '6h']
     """
+    from scipy import special
+
     hours = np.unique(hours_of(durations, "durations"))
     count = require_int("years", years)
     require_memory(f"years={count}", _COPIES * (count + len(hours)) * len(hours))

@@ -38,7 +38,7 @@ class Days(NamedTuple):
     """Counted from 0."""
     day: Integers
     """Of the year, from 0."""
-    random: np.random.Generator
+    random: "np.random.Generator"
 
     @property
     def size(self) -> int:

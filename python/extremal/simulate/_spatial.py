@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from .._base.arrays import finite, require_all
 from .._base.errors import DataError
@@ -45,7 +44,7 @@ def _root(correlation: Floats) -> Floats:
 
 
 def _max_stable(
-    n: int, sites: int, profiles: Callable[[int, int], Floats], random: np.random.Generator
+    n: int, sites: int, profiles: Callable[[int, int], Floats], random: "np.random.Generator"
 ) -> Floats:
     """Exact simulation by extremal functions (Dombry, Engelke and Oesting, 2016).
 
@@ -140,6 +139,8 @@ def gaussian_copula(
     >>> ex.simulate.gaussian_copula(30, sites, length=2, rng=0).shape
     (30, 3)
     """
+    from scipy import special
+
     root = _root(_correlation(_coordinates(coordinates, n), length, power))
     return np.asarray(-1 / special.log_ndtr(generator(rng).standard_normal((n, len(root))) @ root))
 
