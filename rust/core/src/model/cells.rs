@@ -1,6 +1,6 @@
 //! The log-likelihood of rounded excesses, one term for each distinct value, in vector code.
 
-use crate::numeric::jet::Jet;
+use crate::numeric::jet::{Jet, LOC};
 use crate::numeric::kernel::{Point, Reduced};
 use crate::numeric::lanes::{MAX_LANES, Real, dispatch};
 
@@ -52,6 +52,9 @@ impl Cells {
             let log_chance = rise.compose(share.loge(), slope, -slope * (slope + 1.0)) - low;
             total = total + log_chance * zero.load(&self.counts[at..]);
         }
+        // Excesses have no location to estimate. With these unread, the compiler leaves a third of the work out.
+        total.gradient[LOC] = zero;
+        total.hessian[..3].fill(zero);
         total.total()
     }
 }

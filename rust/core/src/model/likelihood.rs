@@ -79,7 +79,8 @@ impl Model {
         require_count(if r == 1 { "values" } else { "blocks" }, blocks.n, MIN_BLOCKS)?;
         let mut ascending: Vec<f64> = blocks.maxima().collect();
         sort(&mut ascending);
-        let (lowest, highest) = (blocks.all().fold(f64::INFINITY, f64::min), ascending[blocks.n - 1]);
+        let lowest = if r == 1 { ascending[0] } else { blocks.all().fold(f64::INFINITY, f64::min) };
+        let highest = ascending[blocks.n - 1];
         if lowest == highest {
             return Err(Error::Constant(lowest));
         }

@@ -53,7 +53,7 @@ impl Blocks {
         };
         keyed.retain(|(x, _)| !x.is_nan());
         if sort && r == 1 {
-            keyed = sorted_by_value(keyed);
+            keyed = if keyed.is_sorted() { keyed } else { sorted_by_value(keyed) };
         } else if sort {
             let key = |x: &f64| if x.is_nan() { f64::NEG_INFINITY } else { *x };
             let rest = |index: usize| row(index)[1..].iter().map(key);

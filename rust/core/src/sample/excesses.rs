@@ -18,6 +18,12 @@ pub struct Excesses {
     pub thresholds: Vec<f64>,
 }
 
+fn positions_if(count: usize, is_kept: impl Fn(usize) -> bool) -> Vec<usize> {
+    let mut positions: Vec<usize> = (0..count).collect();
+    positions.retain(|&position| is_kept(position));
+    positions
+}
+
 impl Excesses {
     /// Takes one threshold, or one for each value. NaN never exceeds.
     ///
@@ -32,8 +38,7 @@ impl Excesses {
         checkpoint();
         let shared = thresholds.len() == 1;
         let threshold = |index: usize| thresholds[if shared { 0 } else { index }];
-        let mut indices: Vec<usize> =
-            (0..values.len()).filter(|&index| values[index] > threshold(index)).collect();
+        let mut indices = positions_if(values.len(), |index| values[index] > threshold(index));
         if rounding == 0.0 || indices.is_empty() {
             let used = if shared {
                 thresholds.to_vec()
@@ -47,24 +52,33 @@ impl Excesses {
             });
         }
 
-        let above = indices.iter().map(|&index| values[index]);
-        let grid = Grid::through(above.clone(), rounding);
+        let above: Vec<f64> = indices.iter().map(|&index| values[index]).collect();
+        let grid = Grid::through(above.iter().copied(), rounding);
+        let cells: Vec<f64> = values.iter().map(|&x| grid.index(x)).collect();
         // After a change of unit a cell's stored value is off its middle, and may be the threshold itself.
-        let slack =
-            above.clone().map(|x| (x - grid.value(grid.index(x))).abs()).fold(0.0, f64::max) / rounding;
+        let mut slack = 0.0;
+        let mut lowest = f64::INFINITY;
+        for (&index, x) in indices.iter().zip(above) {
+            let offset = (x - grid.value(cells[index])).abs();
+            slack = if offset > slack { offset } else { slack };
+            lowest = if cells[index] < lowest { cells[index] } else { lowest };
+        }
         let clear_of = |level: f64| {
-            ((level - grid.origin) / rounding + (SLACK_MARGIN * slack + ON_GRID).min(0.5)).floor() + 1.0
+            ((level - grid.origin) / rounding + (SLACK_MARGIN * slack / rounding + ON_GRID).min(0.5)).floor()
+                + 1.0
         };
         checkpoint();
         let firsts: Vec<f64> = if shared {
-            let first = clear_of(thresholds[0]).min(grid.index(above.fold(f64::INFINITY, f64::min)));
-            indices = (0..values.len()).filter(|&index| grid.index(values[index]) >= first).collect();
+            let first = clear_of(thresholds[0]).min(lowest);
+            indices = positions_if(values.len(), |index| cells[index] >= first);
             vec![first]
         } else {
-            indices.iter().map(|&index| clear_of(thresholds[index]).min(grid.index(values[index]))).collect()
+            indices.iter().map(|&index| clear_of(thresholds[index]).min(cells[index])).collect()
         };
-        let excess = |(&index, first): (&usize, &f64)| (grid.index(values[index]) - first + 0.5) * rounding;
-        let values = indices.iter().zip(firsts.iter().cycle()).map(excess).collect();
+        let excess = |(k, &index): (usize, &usize)| {
+            (cells[index] - firsts[if shared { 0 } else { k }] + 0.5) * rounding
+        };
+        let values = indices.iter().enumerate().map(excess).collect();
         Ok(Self { indices, values, thresholds: firsts.iter().map(|first| grid.value(first - 0.5)).collect() })
     }
 }

@@ -18,6 +18,8 @@ const MOST_FREQUENCIES: f64 = 60_000.0;
 const WEAKEST_PEAK: f64 = 0.4;
 /// A peak of this share of another's height is as high, but for chance.
 const LIKE_PEAK: f64 = 0.75;
+/// In trial frequencies. A sparse tail gives each peak shoulders this wide, which are not peaks of their own.
+const SHOULDER: usize = 40;
 /// Between one power of ten and the next.
 const MOST_OVERTONES: u8 = 9;
 /// The number of values that the unused ones would otherwise have had, at the least.
@@ -58,8 +60,7 @@ pub(crate) fn step_of_ascending(values: &[f64]) -> f64 {
             && 4 * merged < distinct.len()
             && !is_overtone(&distinct, *step)
     };
-    let by_peaks =
-        || peaks(window, &gaps).into_iter().map(|frequency| at_peak(frequency.recip())).find(believable);
+    let by_peaks = || peaks(window, &gaps).map(|frequency| at_peak(frequency.recip())).find(believable);
     // A few distinct values cannot make a significant peak, but they can fit a lattice exactly.
     let stored = (1..=5)
         .map(|k| at_peak(gaps[0] / f64::from(k)))
@@ -98,11 +99,11 @@ fn step_from_holes(distinct: &[f64], counts: &[usize], unit: f64) -> Option<f64>
 /// The origin and the step of the least-squares line through values and their cell numbers.
 fn regress(values: &[f64], cell: impl Fn(usize, f64) -> f64) -> (f64, f64) {
     checkpoint();
-    let (points, count) = (values.iter().enumerate().map(|(k, &x)| (cell(k, x), x)), values.len() as f64);
-    let (mean_cell, mean_x) =
-        points.clone().fold((0.0, 0.0), |(a, b), (cell, x)| (a + cell / count, b + x / count));
-    let products: f64 = points.clone().map(|(cell, x)| (cell - mean_cell) * (x - mean_x)).sum();
-    let step = products / points.map(|(cell, _)| (cell - mean_cell).powi(2)).sum::<f64>();
+    let cells: Vec<f64> = values.iter().enumerate().map(|(k, &x)| cell(k, x)).collect();
+    let share = (values.len() as f64).recip();
+    let [mean_cell, mean_x] = [&cells, values].map(|all| all.iter().map(|x| x * share).sum::<f64>());
+    let products: f64 = cells.iter().zip(values).map(|(cell, x)| (cell - mean_cell) * (x - mean_x)).sum();
+    let step = products / cells.iter().map(|cell| (cell - mean_cell).powi(2)).sum::<f64>();
     (mean_x - step * mean_cell, step)
 }
 
@@ -120,29 +121,29 @@ fn coherence(values: &[f64], frequency: f64) -> f64 {
     resultant(values, frequency).norm_sqr().sqrt()
 }
 
-/// The frequencies of the significant peaks, lowest first.
-fn peaks(window: &[f64], gaps: &[f64]) -> Vec<f64> {
+/// The frequencies of the significant peaks, lowest first. The search goes only as far as they are asked for.
+fn peaks(window: &[f64], gaps: &[f64]) -> impl Iterator<Item = f64> {
     let (count, spacing) = (window.len() as f64, 0.125 / (window[window.len() - 1] - window[0]));
     let lowest = 0.6 / quantile(gaps, 0.5);
     let trials = ((2.2 / gaps[0] - lowest) / spacing).min(MOST_FREQUENCIES);
     let needed = ((trials.ln() + 5.0) * count).max((WEAKEST_PEAK * count).powi(2));
     let mut phases: Vec<_> = window.iter().map(|x| (phase(x * lowest), phase(x * spacing))).collect();
-    let mut advance = || {
+    let mut advance = move || {
         phases
             .iter_mut()
             .map(|(now, turn)| std::mem::replace(now, *now * *turn))
             .sum::<Complex<f64>>()
             .norm_sqr()
     };
-    let power: Vec<f64> = (0..trials as usize).map(|_| advance()).collect();
-    // A sparse tail gives each peak shoulders, which are not peaks of their own.
-    let tops = |&k: &usize| {
+    let mut power = Vec::new();
+    let tops = move |&k: &usize| {
+        power.resize_with((k + SHOULDER).min(trials as usize), &mut advance);
         power[k] > needed
-            && power[k.saturating_sub(40).max(k / 2)..(k + 40).min(power.len())]
+            && power[k.saturating_sub(SHOULDER).max(k / 2)..]
                 .iter()
                 .all(|&other| other <= power[k] * (1.0 + 1e-6))
     };
-    (1..power.len()).filter(tops).take(6).map(|k| lowest + k as f64 * spacing).collect()
+    (1..trials as usize).filter(tops).take(6).map(move |k| lowest + k as f64 * spacing)
 }
 
 /// Regresses values on their cell numbers, over a range that grows until it holds them all.
