@@ -18,6 +18,11 @@ pub trait Statistic: Sync {
         false
     }
 
+    /// Whether it reads the values in ascending order only. Replicates may then be drawn in that order.
+    fn is_by_rank(&self) -> bool {
+        false
+    }
+
     /// Writes them to `out`. This runs once a replicate, so it should not allocate.
     fn compute(&self, fit: &Fit, scratch: &mut Scratch, out: &mut [f64]);
 }
@@ -86,7 +91,8 @@ impl Task for Parametric<'_> {
             };
             fit.model = model;
         } else {
-            fit.model.simulate(&self.truth.model, &mut scratch.stream);
+            let may_ascend = matches!(self.statistics, [only] if only.is_by_rank());
+            fit.model.simulate(&self.truth.model, may_ascend, &mut scratch.stream);
             fit.model.simulate_history(&self.truth.model, &self.truth.beta, &mut scratch.stream);
         }
         if fit.search_from(&self.truth.beta).is_err() {

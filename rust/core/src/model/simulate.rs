@@ -11,7 +11,8 @@ use crate::sample::blocks::Blocks;
 
 impl Model {
     /// Replaces the values by a draw from `truth`, with the same short blocks and rounding.
-    pub fn simulate(&mut self, truth: &Self, stream: &mut Stream) {
+    /// With `may_ascend`, excesses that share one law are drawn in ascending order, which saves sorting them.
+    pub fn simulate(&mut self, truth: &Self, may_ascend: bool, stream: &mut Stream) {
         if self.is_process() {
             self.simulate_heights(&truth.points, stream);
         } else if !truth.law.is_limit() {
@@ -25,7 +26,8 @@ impl Model {
             for row in blocks.values.chunks_mut(blocks.stride) {
                 fill_uniform(stream, &mut row[..blocks.n]);
             }
-            dispatch!(zero => uniforms_to_levels(zero, self.scheme, blocks, &truth.points));
+            let ascends = may_ascend && self.scheme == Scheme::Excesses && self.design.is_stationary();
+            dispatch!(zero => uniforms_to_levels(zero, self.scheme, ascends, blocks, &truth.points));
         }
         checkpoint();
         self.blocks.shorten();
@@ -38,12 +40,20 @@ impl Model {
 ///
 /// Three short loops let the processor overlap vectors, which one long one would not.
 #[inline(always)]
-fn uniforms_to_levels<T: Real>(zero: T, scheme: Scheme, blocks: &mut Blocks, truth: &Points) {
+fn uniforms_to_levels<T: Real>(zero: T, scheme: Scheme, ascends: bool, blocks: &mut Blocks, truth: &Points) {
     let (values, stride) = (&mut blocks.values[..], blocks.stride);
     for at in (0..values.len()).step_by(T::LANES) {
         let (uniform, earlier) =
             (zero.load(&values[at..]), if at < stride { zero } else { zero.load(&values[at - stride..]) });
         (earlier - ln_normal(uniform)).when(uniform.is_number(), uniform).store(&mut values[at..]);
+    }
+    if ascends {
+        // The gap below the k-th highest of n exponential values is itself exponential, with mean 1/k (Rényi, 1953).
+        let mut sum = 0.0;
+        for (x, k) in values.iter_mut().zip((1..blocks.n as i64 + 1).rev()) {
+            sum += *x / k as f64;
+            *x = sum;
+        }
     }
     for slot in values.chunks_exact_mut(T::LANES).filter(|_| scheme == Scheme::Blocks) {
         let arrival = zero.load(slot);

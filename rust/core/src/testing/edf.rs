@@ -175,6 +175,10 @@ fn sorted_reduced(fit: &Fit, buffer: &mut Vec<f64>) {
 }
 
 impl Statistic for Edf {
+    fn is_by_rank(&self) -> bool {
+        true
+    }
+
     fn compute(&self, fit: &Fit, scratch: &mut Scratch, out: &mut [f64]) {
         let has_cells = fit.model.design.is_stationary() && fit.scheme() == Scheme::Excesses;
         let Some(grid) = fit.model.gauge.grid.filter(|_| has_cells) else {
@@ -189,7 +193,7 @@ impl Statistic for Edf {
         let values = &fit.model.blocks.values[..fit.n()];
         let n = values.len() as f64;
         let mut below = [0; CELLS];
-        // The data are in order; a replicate is not.
+        // The data are in order, and so is a replicate that is drawn for this statistic alone.
         if values.is_sorted() {
             below = nodes.map(|node| values.partition_point(|&x| x <= node.x));
         } else {
