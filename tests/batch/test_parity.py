@@ -235,6 +235,21 @@ def test_one_site_is_the_same_in_every_form(case):
                 assert_allclose(list(found[1].values()), list(numbers.values()), rtol=1e-12)
 
 
+@pytest.mark.parametrize("rule", ["forward", "strong", "unadjusted"])
+@pytest.mark.parametrize("rounding", [0.0, 0.1])
+def test_p_values_that_a_batch_spares_change_no_choice_and_no_note(rule, rounding):
+    """A kink in the tail, of every size, gives close calls and rejections after the choice is settled."""
+    values = ex.GPD(0, 3, 0.1).rvs((len(DAYS), 80), rng=0)
+    values += np.linspace(0, 2, 80) * (values > 12)
+    records = pd.DataFrame(values.round(1) if rounding else values, DAYS)
+    options = {"thresholds": np.arange(1.0, 12), "rule": rule, "rounding": rounding, **RUN}
+    expected = [alone("select_threshold", records[site], options, site) for site in records]
+    assert len({numbers.get("selected") for _, numbers, _ in expected}) > 1
+    assert rule != "forward" or any("strong_rejection" in flags for _, _, flags in expected)
+    columns = together("select_threshold", records, options)
+    assert not [fault for site in records for fault in differences(columns, site, expected[site])]
+
+
 def test_the_unfit_records_are_unfit():
     for case in ("maxima", "peaks"):
         function, records, times, options, _ = drawn(case, "upper", 0)

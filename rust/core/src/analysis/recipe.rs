@@ -1,5 +1,6 @@
 //! A recipe, and its run on one site.
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 use super::fit_checks;
@@ -62,7 +63,7 @@ pub struct Samples {
 pub struct Analysis {
     /// Each candidate's r, oriented threshold or block length.
     pub values: Vec<f64>,
-    /// Each one's fit, or why it has none.
+    /// Each one's fit, or why it has none, as far as the selector looked.
     pub candidates: Vec<Result<Candidate>>,
     /// The selector's findings, if there is one.
     pub evidence: Option<Evidence>,
@@ -145,21 +146,26 @@ impl Recipe {
         replicates: Replicates,
         runner: &mut Runner,
     ) -> Result<Analysis> {
-        let mut values = Vec::with_capacity(samples.len());
-        let mut candidates: Vec<Result<Candidate>> = Vec::with_capacity(samples.len());
-        for (value, sample) in samples {
-            let neighbour = candidates.last().and_then(|last| last.as_ref().ok());
-            values.push(value);
-            candidates.push(sample.and_then(|sample| self.fit(sample, sources, neighbour)));
-        }
+        let values = samples.iter().map(|(value, _)| *value).collect();
+        let slots = vec![OnceCell::new(); samples.len()];
+        let mut neighbour = None;
+        let mut fitted = samples.into_iter().zip(&slots).map(|((_, sample), slot)| {
+            let candidate = slot.get_or_init(|| self.fit(sample?, sources, neighbour));
+            neighbour = candidate.as_ref().ok();
+            candidate
+        });
         let evidence = self
             .selector
             .as_ref()
             .map(|selector| match self.is_brief {
-                true => selector.decide(&candidates, replicates, runner),
-                false => selector.select(&candidates, replicates, runner),
+                true => selector.decide(&mut fitted, replicates, runner),
+                false => selector.select(&mut fitted, replicates, runner),
             })
             .transpose()?;
+        if evidence.is_none() {
+            fitted.for_each(drop);
+        }
+        let candidates: Vec<_> = slots.into_iter().map_while(OnceCell::into_inner).collect();
         let selected =
             evidence.as_ref().map_or(candidates[0].is_ok().then_some(0), |evidence| evidence.selected);
         Ok(Analysis {

@@ -46,7 +46,7 @@ impl Semiseparable {
     }
 
     /// The traces of the matrix and of its square.
-    fn traces(&self) -> [f64; 2] {
+    pub fn traces(&self) -> [f64; 2] {
         let mut moments = SMatrix::<f64, 3, 3>::zeros();
         let mut traces = [0.0; 2];
         for ((left, right), lowered) in self.left.iter().zip(&self.right).zip(&self.lowered) {
@@ -69,10 +69,9 @@ impl Semiseparable {
         Some(Spectrum { leading, rest: 0.0, rest_squared: 0.0 })
     }
 
-    /// The first few, by Lanczos's method.
-    pub fn spectrum(&self) -> Option<Spectrum> {
+    /// The first few, by Lanczos's method, given the traces.
+    pub fn spectrum(&self, [trace, squared]: [f64; 2]) -> Option<Spectrum> {
         let size = self.left.len();
-        let [trace, squared] = self.traces();
         if !squared.is_finite() {
             return None;
         }

@@ -19,6 +19,9 @@ pub struct Candidate {
     pub fit: Fit,
 }
 
+/// Candidates in ascending order. Each is fitted only when it is asked for.
+pub type Candidates<'a, 'b> = &'b mut dyn ExactSizeIterator<Item = &'a Result<Candidate>>;
+
 /// What a selector found at one candidate.
 #[derive(Clone, Debug)]
 pub struct Finding {
@@ -54,37 +57,44 @@ pub trait Selector: Sync {
     /// As [`Selector::select`], for a caller that keeps only the choice, its own finding and the notes.
     fn decide(
         &self,
-        candidates: &[Result<Candidate>],
+        candidates: Candidates,
         replicates: Replicates,
         runner: &mut Runner,
     ) -> Result<Evidence> {
         self.select(candidates, replicates, runner)
     }
 
-    /// Assesses every candidate that has a fit, and chooses. Candidate `k` draws from stream `k + 1`.
+    /// Assesses every candidate that has a fit, and chooses.
     fn select(
         &self,
-        candidates: &[Result<Candidate>],
+        candidates: Candidates,
         replicates: Replicates,
         runner: &mut Runner,
     ) -> Result<Evidence> {
-        let mut findings = Vec::with_capacity(candidates.len());
-        for (index, candidate) in candidates.iter().enumerate() {
-            let mut own = replicates;
-            own.seed.candidate = index as u64 + 1;
-            let finding = candidate
-                .as_ref()
-                .map_err(Error::clone)
-                .and_then(|candidate| self.assess(candidate, own, runner));
-            if let Err(error @ (Error::Interrupted | Error::Threads(_))) = finding {
-                return Err(error);
-            }
-            if finding.as_ref().map_or(0, |finding| finding.resamples) == 0 {
-                runner.count_as_done(replicates.count)?;
-            }
-            findings.push(finding);
-        }
+        let assess = |candidate: &Candidate, own, runner: &mut Runner| self.assess(candidate, own, runner);
+        let find = |(index, candidate)| finding_at(index, candidate, replicates, runner, assess);
+        let findings: Vec<_> = candidates.enumerate().map(find).collect::<Result<_>>()?;
         let (selected, note) = self.choose(&findings);
         Ok(Evidence { selected, findings, notes: note.into_iter().collect() })
     }
+}
+
+/// Assesses the candidate at `index`, which draws from stream `index + 1`. The outer error ends the scan.
+pub(super) fn finding_at(
+    index: usize,
+    candidate: &Result<Candidate>,
+    mut replicates: Replicates,
+    runner: &mut Runner,
+    assess: impl Fn(&Candidate, Replicates, &mut Runner) -> Result<Finding>,
+) -> Result<Result<Finding>> {
+    replicates.seed.candidate = index as u64 + 1;
+    let finding =
+        candidate.as_ref().map_err(Error::clone).and_then(|candidate| assess(candidate, replicates, runner));
+    if let Err(error @ (Error::Interrupted | Error::Threads(_))) = finding {
+        return Err(error);
+    }
+    if finding.as_ref().map_or(0, |finding| finding.resamples) == 0 {
+        runner.count_as_done(replicates.count)?;
+    }
+    Ok(finding)
 }

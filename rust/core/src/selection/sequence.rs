@@ -1,6 +1,6 @@
 //! Choosing by a sequence of tests and a stopping rule.
 
-use super::selector::{Candidate, Evidence, Finding, Selector};
+use super::selector::{Candidate, Candidates, Evidence, Finding, Selector, finding_at};
 use super::stopping::{Rule, Scan};
 use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
@@ -77,26 +77,98 @@ impl Sequence {
         })
     }
 
-    /// Whether no error of a rough law could change the choice, or whether it calls for a note.
-    fn is_clear(&self, evidence: &Evidence) -> bool {
-        [1.0 - ROUGH_ERROR, 1.0 + ROUGH_ERROR].into_iter().all(|factor| {
-            let mut moved = evidence.findings.clone();
-            moved
-                .iter_mut()
-                .flatten()
-                .for_each(|finding| finding.pvalue = (finding.pvalue * factor).min(1.0));
+    /// The choices, with whether each calls for a note, if the p-values from `first_rough` on were as low and
+    /// as high as they may be. Of `count` candidates, those with no finding yet may have any p-value.
+    /// Every rule rejects more as p-values fall, so the true choice lies between the two.
+    fn extremes(
+        &self,
+        findings: &[Result<Finding>],
+        first_rough: usize,
+        count: usize,
+    ) -> [(Option<usize>, bool); 2] {
+        [(1.0 - ROUGH_ERROR, 0.0), (1.0 + ROUGH_ERROR, 1.0)].map(|(factor, pvalue)| {
+            let mut moved = findings.to_vec();
+            for finding in moved[first_rough..].iter_mut().flatten().filter(|finding| finding.resamples == 0)
+            {
+                finding.pvalue = (finding.pvalue * factor).min(1.0);
+            }
+            moved.resize(count, Ok(Finding { statistic: f64::NAN, pvalue, resamples: 0, failed: 0 }));
             let (selected, note) = self.choose(&moved);
-            selected == evidence.selected && note.is_some() != evidence.notes.is_empty()
+            (selected, note.is_some())
         })
+    }
+
+    /// Works out each p-value only as far as it can change the choice, or else what `is_noted` adds:
+    /// the notes and the choice's own finding. Without those, the evidence ends where the choice is settled.
+    fn settle(
+        &self,
+        is_noted: bool,
+        candidates: Candidates,
+        replicates: Replicates,
+        runner: &mut Runner,
+    ) -> Result<Evidence> {
+        let Test::Threshold {
+            test: ThresholdTest::AndersonDarling | ThresholdTest::CramerVonMises,
+            bootstrap: false,
+        } = self.test
+        else {
+            return self.select(candidates, replicates, runner);
+        };
+        let count = candidates.len();
+        let mut seen = Vec::with_capacity(count);
+        let mut findings = Vec::with_capacity(count);
+        let mut is_settled = false;
+        while (is_noted || !is_settled)
+            && let Some(candidate) = candidates.next()
+        {
+            // Once the choice is settled, a p-value matters only if it is a strong rejection.
+            let strong = self.alpha / (findings.iter().flatten().count() + 1) as f64;
+            let precision = Precision::RoughBelow(if is_settled { strong } else { 1.0 });
+            let assess = |candidate: &Candidate, own, runner: &mut Runner| {
+                self.assess_to(precision, candidate, own, runner)
+            };
+            findings.push(finding_at(seen.len(), candidate, replicates, runner, assess)?);
+            seen.push(candidate);
+            is_settled = is_settled
+                || matches!(self.extremes(&findings, 0, count), [(low, _), (high, _)] if low == high);
+        }
+        runner.count_as_done((count - seen.len()) * replicates.count)?;
+        let mut refine = |findings: &mut [Result<Finding>], index: usize| {
+            if let (Ok(candidate), Ok(Finding { resamples: 0, .. })) = (seen[index], &findings[index]) {
+                findings[index] = self.assess(candidate, replicates, runner);
+            }
+        };
+        let mut refined = 0;
+        while refined < findings.len()
+            && let [low, high] = self.extremes(&findings, refined, count)
+            && (low.0 != high.0 || (is_noted && low != high))
+        {
+            refine(&mut findings, refined);
+            refined += 1;
+        }
+        let (selected, note) = self.choose(&findings);
+        if let Some(index) = selected.filter(|&index| is_noted && index >= refined) {
+            refine(&mut findings, index);
+        }
+        Ok(Evidence { selected, findings, notes: note.into_iter().collect() })
     }
 }
 
-/// The same tests, by rough limit laws.
-struct Rough(Sequence);
+/// The same tests, for a caller that keeps nothing of a decision but which candidates are rejected.
+pub(crate) struct Rejections(pub Sequence);
 
-impl Selector for Rough {
+impl Selector for Rejections {
     fn assess(&self, candidate: &Candidate, replicates: Replicates, runner: &mut Runner) -> Result<Finding> {
-        self.0.assess_to(Precision::Rough, candidate, replicates, runner)
+        self.0.assess(candidate, replicates, runner)
+    }
+
+    fn decide(
+        &self,
+        candidates: Candidates,
+        replicates: Replicates,
+        runner: &mut Runner,
+    ) -> Result<Evidence> {
+        self.0.settle(false, candidates, replicates, runner)
     }
 
     fn choose(&self, findings: &[Result<Finding>]) -> (Option<usize>, Option<Note>) {
@@ -111,29 +183,11 @@ impl Selector for Sequence {
 
     fn decide(
         &self,
-        candidates: &[Result<Candidate>],
+        candidates: Candidates,
         replicates: Replicates,
         runner: &mut Runner,
     ) -> Result<Evidence> {
-        let Test::Threshold {
-            test: ThresholdTest::AndersonDarling | ThresholdTest::CramerVonMises,
-            bootstrap: false,
-        } = self.test
-        else {
-            return self.select(candidates, replicates, runner);
-        };
-        let mut evidence = Rough(*self).select(candidates, replicates, runner)?;
-        let is_clear = self.is_clear(&evidence);
-        for (index, (finding, candidate)) in evidence.findings.iter_mut().zip(candidates).enumerate() {
-            let is_rough = finding.as_ref().is_ok_and(|finding| finding.resamples == 0);
-            if let (Ok(candidate), true) =
-                (candidate, is_rough && (!is_clear || evidence.selected == Some(index)))
-            {
-                *finding = self.assess(candidate, replicates, runner);
-            }
-        }
-        let (selected, note) = self.choose(&evidence.findings);
-        Ok(Evidence { selected, notes: note.into_iter().collect(), ..evidence })
+        self.settle(true, candidates, replicates, runner)
     }
 
     fn choose(&self, findings: &[Result<Finding>]) -> (Option<usize>, Option<Note>) {

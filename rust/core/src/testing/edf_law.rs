@@ -11,6 +11,7 @@ use nalgebra::{Matrix2, Vector2, Vector3};
 use super::edf::{CELLS, Edf, Node, cell_edges, cosine_grid, edges_near};
 use crate::numeric::arrays::nearest;
 use crate::numeric::chi_squares;
+use crate::numeric::gamma::chi_square_tail;
 use crate::numeric::kernel::{Point, Reduced};
 use crate::numeric::lanes::{Real, dispatch};
 use crate::numeric::spectrum::Semiseparable;
@@ -58,11 +59,12 @@ fn tails_and_slopes<const N: usize>(
 }
 
 /// How closely a limit law is worked out.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Precision {
     Full,
     /// Ten times faster, with p-values within [`ROUGH_ERROR`] of those.
-    Rough,
+    /// One that is plainly above this level may be given as a lower bound that is above it too.
+    RoughBelow(f64),
 }
 
 /// Relative, and at least twice the largest that the tests find down to p = 1e-4.
@@ -71,7 +73,7 @@ pub(crate) const ROUGH_ERROR: f64 = 0.02;
 /// The information in one value rounded to `step`. Cells too fine to matter are pooled.
 fn grouped_information(point: &Point<f64>, step: f64, precision: Precision) -> Matrix2<f64> {
     let mut edge = 0.0;
-    if precision == Precision::Rough {
+    if precision != Precision::Full {
         let edges = dispatch!(zero => edges_near(zero, point, step, &POOLED_REDUCED)).map(|x| {
             edge = x.max(edge + step);
             edge
@@ -128,7 +130,18 @@ impl Edf {
             kernel.right.push(Vector3::new(1.0 - node.cdf, -taken.x, -taken.y) * weight.sqrt());
             kernel.lowered.push(if quadrature { node.mass / 12.0 * weight } else { 0.0 });
         }
-        let spectrum = if precision == Precision::Full { kernel.whole_spectrum() } else { kernel.spectrum() };
+        let spectrum = match precision {
+            Precision::Full => kernel.whole_spectrum(),
+            Precision::RoughBelow(level) => {
+                // The sum is at least its first term, whose weight is at least Σλ² / Σλ.
+                let [trace, squared] = kernel.traces();
+                let bound = chi_square_tail(1, statistic * trace / squared);
+                if bound > level && squared.is_normal() {
+                    return bound;
+                }
+                kernel.spectrum([trace, squared])
+            }
+        };
         let Some(mut spectrum) = spectrum else { return f64::NAN };
         // The small eigenvalues act as one term with their variance, and a shift that restores their mean.
         // What the correction takes from the trace belongs to eigenvalues too small to vary.
@@ -185,10 +198,13 @@ mod tests {
         {
             for (edf, unit) in [(Edf::AndersonDarling, 1.0), (Edf::CramerVonMises, 0.15)] {
                 for statistic in [0.1, 0.3, 0.8, 1.5, 3.0].map(|x| x * unit) {
-                    let [full, rough] = [Precision::Full, Precision::Rough].map(|precision| match step {
+                    let precisions =
+                        [Precision::Full, Precision::RoughBelow(1.0), Precision::RoughBelow(0.0)];
+                    let [full, rough, bound] = precisions.map(|precision| match step {
                         0.0 => edf.exact_pvalue(statistic, shape, precision),
                         _ => edf.grouped_pvalue(statistic, &Point::new(0.0, 0.0, shape), step, precision),
                     });
+                    assert!(bound <= full || full.is_nan(), "{shape} {step}: {bound} is above {full}");
                     let is_close = (rough / full - 1.0).abs() < ROUGH_ERROR / 2.0;
                     assert!(
                         is_close || full < 1e-4 || (full.is_nan() && rough.is_nan()),

@@ -17,8 +17,9 @@ use crate::numeric::gamma::chi_square_tail;
 
 /// With fewer exceedances the limit laws of the statistics do not hold even roughly.
 pub(crate) const MIN_TESTED: usize = 10;
-/// No replicate would reach a statistic whose p-value by the limit law is below this, so none is drawn.
-const GROSS_MISFIT: f64 = 1e-12;
+/// Hardly one bootstrap in a thousand would reach a statistic whose p-value by the limit law is below this,
+/// so none is drawn.
+const GROSS_MISFIT: f64 = 1e-6;
 
 /// A test of the generalised Pareto law.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,7 +97,8 @@ impl ThresholdTest {
             // The endpoint of a shorter tail is as good as known, so all share one limit law.
             None => edf.exact_pvalue(value, point.shape.max(IRREGULAR_SHAPE), precision),
         };
-        let is_gross = || self != Self::Score && edf_pvalue(Precision::Rough) < GROSS_MISFIT;
+        let is_gross =
+            || self != Self::Score && edf_pvalue(Precision::RoughBelow(GROSS_MISFIT)) < GROSS_MISFIT;
         if !has_limit && !is_gross() {
             return Verdict::sequential(fit, statistic, value, replicates, runner);
         }
