@@ -24,7 +24,7 @@ use crate::sample::drawn::{Rate, Sample};
 use crate::sample::observation::Observation;
 use crate::sampling::peaks::{MIN_EXCEEDANCES, PeakRule, TakenPeaks, Thresholds};
 use crate::sampling::scheme::Sampling;
-use crate::selection::sequence::{Sequence, Test};
+use crate::selection::sequence::{Rejections, Sequence, Test};
 use crate::selection::stopping::Rule;
 use crate::series::schedule::Spacing;
 use crate::series::timeline::Duration;
@@ -210,7 +210,7 @@ impl Ladder<'_> {
                 is_tested: counts[0] as f64 >= FEWEST_PEAKS,
             }),
             rounding: self.recipe.rounding,
-            selector: Some(Arc::new(Sequence { test, rule: Rule::Forward, alpha: ALPHA })),
+            selector: Some(Arc::new(Rejections(Sequence { test, rule: Rule::Forward, alpha: ALPHA }))),
             spec: model_of_excesses(&self.recipe.spec),
             atom: None,
             is_brief: self.recipe.is_brief,
