@@ -1,6 +1,8 @@
 """Work that no peer does: in units of one SciPy fit, and against our own simpler calls."""
 
 import functools
+import subprocess
+import sys
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -66,7 +68,22 @@ def in_units() -> Iterator[Row]:
     yield name, duration(ours), duration(unit), figure(unit / ours)
 
 
+def importing(module: str) -> Work:
+    """In a new interpreter, whose own start is timed too."""
+    return Work(lambda: subprocess.run([sys.executable, "-c", f"import {module}"], check=True))
+
+
+def choosing(records: list[pd.Series]) -> Work:
+    return Work(lambda: [ex.select_threshold(record, rng=0, workers=1) for record in records], len(records))
+
+
 def pairs() -> Iterator[tuple[str, Work, Work]]:
+    yield "`import extremal`, over `import numpy`", importing("extremal"), importing("numpy")
+    usual = [ex.simulate.daily_record("seasonal rain", 50, rng=seed) for seed in range(4)]
+    # The tail is very short above every candidate, and only roughly a GPD above the low ones.
+    days = usual[0].index
+    humid = [pd.Series(100 * np.random.default_rng(seed).beta(5, 1.5, len(days)), days) for seed in range(4)]
+    yield "`select_threshold` on 50 years of daily humidity, over rain", choosing(humid), choosing(usual)
     maxima = peers.SAMPLES[0]
     time = {"t": np.linspace(0, 1, len(maxima))}
     plain = Work(lambda: ex.fit_gev(maxima).stderr)
