@@ -1,5 +1,6 @@
 """The map of 100-year levels at 100,000 cells, from a store on disk, on a local Dask cluster."""
 
+import math
 import os
 import tempfile
 import threading
@@ -10,7 +11,7 @@ import numpy as np
 import pandas as pd
 import psutil
 import xarray as xr
-from dask.distributed import Client, LocalCluster, get_task_stream
+from dask.distributed import Client, LocalCluster
 
 import extremal as ex
 
@@ -21,7 +22,6 @@ CELLS = int(os.environ.get("EXTREMAL_BENCH_CELLS", "100000"))
 DAYS = pd.date_range("1991", "2020-12-31")
 LAYOUTS = {"in space": (len(DAYS), 1000), "in time": (73, CELLS)}
 WORKERS = 2
-MANY_WORKERS = 100
 
 
 def write(path: Path, chunks: tuple[int, int]) -> None:
@@ -60,44 +60,40 @@ class PeakMemory(threading.Thread):
                 continue
 
 
-def measure(layout: str) -> tuple[str, ...]:
+def _reported(rain: xr.DataArray) -> int:
+    return int((ex.batch.analyze(rain, dim="time").compute().status == "ok").sum())
+
+
+def _pooled(rain: xr.DataArray) -> int:
+    side = math.isqrt(CELLS)
+    places = np.column_stack(np.divmod(np.arange(CELLS), side)).astype(float)
+    return int(np.isfinite(ex.pool(rain, places, dim="time").return_level(100).estimate).sum())
+
+
+# Each gives the number of cells with a level.
+JOBS = {"`batch.analyze`": _reported, "`pool`": _pooled}
+
+
+def measure(layout: str, job: str = "`batch.analyze`") -> tuple[str, ...]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "rain.nc"
         write(path, LAYOUTS[layout])
         cluster = LocalCluster(
             n_workers=WORKERS, threads_per_worker=1, dashboard_address=None, local_directory=folder
         )
-        with cluster, Client(cluster), xr.open_dataset(path, chunks={}) as store, get_task_stream() as stream:
+        with cluster, Client(cluster), xr.open_dataset(path, chunks={}) as store:
             memory = PeakMemory()
             memory.start()
             started = time.perf_counter()
-            result = ex.batch.analyze(store.rain, dim="time").compute()
+            count = JOBS[job](store.rain)
             elapsed = time.perf_counter() - started
             memory.done.set()
-    tasks = np.array([part["stop"] - part["start"] for task in stream.data for part in task["startstops"]])
-    # What the workers were not busy for is taken not to shrink, and no task is split.
-    serial = max(elapsed - tasks.sum() / WORKERS, 0)
-    rounds = np.ceil(np.count_nonzero(tasks > tasks.max() / 4) / MANY_WORKERS)
-    projected = serial + max(tasks.sum() / MANY_WORKERS, rounds * tasks.max())
-    return (
-        layout,
-        f"{int((result.status == 'ok').sum()):,} of {CELLS:,}",
-        duration(elapsed),
-        f"{memory.peak / 1e9:.2f} GB",
-        duration(tasks.sum()),
-        duration(tasks.max()),
-        duration(projected),
-    )
+    return job, layout, f"{count:,} of {CELLS:,}", duration(elapsed), f"{memory.peak / 1e9:.2f} GB"
 
 
 def report() -> None:
-    header = (
-        "Chunked",
-        "Cells with a level",
-        "Time",
-        "Peak memory",
-        "All tasks",
-        "Longest task",
-        f"{MANY_WORKERS} workers",
+    rows = [measure(layout) for layout in LAYOUTS]
+    print_table(
+        ("Job", "Chunked", "Cells with a level", "Time", "Peak memory"),
+        [*rows, measure("in space", "`pool`")],
     )
-    print_table(header, map(measure, LAYOUTS))

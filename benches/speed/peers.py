@@ -102,3 +102,15 @@ def scipy_trend(maxima: Any, covariate: Any) -> Any:
 
     start = [np.median(maxima), 0.1, np.log(maxima.std()), 0.05]
     return optimize.minimize(loss, start, method="Nelder-Mead").x
+
+
+def pyextremes_level(series: Any) -> Any:
+    """Its 100-year level with a bootstrap interval, from peaks over a threshold that it is given."""
+    from pyextremes import EVA
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        model = EVA(series)
+        model.get_extremes("POT", threshold=series.quantile(0.99), r="24h")
+        model.fit_model(distribution="genpareto")
+        return model.get_return_value(100, alpha=0.95, n_samples=50)

@@ -122,6 +122,17 @@ def on_grids() -> Iterator[Row]:
     yield row(name, "xclim `frequency_analysis`, with no interval", side_by_side(ours, theirs, 3))
 
 
+def whole_job() -> Iterator[Row]:
+    """No peer chooses thresholds or makes checks, so these are the nearest that each comes to a report."""
+    grid = grids.daily_grid(200)
+    ours = Work(lambda: ex.batch.analyze(grid, workers=1), 200)
+    name = "`batch.analyze`, 50 daily years, a cell"
+    theirs = Work(lambda: peers.xclim_levels(grid[:, :40]), 40)
+    yield row(name, "xclim `frequency_analysis`: annual maxima, no interval", side_by_side(ours, theirs, 3))
+    theirs = Work(lambda: peers.pyextremes_level(grid[:, 0].to_series()))
+    yield row(name, "pyextremes: one given threshold, 50 replicates", side_by_side(ours, theirs, 3))
+
+
 def functions() -> Iterator[Row]:
     law = ex.GEV(10, 2, 0.1)
     values = law.rvs(10**6, rng=0)
@@ -162,5 +173,14 @@ def report() -> None:
     warnings.simplefilter("ignore", ex.ExtremalWarning)
     print(f"Instructions: {ex.INSTRUCTIONS}\n")
     scipy = peers.scipy_fits()
-    groups = (fits(scipy), laws(), flood_studies(scipy), tests(), on_grids(), functions(), records())
+    groups = (
+        fits(scipy),
+        laws(),
+        flood_studies(scipy),
+        tests(),
+        on_grids(),
+        whole_job(),
+        functions(),
+        records(),
+    )
     print_table(("Work", "Ours", "Peer", "Theirs", "Ratio"), (line for group in groups for line in group))

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 import extremal as ex
 
@@ -32,6 +33,10 @@ def jobs() -> Iterator[tuple[str, Work]]:
     yield (
         "The same, with the 100-year level and its profile interval",
         Work(functools.partial(fits, return_periods=100), 10_000),
+    )
+    yield (
+        "`batch.analyze`, 50 annual maxima, a site",
+        Work(lambda: ex.batch.analyze(sites[:, :2000], workers=1), 2000),
     )
     rain = grids.rounded_rain(RAIN_SITES)
     yield (
@@ -78,6 +83,19 @@ def choosing(records: list[pd.Series]) -> Work:
 
 
 def pairs() -> Iterator[tuple[str, Work, Work]]:
+    record = ex.simulate.daily_record("seasonal rain", 50, rng=0).round(1)
+    analysis = functools.partial(ex.analyze, record, workers=1)
+    options = {"`loc=`": {"loc": "~ year"}, "`scaling=`": {"scaling": "~ year"}}
+    options["a beta prior"] = {"prior": ex.Prior(shape=stats.beta(9, 6, loc=-0.5))}
+    for name, option in options.items():
+        yield (
+            f"`analyze` of daily rain with {name}, over none",
+            Work(functools.partial(analysis, **option)),
+            Work(analysis),
+        )
+    report = analysis()
+    curve = Work(lambda: report.return_level(np.geomspace(1.1, 1000, 10_000)))
+    yield "10,000 levels from that report, over making it", curve, Work(analysis)
     yield "`import extremal`, over `import numpy`", importing("extremal"), importing("numpy")
     usual = [ex.simulate.daily_record("seasonal rain", 50, rng=seed) for seed in range(4)]
     # The tail is very short above every candidate, and only roughly a GPD above the low ones.

@@ -56,13 +56,18 @@ def test_maxima_give_the_posterior_of_a_brute_force_integral(n, shape, step):
 
 @pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")
 def test_incomplete_years_give_the_posterior_of_a_brute_force_integral():
-    rng = np.random.default_rng(0)
-    series = ex.GEV(10, 2, 0.1).rvs((30, 100), rng=rng)
-    series[::3, 40:] = np.nan
-    blocks = ex.block_maxima(series.ravel(), block=100, min_coverage=0.1)
-    shares = np.isfinite(series).mean(axis=1)
-    expected = limits_of(np.nanmax(series, axis=1), PERIODS, stats.norm(0, 0.25), shares=shares)
-    assert_within_a_hundredth_of_the_width(ex.analyze(blocks).return_level(PERIODS), expected)
+    series = ex.GEV(10, 2, 0.1).rvs((30, 1200), rng=0)
+    # Each month loses as much, so no season counts more. A low maximum of an incomplete year is used only as
+    # a
+    # sign, so the gaps go into years with a high one.
+    is_lost = np.arange(1200) % 100 >= 40
+    series[np.argsort(series[:, ~is_lost].max(axis=1))[-10:, None], is_lost] = np.nan
+    report = ex.analyze(series.ravel(), obs_per_year=1200, storm_length=2400)
+    assert report.route == "maxima"
+    expected = limits_of(
+        np.nanmax(series, axis=1), PERIODS, stats.norm(0, 0.25), shares=np.isfinite(series).mean(axis=1)
+    )
+    assert_within_a_hundredth_of_the_width(report.return_level(PERIODS), expected)
 
 
 @pytest.mark.parametrize(("n", "shape"), [(12, 0.2), (30, -0.3), (60, 0.1)])

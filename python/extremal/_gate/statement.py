@@ -18,6 +18,10 @@ class Statement(NamedTuple):
     by: Hashable | None = None
     frequencies: Data = None
 
+    def of_series(self) -> dict[str, Data]:
+        """As options for a call that reads a series, and so has no frequencies."""
+        return {name: given for name, given in self._asdict().items() if name != "frequencies"}
+
     @property
     def is_empty(self) -> bool:
         return all(option is None for option in self)

@@ -8,6 +8,7 @@ _OF_FITS = (
     "return_level with its ``_low`` and ``_high``."
 )
 _OF_CHOICES = f"{_OF_FITS} They are those of the fit at the choice, which is in selected, with its pvalue."
+_LAWS = "GEV|GPD|GEVr|GLO|GNO|Gumbel|Kappa|(Log)?PearsonIII|Weibull"
 _NUMBERS = "float or ndarray"
 
 # For the calls whose names match each pattern. The first that matches is used.
@@ -29,7 +30,7 @@ BY_NAME = {
     r".*\.rvs": Entry(_NUMBERS, "The draws."),
     r".*\.(mean|var)": Entry(_NUMBERS, "In the shape of the parameters."),
     r"GEVr\.information": Entry("ndarray", "A 3 × 3 matrix."),
-    r"(GEV|GPD|GEVr|GLO|GNO|Gumbel|Kappa|(Log)?PearsonIII|Weibull|Pickands)\..*|.*\.predictive_return_level|simulate\.(true_level|to_gev)": Entry(
+    rf"({_LAWS}|Pickands)\..*|.*\.predictive_return_level|simulate\.(true_level|to_gev)": Entry(
         _NUMBERS, "In the shape of the arguments."
     ),
     r"Likelihood\.__call__": Entry("float", "It is -inf outside the support."),

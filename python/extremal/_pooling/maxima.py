@@ -63,7 +63,7 @@ def read_extremes(
     if readings is None:
         side = tail or sites.records[0].tail or "upper"
         blocks = block_maxima(
-            data, dim=dim, year_start=year_start, months=months, tail=side, **stated._asdict()
+            data, dim=dim, year_start=year_start, months=months, tail=side, **stated.of_series()
         )
         if sites.names is None and sites.labelled is None:
             raise DataError(

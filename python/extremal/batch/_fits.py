@@ -215,7 +215,7 @@ def fit_maxima(
     ):
         # Covariates and members are matched to blocks, so all sites must have the same ones.
         data = block_maxima(
-            data, axis=axis, dim=dim, r=r or 1, tail=ask(sites.records[0]).reading.tail, **stated._asdict()
+            data, axis=axis, dim=dim, r=r or 1, tail=ask(sites.records[0]).reading.tail, **stated.of_series()
         )
         dim = None if sites.labelled is None else "block"
         axis = 0
