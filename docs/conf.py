@@ -39,6 +39,7 @@ plot_html_show_source_link = False
 plot_working_directory = tempfile.mkdtemp()
 
 _EXAMPLE = re.compile(r"```python\n(.*?)```", re.DOTALL)
+_BESIDE_BENCHES = re.compile(r"\]\(\.\./benches/(\w+)/README\.md")
 _MODULES = (extremal, extremal.batch, extremal.bootstrap, extremal.simulate)
 
 
@@ -61,7 +62,7 @@ def _prepare(app: Sphinx, name: str, source: list[str]) -> None:
         # The side bar takes the place of the README's list of pages.
         source[0] = readme.partition("## Manual")[0].replace("](docs/", "](") + source[0]
     elif name != "reference":
-        source[0] = _with_pictures(name, source[0])
+        source[0] = _with_pictures(name, _BESIDE_BENCHES.sub(r"](generated/\1.md", source[0]))
 
 
 def _write_reference(app: Sphinx, config: Config) -> None:
@@ -77,6 +78,15 @@ def _write_reference(app: Sphinx, config: Config) -> None:
     (Path(app.srcdir) / "reference.rst").write_text(text, "utf-8")
 
 
+def _copy_results(app: Sphinx, config: Config) -> None:
+    """The manual links to the tables that lie beside the benches, so the site needs them too."""
+    folder = Path(app.srcdir) / "generated"
+    folder.mkdir(exist_ok=True)
+    for page in Path(app.srcdir).parent.glob("benches/*/README.md"):
+        text = page.read_text("utf-8").replace("](../../docs/", "](../")
+        (folder / f"{page.parent.name}.md").write_text(f"---\norphan: true\n---\n{text}", "utf-8")
+
+
 def _formula(writer: HTML5Translator, node: nodes.Element) -> None:
     """As MathML, which a browser shows with no script and no network."""
     is_inline = isinstance(node, nodes.math)
@@ -90,3 +100,4 @@ def setup(app: Sphinx) -> None:
     app.connect("source-read", _prepare)
     # Before autosummary looks for it.
     app.connect("config-inited", _write_reference)
+    app.connect("config-inited", _copy_results)

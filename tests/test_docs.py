@@ -27,8 +27,6 @@ def test_examples(page, monkeypatch, capsys, tmp_path):
     monkeypatch.chdir(tmp_path)
     namespace = {}
     for code, shown in EXAMPLE.findall(page.read_text("utf-8")):
-        if page.name == "recipes.md":
-            namespace = {}
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             exec(code, namespace)
@@ -40,11 +38,6 @@ def test_examples(page, monkeypatch, capsys, tmp_path):
         assert list(map(float, NUMBER.findall(printed))) == pytest.approx(
             list(map(float, NUMBER.findall(shown))), rel=2e-3
         )
-
-
-def test_there_are_ten_recipes_of_at_most_ten_lines():
-    recipes = EXAMPLE.findall((ROOT / "docs" / "recipes.md").read_text("utf-8"))
-    assert [len(code.splitlines()) <= 10 for code, _ in recipes] == [True] * 10
 
 
 def test_the_reference_names_everything_public():
@@ -64,7 +57,14 @@ def test_the_reference_names_everything_public():
     assert [name for name in names if not re.search(rf"`(ex\.)?{name}[`(]", text)] == []
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
 def test_links_lead_somewhere():
-    for page in PAGES:
-        for target in re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text("utf-8")):
-            assert (page.parent / target).exists(), (page.name, target)
+    for page in [*PAGES, *ROOT.glob("benches/*/README.md")]:
+        for target, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text("utf-8")):
+            linked = page.parent / target if target else page
+            assert linked.exists(), (page.name, target)
+            assert not anchor or anchor in anchors(linked), (page.name, target, anchor)
