@@ -87,3 +87,24 @@ pub fn quantile(ascending: &[f64], p: f64) -> f64 {
         _ => f64::NAN,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(200))]
+        #[test]
+        fn the_largest_are_those_of_a_full_sort(values in prop::collection::vec(-20..20i8, 1..300), share in 0.0..1.0f64) {
+            let values: Vec<f64> = values.into_iter().map(f64::from).collect();
+            let count = 1 + (share * values.len() as f64) as usize;
+            let sorted = ascending(values.iter().copied());
+            let found = largest(&values, count);
+            prop_assert_eq!(found[count - 1], sorted[values.len() - count]);
+            prop_assert_eq!(&ascending(found)[..], &sorted[values.len() - count..]);
+        }
+    }
+}

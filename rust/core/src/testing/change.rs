@@ -1,7 +1,6 @@
 //! Tests for a trend, a step or a memory in a sequence of values, by their ranks.
 
-use std::f64::consts::FRAC_1_SQRT_2;
-
+use crate::numeric::normal;
 use crate::numeric::quadratic::dot;
 use crate::numeric::sorted::sort_by;
 
@@ -16,11 +15,6 @@ fn centred_ranks(values: &[f64]) -> Vec<f64> {
         below += tied.len() as f64;
     }
     ranks
-}
-
-/// The chance that a standard normal variate exceeds `z`.
-fn normal_tail(z: f64) -> f64 {
-    special::Error::compl_error(z * FRAC_1_SQRT_2) / 2.0
 }
 
 /// Values in order of time, by their ranks.
@@ -57,7 +51,7 @@ impl Ranked {
     pub fn trend(&self) -> (f64, f64) {
         let spread = (dot(&self.ranks, &self.ranks) * dot(&self.time_ranks, &self.time_ranks)).sqrt();
         let correlation = if spread > 0.0 { dot(&self.ranks, &self.time_ranks) / spread } else { 0.0 };
-        (correlation, 2.0 * normal_tail(correlation.abs() * (self.len() as f64 - 1.0).sqrt()))
+        (correlation, 2.0 * normal::cdf(-correlation.abs() * (self.len() as f64 - 1.0).sqrt()))
     }
 
     pub fn step(&self) -> Step {
@@ -102,6 +96,6 @@ impl Ranked {
         let correlation = if variance > 0.0 { products.iter().sum::<f64>() / pairs / variance } else { 0.0 };
         // Taking out a mean and a slope leaves independent values a correlation of −2/n.
         (products.len() >= fewest_pairs)
-            .then(|| (correlation, normal_tail((correlation + 2.0 / n) * pairs.sqrt())))
+            .then(|| (correlation, normal::cdf(-(correlation + 2.0 / n) * pairs.sqrt())))
     }
 }
