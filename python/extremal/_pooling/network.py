@@ -96,6 +96,8 @@ class Network(NamedTuple):
     trend: Trend | None
     workers: int | None
     law: str = "gev"
+    call: str | None = None
+    """That of pool, as text."""
 
     @property
     def core_law(self) -> tuple[_wire.Law, float | None]:

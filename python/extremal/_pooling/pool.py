@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterable
 
 import numpy as np
 
+from .._base.calls import written_call
 from .._base.errors import DataError, warn
 from .._base.running import threads
 from .._base.types import Data, Tail
@@ -97,6 +98,7 @@ def pool(
         _trend(loc, scaling, covariates, extremes),
         threads(workers),
         law,
+        written_call(pool, locals()),
     )
     pooled = Pooled._of(network)
     is_gauged = pooled.years > 0

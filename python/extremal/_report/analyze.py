@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from .. import _core
 from .._analysis.recipes import designed_by_row
 from .._base.arrays import finite
+from .._base.calls import written_call
 from .._base.notes import announce
 from .._base.running import resampling
 from .._base.types import Data, Duration, Labels, Rng, Rows, Tail
@@ -150,4 +151,5 @@ def analyze(
         _trace=record_trace(request, outcome),
         _ranked_events=ranked_events(request, outcome),
         _components=name_components(outcome, reading.tail, averaged.has_covariates),
+        _call=written_call(analyze, locals()),
     )

@@ -87,6 +87,7 @@ class Report(Result):
     _trace: Trace
     _components: tuple[str, ...]
     _ranked_events: tuple[Floats, Floats] | None = None
+    _call: str | None = None
 
     _exported = ("checks_not_made",)
 
