@@ -1,5 +1,6 @@
 """What all results have in common: they are frozen, and print and export plainly."""
 
+import contextvars
 import dataclasses
 import math
 from collections.abc import Iterable, Mapping
@@ -10,10 +11,16 @@ import numpy as np
 from .. import _core
 from .arrays import finite
 from .extras import import_extra
+from .showing import html_of, quietly
 from .types import Data, FloatOrArray, Floats, Frame
 
 SHAPE_NOTE = "shape is xi: positive means a heavy tail (SciPy's genextreme uses c = -shape)"
 _MAX_PRINTED_ROWS = 60
+
+Cells = list[list[str]]
+"""The columns of a table as text, each beginning with its name."""
+# While summary_parts runs a summary, table notes here what it prints, and from which cells.
+_PRINTED: contextvars.ContextVar[list[tuple[str, Cells]]] = contextvars.ContextVar("printed")
 
 
 class Result:
@@ -36,7 +43,12 @@ class Result:
         raise NotImplementedError
 
     def __repr__(self) -> str:
-        return self.summary()
+        with quietly():
+            return self.summary()
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        return html_of("notebook", self)
 
     def to_dict(self) -> dict[str, Any]:
         """The result in plain JSON types. NaN becomes None, and infinities "inf" and "-inf"."""
@@ -61,8 +73,8 @@ def json_types(value: Any) -> Any:
     return value if value is None or isinstance(value, (str, int, float)) else str(value)
 
 
-def table(columns: Mapping[str, Iterable[Any]]) -> str:
-    """Right-aligned columns under their names, with the middle of a long table cut out."""
+def cells_of(columns: Mapping[str, Iterable[Any]]) -> Cells:
+    """With the middle of a long table cut out."""
 
     def cell(value: Any) -> str:
         if isinstance(value, float):
@@ -71,14 +83,38 @@ def table(columns: Mapping[str, Iterable[Any]]) -> str:
 
     def cells(name: str, values: Any) -> list[str]:
         shown = values if len(values) <= _MAX_PRINTED_ROWS else [*values[:10], "...", *values[-10:]]
-        texts = [name, *map(cell, shown)]
-        return [text.rjust(max(map(len, texts))) for text in texts]
+        return [name, *map(cell, shown)]
 
-    body = [
+    return [
         cells(name, values if isinstance(values, np.ndarray) else list(values))
         for name, values in columns.items()
     ]
-    return "\n".join("  ".join(row).rstrip() for row in zip(*body, strict=True))
+
+
+def table(columns: Mapping[str, Iterable[Any]]) -> str:
+    """Right-aligned columns under their names. In a summary, a notebook shows it as a real table."""
+    cells = cells_of(columns)
+    body = [[text.rjust(max(map(len, texts))) for text in texts] for texts in cells]
+    printed = "\n".join("  ".join(row).rstrip() for row in zip(*body, strict=True))
+    _PRINTED.get([]).append((printed, cells))
+    return printed
+
+
+def summary_parts(result: Result) -> list[str | Cells]:
+    """A summary as its words and its tables, in their order."""
+    tables: list[tuple[str, Cells]] = []
+    token = _PRINTED.set(tables)
+    try:
+        rest = result.summary()
+    finally:
+        _PRINTED.reset(token)
+    parts: list[str | Cells] = []
+    # A summary need not make its tables in the order in which it shows them.
+    for printed, cells in sorted(tables, key=lambda found: rest.find(found[0])):
+        if printed and printed in rest:
+            before, _, rest = rest.partition(printed)
+            parts += [before, cells]
+    return [*parts, rest]
 
 
 def frame(columns: Mapping[str, Any], index: str | None = None) -> Frame:

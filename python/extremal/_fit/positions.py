@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _wire
+from .._base.results import cells_of
+from .._base.showing import html_of
 from .._base.types import Floats
 
 SHORTEST_PERIOD = 1.02
@@ -18,6 +20,9 @@ class PlottingPositions(NamedTuple):
     periods: Floats
     values: Floats
 
+    def _repr_html_(self) -> str:
+        return html_of("notebook", cells_of(self._asdict()))
+
 
 class HistoricalPositions(NamedTuple):
     periods: Floats
@@ -25,6 +30,9 @@ class HistoricalPositions(NamedTuple):
     """The middle of a range, or the mark that a flood passed."""
     lows: Floats
     highs: Floats
+
+    def _repr_html_(self) -> str:
+        return html_of("notebook", cells_of(self._asdict()))
 
 
 def curve_periods(years: float, shortest: float = SHORTEST_PERIOD) -> Floats:
