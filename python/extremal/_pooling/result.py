@@ -15,6 +15,7 @@ from .._base.extras import import_extra, is_instance
 from .._base.memory import require_memory
 from .._base.options import fraction, sign_of
 from .._base.results import Estimate, Result, argument_copy, estimate_of, frame
+from .._base.showing import FilePath, write_page
 from .._base.types import Axes, Data, Floats, Frame, Integers, Tail
 from .._fit.positions import PlottingPositions
 from .._gate.sites import Sites
@@ -397,6 +398,26 @@ class Pooled(Result):
     def summary(self) -> str:
         return describe(
             self._network, self.return_level(100), self.years, self.borrowed, self.apart, self._laws.is_ratio
+        )
+
+    def to_html(self, path: FilePath, return_periods: ArrayLike = (10, 100)) -> None:
+        """Write one self-contained page, to send or to print. It needs Matplotlib.
+
+        The page has the levels, rounded to the digits that their intervals support, the maps, the checks,
+        how the data were read, the method with its references, and the call and version that made it.
+
+        Parameters
+        ----------
+        path : str or Path
+            A file whose name ends in .html. One that exists is replaced.
+        return_periods : float or array
+            Those of the tables, in years. The maps are of the longest.
+        """
+        periods = _periods(return_periods, "return_periods").ravel()
+        if not len(periods):
+            raise DataError("return_periods must hold at least one period, such as 100")
+        write_page(
+            "pooled", self, path, network=self._network, is_elsewhere=self._is_elsewhere, periods=periods
         )
 
     def plot(self, period: float = 100, *, ax: Axes = None) -> Axes:

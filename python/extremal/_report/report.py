@@ -10,6 +10,7 @@ from .. import _wire
 from .._base.drawing import draw
 from .._base.options import number, sign_of
 from .._base.results import Estimate, Result, estimate_of, table
+from .._base.showing import FilePath, write_page
 from .._base.types import Axes, Data, FloatOrArray, Floats, Frame, Tail
 from .._fit.attribution import Attribution
 from .._fit.fit import Fit
@@ -221,6 +222,19 @@ class Report(Result):
     def to_frame(self) -> Frame:
         """A pandas DataFrame of the levels."""
         return self.levels.to_frame()
+
+    def to_html(self, path: FilePath, *, log: bool = False) -> None:
+        """Write one self-contained page, to send or to print. It needs Matplotlib.
+
+        The page has the levels, rounded to the digits that their intervals support, the plots, the checks,
+        how the data were read, the method with its references, and the call and version that made it.
+
+        Parameters
+        ----------
+        path : str or Path
+            A file whose name ends in .html. One that exists is replaced.
+        """
+        write_page("report", self, path, call=self._call, log=log)
 
     def summary(self) -> str:
         levels = self.levels
