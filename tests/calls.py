@@ -4,8 +4,10 @@ A new function or method needs an entry in EXAMPLES, unless it takes no argument
 one in OBJECTS. An example should put all its options to use, so that a bad one cannot go unread.
 """
 
+import atexit
 import functools
 import inspect
+import tempfile
 
 import numpy as np
 import pandas as pd
@@ -31,6 +33,8 @@ BOOTSTRAP = {"method": "bootstrap", **RUN}
 CHAINS = {"draws": 100, "chains": 2, "rng": 0, "workers": 1}
 LEVELS = {"return_periods": 10, "interval": "delta", **RUN}
 OTHER_LAWS = ("GLO", "GNO", "Kappa", "LogPearsonIII", "PearsonIII", "Weibull")
+SCRATCH = tempfile.TemporaryDirectory()
+atexit.register(SCRATCH.cleanup)
 
 # An instance of each public class, on which its methods are called.
 OBJECTS = {
@@ -194,6 +198,7 @@ EXAMPLES = {
     "Pooled.return_period": {"level": 14},
     "Pooled.site_curves": {"site": 1},
     "Pooled.to_frame": {},
+    "Pooled.to_html": {"path": f"{SCRATCH.name}/pooled.html"},
     "Pooled.to_xarray": {},
     "RegionalFit.bootstrap": RUN,
     "RegionalFit.confint": RUN,
@@ -215,6 +220,7 @@ EXAMPLES = {
     },
     "Report.candidate_levels": {"period": 10},
     "Report.plot": {},
+    "Report.to_html": {"path": f"{SCRATCH.name}/report.html"},
     "Report.plot_return_levels": {},
     "Report.return_level_curve": {},
     "Extremogram.plot": {},

@@ -30,6 +30,7 @@ STEPS = [
     ("_pooling",),
     ("_pooling",),
     ("_plots",),
+    ("_html",),
     ("__init__",),
     ("demo",),
 ]
