@@ -208,3 +208,11 @@ def test_fourteen_years_of_tides_come_nearer_the_known_level_than_their_maxima_d
     level = ex.analyze(tides).return_level(100)
     assert level.low < 2.15 < level.high
     assert abs(level.estimate - 2.15) < abs(ex.fit_gev(tides).return_level(100).estimate - 2.15) / 3
+
+
+def test_a_narrowing_prior_leads_smoothly_to_a_fixed_shape():
+    rain = series("fort_collins_daily.csv")
+    fixed = ex.analyze(rain, shape=0.3).return_level(100)
+    for deviation in (0.01, 0.005, 0.003):
+        level = ex.analyze(rain, prior=ex.Prior(shape=stats.norm(0.3, deviation))).return_level(100)
+        assert level.estimate == pytest.approx(fixed.estimate, abs=0.04 * (fixed.high - fixed.low))

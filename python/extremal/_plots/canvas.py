@@ -39,7 +39,7 @@ def get_panels(ax: Axes, count: int, columns: int, size: tuple[float, float] = (
             raise DataError(f"ax must be Matplotlib axes; got {ax!r:.80}")
         if len(given) < count:
             raise DataError(f"this plot has {count} panels, so ax must hold {count} axes; got {len(given)}")
-        return given[:count]
+        return _with_plain_labels(given[:count])
     columns = min(columns, count)
     rows = math.ceil(count / columns)
     figure, axes = import_extra("matplotlib.pyplot").subplots(
@@ -47,7 +47,15 @@ def get_panels(ax: Axes, count: int, columns: int, size: tuple[float, float] = (
     )
     for spare in axes.flat[count:]:
         figure.delaxes(spare)
-    return axes.ravel()[:count]
+    return _with_plain_labels(axes.ravel()[:count])
+
+
+def _with_plain_labels(panels: Axes) -> Axes:
+    """Titles and labels hold the user's names, in which dollar signs begin no formula."""
+    for panel in panels:
+        for label in (panel.title, panel.xaxis.label, panel.yaxis.label):
+            label.set_parse_math(False)
+    return panels
 
 
 def _covers_points(ax: Axes, box: Any) -> bool:

@@ -16,6 +16,7 @@ use crate::numeric::lanes::{MAX_LANES, Real, dispatch};
 use crate::numeric::nodes::MOST_NODES;
 use crate::numeric::normal;
 use crate::sample::drawn::Sample;
+use crate::sample::frequencies::effective_count;
 use crate::sample::observation::Observation;
 
 /// The coordinate of θ for a slightly heavy tail, where the search for the posterior begins.
@@ -117,5 +118,5 @@ pub fn posterior(
     let laws = Laws { locs: vec![integrand.origin; count], scales, shapes }.max_of_logged(&log_rates);
     let mut mixture = Mixture::from_log_weights(laws, log_weights)?;
     mixture.rate_spreads = vec![integrand.total.sqrt().recip(); mixture.weights.len()];
-    (mixture.effective_nodes() > LEAST_EFFICIENT * count as f64).then_some(mixture)
+    (effective_count(&mixture.weights) > LEAST_EFFICIENT * count as f64).then_some(mixture)
 }

@@ -82,11 +82,6 @@ impl Mixture {
         self.laws = std::mem::take(&mut self.laws).max_of(factors);
     }
 
-    /// How many nodes of equal weight its own are worth.
-    pub(crate) fn effective_nodes(&self) -> f64 {
-        sum_of_products(&self.weights, &self.weights).recip()
-    }
-
     /// So many nodes of equal weight, taken at even steps through its own weight.
     pub(crate) fn resampled(&self, count: usize) -> Self {
         let mut nodes = Vec::with_capacity(count);

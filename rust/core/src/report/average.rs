@@ -12,6 +12,7 @@ use crate::mixture::trend::Trend;
 use crate::model::prior::Density;
 use crate::model::spec::Spec;
 use crate::numeric::weighted::weighted_quantiles;
+use crate::sample::frequencies::effective_count;
 
 /// Under covariates, the nodes of a part that stands alone.
 const DRAWS: usize = 4096;
@@ -132,10 +133,14 @@ pub(crate) fn weigh_by_agreement(candidates: &mut [Component], of_maxima: &Compo
     const BANDWIDTH: f64 = 0.5;
     /// Keeps a posterior that counts for nothing from underflow, so that it can still be shown.
     const LEAST_WEIGHT: f64 = 1e-12;
+    /// Under a very narrow prior, taking it off leaves all the weight on fewer nodes than this, which say nothing.
+    const FEWEST_NODES: f64 = 5.0;
     let levels = of_maxima.posterior.laws.levels(FAR);
     let [low, median, high] = weighted_quantiles(&levels, &of_maxima.posterior.weights, ONE_DEVIATION);
     // What their prior alone contradicts, such as a very heavy tail, does not count.
-    let [without_prior] = weighted_quantiles(&levels, &of_maxima.flat_weights().collect::<Vec<_>>(), [0.5]);
+    let flat: Vec<f64> = of_maxima.flat_weights().collect();
+    let is_within_reach = effective_count(&flat) >= FEWEST_NODES;
+    let without_prior = if is_within_reach { weighted_quantiles(&levels, &flat, [0.5])[0] } else { median };
     for component in candidates {
         let level = component.posterior.median(&component.posterior.laws.levels(FAR));
         let nearest = level.max(median.min(without_prior)).min(median.max(without_prior));

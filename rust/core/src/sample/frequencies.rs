@@ -1,6 +1,7 @@
 //! The rates a year of a catalogue's events.
 
 use crate::notes::{Flag, Note};
+use crate::numeric::arrays::sum;
 use crate::numeric::sorted::sort_by;
 
 /// So many of the largest events say how finely a catalogue's tail is sampled.
@@ -8,8 +9,8 @@ const LARGEST_EVENTS: usize = 20;
 
 /// How many events of equal rate would fix their total as well as these do (Kish's effective size).
 pub(crate) fn effective_count(frequencies: &[f64]) -> f64 {
-    let total: f64 = frequencies.iter().sum();
-    frequencies.iter().map(|frequency| (frequency / total).powi(2)).sum::<f64>().recip()
+    let inverse = sum(frequencies).recip();
+    sum(&frequencies.iter().map(|frequency| (frequency * inverse).powi(2)).collect::<Vec<_>>()).recip()
 }
 
 /// A note if the events are worth so few equal ones that a sandwich understates their error.
