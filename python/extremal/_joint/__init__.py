@@ -1,0 +1,1 @@
+"""Two variables at once: joint periods, responses and contours."""

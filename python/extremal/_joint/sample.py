@@ -1,0 +1,148 @@
+"""Puts questions to the storms, and to the resamples of their years."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core, _wire
+from .._base.errors import DataError, FitError
+from .._base.memory import require_memory
+from .._base.results import Estimate, equal_tailed, estimate_of, scalar_or_array
+from .._base.running import shards, warn_of_failures
+from .._base.types import Floats
+
+Response = Callable[[Floats, Floats], ArrayLike]
+METHOD = "bootstrap"
+# Weighted storms from each side. Those of a resample leave an error far below the spread between resamples.
+_STORMS_OF_RECORD = 30_000
+_STORMS_OF_RESAMPLE = 1000
+# The record's ordinary storms may give this share of a response's rate. No model extends them.
+_MOST_ORDINARY = 0.25
+
+
+class Sample(NamedTuple):
+    """Every answer refits the same resamples, which the seed in run fixes."""
+
+    events: _wire.JointEvents
+    signs: Floats
+    run: _wire.Run
+
+    @property
+    def years(self) -> float:
+        return float(self.events["block_years"].sum())
+
+    @property
+    def trials(self) -> int:
+        return round(self.events["block_trials"].sum())
+
+    def count_over(self, side: int, level: float) -> int:
+        """The peaks of one side above an oriented level."""
+        return int(np.count_nonzero(self.events["is_peak"][side] & (self.events["values"][side] > level)))
+
+    @property
+    def threshold_quantile(self) -> float:
+        """That of the higher dependence threshold."""
+        counts = [self.count_over(*entry) for entry in enumerate(self.events["dependence_thresholds"])]
+        return 1 - min(counts) / self.trials
+
+    def replicates(self, question: _wire.JointQuestion, width: int, reduce: Callable[[Floats], Floats]) -> Floats:
+        """What reduce makes of the rows of the resamples that could be fitted, with a row for each."""
+        parts = []
+        for shard in shards(self.run, width):
+            rows = _core.bootstrap_joint(self.events, question, shard).reshape(shard.size, width)
+            if (is_fitted := ~np.isnan(rows[:, 0])).any():
+                parts.append(reduce(rows if is_fitted.all() else rows[is_fitted]))
+        if not parts:
+            raise FitError("no resample of the years could be fitted; pass n_resamples=0 for estimates alone")
+        joined = np.concatenate(parts)
+        warn_of_failures(self.run.size - len(joined), self.run.size)
+        return joined
+
+    def with_limits(
+        self,
+        estimates: Floats,
+        question: _wire.JointQuestion,
+        width: int,
+        reduce: Callable[[Floats], Floats],
+        confidence_level: float,
+    ) -> Floats:
+        """In shape (estimates, 3)."""
+        if not self.run.size or not estimates.size:
+            return np.column_stack([estimates, np.full((len(estimates), 2), np.nan)])
+        require_memory("so many answers", 2 * self.run.size * len(estimates))
+        draws = np.ascontiguousarray(self.replicates(question, width, reduce).T)
+        return np.column_stack([estimates, equal_tailed(draws, confidence_level)])
+
+    def chi(self, quantiles: Floats, confidence_level: float) -> tuple[Estimate[Any], Estimate[Any]]:
+        question = _wire.JointChi(quantiles.ravel())
+        estimates = _core.answer_joint(self.events, question)
+        values = self.with_limits(estimates, question, len(estimates), lambda rows: rows, confidence_level)
+        values = values.reshape(*quantiles.shape, 2, 3)
+        chi, chibar = (
+            estimate_of(values[..., k, :], confidence_level, METHOD, name, quantile=scalar_or_array(quantiles.copy()))
+            for k, name in enumerate(("chi", "chibar"))
+        )
+        return chi, chibar
+
+    def rates(self, levels: Floats, model: _wire.JointModel) -> Floats:
+        """For levels in shape (pairs, 2): the storms a year that pass both, x's and y's."""
+        return _core.answer_joint(self.events, _wire.JointRates(model, self.signs * levels)).reshape(-1, 3)
+
+    def periods(self, levels: Floats, kind: str, model: _wire.JointModel, confidence_level: float) -> Floats:
+        def of_kind(rows: Floats) -> Floats:
+            both, first, second = np.moveaxis(rows.reshape(len(rows), len(levels), 3), -1, 0)
+            return np.asarray(both if kind == "and" else first + second - both)
+
+        estimates = of_kind(self.rates(levels, model)[None])[0]
+        question = _wire.JointRates(model, self.signs * levels)
+        with np.errstate(divide="ignore", over="ignore"):
+            return 1 / self.with_limits(estimates, question, 3 * len(levels), of_kind, confidence_level)
+
+    def response_levels(
+        self, response: Response, sign: float, periods: Floats, ordinary: Floats, model: _wire.JointModel, confidence_level: float
+    ) -> Floats:
+        """ordinary holds the oriented storms under both thresholds, in shape (storms, 2)."""
+
+        def evaluated(storms: Floats) -> Floats:
+            return sign * _evaluated(response, self.signs[0] * storms[:, 0] + 0.0, self.signs[1] * storms[:, 1] + 0.0)
+
+        observed = np.sort(evaluated(ordinary))[::-1] if len(ordinary) else np.empty(0)
+        observed = observed[: int(min(self.years / periods.min(), len(observed))) + 1]
+        shared = np.column_stack([observed, np.full(len(observed), 1 / self.years)])
+
+        def levels(rows: Floats) -> Floats:
+            storms = rows.reshape(-1, 3)
+            found = _core.response_levels(evaluated(storms), storms[:, 2], rows.shape[1] // 3, shared, periods)
+            return found.reshape(len(rows), -1)
+
+        question = _wire.WeightedStorms(model, _STORMS_OF_RECORD, float(periods.max()))
+        estimates = levels(_core.answer_joint(self.events, question)[None])[0]
+        ordinary_rates = np.count_nonzero(observed > estimates[:, None], axis=1) / self.years
+        if (is_ordinary := np.isnan(estimates) | (ordinary_rates * periods > _MOST_ORDINARY)).any():
+            raise DataError(
+                f"the response's level for {periods[is_ordinary][0]:g} years is set by storms in which neither "
+                "variable is extreme, where the model says nothing. Ask for a longer period, or check tail= "
+                "here and in fit_joint"
+            )
+        question = question._replace(each_side=_STORMS_OF_RESAMPLE)
+        return sign * self.with_limits(estimates, question, 6 * _STORMS_OF_RESAMPLE, levels, confidence_level)
+
+
+def _evaluated(response: Response, x: Floats, y: Floats) -> Floats:
+    # The response gets copies, so that the message below is right even if it works in place.
+    with np.errstate(all="ignore"):
+        result = np.asarray(response(x.copy(), y.copy()))
+    if result.shape != x.shape or result.dtype.kind not in "fiu":
+        raise DataError(
+            f"the response must return one number for each pair: given arrays of {len(x)}, it returned "
+            f"{result.dtype} in shape {result.shape}. Use NumPy's elementwise functions, such as np.maximum"
+        )
+    if (is_nan := np.isnan(result)).any():
+        first = int(np.argmax(is_nan))
+        raise DataError(
+            f"the response returned NaN at x = {x[first]:g}, y = {y[first]:g}. It must have a value for every "
+            "storm, also beyond those observed; clip its arguments, as np.maximum(x, 0) does"
+        )
+    return result.astype(np.float64)

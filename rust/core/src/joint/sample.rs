@@ -1,0 +1,174 @@
+//! The storms in order of size, and a resample of their years that needs no new sort.
+
+use rand::RngExt;
+
+use super::events::JointEvents;
+use crate::engine::streams::Stream;
+use crate::error::Result;
+use crate::numeric::sorted::sorted_by_value;
+
+/// Some of one side's values, ascending, with their blocks.
+struct Ordered {
+    values: Vec<f64>,
+    blocks: Vec<usize>,
+}
+
+/// The storms with everything that their resamples share.
+pub struct JointSample {
+    pub(super) events: JointEvents,
+    every: [Ordered; 2],
+    peaks: [Ordered; 2],
+    /// The storms that count in a joint rate: those that are a peak of the variable that is rarer in them.
+    /// They descend in the rarity of the other, so the joint extremes come first.
+    pub(super) distinct: Vec<usize>,
+    /// The storms in which either variable passes either of its thresholds.
+    pub(super) high: Vec<usize>,
+}
+
+impl JointSample {
+    /// Sorts the storms once.
+    pub fn new(events: JointEvents) -> Result<Self> {
+        events.check()?;
+        let orders =
+            events.values.each_ref().map(|values| sorted_by_value(values.iter().copied().zip(0..).collect()));
+        let ordered = |side: usize, only_peaks: bool| {
+            let kept = orders[side].iter().filter(|&&(_, event)| !only_peaks || events.is_peak[side][event]);
+            let (values, blocks) = kept.map(|&(value, event)| (value, events.blocks[event])).unzip();
+            Ordered { values, blocks }
+        };
+        let peaks_above = [0, 1].map(|side| {
+            let mut above = vec![0; events.len()];
+            let mut count = 0;
+            for tied in orders[side].chunk_by(|a, b| a.0 == b.0).rev() {
+                count += tied.iter().filter(|&&(_, event)| events.is_peak[side][event]).count();
+                tied.iter().for_each(|&(_, event)| above[event] = count);
+            }
+            above
+        });
+        let rarer = |event: usize| usize::from(peaks_above[1][event] < peaks_above[0][event]);
+        let mut distinct: Vec<usize> =
+            (0..events.len()).filter(|&event| events.is_peak[rarer(event)][event]).collect();
+        distinct.sort_by_cached_key(|&event| peaks_above[0][event].max(peaks_above[1][event]));
+        let lowest = [0, 1].map(|side| events.thresholds[side].min(events.dependence_thresholds[side]));
+        let is_high = |&event: &usize| (0..2).any(|side| events.values[side][event] > lowest[side]);
+        Ok(Self {
+            every: [0, 1].map(|side| ordered(side, false)),
+            peaks: [0, 1].map(|side| ordered(side, true)),
+            distinct,
+            high: (0..events.len()).filter(is_high).collect(),
+            events,
+        })
+    }
+
+    /// The record as it is.
+    pub(super) fn whole(&self) -> Resample<'_> {
+        self.with_counts(vec![1; self.events.block_years.len()])
+    }
+
+    /// As many blocks as the record has, drawn with replacement.
+    pub(super) fn resample(&self, stream: &mut Stream) -> Resample<'_> {
+        let blocks = self.events.block_years.len();
+        let mut counts = vec![0; blocks];
+        for _ in 0..blocks {
+            counts[stream.random_range(0..blocks as u64) as usize] += 1;
+        }
+        self.with_counts(counts)
+    }
+
+    fn with_counts(&self, counts: Vec<u32>) -> Resample<'_> {
+        let total = |amounts: &[f64]| {
+            amounts.iter().zip(&counts).map(|(x, &count)| x * f64::from(count)).sum::<f64>()
+        };
+        Resample {
+            sample: self,
+            years: total(&self.events.block_years),
+            trials: total(&self.events.block_trials).round(),
+            every: self.every.each_ref().map(|ordered| Ranks::new(ordered, &counts)),
+            peaks: self.peaks.each_ref().map(|ordered| Ranks::new(ordered, &counts)),
+            counts,
+        }
+    }
+}
+
+/// Ascending values, each of which occurs as often as its block was drawn.
+pub(super) struct Ranks<'a> {
+    values: &'a [f64],
+    /// How many come before each position, and before the end.
+    before: Vec<u32>,
+}
+
+impl<'a> Ranks<'a> {
+    fn new(ordered: &'a Ordered, counts: &[u32]) -> Self {
+        let mut before = vec![0; ordered.blocks.len() + 1];
+        let mut total = 0;
+        for (slot, &block) in before[1..].iter_mut().zip(&ordered.blocks) {
+            total += counts[block];
+            *slot = total;
+        }
+        Self { values: &ordered.values, before }
+    }
+
+    pub fn total(&self) -> f64 {
+        f64::from(self.before[self.values.len()])
+    }
+
+    pub fn at_most(&self, level: f64) -> f64 {
+        f64::from(self.before[self.values.partition_point(|&x| x <= level)])
+    }
+
+    pub fn above(&self, level: f64) -> f64 {
+        self.total() - self.at_most(level)
+    }
+
+    /// The rank of a level from the top, where the largest is 1 and equals share their mean.
+    pub fn rank_from_top(&self, level: f64) -> f64 {
+        let below = f64::from(self.before[self.values.partition_point(|&x| x < level)]);
+        self.total() - (below + self.at_most(level) - 1.0) / 2.0
+    }
+
+    /// The least value that has `count` at or below it.
+    pub fn value_at(&self, count: f64) -> f64 {
+        let wanted = (count.ceil() as u32).max(1);
+        let position = self.before[1..].partition_point(|&total| total < wanted);
+        self.values[position.min(self.values.len() - 1)]
+    }
+
+    /// The largest value whose rank from the top fails `is_high`, or −∞.
+    pub fn last_below(&self, is_high: impl Fn(f64) -> bool) -> f64 {
+        let count = self.values.partition_point(|&x| !is_high(self.rank_from_top(x)));
+        count.checked_sub(1).map_or(f64::NEG_INFINITY, |position| self.values[position])
+    }
+}
+
+/// The storms of some years, each year as often as it was drawn.
+pub(super) struct Resample<'a> {
+    pub sample: &'a JointSample,
+    pub years: f64,
+    pub trials: f64,
+    pub every: [Ranks<'a>; 2],
+    pub peaks: [Ranks<'a>; 2],
+    counts: Vec<u32>,
+}
+
+impl Resample<'_> {
+    /// How often a storm was drawn.
+    pub fn count(&self, event: usize) -> u32 {
+        self.counts[self.sample.events.blocks[event]]
+    }
+
+    /// The storms whose peak on one side passes `level`, which is no lower than its thresholds, with repeats.
+    pub fn peaks_over(&self, side: usize, level: f64) -> impl Iterator<Item = [f64; 2]> {
+        let events = &self.sample.events;
+        let passes =
+            move |&&event: &&usize| events.is_peak[side][event] && events.values[side][event] > level;
+        let repeated = |&event: &usize| std::iter::repeat_n(events.pair(event), self.count(event) as usize);
+        self.sample.high.iter().filter(passes).flat_map(repeated)
+    }
+
+    /// How many distinct storms meet a condition.
+    pub fn count_where(&self, holds: impl Fn([f64; 2]) -> bool) -> f64 {
+        let count =
+            |&event: &usize| if holds(self.sample.events.pair(event)) { self.count(event) } else { 0 };
+        f64::from(self.sample.distinct.iter().map(count).sum::<u32>())
+    }
+}
