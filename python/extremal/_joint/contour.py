@@ -13,7 +13,7 @@ from .._base.memory import require_memory
 from .._base.notes import Note, announce
 from .._base.options import positive, require_int
 from .._base.results import Estimate, Result, estimate_of, frame, table
-from .._base.types import Axes, Data, Duration, Floats, Frame, Integers, Labels, Rng, Rows
+from .._base.types import Axes, Data, Duration, Floats, Frame, Integers, Labels, Rng, Rows, Tail
 from .._report.checks import wrapped
 from .pair import Pair, read_pair
 
@@ -24,6 +24,7 @@ _LEAST_AT_BOUND = 10
 _MOST_DIRECTIONS = 720
 # The projections, and their copies on the way to the core.
 _COPIES = 4
+_COLUMNS = ("return_level", "return_level_low", "return_level_high", "status", "checks", "years")
 
 
 @dataclasses.dataclass(frozen=True, repr=False, eq=False)
@@ -72,14 +73,20 @@ class Contour(Result):
             "the other there": farthest[range(len(_AXES)), [1, 0, 1, 0]],
         }
         lines = [
-            f"Period: storms cross any one straight line that touches the contour at most once in {self.period:g} "
-            "years on average. They leave the contour as a whole more often",
+            "Period: storms cross any one straight line that touches the contour at most once in "
+            f"{self.period:g} years on average. They leave the contour as a whole more often",
             f"Data: {self.reading}",
             f"Method: direct IFORM, from the levels of analyze in {len(self.levels.estimate)} directions",
-            *(f"Checks not passed for the {name}: {failed}" for name, failed in self.checks.items() if failed),
+            *(
+                f"Checks not passed for the {name}: {failed}"
+                for name, failed in self.checks.items()
+                if failed
+            ),
             *(f"Warning: {message}" for message in self.notes.values()),
         ]
-        heading = f"The {self.period:g}-year contour of {self.names[0]} and {self.names[1]}, with 95% intervals"
+        heading = (
+            f"The {self.period:g}-year contour of {self.names[0]} and {self.names[1]}, with 95% intervals"
+        )
         return "\n".join([heading, table(columns), *map(wrapped, lines)])
 
     def plot(self, *, ax: Axes = None) -> Axes:
@@ -131,23 +138,35 @@ def contour(
     count = require_int("directions", directions, len(_AXES), _MOST_DIRECTIONS)
     if count % len(_AXES):
         raise DataError(f"directions must be a multiple of 4, so that the axes are among them; got {count}")
-    pair = read_pair(x, y, times=times, tail="upper", months=months, obs_per_year=obs_per_year, rows=rows, years=years)
+    pair = read_pair(
+        x, y, times=times, tail="upper", months=months, obs_per_year=obs_per_year, rows=rows, years=years
+    )
     values = pair.values
     require_memory("the contour", _COPIES * count * len(values))
     observed = values[~np.isnan(values[:, 0])]
     center = observed.mean(axis=0)
     spread = observed.std(axis=0)
     if not spread.all():
-        raise DataError(f"{pair.names[int(spread.argmin())]} is constant in the time in which both were observed")
+        raise DataError(
+            f"{pair.names[int(spread.argmin())]} is constant in the time in which both were observed"
+        )
     angles = np.arange(count) * 360 / count
     normals = np.column_stack([np.cos(np.radians(angles)), np.sin(np.radians(angles))])
     axes = np.arange(len(_AXES)) * count // len(_AXES)
     normals[axes] = _AXES
-    # Along an axis the engine gets the record itself, so that it sees the same rounding and bounds as analyze.
+    # Along an axis the engine gets the record itself, and sees the same rounding and bounds as analyze.
     weights = normals / spread
     weights[axes] = _AXES
-    reports = _reports(pair, values @ weights.T, period, storm_length, rows, rng, workers)
-    found = np.column_stack([reports[f"return_level{end}"][:, 0] for end in ("", "_low", "_high")])
+    lower = axes[len(pair.names) :]
+    upper = np.setdiff1d(np.arange(count), lower)
+    tails = (
+        _reports(pair, values @ weights[upper].T, "upper", period, storm_length, rows, rng, workers),
+        _reports(pair, values, "lower", period, storm_length, rows, rng, workers),
+    )
+    order = np.argsort([*upper, *lower])
+    reports = {name: np.concatenate([own[name] for own in tails])[order] for name in _COLUMNS}
+    found = np.column_stack([reports[name] for name in _COLUMNS[:3]])
+    found[lower] *= -1
     _fill_bounds(found, observed @ weights.T)
     notes = _missing_directions(found[:, 0], axes, reports["status"], pair, period)
     announce(notes)
@@ -158,6 +177,7 @@ def contour(
     found -= (normals @ (center / spread))[:, None]
     corners = center + spread * _outline(normals, found[:, 0], axes, period)
     observed_years = float(np.nanmax(reports["years"]))
+    description = pair.description.replace("paired events", "paired values")
     return Contour(
         x=corners[:, 0].copy(),
         y=corners[:, 1].copy(),
@@ -169,7 +189,7 @@ def contour(
         names=pair.names,
         units=pair.units,
         years=observed_years,
-        reading=f"{pair.description.replace('paired events', 'paired values')} ({observed_years:.1f} observed years)",
+        reading=f"{description} ({observed_years:.1f} observed years)",
         checks={label: str(reports["checks"][axis]) for label, axis in zip(labels, axes, strict=True)},
         notes=dict(notes),
         observed=observed,
@@ -177,12 +197,20 @@ def contour(
 
 
 def _reports(
-    pair: Pair, projections: Floats, period: float, storm_length: Duration, rows: Rows | None, rng: Rng, workers: int | None
+    pair: Pair,
+    projections: Floats,
+    tail: Tail,
+    period: float,
+    storm_length: Duration,
+    rows: Rows | None,
+    rng: Rng,
+    workers: int | None,
 ) -> Any:
     timeline = pair.timeline
     reading = pair.readings[0]
     return batch.analyze(
         projections,
+        tail=tail,
         times=timeline.times_at(np.arange(timeline.length)) if timeline.is_dated else None,
         months=None if reading.season is None else (np.flatnonzero(reading.season) + 1).tolist(),
         obs_per_year=reading.rows_per_year,
@@ -196,14 +224,16 @@ def _reports(
 
 
 def _fill_bounds(levels: Floats, projections: Floats) -> None:
-    """A direction with no tail to fit, because the record keeps meeting a bound, has that bound as its level."""
+    """Where the record keeps meeting a bound there is no tail to fit, and the bound is the level."""
     for direction in np.flatnonzero(np.isnan(levels[:, 0])):
         highest = projections[:, direction].max()
         if np.count_nonzero(projections[:, direction] == highest) >= _LEAST_AT_BOUND:
             levels[direction] = highest
 
 
-def _missing_directions(levels: Floats, axes: Integers, status: Data, pair: Pair, period: float) -> list[Note]:
+def _missing_directions(
+    levels: Floats, axes: Integers, status: Data, pair: Pair, period: float
+) -> list[Note]:
     is_missing = ~np.isfinite(levels)
     for k, axis in enumerate(axes):
         if is_missing[axis]:
@@ -211,10 +241,13 @@ def _missing_directions(levels: Floats, axes: Integers, status: Data, pair: Pair
             name = pair.names[k % 2]
             error = FitError if status[axis] == "no_estimate" else DataError
             raise error(
-                f"the {tail} tail of {name} has no level for {period:g} years. The period may be too short, or the "
-                f"two share too few storms; analyze({name}, tail={tail!r}, recurrence=True) gives the cause"
+                f"the {tail} tail of {name} has no level for {period:g} years. The period may be too "
+                f"short, or the two share too few storms; analyze({name}, tail={tail!r}, recurrence=True) "
+                "gives the cause"
             )
-    message = f"{is_missing.sum()} of the {len(levels)} directions have no level, so the contour is too wide there"
+    message = (
+        f"{is_missing.sum()} of the {len(levels)} directions have no level, so the contour is too wide there"
+    )
     return [Note("missing_directions", message)] if is_missing.any() else []
 
 
@@ -224,9 +257,12 @@ def _outline(normals: Floats, levels: Floats, axes: Integers, period: float) -> 
 
     is_known = np.isfinite(levels)
     if (levels[is_known] <= 0).any():
-        raise DataError(f"period={period:g} is too short for a contour: it would not hold the mean of the record")
+        raise DataError(
+            f"period={period:g} is too short for a contour: it would not hold the mean of the record"
+        )
     corners = HalfspaceIntersection(np.column_stack([normals, -levels])[is_known], np.zeros(2)).intersections
-    # Each level has its own error, so the neighbours of an axis may cut it off. The farthest corner moves out to it.
+    # Each level has its own error, so the neighbours of an axis may cut it off.
+    # The farthest corner moves out to it.
     farthest = corners[np.argmax(corners @ _AXES.T, axis=0)]
     stretched = np.where(_AXES != 0, _AXES * levels[axes, None], farthest)
     points = np.vstack([corners, stretched])

@@ -45,7 +45,7 @@ def fit_joint(
     months: Iterable[int] | None = None,
     rows: Rows | None = None,
     years: float | None = None,
-    n_resamples: int = 500,
+    n_resamples: int = 400,
     rng: Rng = 0,
     workers: int | None = None,
 ) -> Joint:
@@ -91,13 +91,20 @@ def fit_joint(
     """
     count = require_int("n_resamples", n_resamples, 0)
     run = resampling(max(count, 1), rng, workers)._replace(size=count)
-    lengths = [None if isinstance(own, str) and own == "auto" else own for own in for_each("storm_length", storm_length)]
+    lengths = [
+        None if isinstance(own, str) and own == "auto" else own
+        for own in for_each("storm_length", storm_length)
+    ]
     implies_series = any(option is not None for option in (*lengths, lag, run_length))
-    pair = read_pair(x, y, times=times, tail=tail, months=months, obs_per_year=obs_per_year, rows=rows, years=years)
+    pair = read_pair(
+        x, y, times=times, tail=tail, months=months, obs_per_year=obs_per_year, rows=rows, years=years
+    )
     sampling = _sampling(pair, lengths, lag, run_length, threshold, quantile, dependence_quantile)
     if pair.are_events and implies_series:
         pair = _with_storm_options(pair, sampling, rows)
-    storms = _core.joint_storms(*(reading.sites() for reading in pair.readings), sampling._replace(are_events=pair.are_events))  # type: ignore[call-arg]
+    storms = _core.joint_storms(
+        *(reading.sites() for reading in pair.readings), sampling._replace(are_events=pair.are_events)
+    )  # type: ignore[call-arg]
     events = storms["events"]
     if count and len(events["block_years"]) < _LEAST_YEARS:
         raise DataError(
@@ -131,7 +138,9 @@ def fit_joint(
         tail=(pair.readings[0].tail, pair.readings[1].tail),
         years=sample.years,
         lag=None if pair.are_events else duration(storms["lag"]),
-        storm_length=None if pair.are_events else (duration(2 * storms["reaches"][0]), duration(2 * storms["reaches"][1])),
+        storm_length=None
+        if pair.are_events
+        else (duration(2 * storms["reaches"][0]), duration(2 * storms["reaches"][1])),
         chi=chi,
         chibar=chibar,
         eta=parameters["eta"],
@@ -151,7 +160,9 @@ def _with_storm_options(pair: Pair, sampling: _wire.JointSampling, rows: Rows | 
         return pair
     if pair.timeline.is_dated or rows is not None:
         raise DataError("lag=, storm_length= and run_length= apply to series; these rows are events already")
-    return pair._replace(are_events=False, description=pair.description.replace("paired events", "paired values"))
+    return pair._replace(
+        are_events=False, description=pair.description.replace("paired events", "paired values")
+    )
 
 
 def _sampling(
@@ -189,7 +200,12 @@ def _sampling(
 
 
 def _notes(
-    pair: Pair, storms: _wire.JointStorms, parameters: _wire.JointParameters, *, is_stated: bool, has_intervals: bool
+    pair: Pair,
+    storms: _wire.JointStorms,
+    parameters: _wire.JointParameters,
+    *,
+    is_stated: bool,
+    has_intervals: bool,
 ) -> list[Note]:
     events = storms["events"]
     may_be_series = (
@@ -205,14 +221,18 @@ def _notes(
             notes.append(Note("long_storms", message))
         is_high = events["values"][side] > events["thresholds"][side]
         share = np.mean(is_high[:-1][is_high[1:]])
-        if may_be_series and _CLUSTERED + is_high.mean() < share and np.ptp(events["blocks"]) + 1 < len(is_high):
+        if (
+            may_be_series
+            and _CLUSTERED + is_high.mean() < share
+            and np.ptp(events["blocks"]) + 1 < len(is_high)
+        ):
             message = (
                 f"{share:.0%} of the extremes of {name} come right after another, but each row is taken as "
                 "an event of its own. If the rows are a series, pass rows='series'; if not, rows='events'"
             )
             notes.append(Note("clustered", message))
     if has_intervals and len(events["block_years"]) < _FEW_YEARS:
-        message = f"the records share only {len(events['block_years'])} years to resample, so the intervals are too short"
+        message = f"only {len(events['block_years'])} years can be resampled, so the intervals are rough"
         notes.append(Note("few_years", message))
     if parameters["logistic"] is None:
         notes.append(Note("no_logistic_fit", "the logistic model has no verified maximum, and is left out"))

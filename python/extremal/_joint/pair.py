@@ -29,7 +29,7 @@ _LEAST_COMPARED = 10
 
 
 class Pair(NamedTuple):
-    """Two readings on one timeline, each missing wherever either is."""
+    """Two readings on one timeline."""
 
     readings: tuple[Reading, Reading]
     names: tuple[str, str]
@@ -42,8 +42,10 @@ class Pair(NamedTuple):
 
     @property
     def values(self) -> Floats:
-        """In shape (rows, 2)."""
-        return np.hstack([reading.record.values for reading in self.readings])
+        """In shape (rows, 2), each missing wherever either is."""
+        values = np.hstack([reading.record.values for reading in self.readings])
+        values[np.isnan(values[:, 0]) | np.isnan(values[:, 1])] = np.nan
+        return values
 
     @property
     def units(self) -> tuple[str | None, str | None]:
@@ -76,7 +78,10 @@ def read_pair(
         )
     season = None if months is None else listed("months", months)
     tails: list[Tail | None] = for_each("tail", tail)
-    records = [read_site(data, times, side, stated=Statement(rows, years)) for side, data in zip(SIDES, (x, y), strict=True)]
+    records = [
+        read_site(data, times, side, stated=Statement(rows, years))
+        for side, data in zip(SIDES, (x, y), strict=True)
+    ]
     first, second = (
         with_rate(as_series(record, own_tail, season), obs_per_year)  # type: ignore[arg-type]
         for record, own_tail in zip(records, tails, strict=True)
@@ -92,7 +97,9 @@ def read_pair(
             "dates, or pass times= if their rows match"
         )
     if not first.has_rate:
-        raise DataError("a return period needs a rate: pass obs_per_year= or years=, or two series with dates")
+        raise DataError(
+            "a return period needs a rate: pass obs_per_year= or years=, or two series with dates"
+        )
     are_events = any(_holds_events(reading) for reading in (first, second))
     if are_events or not first.timeline.is_dated:
         pair = _row_by_row(first, second, names, are_events)
@@ -159,9 +166,7 @@ def _by_time(first: Reading, second: Reading, names: tuple[str, str]) -> Pair:
     fine = 1 - coarse
     grid = given[coarse].timeline
     shift = _shift(given[fine].timeline, grid) - _hour_of_stamp(given[fine].timeline) + _hour_of_stamp(grid)
-    values = [
-        _screened(given[side], names[side], grid if side == fine else None, shift) for side in range(2)
-    ]
+    values = [_screened(given[side], names[side], grid if side == fine else None, shift) for side in range(2)]
     readings, count = _in_common(given, given[coarse], values, names)
     own = [f"{name}, {_describe(reading)}" for name, reading in zip(names, given, strict=True)]
     description = f"{own[0]}; {own[1]}. "
@@ -214,7 +219,7 @@ def _hour_of_stamp(timeline: Timeline) -> float:
 def _in_common(
     given: tuple[Reading, Reading], grid: Reading, values: list[Floats], names: tuple[str, str]
 ) -> tuple[tuple[Reading, Reading], int]:
-    """Both on the rows of grid, from the first to the last at which both were observed, and how many those are."""
+    """Both on the rows of grid that their overlap spans, and how many of those have both values."""
     is_observed = ~np.isnan(values[0]) & ~np.isnan(values[1])
     common = np.flatnonzero(is_observed)
     if len(common) < len(SIDES):
@@ -234,7 +239,7 @@ def _in_common(
         Reading(
             dataclasses.replace(
                 reading.record,
-                values=np.where(is_observed, own, np.nan)[rows, None],
+                values=own[rows, None],
                 timeline=timeline,
                 labels=None,
                 years=None,

@@ -122,7 +122,7 @@ class Joint(Result):
 
     @property
     def laplace_pairs(self) -> dict[str, Floats]:
-        """Given each variable, by its name: the pairs of its conditional fit on Laplace margins, itself first."""
+        """Given each variable, by name: its conditional fit's pairs on Laplace margins, itself first."""
         pairs = self._parameters["laplace_pairs"]
         return {name: own.reshape(-1, 2).copy() for name, own in zip(self.names, pairs, strict=True)}
 
@@ -133,7 +133,9 @@ class Joint(Result):
         try:
             return np.stack(np.broadcast_arrays(first, second), axis=-1)
         except ValueError:
-            raise DataError(f"x and y must have shapes that broadcast; got {first.shape} and {second.shape}") from None
+            raise DataError(
+                f"x and y must have shapes that broadcast; got {first.shape} and {second.shape}"
+            ) from None
 
     def return_period(
         self,
@@ -168,12 +170,15 @@ class Joint(Result):
         if confidence_level is not None and np.isinf(periods[:, 0]).any():
             warn(
                 "a period is infinite: the levels lie beyond a fitted endpoint, or beyond all that the model "
-                "lets the two reach together. That is no proof that they cannot be passed; go by the lower limit",
+                "lets the two reach together. That is no proof that they cannot be passed; "
+                "go by the lower limit",
                 "infinite_period",
             )
         periods = periods.reshape(*levels.shape[:-1], 3)
         name = f"years between storms that pass {'both levels' if kind == 'and' else 'either level'}"
-        return estimate_of(periods, confidence, METHOD, name, x=argument_copy(x, "x"), y=argument_copy(y, "y"))
+        return estimate_of(
+            periods, confidence, METHOD, name, x=argument_copy(x, "x"), y=argument_copy(y, "y")
+        )
 
     def likelier(self, x: ArrayLike, y: ArrayLike) -> FloatOrArray:
         """How many times more often storms pass both levels than if the two were independent.
@@ -225,18 +230,26 @@ class Joint(Result):
             "lower" if small responses are the dangerous ones, as with a safety margin.
         """
         if not callable(response):
-            raise DataError(f"response must be a function of x and y, such as lambda x, y: x + y; got {response!r:.80}")
+            raise DataError(
+                f"response must be a function of x and y, such as lambda x, y: x + y; got {response!r:.80}"
+            )
         one_of("model", model, _wire.JointModel)
         periods = checked_periods(period)
         confidence = fraction("confidence_level", confidence_level)
         events = self._sample.events
         storms = np.column_stack(events["values"])[self._parameters["is_distinct"]]
         ordinary = storms[(storms <= events["dependence_thresholds"]).all(axis=1)]
-        levels = self._sample.response_levels(response, sign_of(tail), periods.ravel(), ordinary, model, confidence)
+        levels = self._sample.response_levels(
+            response, sign_of(tail), periods.ravel(), ordinary, model, confidence
+        )
         levels = levels.reshape(*periods.shape, 3)
-        return estimate_of(levels, confidence, METHOD, "level of the response", period=argument_copy(period, "period"))
+        return estimate_of(
+            levels, confidence, METHOD, "level of the response", period=argument_copy(period, "period")
+        )
 
-    def chi_curves(self, quantiles: ArrayLike, *, confidence_level: float = 0.95) -> tuple[Estimate[Any], Estimate[Any]]:
+    def chi_curves(
+        self, quantiles: ArrayLike, *, confidence_level: float = 0.95
+    ) -> tuple[Estimate[Any], Estimate[Any]]:
         """The measures chi and chibar at any quantiles, from the ranks alone.
 
         Parameters
@@ -254,7 +267,12 @@ class Joint(Result):
         fewest = min(np.count_nonzero(own) for own in self._sample.events["is_peak"])
         low = 1 - fewest / trials
         high = 1 - 1 / trials
-        require_all(wanted, (wanted > low) & (wanted < high), "quantiles", f"between {low:.6g} and {high:.6g}, which the peaks span")
+        require_all(
+            wanted,
+            (wanted > low) & (wanted < high),
+            "quantiles",
+            f"between {low:.6g} and {high:.6g}, which the peaks span",
+        )
         return self._sample.chi(wanted, fraction("confidence_level", confidence_level))
 
     def simulate(self, years: int, *, model: _wire.JointModel = "weighted", rng: Rng = None) -> JointEvents:
@@ -275,7 +293,9 @@ class Joint(Result):
         run = run._replace(size=count, candidate=1)
         year, x, y = _core.simulate_joint(self._sample.events, model, run).reshape(-1, 3).T
         signs = self._sample.signs
-        return JointEvents(signs[0] * x + 0.0, signs[1] * y + 0.0, year.astype(np.int64), float(count), self.names)
+        return JointEvents(
+            signs[0] * x + 0.0, signs[1] * y + 0.0, year.astype(np.int64), float(count), self.names
+        )
 
     def marginal_levels(self, period: ArrayLike) -> tuple[FloatOrArray, FloatOrArray]:
         """The level that each variable alone passes once in period years, by this fit's margins.
@@ -295,7 +315,9 @@ class Joint(Result):
         for tail, margin in zip(self.tail, self.margins.values(), strict=True):
             chance = 1 / (margin["rate"] * periods)
             excess = GPD(0, margin["scale"], margin["shape"]).isf(np.minimum(chance, 1))
-            levels.append(scalar_or_array(np.where(chance <= 1, margin["threshold"] + sign_of(tail) * excess, np.nan)))
+            levels.append(
+                scalar_or_array(np.where(chance <= 1, margin["threshold"] + sign_of(tail) * excess, np.nan))
+            )
         return levels[0], levels[1]
 
     def _columns(self) -> dict[str, Any]:
@@ -304,7 +326,11 @@ class Joint(Result):
         x, y = self.marginal_levels(periods)
         levels = np.column_stack([x, y])
         both = self._sample.periods(levels, "and", "weighted", 0.95)
-        logistic = self.return_period(x, y, model="logistic", confidence_level=None).estimate if self.logistic else np.full(len(x), np.nan)
+        logistic = (
+            self.return_period(x, y, model="logistic", confidence_level=None).estimate
+            if self.logistic
+            else np.full(len(x), np.nan)
+        )
         return {
             "each alone": periods,
             self.names[0]: x,
@@ -347,8 +373,8 @@ class Joint(Result):
             *(f"Warning: {message}" for message in self.notes.values()),
         ]
         heading = (
-            f"Years between storms in which {self.names[0]} and {self.names[1]} both pass their levels, with 95% "
-            "intervals, and how many times likelier that is than under independence"
+            f"Years between storms in which {self.names[0]} and {self.names[1]} both pass their levels, "
+            "with 95% intervals, and how many times likelier that is than under independence"
         )
         return "\n".join([wrapped(heading), table(columns), *map(wrapped, lines)])
 

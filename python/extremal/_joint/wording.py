@@ -20,9 +20,12 @@ def describe_storms(pair: Pair, storms: _wire.JointStorms) -> str:
         return "each row is taken as an independent event"
     reaches = storms["reaches"]
     lengths = " and ".join(
-        f"{named(2 * reach) if reach else 'one step'} for {name}" for reach, name in zip(reaches, pair.names, strict=True)
+        f"{named(2 * reach) if reach else 'one step'} for {name}"
+        for reach, name in zip(reaches, pair.names, strict=True)
     )
-    partner = f"most extreme value within {named(storms['lag'])}" if storms["lag"] else "value at the same step"
+    partner = (
+        f"most extreme value within {named(storms['lag'])}" if storms["lag"] else "value at the same step"
+    )
     cause = ", the delay that the records show" if storms["is_delayed"] else ""
     return f"storms last {lengths}. Each peak is paired with the other's {partner}{cause}"
 
@@ -30,7 +33,11 @@ def describe_storms(pair: Pair, storms: _wire.JointStorms) -> str:
 def describe_strength(chi: float, low: float, high: float) -> str:
     if high < 0:
         return "negative"
-    return "not distinct from none" if low <= 0 or chi <= 0 else next(word for least, word in _STRENGTHS if chi > least)
+    return (
+        "not distinct from none"
+        if low <= 0 or chi <= 0
+        else next(word for least, word in _STRENGTHS if chi > least)
+    )
 
 
 def describe_persistence(weight: float) -> str:

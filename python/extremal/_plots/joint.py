@@ -24,7 +24,10 @@ _GUIDE = {"color": DATA, "linewidth": 0.8, "linestyle": ":"}
 
 
 def _label_axes(ax: Axes, result: Joint | Contour, title: str) -> None:
-    x, y = (name if unit is None else f"{name} ({unit})" for name, unit in zip(result.names, result.units, strict=True))
+    x, y = (
+        name if unit is None else f"{name} ({unit})"
+        for name, unit in zip(result.names, result.units, strict=True)
+    )
     ax.set(xlabel=x, ylabel=y, title=title)
 
 
@@ -49,7 +52,9 @@ def plot_joint(joint: Joint, periods: Floats, kind: Kind, ax: Axes) -> Axes:
             ax.contour(*grids, logs, [np.log(period)], colors=f"C{k}", linestyles="solid")
             ax.plot([], [], color=f"C{k}", label=f"{period:g} year{'s' * bool(period != 1)}")
     ax.use_sticky_edges = False
-    _label_axes(ax, joint, f"Years between storms that pass {'both levels' if kind == 'and' else 'either level'}")
+    _label_axes(
+        ax, joint, f"Years between storms that pass {'both levels' if kind == 'and' else 'either level'}"
+    )
     legend(ax)
     return ax
 
@@ -105,7 +110,11 @@ def plot_diagnostics(joint: Joint, ax: Axes) -> Axes:
         pairs.fill_between(along, curves[0], curves[2], **BAND)
         pairs.plot(along, curves[1], color=MODEL)
         laplace = f"{name}, Laplace scale"
-        pairs.set(xlabel=laplace, ylabel=f"{joint.names[1 - side]}, Laplace scale", title=f"Given {name}: median and 90% band")
+        pairs.set(
+            xlabel=laplace,
+            ylabel=f"{joint.names[1 - side]}, Laplace scale",
+            title=f"Given {name}: median and 90% band",
+        )
         residuals.plot(given, z, **POINTS)
         residuals.axhline(middle, color=MODEL)
         residuals.set(xlabel=laplace, ylabel="Residual", title="Residuals: should show no pattern")

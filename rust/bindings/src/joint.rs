@@ -193,3 +193,20 @@ pub fn response_levels(
         core::response_levels(&responses.0, &rates.0, width, &pairs(&shared), &periods.0).map(Vector)
     })
 }
+
+#[pyfunction]
+pub fn joint_limits(
+    py: Python,
+    estimates: Floats,
+    draws: Floats,
+    share_model: Vec<bool>,
+    blocks: usize,
+    confidence: f64,
+) -> PyResult<Vector<f64>> {
+    detached(py, || {
+        Ok(Vector(
+            core::corrected_limits(&estimates.0, &draws.0, &share_model, blocks, confidence)?
+                .into_flattened(),
+        ))
+    })
+}

@@ -21,7 +21,7 @@ const SPAN_TO_SPARE: f64 = 5.0;
 /// Its multiples spread over the unit interval as evenly as any.
 const GOLDEN_SECTION: f64 = 0.618_033_988_749_894_9;
 
-/// The numbers to compute from a sample.
+/// The numbers to compute from a sample. One more ends each answer: 1 if it took dependence to last, and else 0.
 #[derive(Clone, Debug)]
 pub enum JointQuestion {
     /// χ and χ̄ at each of these quantiles.
@@ -41,18 +41,21 @@ pub enum JointQuestion {
 
 impl JointQuestion {
     fn width(&self) -> usize {
-        match self {
+        let answers = match self {
             Self::Chi(quantiles) => 2 * quantiles.len(),
             Self::Rates(_, levels) => 3 * levels.len(),
             Self::WeightedStorms { count, .. } => count.saturating_mul(6),
-        }
+        };
+        answers.saturating_add(1)
     }
 
     fn answer(&self, storms: &Resample, lot: f64, row: &mut [f64]) -> Result<()> {
-        match *self {
+        let Some((mark, row)) = row.split_last_mut() else { return Ok(()) };
+        let is_lasting = match *self {
             Self::Chi(ref quantiles) => {
                 paced(row.as_chunks_mut().0.iter_mut().zip(quantiles))
                     .for_each(|(out, &p)| *out = storms.chi(p));
+                false
             }
             Self::Rates(model, ref levels) => {
                 let fitted = storms.fit(model, lot)?;
@@ -60,14 +63,17 @@ impl JointQuestion {
                     *out =
                         [fitted.rate_of_both([x, y]), fitted.marginal_rate(0, x), fitted.marginal_rate(1, y)];
                 }
+                fitted.is_lasting
             }
             Self::WeightedStorms { model, count, period } => {
                 let fitted = storms.fit(model, lot)?;
                 for (side, out) in row.as_chunks_mut().0.chunks_mut(count.max(1)).enumerate() {
                     fitted.weighted_storms(side, period, out);
                 }
+                fitted.is_lasting
             }
-        }
+        };
+        *mark = f64::from(is_lasting);
         Ok(())
     }
 }

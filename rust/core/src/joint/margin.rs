@@ -27,7 +27,7 @@ impl<'a> Margin<'a> {
             storms.peaks_over(side, threshold).map(|pair| pair[side] - threshold).collect();
         let params = Fit::new(&excesses, 1, &Spec::new(Scheme::Excesses))?.params(0);
         let count = excesses.len() as f64;
-        let body = &storms.every[side];
+        let body = &storms.partners[side];
         Ok(Self {
             tail: Point::new(threshold, params.scale.ln(), params.shape),
             share: count / storms.trials,

@@ -8,6 +8,7 @@ mod chi;
 mod conditional;
 pub(crate) mod events;
 mod lag;
+pub(crate) mod limits;
 mod logistic;
 mod margin;
 pub(crate) mod model;

@@ -12,7 +12,7 @@ use crate::error::{Result, require};
 /// A rate is integrated over this much of the Laplace scale, beyond which lies 4e-11 of it,
 const INTEGRATED_SPAN: f64 = 24.0;
 /// in this many cells, which widen outward.
-const CELLS: usize = 400;
+const CELLS: usize = 300;
 /// A value beyond a resample's endpoint is put where a record would reach it with this chance.
 const LEAST_EXPECTED: f64 = 1e-6;
 
@@ -40,6 +40,8 @@ pub(super) struct Fitted<'a> {
     /// The dependence thresholds on the Laplace scale.
     pub starts: [f64; 2],
     dependence: Dependence,
+    /// Whether this is the conditional model with a = 1 and b = 0.
+    pub is_lasting: bool,
 }
 
 impl<'a> Resample<'a> {
@@ -66,8 +68,10 @@ impl<'a> Resample<'a> {
             let given = |side: usize| fit(&self.laplace_pairs(&margins, side)?);
             Ok(Dependence::Conditional([given(0)?, given(1)?]))
         };
+        let is_lasting = model == JointModel::Lasting
+            || (model == JointModel::Weighted && self.persistence().weight > lot);
         let dependence = match model {
-            JointModel::Weighted if self.persistence().weight <= lot => {
+            JointModel::Weighted if !is_lasting => {
                 both_ways(&|pairs| Conditional::fit(pairs).map(Conditional::with_residual_tail))?
             }
             JointModel::Weighted | JointModel::Lasting => both_ways(&Conditional::lasting)?,
@@ -80,7 +84,7 @@ impl<'a> Resample<'a> {
         };
         let thresholds = self.sample.events.dependence_thresholds;
         let starts = [0, 1].map(|side| laplace_of(margins[side].survival(thresholds[side])));
-        Ok(Fitted { storms: self, margins, starts, dependence })
+        Ok(Fitted { storms: self, margins, starts, dependence, is_lasting })
     }
 }
 

@@ -30,16 +30,16 @@ impl Near<'_> {
     }
 
     /// The share of the observed rows that are near a value above `level`.
-    pub fn share_above(self, record: &Record, level: f64) -> f64 {
+    pub fn share_above(self, values: &[f64], common: &Record, level: f64) -> f64 {
         let mut count = 0;
         let mut counted_to = 0;
-        for row in (0..record.values.len()).filter(|&row| record.values[row] > level) {
+        for row in (0..values.len()).filter(|&row| values[row] > level) {
             let rows = self.rows(row);
             count +=
-                (rows.start.max(counted_to)..rows.end).filter(|&row| !record.values[row].is_nan()).count();
+                (rows.start.max(counted_to)..rows.end).filter(|&row| !common.values[row].is_nan()).count();
             counted_to = rows.end;
         }
-        count as f64 / record.present as f64
+        count as f64 / common.present as f64
     }
 }
 
@@ -70,9 +70,8 @@ pub(super) fn paired(records: &[Record; 2], peaks: [&[usize]; 2], near: Near) ->
 }
 
 /// The block of each row, and each block's share of the observed time. A dated block is a year from the record's start.
-pub(super) fn blocks(records: &[Record; 2], year: f64) -> (Vec<usize>, Vec<f64>) {
-    let record = &records[0];
-    let timeline = record.site.timeline;
+pub(super) fn blocks(records: &[Record; 2], common: &Record, year: f64) -> (Vec<usize>, Vec<f64>) {
+    let timeline = common.site.timeline;
     let is_sorted = |record: &Record| {
         let present = || record.values.iter().filter(|x| !x.is_nan());
         present().is_sorted() || present().rev().is_sorted()
@@ -86,7 +85,7 @@ pub(super) fn blocks(records: &[Record; 2], year: f64) -> (Vec<usize>, Vec<f64>)
     let mut block_of_row = vec![0; timeline.len()];
     let mut watched: Vec<f64> = Vec::new();
     let mut current = f64::NAN;
-    for row in (0..timeline.len()).filter(|&row| !record.values[row].is_nan()) {
+    for row in (0..timeline.len()).filter(|&row| !common.values[row].is_nan()) {
         let label = ((timeline.ticks[row] - timeline.ticks[0]) / length).floor();
         if label != current {
             current = label;

@@ -16,7 +16,8 @@ struct Ordered {
 /// The storms with everything that their resamples share.
 pub struct JointSample {
     pub(super) events: JointEvents,
-    every: [Ordered; 2],
+    /// Each side's values at the peaks of the other. They show its ordinary range, which its own peaks miss.
+    partners: [Ordered; 2],
     peaks: [Ordered; 2],
     /// The storms that count in a joint rate: those that are a peak of the variable that is rarer in them.
     /// They descend in the rarity of the other, so the joint extremes come first.
@@ -31,8 +32,8 @@ impl JointSample {
         events.check()?;
         let orders =
             events.values.each_ref().map(|values| sorted_by_value(values.iter().copied().zip(0..).collect()));
-        let ordered = |side: usize, only_peaks: bool| {
-            let kept = orders[side].iter().filter(|&&(_, event)| !only_peaks || events.is_peak[side][event]);
+        let ordered = |side: usize, peak_side: usize| {
+            let kept = orders[side].iter().filter(|&&(_, event)| events.is_peak[peak_side][event]);
             let (values, blocks) = kept.map(|&(value, event)| (value, events.blocks[event])).unzip();
             Ordered { values, blocks }
         };
@@ -52,8 +53,8 @@ impl JointSample {
         let lowest = [0, 1].map(|side| events.thresholds[side].min(events.dependence_thresholds[side]));
         let is_high = |&event: &usize| (0..2).any(|side| events.values[side][event] > lowest[side]);
         Ok(Self {
-            every: [0, 1].map(|side| ordered(side, false)),
-            peaks: [0, 1].map(|side| ordered(side, true)),
+            partners: [0, 1].map(|side| ordered(side, 1 - side)),
+            peaks: [0, 1].map(|side| ordered(side, side)),
             distinct,
             high: (0..events.len()).filter(is_high).collect(),
             events,
@@ -83,7 +84,7 @@ impl JointSample {
             sample: self,
             years: total(&self.events.block_years),
             trials: total(&self.events.block_trials).round(),
-            every: self.every.each_ref().map(|ordered| Ranks::new(ordered, &counts)),
+            partners: self.partners.each_ref().map(|ordered| Ranks::new(ordered, &counts)),
             peaks: self.peaks.each_ref().map(|ordered| Ranks::new(ordered, &counts)),
             counts,
         }
@@ -145,7 +146,7 @@ pub(super) struct Resample<'a> {
     pub sample: &'a JointSample,
     pub years: f64,
     pub trials: f64,
-    pub every: [Ranks<'a>; 2],
+    pub partners: [Ranks<'a>; 2],
     pub peaks: [Ranks<'a>; 2],
     counts: Vec<u32>,
 }

@@ -68,17 +68,18 @@ pub struct JointStorms {
 }
 
 impl JointSampling {
-    /// The sites must share a timeline, and be missing at the same rows.
+    /// The sites must share a timeline. Each shows its own peaks, and those count at which both were observed.
     pub fn storms(&self, sites: [Site; 2]) -> Result<JointStorms> {
         // Each was screened before it was aligned, so its notes have been given.
         let records = [sites[0].record(&mut Vec::new())?, sites[1].record(&mut Vec::new())?];
-        let [first, second] = &records;
-        let is_aligned = first.values.iter().map(|x| x.is_nan()).eq(second.values.iter().map(|x| x.is_nan()));
-        require(is_aligned, "the two records must be observed at the same times")?;
         records.iter().try_for_each(Record::require_series)?;
-        let timeline = first.site.timeline;
-        let year = first.ticks_in_year()?;
-        let plain_years = first.years_for(&[]).ok_or(Error::Empty)?;
+        require(sites[0].values.len() == sites[1].values.len(), "the two records must share their times")?;
+        let beside = |(&x, y): (&f64, &f64)| if y.is_nan() { f64::NAN } else { x };
+        let in_common: Vec<f64> = sites[0].values.iter().zip(sites[1].values).map(beside).collect();
+        let common = &Site { values: &in_common, ..sites[0] }.record(&mut Vec::new())?;
+        let timeline = common.site.timeline;
+        let year = common.ticks_in_year()?;
+        let plain_years = common.years_for(&[]).ok_or(Error::Empty)?;
 
         let reach_of = |side: usize| match self.are_events {
             true => Ok(Some(0.0)),
@@ -94,7 +95,7 @@ impl JointSampling {
         require(lag < year / 2.0, "lag must be shorter than half a year")?;
         // A peak must be the largest within the lag, or one meeting would count twice.
         let reaches_at = |lag: f64| own_reaches.map(|reach| reach.max(lag));
-        let mut peaks = self.peaks(&records, reaches_at(lag), plain_years)?;
+        let mut peaks = self.peaks(&records, common, reaches_at(lag), plain_years)?;
         let mut delay = None;
         if self.lag.is_none() && !self.are_events {
             let step = if timeline.calendar.is_some() { timeline.step.max(DAY) } else { 1.0 };
@@ -103,21 +104,17 @@ impl JointSampling {
         }
         if let Some(delay) = delay {
             lag = delay;
-            peaks = self.peaks(&records, reaches_at(lag), plain_years)?;
+            peaks = self.peaks(&records, common, reaches_at(lag), plain_years)?;
         }
 
-        let (ticks, measured_lag) = timeline.measure(first.duration(lag), 1.0);
+        let (ticks, measured_lag) = timeline.measure(common.duration(lag), 1.0);
         let near = Near { ticks: &ticks, lag: measured_lag };
         let storms = paired(&records, [&peaks[0].rows, &peaks[1].rows], near);
-        let watched = [0, 1].map(|side| {
-            let reach = Some(first.duration(reaches_at(lag)[side]));
-            records[side]
-                .years_watched(&peaks[side].high, &[peaks[side].threshold], reach)
-                .unwrap_or(plain_years)
-        });
+        let watched =
+            peaks.each_ref().map(|own| own.gain * common.years_for(&own.high).unwrap_or(plain_years));
         let years = watched[0].midpoint(watched[1]);
         let windows = [0, 1].map(|side| {
-            let share = near.share_above(&records[side], peaks[side].threshold);
+            let share = near.share_above(&records[side].values, common, peaks[side].threshold);
             if self.are_events {
                 years / storms.len() as f64
             } else {
@@ -127,7 +124,7 @@ impl JointSampling {
         let fewest_peaks = peaks[0].rows.len().min(peaks[1].rows.len());
         let trials = (2.0 * years / (windows[0] + windows[1])).max(fewest_peaks as f64);
 
-        let (block_of_row, shares) = blocks(&records, year);
+        let (block_of_row, shares) = blocks(&records, common, year);
         let blocks: Vec<usize> = storms.iter().map(|storm| block_of_row[storm.row]).collect();
         let mut block_trials: Vec<f64> = shares.iter().map(|share| share * trials).collect();
         if self.are_events {
@@ -154,24 +151,41 @@ impl JointSampling {
         })
     }
 
-    fn peaks(&self, records: &[Record; 2], reaches: [f64; 2], years: f64) -> Result<[SidePeaks; 2]> {
+    fn peaks(
+        &self,
+        records: &[Record; 2],
+        common: &Record,
+        reaches: [f64; 2],
+        years: f64,
+    ) -> Result<[SidePeaks; 2]> {
         let [first, second] = [0, 1].map(|side| records[side].storm_peaks(reaches[side]));
-        let storms = first.len().min(second.len());
+        let is_common = |row: &usize| !common.values[*row].is_nan();
+        let storms = first
+            .iter()
+            .copied()
+            .filter(is_common)
+            .count()
+            .min(second.iter().copied().filter(is_common).count());
         let wanted = (EXCEEDANCES_A_YEAR * years).max(WANTED_EXCEEDANCES).min(LARGEST_SHARE * storms as f64);
         let of_side = |side: usize, mut rows: Vec<usize>| {
             let record = &records[side];
-            let sorted = ascending(rows.iter().map(|&row| record.values[row]));
+            let sorted = ascending(rows.iter().copied().filter(is_common).map(|row| record.values[row]));
             let threshold = match self.thresholds[side] {
                 JointThreshold::Automatic => edge_below(&sorted, wanted.round() as usize),
                 JointThreshold::Quantile(p) => quantile(&sorted, p),
                 JointThreshold::Level(level) => level,
             };
             if self.run_length.is_some() {
-                let level = record.site.tail.orient(threshold);
                 rows.retain(|&row| record.values[row] <= threshold);
-                rows.extend(record.site.peaks(level, self.run_length, &mut Vec::new())?.positions);
+                rows.extend(record.declustered(&record.values, threshold, self.run_length));
                 rows.sort_unstable();
             }
+            let own_high: Vec<usize> =
+                rows.iter().copied().filter(|&row| record.values[row] > threshold).collect();
+            let watched = record.years_watched(&own_high, &[threshold], Some(record.duration(reaches[side])));
+            let gain =
+                watched.zip(record.years_for(&own_high)).map_or(1.0, |(watched, years)| watched / years);
+            rows.retain(is_common);
             let dependence_threshold =
                 self.dependence_quantiles[side].map_or(threshold, |p| quantile(&sorted, p));
             require(
@@ -179,11 +193,14 @@ impl JointSampling {
                 "for series, dependence_quantile must not lie below the margin's threshold; lower quantile= too",
             )?;
             let above = |level: f64| rows.iter().copied().filter(move |&row| record.values[row] > level);
-            let fewest = above(threshold.max(dependence_threshold)).count();
+            // Values that are tied at a bound show no tail, and count as one.
+            let extremes = || above(threshold.max(dependence_threshold));
+            let tied = extremes().filter(|&row| Some(&record.values[row]) == sorted.last()).count();
+            let fewest = extremes().count() - tied.saturating_sub(1);
             if fewest < LEAST_EXCEEDANCES {
                 return Err(too_few_storms(side, fewest, rows.len(), years));
             }
-            Ok(SidePeaks { high: above(threshold).collect(), rows, threshold, dependence_threshold })
+            Ok(SidePeaks { high: above(threshold).collect(), rows, threshold, dependence_threshold, gain })
         };
         Ok([of_side(0, first)?, of_side(1, second)?])
     }
@@ -204,6 +221,8 @@ struct SidePeaks {
     high: Vec<usize>,
     threshold: f64,
     dependence_threshold: f64,
+    /// The time watched over the time observed, since a storm is seen across a short gap in its own record.
+    gain: f64,
 }
 
 /// A level under the `count` largest values, midway between two that differ.

@@ -102,7 +102,12 @@ impl Record<'_> {
         })
     }
 
-    fn declustered(&self, heights: &[f64], threshold: f64, run_length: Option<Duration>) -> Vec<usize> {
+    pub(crate) fn declustered(
+        &self,
+        heights: &[f64],
+        threshold: f64,
+        run_length: Option<Duration>,
+    ) -> Vec<usize> {
         let (ticks, length) = self.site.timeline.measure(run_length.unwrap_or(Duration::Steps(0.0)), 1.0);
         // Events may share a time, and without a run length each is still its own.
         cluster_peaks(
