@@ -28,6 +28,9 @@ HISTORY = {"floods": {1850: (20, 25)}, "periods": [(1800, 1900, 20)]}
 DURATIONS = ex.simulate.duration_maxima(20, ["10min", "1h", "6h"], rng=0)
 PLACES = [[0, 0], [1, 0], [0, 2]]
 GAUGES = [*PLACES, [1, 1], [2, 2]]
+TWO = dict(
+    zip("xy", np.random.default_rng(0).multivariate_normal([0, 0], [[1, 0.6], [0.6, 1]], 600).T, strict=True)
+)
 RUN = {"n_resamples": 39, "rng": 0, "workers": 1}
 BOOTSTRAP = {"method": "bootstrap", **RUN}
 CHAINS = {"draws": 100, "chains": 2, "rng": 0, "workers": 1}
@@ -48,6 +51,9 @@ OBJECTS = {
     "Bulletin17C": lambda: ex.bulletin_17c(MAXIMA),
     "Attribution": lambda: instance("Fit with a trend").attribute(**EVENT),
     "Posterior with a trend": lambda: ex.bayes_gev(MAXIMA, loc="~ t", covariates=TIME, **CHAINS),
+    "Contour": lambda: ex.contour(**TWO, obs_per_year=20, directions=4),
+    "Joint": lambda: ex.fit_joint(**TWO, obs_per_year=20, **RUN),
+    "JointEvents": lambda: instance("Joint").storms,
     "Checks": lambda: instance("Report").checks,
     "Extremogram": lambda: ex.extremogram(DAILY),
     "Report": lambda: ex.analyze(DAILY),
@@ -140,6 +146,14 @@ EXAMPLES = {
     "Bulletin17C.to_frame": {},
     "bulletin_17c": {"peaks": MAXIMA, "regional_skew": 0, "regional_skew_mse": 0.1},
     "History": HISTORY,
+    "contour": {**TWO, "obs_per_year": 20, "directions": 4},
+    "fit_joint": {**TWO, "obs_per_year": 20, **RUN},
+    "Joint.chi_curves": {"quantiles": 0.9},
+    "Joint.likelier": {"x": 2, "y": 2},
+    "Joint.marginal_levels": {"period": 10},
+    "Joint.response_level": {"response": np.add, "period": 10},
+    "Joint.return_period": {"x": 2, "y": 2},
+    "Joint.simulate": {"years": 2},
     "fit_idf": {"data": DURATIONS},
     "simulate.duration_maxima": {"years": 10, "rng": 0},
     "IDF.distribution": {"duration": "1h"},

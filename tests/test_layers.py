@@ -28,7 +28,7 @@ STEPS = [
     ("_regional", "_idf", "_bulletin"),
     ("batch", "bootstrap", "simulate"),
     ("_pooling",),
-    ("_pooling",),
+    ("_joint",),
     ("_plots",),
     ("_html",),
     ("__init__",),

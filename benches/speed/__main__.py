@@ -4,11 +4,12 @@ import os
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
 from ..report import run_chosen
-from . import cluster, floor, grids, interrupts, pooling, ratios, scaling, units
+from . import cluster, floor, grids, interrupts, joint, pooling, ratios, scaling, units
 
 run_chosen(
     {
         "pooling": pooling.report,
+        "joint": joint.report,
         "ratios": ratios.report,
         "units": units.report,
         "cliffs": grids.report_cliffs,

@@ -36,6 +36,10 @@ from ._fit.point_process import fit_point_process
 from ._help.assemble import complete_docstrings as _complete_docstrings
 from ._idf.fit import fit_idf
 from ._idf.result import IDF
+from ._joint.contour import Contour, contour
+from ._joint.events import JointEvents
+from ._joint.fit import fit_joint
+from ._joint.result import Joint
 from ._model.history import History
 from ._model.prior import Prior
 from ._plots.threshold import plot_hill, plot_mean_residual_life, plot_parameter_stability
@@ -79,6 +83,7 @@ __all__ = [
     "Blocks",
     "Bulletin17C",
     "Checks",
+    "Contour",
     "DataError",
     "Efficiency",
     "Estimate",
@@ -90,6 +95,8 @@ __all__ = [
     "Gumbel",
     "History",
     "Homogeneity",
+    "Joint",
+    "JointEvents",
     "Kappa",
     "LawComparison",
     "Likelihood",
@@ -115,6 +122,7 @@ __all__ = [
     "bootstrap",
     "bulletin_17c",
     "compare_laws",
+    "contour",
     "ed_test",
     "extremal_index",
     "extremogram",
@@ -122,6 +130,7 @@ __all__ = [
     "fit_gev_marginal",
     "fit_gpd",
     "fit_idf",
+    "fit_joint",
     "fit_maxima",
     "fit_point_process",
     "fit_regional",

@@ -776,3 +776,68 @@ class FloodCurve(NamedTuple):
     moments: list[float]
     low_outlier_threshold: float
     confidence: float
+
+
+# Two variables
+
+JointModel: TypeAlias = Literal["weighted", "conditional", "lasting", "logistic"]
+
+
+class JointSampling(NamedTuple):
+    """Each list has an entry for x and one for y. None leaves the choice to the core."""
+
+    are_events: bool
+    reaches: list[Span | None]
+    run_length: Span | None
+    lag: Span | None
+    thresholds: list[float | None]
+    quantiles: list[float | None]
+    dependence_quantiles: list[float | None]
+
+
+class JointEvents(TypedDict):
+    values: list[Floats]
+    is_peak: list[Booleans]
+    blocks: Integers
+    block_years: Floats
+    block_trials: Floats
+    thresholds: list[float]
+    dependence_thresholds: list[float]
+
+
+class JointStorms(TypedDict):
+    events: JointEvents
+    rows: Integers
+    reaches: list[float]
+    is_reach_assumed: list[bool]
+    lag: float
+    is_delayed: bool
+    windows: list[float]
+
+
+class JointParameters(TypedDict):
+    margins: list[list[float]]
+    conditional: list[list[float]]
+    laplace_pairs: list[Floats]
+    logistic: tuple[list[float], list[float], float] | None
+    eta: float
+    lasting_weight: float
+    is_distinct: Booleans
+
+
+class JointChi(NamedTuple):
+    quantiles: Floats
+
+
+class JointRates(NamedTuple):
+    model: JointModel
+    levels: Floats
+
+
+class WeightedStorms(NamedTuple):
+    model: JointModel
+    each_side: int
+    period: float
+
+
+JointQuestion: TypeAlias = JointChi | JointRates | WeightedStorms

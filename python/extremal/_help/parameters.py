@@ -280,6 +280,13 @@ _MODEL_FORMULA = Entry(
 
 # For the calls whose names match each pattern. A later scope overrides an earlier one.
 SCOPED = {
+    r"Joint\..*": {
+        "model": Entry(
+            '{"weighted", "conditional", "lasting", "logistic"}',
+            'The model of dependence. "weighted" takes it to fade or to last, by the evidence. "conditional" '
+            'is the model of Heffernan and Tawn as published, and "lasting" its case a = 1, b = 0.',
+        )
+    },
     r"(batch\.)?fit_maxima": {
         "law": Entry(
             "str",

@@ -1,6 +1,20 @@
 """Plots of results. Each registers itself with _base.drawing; Matplotlib is imported on first use."""
 
-from . import bands, bulletin, climate, fit, idf, laws, pooled, posterior, regional, report, selection, series
+from . import (
+    bands,
+    bulletin,
+    climate,
+    fit,
+    idf,
+    joint,
+    laws,
+    pooled,
+    posterior,
+    regional,
+    report,
+    selection,
+    series,
+)
 
 __all__ = [
     "bands",
@@ -8,6 +22,7 @@ __all__ = [
     "climate",
     "fit",
     "idf",
+    "joint",
     "laws",
     "pooled",
     "posterior",

@@ -9,6 +9,7 @@ mod bulletin;
 mod call;
 mod distribution;
 mod fit;
+mod joint;
 mod mixture;
 mod names;
 mod outcome;
@@ -42,6 +43,11 @@ mod _core {
     use crate::fit::{
         answer, answer_draws, censoring_edge, equal_tailed, estimate, likelihood, lmoments, params_at,
         pickands, sample_posterior,
+    };
+    #[pymodule_export]
+    use crate::joint::{
+        answer_joint, bootstrap_joint, fit_joint, joint_limits, joint_storms, on_rows_of, response_levels,
+        simulate_joint,
     };
     #[pymodule_export]
     use crate::mixture::{answer_mixture, predictive_levels};

@@ -1,8 +1,8 @@
 //! The core's enums, by the names Python uses for them.
 
 use extremal_core::{
-    Counting, Edf, Estimator, Family, Function, Method, OrderTest, RegionalMethod, Rule, ScaleLink, Scan,
-    Scheme, SkewWeighting, Tail, ThresholdTest, Weights,
+    Counting, Edf, Estimator, Family, Function, JointModel, Method, OrderTest, RegionalMethod, Rule,
+    ScaleLink, Scan, Scheme, SkewWeighting, Tail, ThresholdTest, Weights,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -42,6 +42,7 @@ names! {
     Tail { "upper" => Upper, "lower" => Lower }
     Rule { "forward" => Forward, "strong" => Strong, "unadjusted" => Unadjusted }
     SkewWeighting { "bulletin" => Bulletin, "halloween" => Halloween }
+    JointModel { "weighted" => Weighted, "conditional" => Conditional, "lasting" => Lasting, "logistic" => Logistic }
     Scan { "downward" => Downward, "upward" => Upward }
 }
 
