@@ -102,9 +102,8 @@ def fit_joint(
     sampling = _sampling(pair, lengths, lag, run_length, threshold, quantile, dependence_quantile)
     if pair.are_events and implies_series:
         pair = _with_storm_options(pair, sampling, rows)
-    storms = _core.joint_storms(
-        *(reading.sites() for reading in pair.readings), sampling._replace(are_events=pair.are_events)
-    )  # type: ignore[call-arg]
+    first, second = pair.readings
+    storms = _core.joint_storms(first.sites(), second.sites(), sampling._replace(are_events=pair.are_events))
     events = storms["events"]
     if count and len(events["block_years"]) < _LEAST_YEARS:
         raise DataError(

@@ -45,7 +45,7 @@ class Sample(NamedTuple):
 
     @property
     def trials(self) -> int:
-        return round(self.events["block_trials"].sum())
+        return round(float(self.events["block_trials"].sum()))
 
     def count_over(self, side: int, level: float) -> int:
         """The peaks of one side above an oriented level."""
