@@ -258,7 +258,8 @@ def _outline(normals: Floats, levels: Floats, axes: Integers, period: float) -> 
     is_known = np.isfinite(levels)
     if (levels[is_known] <= 0).any():
         raise DataError(
-            f"period={period:g} is too short for a contour: it would not hold the mean of the record"
+            f"period={period:g} is too short for a contour: it would not hold the mean of the record. "
+            "Lengthen it, or check obs_per_year= or years="
         )
     corners = HalfspaceIntersection(np.column_stack([normals, -levels])[is_known], np.zeros(2)).intersections
     # Each level has its own error, so the neighbours of an axis may cut it off.

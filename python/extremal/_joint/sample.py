@@ -151,7 +151,7 @@ class Sample(NamedTuple):
         )
         if (is_ordinary := np.isnan(estimates) | (ordinary_rates * periods > _MOST_ORDINARY)).any():
             raise DataError(
-                f"the response's level for {periods[is_ordinary][0]:g} years is set by storms in which "
+                f"the response's level for period={periods[is_ordinary][0]:g} is set by storms in which "
                 "neither variable is extreme, where the model says nothing. Ask for a longer period, or "
                 "check tail= here and in fit_joint"
             )

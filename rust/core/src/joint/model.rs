@@ -56,7 +56,8 @@ impl<'a> Resample<'a> {
         let threshold = self.sample.events.dependence_thresholds[side];
         require(
             margins[side].survival(threshold) < 0.5,
-            "more than half of the storms pass a threshold, so it marks no tail; choose a more extreme one",
+            "more than half of the storms pass a threshold, so it marks no tail; \
+             choose a more extreme threshold, quantile or dependence_quantile",
         )?;
         Ok(self.peaks_over(side, threshold).map(convert).collect())
     }
