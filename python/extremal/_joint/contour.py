@@ -144,6 +144,10 @@ def contour(
     values = pair.values
     require_memory("the contour", _COPIES * count * len(values))
     observed = values[~np.isnan(values[:, 0])]
+    if len(observed) < (pair.readings[0].rows_per_year or 0):
+        raise DataError(
+            f"too few joint storms: by obs_per_year= or years=, the {len(observed):,} pairs fill under a year"
+        )
     center = observed.mean(axis=0)
     spread = observed.std(axis=0)
     if not spread.all():

@@ -162,7 +162,10 @@ class Sample(NamedTuple):
 def _evaluated(response: Response, x: Floats, y: Floats) -> Floats:
     # The response gets copies, so that the message below is right even if it works in place.
     with np.errstate(all="ignore"):
-        result = np.asarray(response(x.copy(), y.copy()))
+        try:
+            result = np.asarray(response(x.copy(), y.copy()))
+        except TypeError as error:
+            raise DataError(f"response must take two NumPy arrays, x and y, but failed: {error}") from error
     if result.shape != x.shape or result.dtype.kind not in "fiu":
         raise DataError(
             f"the response must return one number for each pair: given arrays of {len(x)}, it returned "
