@@ -173,9 +173,9 @@ def level_map(grid, **options):
 def test_a_dataset_keeps_coordinates_and_units_whatever_the_chunking():
     eager = level_map(GRID, n_resamples=99)
     assert eager.return_level.dims == ("y", "x", "return_period")
-    assert (eager.return_level.units, eager["shape"].attrs, eager.y.values.tolist()) == (
+    assert (eager.return_level.units, eager["shape"].units, eager.y.values.tolist()) == (
         "mm",
-        {},
+        "1",
         [50, 51, 52],
     )
     for chunks in ({"y": 1}, {"x": 3, "y": 2}, {"time": 1000}):

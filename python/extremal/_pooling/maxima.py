@@ -8,7 +8,7 @@ import numpy as np
 from .. import _core, _wire
 from .._analysis.requests import series_rows
 from .._base.arrays import as_array, as_measured
-from .._base.errors import DataError
+from .._base.errors import DataError, warn
 from .._base.extras import import_extra
 from .._base.memory import require_memory
 from .._base.notes import announce, worded
@@ -16,9 +16,11 @@ from .._base.options import require_int
 from .._base.types import Data, Floats, Labels, Tail
 from .._gate.labels import RowAlignment
 from .._gate.reading import Reading, as_blocks
-from .._gate.sites import Sites, read_sites
 from .._gate.statement import Statement
 from ..batch import block_maxima
+from ..batch._columns import has_flag
+from ..batch._extraction import WARNED_FLAGS
+from ..batch._sites import Sites, read_sites
 
 # The values, and the influences of each year on three statistics before and after pooling.
 _COPIES = 14
@@ -37,6 +39,8 @@ class AnnualExtremes(NamedTuple):
     shape: tuple[int, ...]
     quantity: str | None
     units: str | None
+    notes: Data = None
+    """If the series of a DataArray had any, the bits of each site's."""
 
 
 def _as_years(sites: Sites, tail: Tail | None) -> list[Reading] | None:
@@ -79,10 +83,16 @@ def read_extremes(
         raise DataError("months and year_start apply to series; these are annual extremes already")
     first = readings[0]
     announce(dict.fromkeys(note for reading in readings for note in reading.notes))
+    notes = sites.earlier_notes
     if sites.share_rows:
         length = first.timeline.length
         require_memory("data", _COPIES * first.record.values[..., 0].size)
-        values = as_measured(as_array(first.record.values[..., 0]), length).reshape(-1, length)
+        values = first.record.values[..., 0]
+        if sites.is_lazy:
+            # Together, so that the series are read once.
+            values, notes = import_extra("dask").compute(values, notes)
+            _warn_of_notes(notes)
+        values = as_measured(as_array(values), length).reshape(-1, length)
         rows = series_rows(first, np.arange(length))
         if year_start != 1:
             rows = RowAlignment(length, rows.used, rows.labels, year_start - 1)
@@ -92,11 +102,32 @@ def read_extremes(
     template = None
     names = sites.names
     if sites.labelled is not None:
-        template = import_extra("xarray").DataArray(np.zeros(sites.shape), sites.coords, sites.dims)
+        template = import_extra("xarray").DataArray(
+            np.zeros(sites.shape), sites.coords, sites.dims, sites.labelled.name, sites.labelled.attrs
+        )
         names = template.indexes.get(sites.dims[0]) if len(sites.dims) == 1 else None
     return AnnualExtremes(
-        values, rows, first.tail, names, template, sites.shape, first.record.quantity, first.record.units
+        values,
+        rows,
+        first.tail,
+        names,
+        template,
+        sites.shape,
+        first.record.quantity,
+        first.record.units,
+        notes,
     )
+
+
+def _warn_of_notes(bits: Data) -> None:
+    """Those that a lazy series gave, perhaps on a worker whose own warning reaches no one."""
+    for flag in WARNED_FLAGS if bits is not None else ():
+        if count := np.count_nonzero(has_flag(bits, flag)):
+            warn(
+                f"the series of {count} site(s) have the note {flag!r}. The notes of to_xarray() say which; "
+                "extremal.block_maxima on one of them says why",
+                flag,
+            )
 
 
 def _side_by_side(readings: list[Reading], sites: Sites) -> tuple[Floats, RowAlignment]:

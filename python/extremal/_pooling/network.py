@@ -11,11 +11,13 @@ from .._base.results import name_values
 from .._base.types import Data, Floats, Frame, Labels
 from .._distributions.laws import LAWS
 from .._model.designs import Design
+from ..batch._provenance import Origin
 from .maxima import AnnualExtremes
 from .places import Places, as_table, by_site, finite_columns
 
 # Descriptors are trusted this share of their range beyond it.
 _REACH = 0.5
+_NO_OPTIONS = Origin("pool", {})
 
 
 class Descriptors(NamedTuple):
@@ -98,6 +100,7 @@ class Network(NamedTuple):
     law: str = "gev"
     call: str | None = None
     """That of pool, as text."""
+    origin: Origin = _NO_OPTIONS
 
     @property
     def core_law(self) -> tuple[_wire.Law, float | None]:

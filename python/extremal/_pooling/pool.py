@@ -13,6 +13,7 @@ from .._gate.statement import Statement
 from .._gate.tables import many_records
 from .._model.covariates import CovariateTable
 from .._model.designs import from_formula
+from ..batch._provenance import Origin
 from .maxima import AnnualExtremes, read_extremes
 from .network import Network, Trend, read_descriptors
 from .places import as_table, by_site, own_places, read_places, warn_of_far_places
@@ -76,6 +77,7 @@ def pool(
     >>> pooled.return_level(100).estimate.shape
     (60,)
     """
+    origin = Origin.of("pool", locals()).settled()
     law_named(law)
     stated = Statement(value=value, by=by)
     extremes = read_extremes(data, dim, stated, tail, year_start, months)
@@ -99,6 +101,7 @@ def pool(
         threads(workers),
         law,
         written_call(pool, locals()),
+        origin,
     )
     pooled = Pooled._of(network)
     is_gauged = pooled.years > 0

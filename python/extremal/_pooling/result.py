@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Hashable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,9 +19,13 @@ from .._base.showing import FilePath, write_page
 from .._base.types import Axes, Data, Floats, Frame, Integers, Tail
 from .._fit.positions import PlottingPositions
 from .._gate.sites import Sites
+from .export import as_dataset
 from .network import Network, read_descriptors
 from .places import Places, as_table, read_places, warn_of_far_places
 from .wording import describe
+
+if TYPE_CHECKING:
+    import xarray
 
 _STATISTICS = ("skewness", "spread", "mean", "slope")
 # A site stands apart at this many standard deviations. Three statistics of a thousand like sites then give
@@ -357,7 +361,7 @@ class Pooled(Result):
                 }
         return frame(columns, "site")
 
-    def to_xarray(self, return_periods: ArrayLike = 100, *, covariates: Data = None) -> Data:
+    def to_xarray(self, return_periods: ArrayLike = 100, *, covariates: Data = None) -> "xarray.Dataset":
         """A Dataset on the data's own grid, or along "site", which saves with to_netcdf.
 
         Returns
@@ -366,34 +370,9 @@ class Pooled(Result):
             With return_level, its limits, own_return_level, years and any slope.
         """
         periods = _periods(return_periods, "return_periods").ravel()
-        extremes = self._network.extremes
-        if extremes.template is None or self._is_elsewhere:
-            dims: tuple[Hashable, ...] = ("site",)
-            coords = {
-                "site": list(self.sites),
-                **{
-                    name: ("site", own)
-                    for name, own in zip(self.coordinate_names, self.coordinates.T, strict=True)
-                },
-            }
-        else:
-            dims = extremes.template.dims
-            coords = dict(extremes.template.coords)
-        shape = self.grid_shape if len(dims) > 1 else (len(self.sites),)
-        units = {"units": extremes.units} if extremes.units else {}
-        variables = {
-            name: (
-                (*dims, "return_period")[: len(dims) + values.ndim - 1],
-                values.reshape(shape + values.shape[1:]),
-                units if "level" in name else {},
-            )
-            for name, values in self._variables(periods, covariates).items()
-        }
-        coords["return_period"] = ("return_period", periods, {"units": "years"})
-        attrs = {"confidence_level": 0.95, "interval": "pooled", "tail": self.tail, "law": self.law}
-        if conditions := self._offset(covariates)[1]:
-            attrs["conditions"] = conditions.removeprefix(" at ")
-        return import_extra("xarray").Dataset(variables, coords, attrs)
+        arrays = self._variables(periods, covariates)
+        conditions = self._offset(covariates)[1].removeprefix(" at ")
+        return as_dataset(self, self._network, self._is_elsewhere, arrays, periods, conditions)
 
     def summary(self) -> str:
         return describe(

@@ -54,6 +54,16 @@ def flag_names(bits: Floats, flags: Sequence[str]) -> NDArray[np.object_]:
     return np.array(texts, dtype=object)[which.ravel()].reshape(np.shape(bits))
 
 
+def lazy_text(dimensions: int) -> NDArray[np.str_]:
+    """What Dask is told of an array from flag_names: that it is text, as long as any can be.
+
+    xarray would compute an array of objects, more than once, to find out how to store it. The chunks still
+    hold shared strings, since text of this width takes kilobytes a site.
+    """
+    longest = max(len(", ".join(flags)) for flags in (FLAGS, NAMES["checks"]))
+    return np.empty((0,) * dimensions, f"U{longest}")
+
+
 class Columns(Protocol):
     """Which columns a batch has, and how each is read from the core's rows."""
 
@@ -86,6 +96,8 @@ def named(columns: Columns, rows: Data) -> dict[str, Data]:
     def lazy(name: str) -> Data:
         column = functools.partial(columns.column, name)
         meta = column(np.zeros((0,) * (rows.ndim - 1) + (columns.width,)))
+        if meta.dtype.kind == "O":
+            meta = lazy_text(meta.ndim)
         if meta.ndim == rows.ndim:
             return rows.map_blocks(column, chunks=(*rows.chunks[:-1], meta.shape[-1:]), meta=meta)
         return rows.map_blocks(column, drop_axis=rows.ndim - 1, meta=meta)

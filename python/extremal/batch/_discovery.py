@@ -1,12 +1,31 @@
 """Control of false discoveries over a map."""
 
+# This package is checked without following pandas and xarray, whose types then seem to match anything.
+# mypy: disable-error-code="overload-cannot-match"
+
+from typing import TYPE_CHECKING, overload
+
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from .._base.arrays import as_floats, require_all
 from .._base.extras import import_extra, is_instance
-from .._base.types import Data
+from .._base.types import Data, Floats
+from ._cf import lasting_attrs, projection_of
+
+if TYPE_CHECKING:
+    import pandas
+    import xarray
 
 
+@overload
+def false_discovery(pvalues: NDArray[np.generic] | list[Data]) -> Floats: ...
+@overload
+def false_discovery(pvalues: "xarray.DataArray") -> "xarray.DataArray": ...
+@overload
+def false_discovery(pvalues: "pandas.Series[float]") -> "pandas.Series[float]": ...
+@overload
+def false_discovery(pvalues: ArrayLike) -> Floats: ...
 def false_discovery(pvalues: Data) -> Data:
     """Benjamini and Hochberg's adjusted p-values, in the form of pvalues.
 
@@ -33,7 +52,15 @@ def false_discovery(pvalues: Data) -> Data:
     adjusted = np.full(values.shape, np.nan)
     adjusted[is_tested] = np.minimum.accumulate(bounds)[np.argsort(descending)]
     if is_instance(pvalues, "xarray", "DataArray"):
-        return pvalues.copy(data=adjusted)
+        result = pvalues.copy(data=adjusted)
+        long_name = f"{pvalues.attrs.get('long_name', 'p-value')}, adjusted for false discoveries"
+        result.attrs = {
+            **lasting_attrs(pvalues, False),
+            **projection_of(pvalues),
+            "long_name": long_name,
+            "units": "1",
+        }
+        return result
     return (
         import_extra("pandas").Series(adjusted, pvalues.index, name=pvalues.name)
         if is_instance(pvalues, "pandas", "Series")

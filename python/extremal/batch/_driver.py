@@ -18,10 +18,12 @@ from .._base.memory import require_memory
 from .._base.notes import announce
 from .._base.running import reporting, within_memory
 from .._base.types import Data, Floats, Integers, Progress
-from .._gate.sites import Sites
 from .._wire import Run
 from ._columns import Columns, flag_bits
-from ._output import BatchOutput, output
+from ._forms import BatchOutput
+from ._output import output
+from ._provenance import Origin
+from ._sites import Sites
 from ._slabs import CodeWatch, slabs
 
 # Sites with records of their own go to the core this many at a time.
@@ -39,6 +41,7 @@ class Batch(NamedTuple):
     options: Sequence[_wire.ReportOptions | None]
     overrides: _wire.Overrides
     """Its arrays are over the sites, and may be lazy."""
+    origin: Origin
 
     def run(self, sites: Sites, requests: list[Request], run: Run, progress: Progress) -> BatchOutput:
         run = within_memory(run, max(map(require_room, requests)))
@@ -63,9 +66,8 @@ class Batch(NamedTuple):
                 )
             # Dask already runs one task on each core.
             call = _Call(self.query, self.columns, run._replace(workers=run.workers or 1))
-            return output(
-                sites, self.columns, call.of_lazy_array(plans[0], first.record.values, self.overrides)
-            )
+            rows = call.of_lazy_array(plans[0], first.record.values, self.overrides)
+            return self._output(sites, requests[0], rows)
         with reporting(run, progress, math.prod(sites.shape)) as reported:
             call = _Call(self.query, self.columns, reported)
             if sites.share_rows:
@@ -73,7 +75,24 @@ class Batch(NamedTuple):
             else:
                 flat = _each(self.overrides, lambda values: np.reshape(values, -1))
                 rows = call.of_records(plans, flat).reshape(*sites.shape, -1)
-        return output(sites, self.columns, rows)
+        return self._output(sites, requests[0], rows)
+
+    def _output(self, sites: Sites, request: Request, rows: Data) -> BatchOutput:
+        if sites.earlier_notes is not None:
+            add = functools.partial(_with_notes, self.columns.fields["notes"][0])
+            bits = sites.earlier_notes[..., None]
+            if sites.is_lazy:
+                bits = import_extra("dask.array").asarray(bits).rechunk((*rows.chunks[:-1], 1))
+                rows = rows.map_blocks(add, bits, meta=np.empty((0,) * rows.ndim))
+            else:
+                rows = add(rows, bits)
+        return output(sites, self.columns, rows, self.origin, request)
+
+
+def _with_notes(column: int, rows: Floats, bits: Integers) -> Floats:
+    noted = rows.copy()
+    noted[..., column] = rows[..., column].astype(np.int64) | bits[..., 0]
+    return noted
 
 
 class _Plan(NamedTuple):

@@ -20,14 +20,15 @@ from .._fit.intervals import Method, interval_method
 from .._fit.losses import DECLUSTERED
 from .._fit.quantities import levels
 from .._gate.record import Record
-from .._gate.sites import Sites
 from .._model.layout import layout
 from .._model.terms import Term
 from .._selection.averaged import ANYWHERE
 from ._columns import FitColumns
 from ._covariates import Designs, all_designs
 from ._driver import Batch, require_one_kind, site_numbers
-from ._output import BatchOutput
+from ._forms import BatchOutput
+from ._provenance import Origin
+from ._sites import Sites
 
 Interval: TypeAlias = Method | Literal["none"] | None
 _ATTRIBUTION = ("probability_ratio", "intensity_change")
@@ -40,6 +41,7 @@ _LOSS_QUESTIONS: dict[str, Callable[..., _wire.Question]] = {
 class BatchOptions(NamedTuple):
     """What every batch function takes beyond the analysis itself."""
 
+    origin: Origin
     return_periods: ArrayLike | None
     interval: Interval | Literal["averaged"]
     confidence_level: float
@@ -173,5 +175,6 @@ def execute(
         [design.recipe for design in designs],
         [_wire.ReportOptions() if is_averaged else None] * len(designs),
         _wire.Overrides(site_numbers(sites), thresholds, events, designs[0].fields),
+        options.origin,
     )
     return batch.run(sites, requests, run, options.progress)

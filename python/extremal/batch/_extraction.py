@@ -19,12 +19,15 @@ from .._base.types import Data, Duration, Floats, Labels, Rows, Tail
 from .._gate.findings import result_of
 from .._gate.reading import UPPER, Reading, as_series
 from .._gate.record import SIGN_ATTR, common_sign
-from .._gate.sites import read_sites
 from .._gate.statement import Statement
 from .._series.block_rule import Block, block_labels, block_rule
 from .._series.windows import Aggregate, with_window
 from .._wire import Run
+from ._cf import lasting_attrs, projection_of, quantity_of, storable_coords
 from ._columns import has_flag
+from ._forms import BatchMaxima, gives_maxima
+from ._provenance import Origin
+from ._sites import Sites, notes_attrs, notes_coordinate, read_sites
 from ._slabs import CodeWatch, slabs
 
 # Blocks of steps come at the same rate at two sites if the ratio is below this.
@@ -36,6 +39,8 @@ _WARNINGS = {
     "gaps_in_season": "years that were kept lack much of the season in which the extremes come, so theirs "
     "are too mild. Pass a higher min_coverage=, or months=",
 }
+WARNED_FLAGS = ("missing_code", *_WARNINGS)
+"""The notes of a site's series that are worth a warning too."""
 
 
 def _as_matrix(array: Data) -> NDArray[np.generic] | None:
@@ -71,11 +76,15 @@ def _is_plain(reading: Reading, rule: _wire.BlockRule) -> bool:
 def _extract(
     template: _wire.Sites, rule: _wire.BlockRule, blocks: int, is_plain: bool, run: Run, array: Data
 ) -> Floats:
-    """From shape (*sites, time, 1) to (*sites, blocks, r). If is_plain, one pass may settle most sites."""
+    """From shape (*sites, time, 1) to each site's row: the bits of its notes, and r extremes of each block.
+
+    If is_plain, one pass may settle most sites.
+    """
     count = math.prod(array.shape[:-2])
     require_memory(f"the result for r={rule.r}", 3 * count * blocks * rule.r)
-    extremes = np.empty((count, blocks * rule.r))
-    bits = np.zeros(count)
+    found = np.zeros((count, 1 + blocks * rule.r))
+    bits = found[:, 0]
+    extremes = found[:, 1:]
     pending = None
     if is_plain and (matrix := _as_matrix(array)) is not None:
         rows = _core.extract_grid(matrix, template._replace(values=np.zeros(matrix.shape[1])), rule).reshape(
@@ -92,7 +101,7 @@ def _extract(
     for flag, message in _WARNINGS.items():
         if flagged := np.count_nonzero(has_flag(bits, flag)):
             warn(f"at {flagged} site(s), {message}", flag)
-    return extremes.reshape(*array.shape[:-2], blocks, rule.r)
+    return found.reshape(*array.shape[:-2], found.shape[1])
 
 
 class _Extracted(NamedTuple):
@@ -100,6 +109,8 @@ class _Extracted(NamedTuple):
     """In shape (*sites, blocks, r)."""
     labels: NDArray[Any]
     per_year: float | None
+    bits: Data
+    """Those of each site's notes."""
 
 
 def _of_record(reading: Reading, rule: _wire.BlockRule) -> _Extracted:
@@ -122,14 +133,15 @@ def _of_record(reading: Reading, rule: _wire.BlockRule) -> _Extracted:
         _is_plain(reading, rule),
         Run(workers=1 if is_lazy else threads(None)),
     )
-    if not is_lazy:
-        return _Extracted(extract(array), labels, complete["per_year"])
-    chunks = (*array.chunks[:-2], (len(labels),), (rule.r,))
-    return _Extracted(
-        array.map_blocks(extract, chunks=chunks, meta=np.empty((0,) * len(chunks))),
-        labels,
-        complete["per_year"],
-    )
+    if is_lazy:
+        chunks = (*array.chunks[:-2], (1 + len(labels) * rule.r,))
+        rows = array.map_blocks(
+            extract, chunks=chunks, drop_axis=array.ndim - 1, meta=np.empty((0,) * len(chunks))
+        )
+    else:
+        rows = extract(array)
+    extremes = rows[..., 1:].reshape(*array.shape[:-2], len(labels), rule.r)
+    return _Extracted(extremes, labels, complete["per_year"], rows[..., 0].astype(np.int64))
 
 
 def _joined(parts: list[_Extracted]) -> _Extracted:
@@ -143,9 +155,39 @@ def _joined(parts: list[_Extracted]) -> _Extracted:
         len(rates) < len(parts) or (labels.dtype.kind != "M" and max(rates) > _SAME_RATE * min(rates))
     ):
         raise DataError("the sites' records must be of one kind: all dated or none, with one rate of blocks")
-    return _Extracted(extremes, labels, max(rates, default=None))
+    return _Extracted(extremes, labels, max(rates, default=None), np.array([part.bits for part in parts]))
 
 
+def _described(source: Data, reading: Reading, rule: _wire.BlockRule, is_summed: bool) -> dict[str, object]:
+    """The CF attributes of the extremes of source."""
+    attrs = lasting_attrs(source, is_summed)
+    for name in ("blocks_per_year", SIGN_ATTR):
+        attrs.pop(name, None)
+    blocks = "annual" if isinstance(rule.block, _wire.Years) else "block"
+    extremes = f"{blocks} {'maxima' if reading.tail == 'upper' else 'minima'}"
+    long_name = " of ".join(filter(None, (extremes, reading.summed, quantity_of(source))))
+    return {**attrs, "long_name": long_name, **projection_of(source)}
+
+
+def _labelled(sites: Sites, array: Data, labels: NDArray[Any], bits: Data, attrs: dict[str, object]) -> Data:
+    """The DataArray of extremes in shape (blocks, *sites), with any ranks last."""
+    is_dated = labels.dtype.kind == "M"
+    block_attrs = {"long_name": "start of the block" if is_dated else "year or number of the block"}
+    own: dict[Hashable, Data] = {"block": ("block", labels, block_attrs)}
+    if array.ndim > 1 + len(sites.dims):
+        rank_attrs = {"long_name": "rank within the block, from the most extreme", "units": "1"}
+        own["rank"] = ("rank", np.arange(1, array.shape[-1] + 1), rank_attrs)
+    if clashes := own.keys() & set(sites.dims):
+        raise DataError(f"the dimension {clashes.pop()!r} has the name of one of the result's; rename it")
+    coords = storable_coords({**sites.coords, **own, **notes_coordinate(sites, bits)})
+    dims = ("block", *sites.dims, "rank")[: array.ndim]
+    maxima = import_extra("xarray").DataArray(array, coords, dims, attrs={**attrs, **notes_attrs(sites)})
+    # Left to itself, xarray would take the name of a Dask array.
+    maxima.name = sites.labelled.name
+    return maxima
+
+
+@gives_maxima
 def block_maxima(
     data: Data,
     *,
@@ -166,12 +208,14 @@ def block_maxima(
     value: Hashable = None,
     where: Data = None,
     by: Hashable = None,
-) -> Data:
+) -> BatchMaxima:
     """extremal.block_maxima at every site, with NaN for a block that has too little coverage there.
 
     The result is of the data's kind, with blocks first and, if r > 1, ranks last. A DataArray has
     dimensions "block" and "rank", and stays lazy. It and a DataFrame carry blocks_per_year and tail
-    in their attrs, where fit_gev and select_r find them.
+    in their attrs, where fit_gev and select_r find them. A DataArray that is lazy, or whose sites have
+    notes, has those in the coordinate block_notes (or pr_block_notes, if it is named pr), and they reach
+    the notes of any fit.
 
     Examples
     --------
@@ -179,6 +223,7 @@ def block_maxima(
     >>> ex.batch.block_maxima(np.arange(12).reshape(6, 2), block=3).tolist()
     [[4.0, 5.0], [10.0, 11.0]]
     """
+    origin = Origin.of("batch.block_maxima", locals())
     sites = read_sites(data, axis, dim, times=times, stated=Statement(rows, years, value, where, by))
     readings = [with_window(as_series(record, tail, months), window, aggregate) for record in sites.records]
     if len({reading.tail for reading in readings}) > 1:
@@ -187,25 +232,22 @@ def block_maxima(
         _of_record(reading, block_rule(reading, block, r, storm_length, year_start, min_coverage))
         for reading in readings
     ]
-    extremes, labels, per_year = parts[0] if sites.share_rows else _joined(parts)
+    extremes, labels, per_year, bits = parts[0] if sites.share_rows else _joined(parts)
     array = np.moveaxis(extremes.reshape(*sites.shape, *extremes.shape[-2:]), -2, 0)
-    attrs = {"tail": readings[0].tail, **({"blocks_per_year": per_year} if per_year else {})}
+    attrs: dict[str, object] = {
+        "tail": readings[0].tail,
+        **({"blocks_per_year": per_year} if per_year else {}),
+    }
     if readings[0].tail == "lower" and (sign := common_sign(array)):
         attrs[SIGN_ATTR] = sign
     ranks = {"rank": np.arange(1, r + 1)} if r > 1 else {}
     array = array if ranks else array[..., 0]
     labels = labels.astype("datetime64[s]") if labels.dtype.kind == "M" else labels
     if sites.labelled is not None:
-        source = sites.labelled
-        if clashes := {"block", *ranks} & set(sites.dims):
-            raise DataError(f"the dimension {clashes.pop()!r} has the name of one of the result's; rename it")
-        kept = {
-            name: value for name, value in source.attrs.items() if name not in ("blocks_per_year", SIGN_ATTR)
-        }
-        coords = {**sites.coords, "block": labels, **dict[Hashable, Data](ranks.items())}
-        return import_extra("xarray").DataArray(
-            array, coords, ("block", *sites.dims, *ranks), source.name, {**kept, **attrs}
-        )
+        rule = block_rule(readings[0], block, r, storm_length, year_start, min_coverage)
+        described = _described(sites.labelled, readings[0], rule, aggregate == "sum")
+        attrs = {**described, **attrs, **origin.attrs()}
+        return _labelled(sites, array, labels, bits.reshape(sites.shape), attrs)
     if sites.names is None:
         return array
     pandas = import_extra("pandas")

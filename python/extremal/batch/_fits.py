@@ -10,7 +10,6 @@ from .._base.errors import DataError
 from .._base.options import fraction, one_of, require_int
 from .._base.types import Data, Duration, Progress, Rng, Rounding, Rows, Tail
 from .._gate.record import Record
-from .._gate.sites import read_sites
 from .._gate.statement import Statement
 from .._model.args import Estimator, Links, ModelArgs, Parameter
 from .._model.prior import GivenPrior
@@ -18,9 +17,12 @@ from .._series.peaks import Peaks
 from ._ensembles import pool, split_dims
 from ._execution import BatchOptions, Climate, Interval, execute, losses
 from ._extraction import block_maxima
-from ._output import BatchOutput
+from ._forms import BatchOutput, gives_results
+from ._provenance import Origin
+from ._sites import read_sites
 
 
+@gives_results
 def fit_gev(
     data: Data,
     *,
@@ -123,6 +125,7 @@ def fit_gev(
     )
 
 
+@gives_results
 def fit_maxima(
     data: Data,
     law: str = "gev",
@@ -185,6 +188,7 @@ def fit_maxima(
     >>> result["return_level"].shape, str(result["status"][0])
     ((1000, 2), 'ok')
     """
+    origin = Origin.of("batch.fit_maxima", locals())
     args = ModelArgs(
         "gev",
         loc,
@@ -199,7 +203,9 @@ def fit_maxima(
         scaling=scaling,
         atom=atom,
     ).under_law(law, method)
-    options = BatchOptions(return_periods, interval, confidence_level, n_resamples, rng, workers, progress)
+    options = BatchOptions(
+        origin, return_periods, interval, confidence_level, n_resamples, rng, workers, progress
+    )
     is_ranked = r is not None and require_int("r", r) > 1
 
     def ask(record: Record) -> Request:
@@ -231,10 +237,11 @@ def fit_maxima(
             for_blocks(record, pooled_args, r, of_members.reading.tail, of_members.reading.rows_per_year)
         )
 
-    sites = read_sites(pooled.data, axis, pooled.dim, rank_dim, is_ranked)
+    sites = read_sites(pooled.data, axis, pooled.dim, rank_dim, is_ranked).with_notes_of(sites)
     return execute(sites, ask_pooled, options, climate=Climate(axis, at, event, factual, counterfactual))
 
 
+@gives_results
 def fit_gpd(
     data: Data,
     threshold: Data = None,
@@ -289,6 +296,7 @@ def fit_gpd(
     >>> ex.batch.fit_gpd(ex.GPD().rvs((1000, 3), rng=0), quantile=0.9)["n"].tolist()
     [100.0, 100.0, 100.0]
     """
+    origin = Origin.of("batch.fit_gpd", locals())
     one_of("method", method, Estimator)
     if (threshold is None) == (quantile is None):
         raise DataError("give either threshold or quantile")
@@ -307,6 +315,7 @@ def fit_gpd(
         return for_peaks(series_for_peaks(record, tail, obs_per_year), args, levels, run_length)
 
     options = BatchOptions(
+        origin,
         return_periods,
         interval,
         confidence_level,

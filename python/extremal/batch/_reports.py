@@ -18,7 +18,6 @@ from .._base.options import fraction, listed
 from .._base.running import resampling
 from .._base.types import Data, Duration, Floats, Labels, Progress, Rng, Rows, Tail
 from .._fit.quantities import FLOATS_PER_QUESTION
-from .._gate.sites import Sites, read_sites
 from .._gate.statement import Statement
 from .._model.history import History
 from .._model.prior import GivenPrior, Prior, named_prior
@@ -31,10 +30,13 @@ from ._covariates import Designs, shared_designs
 from ._driver import Batch, require_one_kind, site_numbers
 from ._ensembles import pool, split_dims
 from ._extraction import block_maxima
-from ._output import BatchOutput
+from ._forms import BatchOutput, gives_results
+from ._provenance import Origin
 from ._report_columns import ReportColumns
+from ._sites import Sites, read_sites
 
 
+@gives_results
 def analyze(
     data: Data,
     *,
@@ -97,6 +99,7 @@ def analyze(
     >>> ex.batch.analyze(gauges).route.tolist()
     ['peaks', 'maxima']
     """
+    origin = Origin.of("batch.analyze", locals())
     options = AnalyzeOptions(
         tail=tail,
         months=None if months is None else cast(list[int], listed("months", months)),
@@ -158,7 +161,7 @@ def analyze(
         priors=_priors(prior, sites, options, designs[0]) if prior is not options.prior else None,
     )
     query = _wire.BatchQuery(_wire.Reports(), _questions(columns, options), columns.confidence_level)
-    batch = Batch(query, columns, [design.recipe for design in designs], core_options, overrides)
+    batch = Batch(query, columns, [design.recipe for design in designs], core_options, overrides, origin)
     return batch.run(sites, requests, resampling(REPLICATES, rng, workers), progress)
 
 
@@ -195,11 +198,13 @@ def _pooled(
         )
         time = "block"
         options = options._replace(months=None, window=None, aggregate="mean", obs_per_year=1)
-        request = report_request(read_sites(data, 0, time).records[0], options)
+        sites = read_sites(data, 0, time)
+        data = sites.labelled
+        request = report_request(sites.records[0], options)
     rank_dim = data.dims[-1] if request.reading.record.width > 1 else None
     pooled = pool(data, members, time, request)
     options = options._replace(covariates=pooled.covariates, obs_per_year=pooled.blocks_per_year)
-    sites = read_sites(pooled.data, 0, pooled.dim, rank_dim)
+    sites = read_sites(pooled.data, 0, pooled.dim, rank_dim).with_notes_of(sites)
     return sites, options, [pooled.labelled(report_request(sites.records[0], options))]
 
 

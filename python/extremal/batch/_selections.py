@@ -9,7 +9,6 @@ from .._analysis.requests import Request, for_lengths
 from .._base.options import listed
 from .._base.types import Data, Duration, Progress, Rng, Rounding, Rows, Tail
 from .._gate.record import Record
-from .._gate.sites import read_sites
 from .._gate.statement import Statement
 from .._model.args import ModelArgs
 from .._selection.order import order_request
@@ -19,9 +18,12 @@ from .._testing.order import OrderCalibration, OrderStatistic
 from .._testing.stability import Alternative, RoundedLikelihood, stability_test
 from .._testing.threshold import Calibration, ThresholdStatistic
 from ._execution import BatchOptions, Interval, execute
-from ._output import BatchOutput
+from ._forms import BatchOutput, gives_results
+from ._provenance import Origin
+from ._sites import read_sites
 
 
+@gives_results
 def select_r(
     data: Data,
     *,
@@ -61,6 +63,7 @@ def select_r(
     >>> ex.batch.select_r(ex.GEVr(4).rvs((50, 3), rng=0), rng=0)["selected"].shape
     (3,)
     """
+    origin = Origin.of("batch.select_r", locals())
     args = ModelArgs("gev", rounding=rounding)
 
     def ask(record: Record) -> Request:
@@ -68,7 +71,9 @@ def select_r(
             record, args, max_r, test, calibration, rule, alpha, blocks_per_year, storm_length, tail
         )
 
-    options = BatchOptions(return_periods, interval, confidence_level, n_resamples, rng, workers, progress)
+    options = BatchOptions(
+        origin, return_periods, interval, confidence_level, n_resamples, rng, workers, progress
+    )
     return execute(
         read_sites(data, axis, dim, rank_dim, ranked=True, stated=Statement(rows, years, value, where, by)),
         ask,
@@ -77,6 +82,7 @@ def select_r(
     )
 
 
+@gives_results
 def select_threshold(
     data: Data,
     thresholds: ArrayLike | None = None,
@@ -113,6 +119,7 @@ def select_threshold(
     >>> ex.batch.select_threshold(ex.GPD().rvs((3000, 4), rng=0), rng=0)["selected"].shape
     (4,)
     """
+    origin = Origin.of("batch.select_threshold", locals())
 
     def ask(record: Record) -> Request:
         return threshold_request(
@@ -129,7 +136,9 @@ def select_threshold(
             tail,
         )
 
-    options = BatchOptions(return_periods, interval, confidence_level, n_resamples, rng, workers, progress)
+    options = BatchOptions(
+        origin, return_periods, interval, confidence_level, n_resamples, rng, workers, progress
+    )
     return execute(
         read_sites(data, axis, dim, stated=Statement(rows, years, value, where, by)),
         ask,
@@ -138,6 +147,7 @@ def select_threshold(
     )
 
 
+@gives_results
 def select_block_length(
     data: Data,
     lengths: Iterable[int] | None = None,
@@ -177,6 +187,7 @@ def select_block_length(
     >>> ex.batch.select_block_length(ex.GEV().rvs((400, 4), rng=0))["selected"].shape
     (4,)
     """
+    origin = Origin.of("batch.select_block_length", locals())
     selector = sequence(stability_test(2, alternative, likelihood, calibration), rule, alpha)
     args = ModelArgs("gev", rounding=rounding, censor_below=censor_below)
     given = None if lengths is None else cast(list[int], listed("lengths", lengths))
@@ -184,7 +195,9 @@ def select_block_length(
     def ask(record: Record) -> Request:
         return for_lengths(record, args, given, m, None, obs_per_year, tail)._replace(selector=selector)
 
-    options = BatchOptions(return_periods, interval, confidence_level, n_resamples, rng, workers, progress)
+    options = BatchOptions(
+        origin, return_periods, interval, confidence_level, n_resamples, rng, workers, progress
+    )
     return execute(
         read_sites(data, axis, dim, stated=Statement(rows, years, value, where, by)), ask, options, "length"
     )
