@@ -71,12 +71,12 @@ def test_a_result_is_computed_once_and_saved_as_cf(name, tmp_path):
         for key in eager:
             assert file[key].grid_mapping == "crs"
             assert key in UNITLESS or ":" in key or file[key].units
-        for key in file.variables.keys() - {"crs"}:
+        for key in file.variables:
             assert file[key].long_name
             assert not {"valid_range", "cell_methods", "bounds"} & set(file[key].ncattrs())
             assert key not in file.dimensions or "_FillValue" not in file[key].ncattrs()
     assert len({eager[key].long_name for key in eager}) == len(eager)
-    assert RAIN.y.bounds == "y_bounds"
+    assert (RAIN.y.bounds, RAIN.crs.attrs) == ("y_bounds", CRS)
 
 
 @pytest.mark.filterwarnings("ignore:the data have the value -9999")
@@ -135,7 +135,7 @@ def test_the_projection_is_found_however_a_file_is_opened(tmp_path):
         maxima = ex.batch.block_maxima(data)
         maxima.to_netcdf(tmp_path / "maxima.nc")
         level = ex.batch.fit_gev(xr.load_dataarray(tmp_path / "maxima.nc"), return_periods=10).return_level
-        assert level[level.grid_mapping].attrs == CRS
+        assert level[level.grid_mapping].attrs.items() >= CRS.items()
     with pytest.warns(ex.ExtremalWarning, match="decode_coords='all'"):
         assert "grid_mapping" not in ex.batch.block_maxima(as_it_is.pr).attrs
     assert as_it_is.pr.grid_mapping == "crs"

@@ -141,7 +141,9 @@ def with_projection(source: Data, given: Data) -> Data:
             for name, coord in source.coords.items()
             if not coord.ndim and {"grid_mapping_name", "crs_wkt"} & coord.attrs.keys()
         ]
-        return source.assign_attrs(grid_mapping=found[0]) if len(found) == 1 else source
+        if len(found) != 1:
+            return source
+        stated = found[0]
     # The long form is "crs: x y wgs84: lat lon".
     names = [word[:-1] for word in str(stated).split() if word.endswith(":")] or [stated]
     held = given.variables if is_dataset else source.coords.variables
@@ -156,7 +158,9 @@ def with_projection(source: Data, given: Data) -> Data:
         source.encoding.pop("grid_mapping", None)
         return source
     # Joining files along time repeats the mapping at every time.
-    mappings = {name: held[name][(0,) * held[name].ndim] for name in names}
+    mappings = {name: held[name][(0,) * held[name].ndim].copy() for name in names}
+    for mapping in mappings.values():
+        mapping.attrs.setdefault("long_name", "coordinate reference system")
     return source.assign_coords(mappings).assign_attrs(grid_mapping=stated)
 
 

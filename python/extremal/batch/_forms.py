@@ -7,7 +7,8 @@ once, and take the options from the function that they decorate.
 # This package is checked without following pandas and xarray, whose types then seem to match anything.
 # mypy: disable-error-code="overload-cannot-match"
 
-from typing import TYPE_CHECKING, ParamSpec, Protocol, TypeAlias, TypeVar, cast, overload
+import typing
+from typing import ParamSpec, Protocol, TypeAlias, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,14 +16,16 @@ from numpy.typing import NDArray
 from .._base.types import Data, Floats
 from ._result import BatchResult
 
-if TYPE_CHECKING:
+if typing.TYPE_CHECKING:
     import pandas
     import xarray
 
-BatchOutput: TypeAlias = "BatchResult | pandas.DataFrame | xarray.Dataset"
-BatchMaxima: TypeAlias = "Floats | pandas.DataFrame | xarray.DataArray"
+# Jedi reads a union in this spelling, and only its first member if the whole is in quotes.
+BatchOutput: TypeAlias = typing.Union[BatchResult, "pandas.DataFrame", "xarray.Dataset"]
+BatchMaxima: TypeAlias = typing.Union[Floats, "pandas.DataFrame", "xarray.DataArray"]
 
 _Options = ParamSpec("_Options")
+_Function = TypeVar("_Function")
 _OfArray = TypeVar("_OfArray", covariant=True)
 _OfGrid = TypeVar("_OfGrid", covariant=True)
 
@@ -55,13 +58,20 @@ class BatchFunction(Protocol[_Options, _OfArray, _OfGrid]):
     ) -> "_OfArray | pandas.DataFrame": ...
 
 
-def gives_results(
-    function: _TakesData[_Options],
-) -> "BatchFunction[_Options, BatchResult, xarray.Dataset]":
-    """The function itself, typed as one that gives a BatchResult, a DataFrame or a Dataset."""
-    return cast("BatchFunction[_Options, BatchResult, xarray.Dataset]", function)
+# Jedi, which serves JupyterLab and Spyder, cannot follow a ParamSpec, and would show no options. Mypy and
+# Pyright take any flag of this name as true. Jedi reads its value, and so sees each function as it is
+# written, with the union for its result.
+TYPE_CHECKING = False
+if TYPE_CHECKING:
 
+    def gives_results(
+        function: _TakesData[_Options],
+    ) -> BatchFunction[_Options, BatchResult, xarray.Dataset]: ...
+    def gives_maxima(function: _TakesData[_Options]) -> BatchFunction[_Options, Floats, xarray.DataArray]: ...
 
-def gives_maxima(function: _TakesData[_Options]) -> "BatchFunction[_Options, Floats, xarray.DataArray]":
-    """The function itself, typed as one that gives an array, a DataFrame or a DataArray."""
-    return cast("BatchFunction[_Options, Floats, xarray.DataArray]", function)
+else:
+
+    def gives_results(function: _Function) -> _Function:
+        return function
+
+    gives_maxima = gives_results
