@@ -100,7 +100,8 @@ impl Record<'_> {
             return std::array::from_fn(|k| timeline.positions_in(opening + k..opening + k + 1));
         }
         let [start, end] = partition.bounds[year];
-        let edge = |k: usize| (start + k * partition.durations[year] as usize / 12).min(end);
+        let steps = partition.durations[year] as usize;
+        let edge = |k: usize| start.saturating_add(k.saturating_mul(steps) / 12).min(end);
         std::array::from_fn(|k| edge(k)..edge(k + 1))
     }
 }
