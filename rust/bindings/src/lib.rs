@@ -24,7 +24,8 @@ mod spec;
 mod storms;
 mod testing;
 
-#[pyo3::pymodule]
+// Nothing has been tested without the GIL, so a free-threaded Python is told to turn it on at import.
+#[pyo3::pymodule(gil_used = true)]
 mod _core {
     #[pymodule_export]
     use crate::analysis::{analyse, check_recipe, draw};
