@@ -1,6 +1,7 @@
 """Refuses a size that this process could not hold, since a failed allocation in the core would abort it."""
 
 import contextlib
+import ctypes
 import os
 import sys
 from collections.abc import Iterator
@@ -14,7 +15,7 @@ _GIB = 2**30
 _ALWAYS_FITS = 2**24
 # A thread's stack and the allocator's arena for it, as address space.
 _PER_THREAD = 2**27
-# Windows has no sysconf, but it does not overcommit either: allocations fail cleanly.
+# Where the system will not say what it has, only a size that no machine could hold is refused.
 _UNKNOWN = 2**46
 _CGROUPS = Path("/sys/fs/cgroup")
 _PROCESS = Path("/proc/self")
@@ -22,6 +23,33 @@ _PROCESS = Path("/proc/self")
 
 class TooLargeError(DataError, MemoryError):
     """A requested size cannot fit in memory."""
+
+
+class _MemoryStatus(ctypes.Structure):
+    """MEMORYSTATUSEX of the Windows API, whose sizes are in bytes."""
+
+    _fields_ = (
+        ("dwLength", ctypes.c_uint32),
+        ("dwMemoryLoad", ctypes.c_uint32),
+        ("ullTotalPhys", ctypes.c_uint64),
+        ("ullAvailPhys", ctypes.c_uint64),
+        ("ullTotalPageFile", ctypes.c_uint64),
+        ("ullAvailPageFile", ctypes.c_uint64),
+        ("ullTotalVirtual", ctypes.c_uint64),
+        ("ullAvailVirtual", ctypes.c_uint64),
+        ("ullAvailExtendedVirtual", ctypes.c_uint64),
+    )
+
+
+def _machine_limits() -> Iterator[int]:
+    """The physical memory. Windows never overcommits, so there what can still be committed counts too."""
+    if sys.platform == "win32":
+        status = _MemoryStatus(dwLength=ctypes.sizeof(_MemoryStatus))
+        if ctypes.windll.kernel32.GlobalMemoryStatusEx(ctypes.pointer(status)):
+            yield from (status.ullTotalPhys, status.ullAvailPageFile, status.ullAvailVirtual)
+    else:
+        with contextlib.suppress(AttributeError, ValueError, OSError):
+            yield os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
 
 
 def _in_use(field: str) -> int:
@@ -61,10 +89,7 @@ def _container_limits() -> Iterator[int]:
 
 def available_memory() -> int:
     """The bytes that the machine, the container and the process's own limits leave."""
-    physical = _UNKNOWN
-    with contextlib.suppress(AttributeError, ValueError, OSError):
-        physical = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    return max(min([physical, *_process_limits(), *_container_limits()]), 0)
+    return max(min([_UNKNOWN, *_machine_limits(), *_process_limits(), *_container_limits()]), 0)
 
 
 def require_memory(what: str, floats: int) -> None:
