@@ -5,6 +5,9 @@ import matplotlib.pyplot as plt
 import pytest
 from hypothesis import HealthCheck, settings
 
+# The search for doctests would import this script, whose module `resource` Windows lacks.
+collect_ignore = ["capped.py"]
+
 matplotlib.use("Agg")
 settings.register_profile(
     "seeded",
