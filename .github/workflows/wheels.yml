@@ -1,3 +1,4 @@
+# This workflow has not been run: the project was built where GitHub Actions is not to be had.
 name: wheels
 
 on:
@@ -19,8 +20,8 @@ jobs:
       run:
         shell: bash
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.12"
       - uses: PyO3/maturin-action@v1
@@ -33,7 +34,7 @@ jobs:
           python -m pip install --upgrade pip
           python -m pip install dist/*.whl --group test
           CI=false python -m pytest -q tests
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: wheel-${{ matrix.os }}
           path: dist
@@ -41,14 +42,14 @@ jobs:
   sdist:
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - uses: PyO3/maturin-action@v1
         with:
           command: sdist
           args: --out dist
       - name: Build from it
         run: python3 -m venv check && check/bin/pip install dist/*.tar.gz && check/bin/python -m extremal.demo
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: sdist
           path: dist
