@@ -151,8 +151,9 @@ def _from_levels(labels: Labels) -> Labels | None:
         return None
     month = 1 if "day_of_year" in parts else parts["month"]
     months = (12 * (parts["year"] - 1970) + month - 1).astype("datetime64[M]")
-    days = months.astype("datetime64[D]") + (parts.get("day_of_year", parts.get("day", 1)) - 1)
-    return days.astype("datetime64[m]") + 60 * parts.get("hour", 0) + parts.get("minute", 0)
+    days = parts.get("day_of_year", parts.get("day", 1)) - 1
+    minutes = 60 * (24 * days + parts.get("hour", 0)) + parts.get("minute", 0)
+    return months.astype("datetime64[m]") + np.asarray(minutes).astype("timedelta64[m]")
 
 
 def _from_numbers(values: NDArray[np.generic]) -> Labels | None:
@@ -183,7 +184,7 @@ def _from_decimal_years(values: Floats) -> Labels | None:
     if not looks_like_years(years) or (np.diff(values) <= 0).any():
         return None
     starts, ends = ((years + k - 1970).astype("datetime64[Y]").astype("datetime64[m]") for k in (0, 1))
-    return starts + np.rint((values - years) * (ends - starts).astype(np.float64)).astype(np.int64)
+    return starts + np.rint((values - years) * (ends - starts).astype(np.float64)).astype("timedelta64[m]")
 
 
 def _from_text(texts: NDArray[np.str_]) -> Labels | None:

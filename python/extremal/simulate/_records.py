@@ -128,7 +128,7 @@ def dated_values(world: str, years: int, rng: Rng) -> tuple[NDArray[np.datetime6
     count = require_int("years", years)
     require_memory(f"years={count}", 16 * 366 * count)
     first = np.datetime64(max(_LAST_YEAR + 1 - count, 1) - 1970, "Y")
-    dates = np.arange(first, first + count, dtype="datetime64[D]")
+    dates = np.arange(first, first + np.timedelta64(count, "Y"), dtype="datetime64[D]")
     year = dates.astype("datetime64[Y]")
     days = Days((year - first).astype(np.int64), (dates - year).astype(np.int64), generator(rng))
     return dates, WORLDS[world].values(days)
