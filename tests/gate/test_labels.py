@@ -11,11 +11,11 @@ from ..made import ANNUAL, DAILY, DAYS, GRID, SOI, STRICT, VALUES, YEARS, annual
 
 pytestmark = STRICT
 TABLE = pd.DataFrame({"soi": SOI}, ANNUAL.index)
-OCTOBERS = pd.date_range("1940", periods=80, freq="YS-OCT")
+OCTOBERS = pd.date_range("1940", periods=80, freq=pd.offsets.YearBegin(month=10))
 WINTER_PEAKS = ANNUAL.set_axis(
     OCTOBERS + pd.to_timedelta(np.random.default_rng(0).integers(200, size=80), "D")
 )
-WATER_YEARS = pd.period_range("1941", periods=80, freq="Y-SEP")
+WATER_YEARS = pd.period_range("1941", periods=80, freq=pd.offsets.YearEnd(month=9))
 THRESHOLD = pd.Series(np.linspace(10, 30, len(DAYS)), DAYS)
 STATIONS = xr.DataArray(GRID.values, {"time": DAYS, "name": ("station", ["a", "b"])}, ("time", "station"))
 
@@ -70,7 +70,10 @@ def test_row_numbers_are_not_years():
 def test_water_years_stamped_at_either_end():
     index = pd.Series(SOI[DAYS.year + (DAYS.month >= 10) - 1981], DAYS, name="soi")
     blocks = ex.block_maxima(3 * index + DAILY / 5, year_start=10)
-    first, last = (slope(blocks, index.resample(rule).mean().to_frame()) for rule in ("YS-OCT", "YE-SEP"))
+    first, last = (
+        slope(blocks, index.resample(rule).mean().to_frame())
+        for rule in (pd.offsets.YearBegin(month=10), pd.offsets.YearEnd(month=9))
+    )
     assert first == pytest.approx(last)
 
 

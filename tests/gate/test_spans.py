@@ -39,7 +39,12 @@ def effect(series, covariates, **options):
 @pytest.mark.parametrize("day", ["01-01", "06-30", "07-01", "07-02", "12-31"])
 def test_a_calendar_year_may_be_stamped_anywhere(day):
     by_year = PLAIN.groupby(DAYS.year).max()
-    for maxima in (by_year, PLAIN.resample("YS").max(), PLAIN.resample("YE").max(), ex.block_maxima(PLAIN)):
+    for maxima in (
+        by_year,
+        PLAIN.resample("YS").max(),
+        PLAIN.resample(pd.offsets.YearEnd()).max(),
+        ex.block_maxima(PLAIN),
+    ):
         assert slope(maxima, dated(day)) == pytest.approx(slope(by_year, Z))
 
 
@@ -50,7 +55,10 @@ def test_water_years_in_every_form():
         blocks,
         by_name,
         by_name.set_axis(blocks.times[:, 0]),
-        *(WINTRY.resample(rule).max()[1:-1] for rule in ("YS-OCT", "YE-SEP")),
+        *(
+            WINTRY.resample(rule).max()[1:-1]
+            for rule in (pd.offsets.YearBegin(month=10), pd.offsets.YearEnd(month=9))
+        ),
     ]
     tables = [
         Z.rename_axis("water_year"),
