@@ -6,6 +6,10 @@ export VIRTUAL_ENV := $(abspath .venv)
 # Cargo cannot reach make's job server, and would warn of it.
 unexport MAKEFLAGS MFLAGS
 
+# Zig links against glibc 2.17 whatever this machine has, so that clusters with an old Linux can install the wheel.
+OLD_GLIBC := --zig --compatibility manylinux_2_17
+export CARGO_ZIGBUILD_PYTHON_PATH := $(PYO3_PYTHON)
+
 OLDEST := target/oldest
 # Each "name>=version" that pyproject.toml declares for users, as name==version. The oldest need Python 3.10.
 MINIMUMS = $(shell sed -n '/^\[project\]/,/^\[dependency-groups\]/p' pyproject.toml \
@@ -54,9 +58,9 @@ calibration: build
 build: .venv/tools
 	$(BIN)/maturin develop --locked --release --quiet
 
-wheel: .venv/tools
+wheel: .venv/wheel.stamp
 	rm -rf dist
-	$(BIN)/maturin build --locked --release --sdist --out dist
+	$(BIN)/maturin build --locked --release --sdist --out dist $(if $(filter Linux,$(shell uname)),$(OLD_GLIBC))
 
 .venv/tools:
 	$(PYTHON) -m venv .venv
