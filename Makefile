@@ -10,12 +10,20 @@ unexport MAKEFLAGS MFLAGS
 OLD_GLIBC := --zig --compatibility manylinux_2_17
 export CARGO_ZIGBUILD_PYTHON_PATH := $(PYO3_PYTHON)
 
-OLDEST := target/oldest
-# Each "name>=version" that pyproject.toml declares for users, as name==version. The oldest need Python 3.10.
+# Other Pythons come from conda-forge. CONDA=mamba or CONDA=conda takes the same arguments.
+CONDA ?= micromamba
+CREATE = $(CONDA) create --quiet --yes --override-channels --channel conda-forge --prefix
+
+# The workers fill the cores, so threads of BLAS would only spin.
+pytest = OPENBLAS_NUM_THREADS=1 $1 -m pytest -q --numprocesses auto --maxprocesses 4
+
+OLDEST := $(abspath target/oldest)
+NEWEST := $(abspath target/newest)
+# Each "name>=version" that pyproject.toml declares for users, as name==version.
 MINIMUMS = $(shell sed -n '/^\[project\]/,/^\[dependency-groups\]/p' pyproject.toml \
 	| grep -oE '"[a-z][^"]*>=[0-9.]+"' | sed 's/>=/==/')
 
-.PHONY: demo test test-python test-rust test-oldest lint docs build bench calibration wheel
+.PHONY: demo test test-python test-rust test-oldest test-newest lint docs build bench calibration wheel
 
 demo: build
 	$(BIN)/python -m extremal.demo
@@ -24,19 +32,30 @@ demo: build
 test: .venv/tools
 	$(MAKE) --no-print-directory --jobs 2 test-python test-rust
 
-# The workers fill the cores, so threads of BLAS would only spin.
 test-python: build .venv/test.stamp .venv/lint.stamp
 	$(BIN)/python docs/check_docstrings.py
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q --numprocesses auto --maxprocesses 4
+	$(call pytest,$(BIN)/python)
 
 test-rust: lint
 	cargo test --locked --quiet --package extremal-core
 
+# Tests the wheel in a new environment. Its arguments: the folder, conda-forge's Python, and the packages to pin.
+# WITH_PYTHON=python3.10 takes a Python that is already installed, and then conda is not needed.
+define test-wheel
+	rm -rf $1
+	$(if $(WITH_PYTHON),$(WITH_PYTHON) -m venv $1,$(CREATE) $1 $2 pip)
+	$1/bin/python -m pip install --quiet --upgrade "pip>=25.1"
+	$1/bin/python -m pip install --quiet --no-compile --group test $3 dist/*.whl
+	$1/bin/python --version
+	$1/bin/python -m pip freeze | grep -E '^(numpy|scipy|pandas|xarray|matplotlib)=='
+	$(call pytest,$1/bin/python) tests
+endef
+
 test-oldest: wheel
-	$(PYTHON) -m venv --clear $(OLDEST)
-	$(OLDEST)/bin/python -m pip install --quiet --upgrade "pip>=25.1"
-	$(OLDEST)/bin/python -m pip install --quiet --group test $(MINIMUMS) dist/*.whl
-	$(OLDEST)/bin/python -m pytest -q tests
+	$(call test-wheel,$(OLDEST),python=3.10,$(MINIMUMS))
+
+test-newest: wheel
+	$(call test-wheel,$(NEWEST),python)
 
 lint: .venv/lint.stamp .venv/test.stamp
 	cargo fmt --check
