@@ -10,7 +10,7 @@ unexport MAKEFLAGS MFLAGS
 OLD_GLIBC := --zig --compatibility manylinux_2_17
 export CARGO_ZIGBUILD_PYTHON_PATH := $(PYO3_PYTHON)
 
-# Other Pythons come from conda-forge. CONDA=mamba or CONDA=conda takes the same arguments.
+# Other Pythons, and Rust for ARM, come from conda-forge. CONDA=mamba or CONDA=conda takes the same arguments.
 CONDA ?= micromamba
 CREATE = $(CONDA) create --quiet --yes --override-channels --channel conda-forge --prefix
 
@@ -23,7 +23,19 @@ NEWEST := $(abspath target/newest)
 MINIMUMS = $(shell sed -n '/^\[project\]/,/^\[dependency-groups\]/p' pyproject.toml \
 	| grep -oE '"[a-z][^"]*>=[0-9.]+"' | sed 's/>=/==/')
 
-.PHONY: demo test test-python test-rust test-oldest test-newest lint docs build bench calibration wheel
+ARM := $(abspath target/arm)
+ARM_PYTHON := 3.14
+# A compiler needs the standard library of its own version. The oldest that is declared gets its test this way.
+ARM_RUST := $(shell sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
+# Pip takes only the tags that it is given, and the libraries' wheels differ in theirs.
+ARM_TAGS := manylinux2014_aarch64 manylinux_2_17_aarch64 manylinux_2_27_aarch64 manylinux_2_28_aarch64
+ARM_INSTALL = $(BIN)/python -m pip install --quiet --no-compile --upgrade --only-binary :all: \
+	--python-version $(ARM_PYTHON) $(addprefix --platform ,$(ARM_TAGS)) \
+	--target $(ARM)/python/lib/python$(ARM_PYTHON)/site-packages
+# Emulation is slow, so these are the tests that hold the vector code to independent values.
+ARM_TESTS ?= tests/distributions tests/reference tests/fit/test_likelihood.py tests/selection/test_shortcuts.py
+
+.PHONY: demo test test-python test-rust test-oldest test-newest test-arm lint docs build bench calibration wheel
 
 demo: build
 	$(BIN)/python -m extremal.demo
@@ -56,6 +68,30 @@ test-oldest: wheel
 
 test-newest: wheel
 	$(call test-wheel,$(NEWEST),python)
+
+test-arm: .venv/wheel.stamp $(ARM)/rust.stamp $(ARM)/python.stamp
+	rm -rf $(ARM)/dist
+	PATH="$(ARM)/rust/bin:$$PATH" $(BIN)/maturin build --locked --release $(OLD_GLIBC) \
+		--target aarch64-unknown-linux-gnu --target-dir $(ARM)/build --out $(ARM)/dist
+	$(ARM_INSTALL) --no-deps $(ARM)/dist/*.whl
+	$(ARM)/python/bin/emulated -c 'import extremal; assert extremal.INSTRUCTIONS == "neon", extremal.INSTRUCTIONS'
+	OPENBLAS_NUM_THREADS=1 $(ARM)/python/bin/emulated -m pytest -q $(ARM_TESTS)
+
+$(ARM)/rust.stamp:
+	rm -rf $(ARM)/rust
+	$(CREATE) $(ARM)/rust rust=$(ARM_RUST) rust-std-aarch64-unknown-linux-gnu=$(ARM_RUST)
+	touch $@
+
+# The script `emulated` gives Python its own path as sys.executable, so a test's subprocesses are emulated too.
+$(ARM)/python.stamp: | .venv/wheel.stamp
+	@command -v qemu-aarch64 || { echo "make test-arm needs qemu-aarch64, from the package qemu-user"; exit 1; }
+	rm -rf $(ARM)/python
+	$(CREATE) $(ARM)/python --platform linux-aarch64 python=$(ARM_PYTHON) sysroot_linux-aarch64
+	$(ARM_INSTALL) hypothesis matplotlib mpmath numpy pandas pytest scipy xarray
+	printf '#!/bin/sh\nexec qemu-aarch64 -cpu cortex-a72 -L "%s" -0 "$$0" "%s" "$$@"\n' \
+		$(ARM)/python/aarch64-conda-linux-gnu/sysroot $(ARM)/python/bin/python > $(ARM)/python/bin/emulated
+	chmod +x $(ARM)/python/bin/emulated
+	touch $@
 
 lint: .venv/lint.stamp .venv/test.stamp
 	cargo fmt --check
