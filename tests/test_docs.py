@@ -29,6 +29,8 @@ def test_examples(page, monkeypatch, capsys, tmp_path):
     for code, shown in EXAMPLE.findall(page.read_text("utf-8")):
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
+            # An old xarray says this of any dates that are kept in seconds.
+            warnings.filterwarnings("ignore", "Converting non-nanosecond precision")
             exec(code, namespace)
         given = {getattr(warning.message, "flag", str(warning.message)) for warning in caught}
         assert given == set(re.findall(r"# warns: (\w+)", code)), code
