@@ -35,7 +35,7 @@ ARM_INSTALL = $(BIN)/python -m pip install --quiet --no-compile --upgrade --only
 # Emulation is slow, so these are the tests that hold the vector code to independent values.
 ARM_TESTS ?= tests/distributions tests/reference tests/fit/test_likelihood.py tests/selection/test_shortcuts.py
 
-.PHONY: demo test test-python test-rust test-oldest test-newest test-arm lint docs build bench calibration wheel
+.PHONY: demo test test-python test-rust test-oldest test-newest test-arm lint docs wording build bench calibration wheel
 
 demo: build
 	$(BIN)/python -m extremal.demo
@@ -45,7 +45,7 @@ test: .venv/tools
 	$(MAKE) --no-print-directory --jobs 2 test-python test-rust
 
 test-python: build .venv/test.stamp .venv/lint.stamp
-	$(BIN)/python docs/check_docstrings.py
+	$(BIN)/python -m docs.wording
 	$(call pytest,$(BIN)/python)
 
 test-rust: lint
@@ -103,6 +103,9 @@ lint: .venv/lint.stamp .venv/test.stamp
 docs: build .venv/test.stamp .venv/docs.stamp
 	rm -rf site docs/generated target/plot_directive
 	$(BIN)/sphinx-build --fail-on-warning --quiet --doctree-dir target/doctrees --fresh-env docs site
+
+wording: build .venv/test.stamp .venv/lint.stamp
+	$(BIN)/python -m docs.wording --write
 
 bench: build .venv/test.stamp .venv/bench.stamp
 	$(BIN)/python -m benches.speed

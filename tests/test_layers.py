@@ -14,7 +14,7 @@ import extremal as ex
 PACKAGE = Path(ex.__file__).parent
 # In the order in which data flow. A module may import from its own step and from earlier ones.
 STEPS = [
-    ("_core", "_wire", "_base", "_help"),
+    ("_core", "_wire", "_base"),
     ("_distributions",),
     ("_gate",),
     ("_series",),

@@ -10,7 +10,6 @@ The shape is ξ throughout: positive means a heavy tail. SciPy's genextreme uses
 """
 
 import os as _os
-import sys as _sys
 
 from . import _core, batch, bootstrap, simulate
 from ._analysis.regression_quantiles import varying_threshold
@@ -33,7 +32,6 @@ from ._fit.gpd import fit_gpd
 from ._fit.likelihood import Likelihood
 from ._fit.pickands import Pickands, pickands
 from ._fit.point_process import fit_point_process
-from ._help.assemble import complete_docstrings as _complete_docstrings
 from ._idf.fit import fit_idf
 from ._idf.result import IDF
 from ._joint.contour import Contour, contour
@@ -153,5 +151,3 @@ __all__ = [
     "strong_stop",
     "varying_threshold",
 ]
-
-_complete_docstrings(_sys.modules[__name__])

@@ -106,8 +106,26 @@ def parametric(
         ``function(samples, params)``, which gets a batch of samples, in shape (k, n) or (k, n, r), with
         their refits in shape (k, parameters), and returns k values or k rows. It is also called once on
         the data themselves.
+    n_resamples : int
+        How many replicates a bootstrap draws.
+    first : int
+        The number of the first replicate. To split a run, give each piece the same integer rng.
+    rng : int or Generator, optional
+        The seed: anything that ``numpy.random.default_rng`` takes.
+    workers : int, optional
+        How many threads to use. By default every core, but one for each task under Dask. No result
+        depends on it.
+    progress : bool or callable
+        True for a tqdm bar, or a function that is called with the work done and the total.
+    site : int
+        Draws the random numbers that ``extremal.batch`` gives the site with this number.
     batch_size : int, optional
         How many samples a function gets at once. By default, about 16 MB of them.
+
+    Returns
+    -------
+    Replicates
+        The refitted parameters and the statistics, with a row for each replicate.
 
     Examples
     --------
@@ -195,6 +213,24 @@ def multiplier(
         In shape (n, k).
     weights : {"normal", "rademacher", "mammen"}
         The law of Z, which has mean 0 and variance 1. Mammen's also keeps the skewness.
+    n_resamples : int
+        How many replicates a bootstrap draws.
+    first : int
+        The number of the first replicate. To split a run, give each piece the same integer rng.
+    rng : int or Generator, optional
+        The seed: anything that ``numpy.random.default_rng`` takes.
+    workers : int, optional
+        How many threads to use. By default every core, but one for each task under Dask. No result
+        depends on it.
+    progress : bool or callable
+        True for a tqdm bar, or a function that is called with the work done and the total.
+    site : int
+        Draws the random numbers that ``extremal.batch`` gives the site with this number.
+
+    Returns
+    -------
+    ndarray
+        In shape (n_resamples, k).
 
     Examples
     --------

@@ -36,10 +36,33 @@ def varying_threshold(
 
     Parameters
     ----------
+    data : series, array or Peaks
+        The whole record. A pandas Series or a DataArray indexed by time, or plain values; see the
+        manual's page on input. NaN is missing.
     q : float
         The quantile, such as 0.98.
     formula : str
         Such as ``"~ year"``.
+    covariates : DataFrame or dict, optional
+        The columns of the formulas, matched to the data by dates or labels where both have them.
+    rows : {"series", "events", "maxima", "largest"}, optional
+        What a row is, if its dates do not show it: a value of a series, whose absent rows are missing;
+        an event, with all the time between events watched; the extreme of a year; or the most extreme
+        values of a year.
+    years : float, optional
+        How long the record was observed, with any calm years. By default, as its dates show.
+    value : str or list, optional
+        The column of a table, or the variable of a Dataset, to analyse. By default, the only one that
+        is no time, flag or station.
+
+    Returns
+    -------
+    Series, DataArray or ndarray
+        One level for each value, in the form of the data.
+
+    References
+    ----------
+    Koenker and Bassett (1978). Regression quantiles. Econometrica 46, 33-50.
 
     Examples
     --------

@@ -45,12 +45,25 @@ class Replicates(Result):
         }
 
     def to_frame(self) -> Frame:
-        """A pandas DataFrame indexed by the number of the replicate."""
+        """A pandas DataFrame indexed by the number of the replicate.
+
+        Returns
+        -------
+        DataFrame
+            A pandas table.
+        """
         return frame(
             {"replicate": self.first + np.arange(len(self.ok)), **self._columns(), "ok": self.ok}, "replicate"
         )
 
     def summary(self) -> str:
+        """The result as a short table.
+
+        Returns
+        -------
+        str
+            What printing the result shows.
+        """
         title = (
             f"{len(self.ok)} bootstrap replicates from number {self.first}, {self.n_failed} with no estimate"
         )

@@ -51,7 +51,13 @@ class Result:
         return html_of("notebook", self)
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in plain JSON types. NaN becomes None, and infinities "inf" and "-inf"."""
+        """The result in plain JSON types. NaN becomes None, and infinities "inf" and "-inf".
+
+        Returns
+        -------
+        dict
+            Plain JSON types, fit for storage.
+        """
         fields: Any = self
         names = [field.name for field in dataclasses.fields(fields) if field.repr and field.name[0] != "_"]
         return {name: json_types(getattr(self, name)) for name in (*names, *self._exported)}
@@ -160,11 +166,24 @@ class Estimate(Result, Generic[Value]):
         }
 
     def summary(self) -> str:
+        """The result as a short table.
+
+        Returns
+        -------
+        str
+            What printing the result shows.
+        """
         interval = f"{100 * self.confidence_level:g}% {self.method} interval"
         return f"{self.name}, with its {interval}\n{table(self._columns())}"
 
     def to_frame(self) -> Frame:
-        """A pandas DataFrame with one row for each estimate."""
+        """A pandas DataFrame with one row for each estimate.
+
+        Returns
+        -------
+        DataFrame
+            A pandas table.
+        """
         return frame(self._columns())
 
 

@@ -177,7 +177,18 @@ class Posterior(FittedModel):
         return {name: found[2] for name, found in self._diagnostics.items()}
 
     def confint(self, *, confidence_level: float = 0.95) -> dict[str, Estimate[float]]:
-        """A credible interval for each of params."""
+        """A credible interval for each of params.
+
+        Parameters
+        ----------
+        confidence_level : float
+            That of the interval, between 0 and 1.
+
+        Returns
+        -------
+        dict of Estimate
+            By the names in params.
+        """
         return {
             name: _summarise(self._values[..., k].ravel(), confidence_level, name)
             for k, name in enumerate(self._inputs.layout.names)
@@ -217,7 +228,22 @@ class Posterior(FittedModel):
     def return_level_samples(
         self, period: ArrayLike, *, covariates: Data = None, threshold: ArrayLike | None = None
     ) -> Floats:
-        """The draws of a return level, with last axes (chains, draws)."""
+        """The draws of a return level, with last axes (chains, draws).
+
+        Parameters
+        ----------
+        period : float or array
+            The return period: in years or, if the data have no rate, in blocks.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+        threshold : float or array, optional
+            The threshold at which to evaluate a GPD whose threshold varies.
+
+        Returns
+        -------
+        ndarray
+            In the shape of period, and then (chains, draws).
+        """
         query = self._return_levels(period, covariates, threshold)
         return self._answers(query).reshape(*query.shape, *self._draws.shape[:2])
 
@@ -229,14 +255,44 @@ class Posterior(FittedModel):
         covariates: Data = None,
         threshold: ArrayLike | None = None,
     ) -> Estimate[Any]:
-        """The posterior mean of the return level, with its credible interval."""
+        """The posterior mean of the return level, with its credible interval.
+
+        Parameters
+        ----------
+        period : float or array
+            The return period: in years or, if the data have no rate, in blocks.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+        threshold : float or array, optional
+            The threshold at which to evaluate a GPD whose threshold varies.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
+        """
         query = self._return_levels(period, covariates, threshold)
         return _summarise(self._answers(query), confidence_level, query.name, **query.at)
 
     def return_level_curve(
         self, *, covariates: Data = None, threshold: float | None = None
     ) -> Estimate[Floats]:
-        """Return levels with 95% intervals, at periods that reach far beyond the record: at["period"]."""
+        """Return levels with 95% intervals, at periods that reach far beyond the record: at["period"].
+
+        Parameters
+        ----------
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+        threshold : float or array, optional
+            The threshold at which to evaluate a GPD whose threshold varies.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
+        """
         query = self._return_levels(self._curve_periods(), covariates, threshold)
         return _summarise(self._answers(query, EXPECTED_OF_CURVES), 0.95, query.name, **query.at)
 
@@ -246,6 +302,20 @@ class Posterior(FittedModel):
         """The level whose chance of being passed, averaged over the posterior, is that of the period.
 
         It is one number that already allows for the uncertainty of the parameters.
+
+        Parameters
+        ----------
+        period : float or array
+            The return period: in years or, if the data have no rate, in blocks.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+        threshold : float or array, optional
+            The threshold at which to evaluate a GPD whose threshold varies.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of the arguments.
         """
         inputs = self._inputs
         if inputs.context.atom is not None:
@@ -304,7 +374,24 @@ class Posterior(FittedModel):
         covariates: Data = None,
         threshold: ArrayLike | None = None,
     ) -> Estimate[Any]:
-        """The posterior median of the period whose return level is level."""
+        """The posterior median of the period whose return level is level.
+
+        Parameters
+        ----------
+        level : float or array
+            A level, in the data's units.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+        threshold : float or array, optional
+            The threshold at which to evaluate a GPD whose threshold varies.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
+        """
         query = return_periods(self._inputs, level, self._inputs.scenario(covariates, threshold))
         return self._medians(query, confidence_level)
 
@@ -317,7 +404,26 @@ class Posterior(FittedModel):
         covariates: Data = None,
         threshold: ArrayLike | None = None,
     ) -> Estimate[Any]:
-        """The posterior median of the chance that level is passed at least once in period years."""
+        """The posterior median of the chance that level is passed at least once in period years.
+
+        Parameters
+        ----------
+        level : float or array
+            A level, in the data's units.
+        period : float or array
+            For how long: in years or, if the data have no rate, in blocks.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+        threshold : float or array, optional
+            The threshold at which to evaluate a GPD whose threshold varies.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
+        """
         scenario = self._inputs.scenario(covariates, threshold)
         query = exceedance_probabilities(self._inputs, level, period, 1.0, scenario)
         return self._medians(query, confidence_level)
@@ -330,7 +436,24 @@ class Posterior(FittedModel):
         covariates: Data = None,
         threshold: ArrayLike | None = None,
     ) -> Estimate[Any]:
-        """The posterior median of the level that one observation passes with chance 1 - q."""
+        """The posterior median of the level that one observation passes with chance 1 - q.
+
+        Parameters
+        ----------
+        q : float or array
+            The confidence, such as 0.99, which leaves the most extreme 1% beyond the level in either tail.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+        threshold : float or array, optional
+            The threshold at which to evaluate a GPD whose threshold varies.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
+        """
         scenario = self._inputs.scenario(covariates, threshold)
         return self._medians(
             loss_measures(self._inputs, q, scenario, None, is_shortfall=False), confidence_level
@@ -344,7 +467,24 @@ class Posterior(FittedModel):
         covariates: Data = None,
         threshold: ArrayLike | None = None,
     ) -> Estimate[Any]:
-        """The posterior median of the mean of the observations beyond the value at risk."""
+        """The posterior median of the mean of the observations beyond the value at risk.
+
+        Parameters
+        ----------
+        q : float or array
+            The confidence, such as 0.99, which leaves the most extreme 1% beyond the level in either tail.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+        threshold : float or array, optional
+            The threshold at which to evaluate a GPD whose threshold varies.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
+        """
         scenario = self._inputs.scenario(covariates, threshold)
         return self._medians(
             loss_measures(self._inputs, q, scenario, None, is_shortfall=True), confidence_level
@@ -358,14 +498,55 @@ class Posterior(FittedModel):
         covariates: Data = None,
         threshold: ArrayLike | None = None,
     ) -> Estimate[Any]:
-        """The posterior median of the mean of the maximum over period years."""
+        """The posterior median of the mean of the maximum over period years.
+
+        Parameters
+        ----------
+        period : float or array
+            For how long: in years or, if the data have no rate, in blocks.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+        threshold : float or array, optional
+            The threshold at which to evaluate a GPD whose threshold varies.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
+        """
         query = maximum_means(self._inputs, period, self._inputs.scenario(covariates, threshold))
         return self._medians(query, confidence_level)
 
     def attribute(
         self, event: float, *, factual: Data, counterfactual: Data, confidence_level: float = 0.95
     ) -> Attribution:
-        """How much likelier, and how much more intense, event is in one climate: posterior medians."""
+        """How much likelier, and how much more intense, event is in one climate: posterior medians.
+
+        Parameters
+        ----------
+        event : float
+            The level of the event.
+        factual : dict or float
+            Today's climate. One row of covariates, such as ``{"gmst": 1.2}``, or a bare number if the model
+            has only one.
+        counterfactual : dict or float
+            The climate without the change. One row of covariates, such as ``{"gmst": 0}``, or a bare number
+            if the model has only one.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+
+        Returns
+        -------
+        Attribution
+            The probability ratio and the change in intensity, with a statement and a plot.
+
+        References
+        ----------
+        Philip and others (2020). A protocol for probabilistic extreme event attribution analyses. Advances
+        in Statistical Climatology, Meteorology and Oceanography 6, 177-203.
+        """
         climates = Climates.of(self._inputs.terms, factual, counterfactual)
         query = attribution_questions(self._inputs, event, climates)
         warn_of_fixed_rate(self._inputs.spec.scheme)
@@ -377,6 +558,20 @@ class Posterior(FittedModel):
         """The posterior median of the tail's endpoint, given that the shape is negative and so there is one.
 
         The chance of that is at["chance_bounded"]. The mean would be infinite.
+
+        Parameters
+        ----------
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+        threshold : float or array, optional
+            The threshold at which to evaluate a GPD whose threshold varies.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
         """
         ends = evaluate("gev", "level", np.inf, *self._points(covariates, threshold))
         if (atom := self._inputs.context.atom) is not None and atom.is_extreme:
@@ -407,17 +602,56 @@ class Posterior(FittedModel):
         return np.asarray(self._draws.reshape(-1, self._inputs.layout.size).mean(axis=0))
 
     def plot(self, *, ax: Axes = None) -> Axes:
-        """The trace and the density of each parameter by chain, on two axes each."""
+        """The trace and the density of each parameter by chain, on two axes each.
+
+        Parameters
+        ----------
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+        """
         return draw("trace", self, ax=ax)
 
     def plot_pairs(self, *, ax: Axes = None) -> Axes:
-        """The draws of each pair of parameters, on a square of axes."""
+        """The draws of each pair of parameters, on a square of axes.
+
+        Parameters
+        ----------
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+        """
         return draw("pairs", self, ax=ax)
 
     def plot_return_levels(
         self, *, ax: Axes = None, covariates: Data = None, threshold: float | None = None, log: bool = False
     ) -> Axes:
-        """Return level against period, with a 95% credible band, the predictive level and the data."""
+        """Return level against period, with a 95% credible band, the predictive level and the data.
+
+        Parameters
+        ----------
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+        threshold : float or array, optional
+            The threshold at which to evaluate a GPD whose threshold varies.
+        log : bool
+            Whether levels are on a logarithmic axis, which suits a heavy tail of positive values.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+        """
         return draw("posterior_levels", self, ax=ax, log=log, covariates=covariates, threshold=threshold)
 
     def _columns(self) -> dict[str, Any]:
@@ -433,10 +667,23 @@ class Posterior(FittedModel):
         }
 
     def to_frame(self) -> Frame:
-        """A pandas DataFrame with one row for each parameter."""
+        """A pandas DataFrame with one row for each parameter.
+
+        Returns
+        -------
+        DataFrame
+            A pandas table.
+        """
         return frame(self._columns(), "parameter")
 
     def summary(self) -> str:
+        """The result as a short table.
+
+        Returns
+        -------
+        str
+            What printing the result shows.
+        """
         chains, draws, _ = self._draws.shape
         title = f"{self.family.upper()} posterior for {self._data_line()}: {chains} chains of {draws} draws"
         return f"{title}\n{table(self._columns())}\n{self.prior!r}\n{SHAPE_NOTE}"

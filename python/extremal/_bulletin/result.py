@@ -124,6 +124,13 @@ class Bulletin17C(Result):
         ----------
         period : float or array
             The return period, in years.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
         """
         levels = self._levels(period, confidence_level)
         name = "Return level (period in years)"
@@ -136,7 +143,20 @@ class Bulletin17C(Result):
     def return_period(self, level: ArrayLike, *, confidence_level: float = ...) -> Estimate[Any]: ...
 
     def return_period(self, level: ArrayLike, *, confidence_level: float = 0.95) -> Estimate[Any]:
-        """The period of a flow, in years. Its limits are those at which a limit of the level meets it."""
+        """The period of a flow, in years. Its limits are those at which a limit of the level meets it.
+
+        Parameters
+        ----------
+        level : float or array
+            A level, in the data's units.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
+        """
         levels = finite(level, "level")
         require_all(levels, levels > 0, "level", "a flow above zero")
         periods = self._answer(levels, confidence_level, are_periods=False)
@@ -156,11 +176,31 @@ class Bulletin17C(Result):
         ----------
         period : float or array
             The return periods, in years.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+
+        Returns
+        -------
+        DataFrame
+            A pandas table.
         """
         return frame(self._columns(period, confidence_level), "period")
 
     def plot(self, *, confidence_level: float = 0.95, ax: Axes = None) -> Axes:
-        """The curve, its limits and the record, with logarithmic flows on normal probability paper."""
+        """The curve, its limits and the record, with logarithmic flows on normal probability paper.
+
+        Parameters
+        ----------
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+        """
         return draw("bulletin", self, confidence_level=fraction("confidence_level", confidence_level), ax=ax)
 
     def _describe_record(self) -> str:
@@ -193,6 +233,13 @@ class Bulletin17C(Result):
         )
 
     def summary(self) -> str:
+        """The result as a short table.
+
+        Returns
+        -------
+        str
+            What printing the result shows.
+        """
         fits = {"station": self.station_params}
         if self.regional_skew is not None:
             fits["weighted"] = self.params

@@ -57,6 +57,24 @@ def bulletin_17c(
     weighting : {"bulletin", "halloween"}
         How the two skews are weighed: as the Bulletin prints it, or as newer versions of PeakFQ do, which
         give a censored record's own skew more weight. Without censoring they are the same.
+    rows : {"series", "events", "maxima", "largest"}, optional
+        What a row is, if its dates do not show it: a value of a series, whose absent rows are missing;
+        an event, with all the time between events watched; the extreme of a year; or the most extreme
+        values of a year.
+    years : float, optional
+        How long the record was observed, with any calm years. By default, as its dates show.
+    value : str or list, optional
+        The column of a table, or the variable of a Dataset, to analyse. By default, the only one that
+        is no time, flag or station.
+    where : booleans or str, optional
+        True at the times that can hold an extreme, such as those with a westerly wind, or the name of
+        such a column. The other times count as observed. It is matched by its labels, and NaN is
+        missing.
+
+    Returns
+    -------
+    Bulletin17C
+        The moments, the low outliers and the skews, with the methods for levels and the plot.
 
     Raises
     ------

@@ -136,43 +136,150 @@ class Distribution:
         return scalar_or_array(self._upper(function, values))
 
     def pdf(self, x: ArrayLike) -> FloatOrArray:
-        """The density."""
+        """The density.
+
+        Parameters
+        ----------
+        x : float or array
+            Levels. They broadcast against the parameters.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of the arguments.
+        """
         return self._at_value("pdf", x)
 
     def logpdf(self, x: ArrayLike) -> FloatOrArray:
-        """The log density."""
+        """The log density.
+
+        Parameters
+        ----------
+        x : float or array
+            Levels. They broadcast against the parameters.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of the arguments.
+        """
         return self._at_value("logpdf", x)
 
     def cdf(self, x: ArrayLike) -> FloatOrArray:
-        """P(X <= x)."""
+        """P(X <= x).
+
+        Parameters
+        ----------
+        x : float or array
+            Levels. They broadcast against the parameters.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of the arguments.
+        """
         return self._at_value("cdf", x)
 
     def logcdf(self, x: ArrayLike) -> FloatOrArray:
-        """log P(X <= x)."""
+        """log P(X <= x).
+
+        Parameters
+        ----------
+        x : float or array
+            Levels. They broadcast against the parameters.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of the arguments.
+        """
         return self._at_value("logcdf", x)
 
     def sf(self, x: ArrayLike) -> FloatOrArray:
-        """P(X > x), accurate where the CDF rounds to 1."""
+        """P(X > x), accurate where the CDF rounds to 1.
+
+        Parameters
+        ----------
+        x : float or array
+            Levels. They broadcast against the parameters.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of the arguments.
+        """
         return self._at_value("sf", x)
 
     def logsf(self, x: ArrayLike) -> FloatOrArray:
-        """log P(X > x)."""
+        """log P(X > x).
+
+        Parameters
+        ----------
+        x : float or array
+            Levels. They broadcast against the parameters.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of the arguments.
+        """
         return self._at_value("logsf", x)
 
     def ppf(self, q: ArrayLike) -> FloatOrArray:
-        """The inverse of cdf."""
+        """The inverse of cdf.
+
+        Parameters
+        ----------
+        q : float or array
+            Probabilities.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of the arguments.
+        """
         return self._at_probability("ppf", q)
 
     def isf(self, q: ArrayLike) -> FloatOrArray:
-        """The inverse of sf."""
+        """The inverse of sf.
+
+        Parameters
+        ----------
+        q : float or array
+            Probabilities.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of the arguments.
+        """
         return self._at_probability("isf", q)
 
     def support(self) -> tuple[FloatOrArray, FloatOrArray]:
-        """The lower and upper endpoints, which may be infinite."""
+        """The lower and upper endpoints, which may be infinite.
+
+        Returns
+        -------
+        tuple
+            The two endpoints.
+        """
         return self.ppf(0.0), self.ppf(1.0)
 
     def rvs(self, size: Size = None, *, rng: Rng = None) -> FloatOrArray:
-        """Random draws."""
+        """Random draws.
+
+        Parameters
+        ----------
+        size : int or tuple, optional
+            The shape of the sample. By default, that of the parameters.
+        rng : int or Generator, optional
+            The seed: anything that ``numpy.random.default_rng`` takes.
+
+        Returns
+        -------
+        float or ndarray
+            The draws.
+        """
         draws = exponentials(size, self._parameters, rng)
         return self._sign * scalar_or_array(self._upper("level", self._reduced_of_exponentials(draws)))
 
@@ -190,15 +297,33 @@ class LimitLaw(Distribution):
         raise NotImplementedError
 
     def mean(self) -> FloatOrArray:
-        """The mean: infinite for shape >= 1."""
+        """The mean: infinite for shape >= 1.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of the parameters.
+        """
         return scalar_or_array(np.asarray(self.loc + self._sign * self.scale * self._standard_moments()[0]))
 
     def var(self) -> FloatOrArray:
-        """The variance: infinite for shape >= 1/2."""
+        """The variance: infinite for shape >= 1/2.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of the parameters.
+        """
         return scalar_or_array(np.asarray(0 * self.loc + np.square(self.scale) * self._standard_moments()[1]))
 
     def to_scipy(self) -> Data:
-        """The same law as a frozen scipy.stats distribution."""
+        """The same law as a frozen scipy.stats distribution.
+
+        Returns
+        -------
+        frozen scipy.stats distribution
+            With SciPy's own sign of the shape.
+        """
         from scipy import stats
 
         if self.tail == "lower":
@@ -209,7 +334,18 @@ class LimitLaw(Distribution):
 
     @classmethod
     def from_scipy(cls: type[_Self], frozen: Data) -> _Self:
-        """From a frozen scipy.stats.genextreme (for the GEV) or genpareto (for the GPD)."""
+        """From a frozen scipy.stats.genextreme (for the GEV) or genpareto (for the GPD).
+
+        Parameters
+        ----------
+        frozen : frozen scipy.stats distribution
+            With its parameters set.
+
+        Returns
+        -------
+        GEV or GPD
+            The same law.
+        """
         name = getattr(getattr(frozen, "dist", None), "name", None)
         if name != cls._scipy_name:
             raise DataError(f"expected a frozen scipy.stats.{cls._scipy_name}; got {name or repr(frozen)}")

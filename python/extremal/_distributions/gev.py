@@ -37,7 +37,18 @@ class GEV(LimitLaw, LawOfMaxima):
         return mean, variance
 
     def max_of(self, m: ArrayLike) -> "GEV":
-        """The law of the most extreme of m independent draws. m need not be whole."""
+        """The law of the most extreme of m independent draws. m need not be whole.
+
+        Parameters
+        ----------
+        m : float or array
+            The number of draws.
+
+        Returns
+        -------
+        GEV
+            A frozen distribution.
+        """
         count = finite(m, "m")
         require_all(count, count > 0, "m", "positive")
         loc = self._sign * self._upper("level", np.log(count))

@@ -47,6 +47,16 @@ class GEVr:
         """The log density of blocks that lie along the last axis of x.
 
         It is -inf unless a block descends. NaN at the end of a block makes it a short block.
+
+        Parameters
+        ----------
+        x : float or array
+            Levels. They broadcast against the parameters.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of the arguments.
         """
         values = as_floats(x, "x")
         if self.r == 1 and values.shape[-1:] != (1,):
@@ -62,16 +72,53 @@ class GEVr:
         return scalar_or_array(density.reshape(shape))
 
     def pdf(self, x: ArrayLike) -> FloatOrArray:
-        """The density; see logpdf."""
+        """The density; see logpdf.
+
+        Parameters
+        ----------
+        x : float or array
+            Levels. They broadcast against the parameters.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of the arguments.
+        """
         return scalar_or_array(np.asarray(np.exp(self.logpdf(x))))
 
     def rvs(self, size: Size = None, *, rng: Rng = None) -> Floats:
-        """Random blocks, in an array of shape ``(*size, r)``."""
+        """Random blocks, in an array of shape ``(*size, r)``.
+
+        Parameters
+        ----------
+        size : int or tuple, optional
+            The shape of the sample. By default, that of the parameters.
+        rng : int or Generator, optional
+            The seed: anything that ``numpy.random.default_rng`` takes.
+
+        Returns
+        -------
+        float or ndarray
+            The draws.
+        """
         gaps = exponentials(size, (self.loc, self.scale, self.shape), rng, (self.r,))
         return self._over_ranks("level", -np.log(np.cumsum(gaps, axis=-1)))
 
     def marginal_cdf(self, x: ArrayLike, k: int) -> FloatOrArray:
-        """The chance that the k-th largest value is at most x."""
+        """The chance that the k-th largest value is at most x.
+
+        Parameters
+        ----------
+        x : float or array
+            Levels. They broadcast against the parameters.
+        k : int
+            The rank, where 1 is the largest.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of the arguments.
+        """
         from scipy import special
 
         rank = require_int("k", k, 1, self.r)
@@ -79,7 +126,13 @@ class GEVr:
         return scalar_or_array(np.asarray(special.gammaincc(rank, expected_above)))
 
     def information(self) -> Floats:
-        """The expected information about (loc, scale, shape) in one block. It needs shape > -1/2."""
+        """The expected information about (loc, scale, shape) in one block. It needs shape > -1/2.
+
+        Returns
+        -------
+        ndarray
+            A 3 × 3 matrix.
+        """
         _, scale, shape = np.broadcast_arrays(self.loc, self.scale, self.shape)
         matrices = [
             _core.block_information(self.r, *pair) for pair in zip(scale.flat, shape.flat, strict=True)

@@ -40,13 +40,35 @@ class LawOfMaxima(Distribution):
         return -np.log(draws)
 
     def return_level(self, period: ArrayLike) -> FloatOrArray:
-        """The level that one block in period passes, on average."""
+        """The level that one block in period passes, on average.
+
+        Parameters
+        ----------
+        period : float or array
+            The return period, in blocks.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of the arguments.
+        """
         periods = as_floats(period, "period")
         require_all(periods, periods > 1, "period", "greater than 1")
         return self._sign * scalar_or_array(self._upper("isf", 1 / periods))
 
     def return_period(self, x: ArrayLike) -> FloatOrArray:
-        """The mean number of blocks until one passes x."""
+        """The mean number of blocks until one passes x.
+
+        Parameters
+        ----------
+        x : float or array
+            Levels. They broadcast against the parameters.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of the arguments.
+        """
         with np.errstate(divide="ignore", over="ignore"):
             return scalar_or_array(np.asarray(1 / self._upper("sf", self._sign * as_floats(x, "x"))))
 
@@ -74,12 +96,24 @@ class OtherLaw(LawOfMaxima):
             return np.asarray(np.sum(((levels - center) * weights ** (1 / power)) ** power, axis=0))
 
     def mean(self) -> FloatOrArray:
-        """The mean, by quadrature. It is infinite if a tail is too heavy."""
+        """The mean, by quadrature. It is infinite if a tail is too heavy.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of the parameters.
+        """
         mild, extreme = self._tail_powers()
         infinite = self._sign * np.where(extreme >= 1, np.inf, -np.inf)
         return scalar_or_array(np.where(np.maximum(mild, extreme) >= 1, infinite, self._moment(1, 0.0)))
 
     def var(self) -> FloatOrArray:
-        """The variance, by quadrature. It is infinite if a tail is too heavy."""
+        """The variance, by quadrature. It is infinite if a tail is too heavy.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of the parameters.
+        """
         is_infinite = 2 * np.maximum(*self._tail_powers()) >= 1
         return scalar_or_array(np.where(is_infinite, np.inf, self._moment(2, self.mean())))

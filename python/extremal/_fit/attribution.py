@@ -163,7 +163,13 @@ class Attribution(Result):
         )
 
     def return_level_curves(self) -> dict[str, Estimate[Floats]]:
-        """The return levels of each climate, with 95% intervals."""
+        """The return levels of each climate, with 95% intervals.
+
+        Returns
+        -------
+        dict of Estimate
+            Under "factual" and "counterfactual".
+        """
         curves = (self._model.return_level_curve(covariates=covariates) for covariates in self._covariates)
         return dict(zip(("factual", "counterfactual"), curves, strict=True))
 
@@ -173,14 +179,40 @@ class Attribution(Result):
         return {"quantity": [row.name for row in rows], **numbers}
 
     def to_frame(self) -> Frame:
-        """A pandas DataFrame with one row for each quantity."""
+        """A pandas DataFrame with one row for each quantity.
+
+        Returns
+        -------
+        DataFrame
+            A pandas table.
+        """
         return frame(self._columns(), "quantity")
 
     def summary(self) -> str:
+        """The result as a short table.
+
+        Returns
+        -------
+        str
+            What printing the result shows.
+        """
         return (
             f"{self.statement}\n{table(self._columns())}\nLimits are {self.probability_ratio.method} limits"
         )
 
     def plot(self, *, ax: Axes = None, log: bool = False) -> Axes:
-        """The return-level curves of the two climates, with the event marked."""
+        """The return-level curves of the two climates, with the event marked.
+
+        Parameters
+        ----------
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+        log : bool
+            Whether levels are on a logarithmic axis, which suits a heavy tail of positive values.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+        """
         return draw("attribution", self, ax=ax, quantity=self._model.quantity, log=log)

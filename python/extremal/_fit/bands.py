@@ -59,7 +59,18 @@ class Bands(Result):
         return np.asarray((self.observed < self.simultaneous[0]) | (self.observed > self.simultaneous[1]))
 
     def columns(self, kind: BandKind = "probability") -> dict[str, NDArray[Any]]:
-        """The columns of to_frame, as arrays."""
+        """The columns of to_frame, as arrays.
+
+        Parameters
+        ----------
+        kind : {"probability", "quantile"}
+            On the uniform scale, or on that of the data.
+
+        Returns
+        -------
+        dict of ndarray
+            By the names of the columns.
+        """
         one_of("kind", kind, BandKind)
         rows = (
             self._levels
@@ -77,10 +88,28 @@ class Bands(Result):
         return {**dict(zip(names, rows, strict=True)), "outside": self.outside}
 
     def to_frame(self, kind: BandKind = "probability") -> Frame:
-        """A pandas DataFrame on the uniform scale or, for "quantile", on that of the data."""
+        """A pandas DataFrame on the uniform scale or, for "quantile", on that of the data.
+
+        Parameters
+        ----------
+        kind : {"probability", "quantile"}
+            On the uniform scale, or on that of the data.
+
+        Returns
+        -------
+        DataFrame
+            A pandas table.
+        """
         return frame(self.columns(kind))
 
     def summary(self) -> str:
+        """The result as a short table.
+
+        Returns
+        -------
+        str
+            What printing the result shows.
+        """
         count = (
             f"{self.outside.sum()} of {len(self.observed)} points outside the "
             f"{100 * self.confidence_level:g}% simultaneous band"
@@ -88,7 +117,20 @@ class Bands(Result):
         return f"Bands for {self.description}: {count}\n{table(self.columns('probability'))}"
 
     def plot(self, *, kind: BandKind = "probability", ax: Axes = None) -> Axes:
-        """The probability or the quantile plot, with points outside the band marked."""
+        """The probability or the quantile plot, with points outside the band marked.
+
+        Parameters
+        ----------
+        kind : {"probability", "quantile"}
+            On the uniform scale, or on that of the data.
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+        """
         return draw("bands", self, kind=kind, ax=ax, quantity=self._data_name)
 
 

@@ -41,13 +41,26 @@ class Efficiency(Result):
         return {field.name: np.ravel(getattr(self, field.name)) for field in dataclasses.fields(self)}
 
     def summary(self) -> str:
+        """The result as a short table.
+
+        Returns
+        -------
+        str
+            What printing the result shows.
+        """
         return (
             "Efficiency of the maxima of m blocks, overall and as ratios of interval lengths\n"
             f"{table(self._columns())}"
         )
 
     def to_frame(self) -> Frame:
-        """A pandas DataFrame indexed by m."""
+        """A pandas DataFrame indexed by m.
+
+        Returns
+        -------
+        DataFrame
+            A pandas table.
+        """
         return frame(self._columns(), "m")
 
 
@@ -62,6 +75,15 @@ def block_efficiency(m: ArrayLike, *, shape: float = 0.0, period: float = 20) ->
         The shape ξ, which must exceed -1/2.
     period : float
         That of the return level, in the shorter blocks.
+
+    Returns
+    -------
+    Efficiency
+        The ratios, for each m.
+
+    References
+    ----------
+    Belzile and Davison (2026). How long should a block be? arXiv:2605.12760.
 
     Examples
     --------

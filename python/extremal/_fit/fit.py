@@ -207,7 +207,30 @@ class Fit(FittedModel):
         workers: int | None = None,
         progress: Progress = False,
     ) -> dict[str, Estimate[float]]:
-        """A confidence interval for each of params."""
+        """A confidence interval for each of params.
+
+        Parameters
+        ----------
+        method : {"profile", "delta", "bootstrap"}, optional
+            How the limits are found. The default is "profile" for a likelihood fit, and else "bootstrap".
+            For a GPD, the last two allow for the error in the rate of exceedance, and the profile does not.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        n_resamples : int
+            How many replicates a bootstrap draws.
+        rng : int or Generator, optional
+            The seed: anything that ``numpy.random.default_rng`` takes.
+        workers : int, optional
+            How many threads to use. By default every core, but one for each task under Dask. No result
+            depends on it.
+        progress : bool or callable
+            True for a tqdm bar, or a function that is called with the work done and the total.
+
+        Returns
+        -------
+        dict of Estimate
+            By the names in params.
+        """
         options = IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress)
         return parameter_intervals(self._inputs, self._coefficients, self._settled(options))
 
@@ -249,6 +272,36 @@ class Fit(FittedModel):
 
         For block maxima, a year's maximum passes it with chance 1 / period. For a GPD, it is passed once
         in period years on average.
+
+        Parameters
+        ----------
+        period : float or array
+            The return period: in years or, if the data have no rate, in blocks.
+        method : {"profile", "delta", "bootstrap"}, optional
+            How the limits are found. The default is "profile" for a likelihood fit, and else "bootstrap".
+            For a GPD, the last two allow for the error in the rate of exceedance, and the profile does not.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+        threshold : float or array, optional
+            The threshold at which to evaluate a GPD whose threshold varies.
+        n_resamples : int
+            How many replicates a bootstrap draws.
+        rng : int or Generator, optional
+            The seed: anything that ``numpy.random.default_rng`` takes.
+        workers : int, optional
+            How many threads to use. By default every core, but one for each task under Dask. No result
+            depends on it.
+        progress : bool or callable
+            True for a tqdm bar, or a function that is called with the work done and the total.
+        site : int
+            Draws the random numbers that ``extremal.batch`` gives the site with this number.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
         """
         query = return_levels(self._inputs, period, self._scenario(covariates, threshold))
         options = IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress, site)
@@ -274,8 +327,29 @@ class Fit(FittedModel):
 
         Parameters
         ----------
+        period : float or array
+            The return period: in years or, if the data have no rate, in blocks.
         covariates : DataFrame or dict
             Rows that are spread evenly over the year, such as one for each day.
+        method : {"profile", "delta", "bootstrap"}, optional
+            How the limits are found. The default is "profile" for a likelihood fit, and else "bootstrap".
+            For a GPD, the last two allow for the error in the rate of exceedance, and the profile does not.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        n_resamples : int
+            How many replicates a bootstrap draws.
+        rng : int or Generator, optional
+            The seed: anything that ``numpy.random.default_rng`` takes.
+        workers : int, optional
+            How many threads to use. By default every core, but one for each task under Dask. No result
+            depends on it.
+        progress : bool or callable
+            True for a tqdm bar, or a function that is called with the work done and the total.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
         """
         query = annual_return_levels(self._inputs, period, covariates)
         return self._answer(
@@ -295,7 +369,36 @@ class Fit(FittedModel):
         workers: int | None = None,
         progress: Progress = False,
     ) -> Estimate[Any]:
-        """The period whose return level is level. It is infinite beyond the endpoint."""
+        """The period whose return level is level. It is infinite beyond the endpoint.
+
+        Parameters
+        ----------
+        level : float or array
+            A level, in the data's units.
+        method : {"profile", "delta", "bootstrap"}, optional
+            How the limits are found. The default is "profile" for a likelihood fit, and else "bootstrap".
+            For a GPD, the last two allow for the error in the rate of exceedance, and the profile does not.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+        threshold : float or array, optional
+            The threshold at which to evaluate a GPD whose threshold varies.
+        n_resamples : int
+            How many replicates a bootstrap draws.
+        rng : int or Generator, optional
+            The seed: anything that ``numpy.random.default_rng`` takes.
+        workers : int, optional
+            How many threads to use. By default every core, but one for each task under Dask. No result
+            depends on it.
+        progress : bool or callable
+            True for a tqdm bar, or a function that is called with the work done and the total.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
+        """
         query = return_periods(self._inputs, level, self._scenario(covariates, threshold))
         options = IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress)
         return self._answer(query, options)
@@ -314,7 +417,45 @@ class Fit(FittedModel):
         progress: Progress = False,
         site: int = 0,
     ) -> Attribution:
-        """How much likelier, and how much more intense, event is in one climate than in another."""
+        """How much likelier, and how much more intense, event is in one climate than in another.
+
+        Parameters
+        ----------
+        event : float
+            The level of the event.
+        factual : dict or float
+            Today's climate. One row of covariates, such as ``{"gmst": 1.2}``, or a bare number if the model
+            has only one.
+        counterfactual : dict or float
+            The climate without the change. One row of covariates, such as ``{"gmst": 0}``, or a bare number
+            if the model has only one.
+        method : {"profile", "delta", "bootstrap"}, optional
+            How the limits are found. The default is "profile" for a likelihood fit, and else "bootstrap".
+            For a GPD, the last two allow for the error in the rate of exceedance, and the profile does not.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        n_resamples : int
+            How many replicates a bootstrap draws.
+        rng : int or Generator, optional
+            The seed: anything that ``numpy.random.default_rng`` takes.
+        workers : int, optional
+            How many threads to use. By default every core, but one for each task under Dask. No result
+            depends on it.
+        progress : bool or callable
+            True for a tqdm bar, or a function that is called with the work done and the total.
+        site : int
+            Draws the random numbers that ``extremal.batch`` gives the site with this number.
+
+        Returns
+        -------
+        Attribution
+            The probability ratio and the change in intensity, with a statement and a plot.
+
+        References
+        ----------
+        Philip and others (2020). A protocol for probabilistic extreme event attribution analyses. Advances
+        in Statistical Climatology, Meteorology and Oceanography 6, 177-203.
+        """
         climates = Climates.of(self._inputs.terms, factual, counterfactual)
         query = attribution_questions(self._inputs, event, climates)
         warn_of_fixed_rate(self._inputs.spec.scheme)
@@ -332,6 +473,23 @@ class Fit(FittedModel):
         """Return levels with 95% intervals, at periods that reach far beyond the record: at["period"].
 
         For exceedances with no rate, a period counts exceedances.
+
+        Parameters
+        ----------
+        method : {"profile", "delta", "bootstrap"}, optional
+            How the limits are found. The default is "profile" for a likelihood fit, and else "bootstrap".
+            For a GPD, the last two allow for the error in the rate of exceedance, and the profile does not.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+        threshold : float or array, optional
+            The threshold at which to evaluate a GPD whose threshold varies.
+        rng : int or Generator, optional
+            The seed: anything that ``numpy.random.default_rng`` takes.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
         """
         periods = self._curve_periods()
         wanted = frequencies(self._inputs.spec.scheme, periods)
@@ -354,7 +512,40 @@ class Fit(FittedModel):
         workers: int | None = None,
         progress: Progress = False,
     ) -> Estimate[Any]:
-        """The q quantile of the maximum over period years (of the minimum, for the lower tail)."""
+        """The q quantile of the maximum over period years (of the minimum, for the lower tail).
+
+        Parameters
+        ----------
+        q : float or array
+            The chance that the extreme is at most the level.
+        period : float or array
+            For how long: in years or, if the data have no rate, in blocks.
+        extremal_index : float or Estimate
+            Shortens the period, for blocks or exceedances that come in clusters. It is taken as known.
+        method : {"profile", "delta", "bootstrap"}, optional
+            How the limits are found. The default is "profile" for a likelihood fit, and else "bootstrap".
+            For a GPD, the last two allow for the error in the rate of exceedance, and the profile does not.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+        threshold : float or array, optional
+            The threshold at which to evaluate a GPD whose threshold varies.
+        n_resamples : int
+            How many replicates a bootstrap draws.
+        rng : int or Generator, optional
+            The seed: anything that ``numpy.random.default_rng`` takes.
+        workers : int, optional
+            How many threads to use. By default every core, but one for each task under Dask. No result
+            depends on it.
+        progress : bool or callable
+            True for a tqdm bar, or a function that is called with the work done and the total.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
+        """
         query = maximum_quantiles(
             self._inputs, q, period, extremal_index, self._scenario(covariates, threshold)
         )
@@ -378,6 +569,34 @@ class Fit(FittedModel):
         """The mean of the maximum over period years (of the minimum, for the lower tail).
 
         It is infinite if the shape is 1 or more, and so is its limit if the shape's reaches 1.
+
+        Parameters
+        ----------
+        period : float or array
+            For how long: in years or, if the data have no rate, in blocks.
+        method : {"profile", "delta", "bootstrap"}, optional
+            How the limits are found. The default is "profile" for a likelihood fit, and else "bootstrap".
+            For a GPD, the last two allow for the error in the rate of exceedance, and the profile does not.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+        threshold : float or array, optional
+            The threshold at which to evaluate a GPD whose threshold varies.
+        n_resamples : int
+            How many replicates a bootstrap draws.
+        rng : int or Generator, optional
+            The seed: anything that ``numpy.random.default_rng`` takes.
+        workers : int, optional
+            How many threads to use. By default every core, but one for each task under Dask. No result
+            depends on it.
+        progress : bool or callable
+            True for a tqdm bar, or a function that is called with the work done and the total.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
         """
         query = maximum_means(self._inputs, period, self._scenario(covariates, threshold))
         return self._answer(
@@ -401,6 +620,36 @@ class Fit(FittedModel):
         """The level that one observation passes with chance 1 - q, in the data's own sign. It needs a GPD.
 
         The profile interval takes the share of exceedances as known; the other two allow for its error.
+
+        Parameters
+        ----------
+        q : float or array
+            The confidence, such as 0.99, which leaves the most extreme 1% beyond the level in either tail.
+        method : {"profile", "delta", "bootstrap"}, optional
+            How the limits are found. The default is "profile" for a likelihood fit, and else "bootstrap".
+            For a GPD, the last two allow for the error in the rate of exceedance, and the profile does not.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+        threshold : float or array, optional
+            The threshold at which to evaluate a GPD whose threshold varies.
+        n_resamples : int
+            How many replicates a bootstrap draws.
+        rng : int or Generator, optional
+            The seed: anything that ``numpy.random.default_rng`` takes.
+        workers : int, optional
+            How many threads to use. By default every core, but one for each task under Dask. No result
+            depends on it.
+        progress : bool or callable
+            True for a tqdm bar, or a function that is called with the work done and the total.
+        site : int
+            Draws the random numbers that ``extremal.batch`` gives the site with this number.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
         """
         options = self._settled(
             IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress, site)
@@ -428,6 +677,36 @@ class Fit(FittedModel):
 
         It is infinite if the shape is 1 or more, and so is its limit if the shape's reaches 1. The profile
         interval takes the share of exceedances as known; the other two allow for its error.
+
+        Parameters
+        ----------
+        q : float or array
+            The confidence, such as 0.99, which leaves the most extreme 1% beyond the level in either tail.
+        method : {"profile", "delta", "bootstrap"}, optional
+            How the limits are found. The default is "profile" for a likelihood fit, and else "bootstrap".
+            For a GPD, the last two allow for the error in the rate of exceedance, and the profile does not.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+        threshold : float or array, optional
+            The threshold at which to evaluate a GPD whose threshold varies.
+        n_resamples : int
+            How many replicates a bootstrap draws.
+        rng : int or Generator, optional
+            The seed: anything that ``numpy.random.default_rng`` takes.
+        workers : int, optional
+            How many threads to use. By default every core, but one for each task under Dask. No result
+            depends on it.
+        progress : bool or callable
+            True for a tqdm bar, or a function that is called with the work done and the total.
+        site : int
+            Draws the random numbers that ``extremal.batch`` gives the site with this number.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
         """
         options = self._settled(
             IntervalOptions(method, confidence_level, n_resamples, rng, workers, progress, site)
@@ -452,7 +731,40 @@ class Fit(FittedModel):
         workers: int | None = None,
         progress: Progress = False,
     ) -> Estimate[Any]:
-        """The chance that level is passed at least once in period years, at constant covariates."""
+        """The chance that level is passed at least once in period years, at constant covariates.
+
+        Parameters
+        ----------
+        level : float or array
+            A level, in the data's units.
+        period : float or array
+            For how long: in years or, if the data have no rate, in blocks.
+        extremal_index : float or Estimate
+            Shortens the period, for blocks or exceedances that come in clusters. It is taken as known.
+        method : {"profile", "delta", "bootstrap"}, optional
+            How the limits are found. The default is "profile" for a likelihood fit, and else "bootstrap".
+            For a GPD, the last two allow for the error in the rate of exceedance, and the profile does not.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+        threshold : float or array, optional
+            The threshold at which to evaluate a GPD whose threshold varies.
+        n_resamples : int
+            How many replicates a bootstrap draws.
+        rng : int or Generator, optional
+            The seed: anything that ``numpy.random.default_rng`` takes.
+        workers : int, optional
+            How many threads to use. By default every core, but one for each task under Dask. No result
+            depends on it.
+        progress : bool or callable
+            True for a tqdm bar, or a function that is called with the work done and the total.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
+        """
         query = exceedance_probabilities(
             self._inputs, level, period, extremal_index, self._scenario(covariates, threshold)
         )
@@ -477,8 +789,31 @@ class Fit(FittedModel):
 
         Parameters
         ----------
+        level : float or array
+            A level, in the data's units.
         covariates : DataFrame or dict
             One row for each year of the design life.
+        threshold : float or array, optional
+            The threshold at which to evaluate a GPD whose threshold varies.
+        method : {"profile", "delta", "bootstrap"}, optional
+            How the limits are found. The default is "profile" for a likelihood fit, and else "bootstrap".
+            For a GPD, the last two allow for the error in the rate of exceedance, and the profile does not.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        n_resamples : int
+            How many replicates a bootstrap draws.
+        rng : int or Generator, optional
+            The seed: anything that ``numpy.random.default_rng`` takes.
+        workers : int, optional
+            How many threads to use. By default every core, but one for each task under Dask. No result
+            depends on it.
+        progress : bool or callable
+            True for a tqdm bar, or a function that is called with the work done and the total.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
         """
         if self.is_stationary:
             raise DataError(
@@ -500,7 +835,35 @@ class Fit(FittedModel):
         workers: int | None = None,
         progress: Progress = False,
     ) -> Bands:
-        """Pointwise and simultaneous bands for the probability and quantile plots, by the bootstrap."""
+        """Pointwise and simultaneous bands for the probability and quantile plots, by the bootstrap.
+
+        Parameters
+        ----------
+        rank : int
+            The bands are for this rank of each block, where 1 is the most extreme.
+        group : int
+            The bands are for the maxima of each run of this many blocks.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        n_resamples : int
+            How many replicates a bootstrap draws.
+        rng : int or Generator, optional
+            The seed: anything that ``numpy.random.default_rng`` takes.
+        workers : int, optional
+            How many threads to use. By default every core, but one for each task under Dask. No result
+            depends on it.
+        progress : bool or callable
+            True for a tqdm bar, or a function that is called with the work done and the total.
+
+        Returns
+        -------
+        Bands
+            The ordered data, with their pointwise and simultaneous limits.
+
+        References
+        ----------
+        Belzile and Davison (2026). How long should a block be? arXiv:2605.12760.
+        """
         return bands(
             self._inputs,
             self._solution,
@@ -515,6 +878,20 @@ class Fit(FittedModel):
         """Probability, quantile, density and return-level plots, on four axes.
 
         With covariates the first three show residuals, and the last shows them in order.
+
+        Parameters
+        ----------
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+        rng : int or Generator, optional
+            The seed: anything that ``numpy.random.default_rng`` takes.
+        log : bool
+            Whether levels are on a logarithmic axis, which suits a heavy tail of positive values.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
         """
         return draw("diagnostics", self, ax=ax, rng=rng, log=log)
 
@@ -531,6 +908,27 @@ class Fit(FittedModel):
         """Return level against period, with a 95% interval and the data.
 
         With covariates, each of the data is moved to the level that is as rare under those that are given.
+
+        Parameters
+        ----------
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+        method : {"profile", "delta", "bootstrap"}, optional
+            How the limits are found. The default is "profile" for a likelihood fit, and else "bootstrap".
+            For a GPD, the last two allow for the error in the rate of exceedance, and the profile does not.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+        threshold : float or array, optional
+            The threshold at which to evaluate a GPD whose threshold varies.
+        rng : int or Generator, optional
+            The seed: anything that ``numpy.random.default_rng`` takes.
+        log : bool
+            Whether levels are on a logarithmic axis, which suits a heavy tail of positive values.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
         """
         return draw(
             "return_levels",
@@ -552,7 +950,26 @@ class Fit(FittedModel):
         covariates: Data = None,
         threshold: float | None = None,
     ) -> ProfileCurve:
-        """The profile log-likelihood of one of params, or of the level of one period."""
+        """The profile log-likelihood of one of params, or of the level of one period.
+
+        Parameters
+        ----------
+        parameter : str, optional
+            One of the names in params, such as "shape".
+        period : float, optional
+            In place of a parameter: the period of a return level.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+        threshold : float or array, optional
+            The threshold at which to evaluate a GPD whose threshold varies.
+
+        Returns
+        -------
+        ProfileCurve
+            Arrays of values and loglik, the cutoff, and the interval.
+        """
         if (parameter is None) == (period is None):
             raise DataError("give either a parameter, such as 'shape', or a period, such as period=100")
         if parameter is not None:
@@ -581,7 +998,28 @@ class Fit(FittedModel):
         threshold: float | None = None,
         ax: Axes = None,
     ) -> Axes:
-        """The profile log-likelihood of one of params, or of the level of one period, with its cut-off."""
+        """The profile log-likelihood of one of params, or of the level of one period, with its cut-off.
+
+        Parameters
+        ----------
+        parameter : str, optional
+            One of the names in params, such as "shape".
+        period : float, optional
+            In place of a parameter: the period of a return level.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+        threshold : float or array, optional
+            The threshold at which to evaluate a GPD whose threshold varies.
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+        """
         curve = self.profile_curve(
             parameter,
             period=period,
@@ -599,19 +1037,68 @@ class Fit(FittedModel):
         periods: ArrayLike = (2, 10, 100),
         log: bool = False,
     ) -> Axes:
-        """The data against a covariate, with levels and their 95% bands. Others are at their medians."""
+        """The data against a covariate, with levels and their 95% bands. Others are at their medians.
+
+        Parameters
+        ----------
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+        covariate : str, optional
+            Which to plot against. By default, the first numeric one.
+        periods : list of float
+            The return periods to show.
+        log : bool
+            Whether levels are on a logarithmic axis, which suits a heavy tail of positive values.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+        """
         return draw("trend", self, ax=ax, covariate=covariate, periods=periods, log=log)
 
     def plot_marginals(self, *, ax: Axes = None, ranks: ArrayLike | None = None, rng: Rng = 0) -> Axes:
-        """The quantile plot of each k-th largest value, on one axes each."""
+        """The quantile plot of each k-th largest value, on one axes each.
+
+        Parameters
+        ----------
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+        ranks : list of int, optional
+            Which ranks to show. By default, all.
+        rng : int or Generator, optional
+            The seed: anything that ``numpy.random.default_rng`` takes.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+        """
         return draw("marginals", self, ax=ax, ranks=ranks, rng=rng)
 
     def plot_residuals(self, *, ax: Axes = None) -> Axes:
-        """The residuals against each covariate, on one axes each."""
+        """The residuals against each covariate, on one axes each.
+
+        Parameters
+        ----------
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+        """
         return draw("residuals", self, ax=ax)
 
     def to_frame(self) -> Frame:
-        """A pandas DataFrame of the estimates and their standard errors."""
+        """A pandas DataFrame of the estimates and their standard errors.
+
+        Returns
+        -------
+        DataFrame
+            A pandas table.
+        """
         columns = {
             "parameter": list(self.params),
             "estimate": list(self.params.values()),
@@ -620,6 +1107,13 @@ class Fit(FittedModel):
         return frame(columns, "parameter")
 
     def summary(self) -> str:
+        """The result as a short table.
+
+        Returns
+        -------
+        str
+            What printing the result shows.
+        """
         inputs = self._inputs
         estimator = "marginal likelihood" if inputs.spec.marginal else ESTIMATORS[self.method]
         estimator = "posterior mode" if inputs.prior else estimator

@@ -166,6 +166,18 @@ class FittedModel(Result):
 
         For exceedances with no rate, a period counts exceedances. Given one row of covariates, each extreme
         is moved to the level that is as rare under them.
+
+        Parameters
+        ----------
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+        threshold : float or array, optional
+            The threshold at which to evaluate a GPD whose threshold varies.
+
+        Returns
+        -------
+        PlottingPositions
+            Arrays of periods and values.
         """
         inputs = self._inputs
         rate = self.rate or 1.0
@@ -205,6 +217,16 @@ class FittedModel(Result):
         """The periods of the history's floods by their ranks among all the years, with their ranges.
 
         With covariates there are none, since floods of different climates have no common rank.
+
+        Returns
+        -------
+        HistoricalPositions
+            Arrays of periods, values, lows and highs. They are empty without a history.
+
+        References
+        ----------
+        Hirsch and Stedinger (1987). Plotting positions for historical floods and their precision. Water
+        Resources Research 23, 715-727.
         """
         inputs = self._inputs
         return historical_positions(inputs.extremes, inputs.sign, inputs.context.atom, self._ranked_history)

@@ -46,10 +46,77 @@ def fit_gev(
 ) -> Fit:
     """Fit the GEV to block maxima, or to the r largest values of each block.
 
+    Parameters
+    ----------
+    data : array, series or Blocks
+        Maxima; a matrix with the r largest of one block in each row; or Blocks. A dated series or list
+        of events is first reduced to the largest values of each calendar year. NaN is missing.
+    r : int, optional
+        How many of the most extreme values of each block to use. By default, all that are given.
+    method : {"mle", "mps", "lmoments"}
+        Maximum likelihood or, with one value a block, product spacings or L-moments.
+    loc : float, str or matrix, optional
+        The location. None estimates a constant, and a number fixes it. A formula such as ``"~ year +
+        soi"``, or a matrix with a row for each row of the data, makes it linear in covariates.
+    scale : float, str or matrix, optional
+        The scale. None estimates a constant, and a number fixes it. A formula such as ``"~ year +
+        soi"``, or a matrix with a row for each row of the data, makes its logarithm linear in
+        covariates.
+    shape : float, str or matrix, optional
+        The shape ξ: positive is a heavy tail, and 0 the Gumbel or exponential law. None estimates a
+        constant, and a number fixes it. A formula such as ``"~ year + soi"``, or a matrix with a row
+        for each row of the data, makes it linear in covariates.
+    scaling : str, optional
+        A formula such as ``"~ gmst"``. The location and the scale are both multiplied by exp(slopes ·
+        covariates), as is usual for rain; loc and scale are their values at 0.
+    covariates : DataFrame or dict, optional
+        The columns of the formulas, matched to the data by dates or labels where both have them.
+    links : dict, optional
+        ``{"scale": "identity"}`` makes the scale linear in its covariates, in place of its logarithm.
+    rounding : float or "auto"
+        The step to which values were rounded, such as 0.1; 0 for none; or "auto" to find it from them.
+        Each value then counts as its interval.
+    censor_below : float, optional
+        Of values below this level (above it, for the lower tail) only that fact is used.
+    blocks_per_year : float, optional
+        Makes periods count years. Blocks and dated data bring their own.
+    prior : Prior, "rain" or "heat", optional
+        Makes the estimate the posterior mode, which steadies the shape of a short record.
+    tail : {"upper", "lower"}
+        "lower" is for minima. Results are in the data's own sign.
+    history : History, optional
+        Floods from before the gauge. The blocks must be years, and any covariates must be labelled by
+        year and cover those of the history too.
+    atom : float, optional
+        A bound at which blocks may lie, such as 0 for a river that dries up. The law is fitted to the
+        others; levels and intervals allow for the share at the atom, and never pass it.
+    rows : {"series", "events", "maxima", "largest"}, optional
+        What a row is, if its dates do not show it: a value of a series, whose absent rows are missing;
+        an event, with all the time between events watched; the extreme of a year; or the most extreme
+        values of a year.
+    years : float, optional
+        How long the record was observed, with any calm years. By default, as its dates show.
+    value : str or list, optional
+        The column of a table, or the variable of a Dataset, to analyse. By default, the only one that
+        is no time, flag or station.
+    where : booleans or str, optional
+        True at the times that can hold an extreme, such as those with a westerly wind, or the name of
+        such a column. The other times count as observed. It is matched by its labels, and NaN is
+        missing.
+
+    Returns
+    -------
+    Fit
+        The parameters with their errors, and the methods for levels, intervals and plots.
+
     Raises
     ------
     FitError
         If the estimator has no verified solution.
+
+    References
+    ----------
+    Coles (2001). An Introduction to Statistical Modeling of Extreme Values. Springer.
 
     Examples
     --------
@@ -112,6 +179,74 @@ def fit_maxima(
 ) -> Fit:
     """Fit a law of your choice to block maxima. Apart from the law, it is `fit_gev`.
 
+    Parameters
+    ----------
+    data : array, series or Blocks
+        Maxima; a matrix with the r largest of one block in each row; or Blocks. A dated series or list
+        of events is first reduced to the largest values of each calendar year. NaN is missing.
+    law : str
+        One of "gev", "gumbel", "glo" (generalised logistic), "gno" (generalised normal), "pearson3",
+        "logpearson3", "weibull" and "kappa". The classes `GEV`, `Gumbel`, `GLO`, `GNO`, `PearsonIII`,
+        `LogPearsonIII`, `Weibull` and `Kappa` say what the parameters of each mean.
+    r : int, optional
+        How many of the most extreme values of each block to use. By default, all that are given.
+    method : {"mle", "lmoments", "mps"}, optional
+        Maximum likelihood, L-moments or maximum product of spacings. By default the likelihood, but
+        L-moments for the kappa.
+    loc : float, str or matrix, optional
+        The location. None estimates a constant, and a number fixes it. A formula such as ``"~ year +
+        soi"``, or a matrix with a row for each row of the data, makes it linear in covariates.
+    scale : float, str or matrix, optional
+        The scale. None estimates a constant, and a number fixes it. A formula such as ``"~ year +
+        soi"``, or a matrix with a row for each row of the data, makes its logarithm linear in
+        covariates.
+    shape : float, str or matrix, optional
+        The shape ξ: positive is a heavy tail, and 0 the Gumbel or exponential law. None estimates a
+        constant, and a number fixes it. A formula such as ``"~ year + soi"``, or a matrix with a row
+        for each row of the data, makes it linear in covariates.
+    scaling : str, optional
+        A formula such as ``"~ gmst"``. The location and the scale are both multiplied by exp(slopes ·
+        covariates), as is usual for rain; loc and scale are their values at 0.
+    covariates : DataFrame or dict, optional
+        The columns of the formulas, matched to the data by dates or labels where both have them.
+    links : dict, optional
+        ``{"scale": "identity"}`` makes the scale linear in its covariates, in place of its logarithm.
+    rounding : float or "auto"
+        The step to which values were rounded, such as 0.1; 0 for none; or "auto" to find it from them.
+        Each value then counts as its interval.
+    censor_below : float, optional
+        Of values below this level (above it, for the lower tail) only that fact is used.
+    blocks_per_year : float, optional
+        Makes periods count years. Blocks and dated data bring their own.
+    prior : Prior, "rain" or "heat", optional
+        Makes the estimate the posterior mode, which steadies the shape of a short record.
+    tail : {"upper", "lower"}
+        "lower" is for minima. Results are in the data's own sign.
+    history : History, optional
+        Floods from before the gauge. The blocks must be years, and any covariates must be labelled by
+        year and cover those of the history too.
+    atom : float, optional
+        A bound at which blocks may lie, such as 0 for a river that dries up. The law is fitted to the
+        others; levels and intervals allow for the share at the atom, and never pass it.
+    rows : {"series", "events", "maxima", "largest"}, optional
+        What a row is, if its dates do not show it: a value of a series, whose absent rows are missing;
+        an event, with all the time between events watched; the extreme of a year; or the most extreme
+        values of a year.
+    years : float, optional
+        How long the record was observed, with any calm years. By default, as its dates show.
+    value : str or list, optional
+        The column of a table, or the variable of a Dataset, to analyse. By default, the only one that
+        is no time, flag or station.
+    where : booleans or str, optional
+        True at the times that can hold an extreme, such as those with a westerly wind, or the name of
+        such a column. The other times count as observed. It is matched by its labels, and NaN is
+        missing.
+
+    Returns
+    -------
+    Fit
+        The parameters with their errors, and the methods for levels, intervals and plots.
+
     Raises
     ------
     FitError
@@ -157,6 +292,29 @@ def fit_gev_marginal(
 
     The row maxima then check a fit that they did not shape: see Fit.bands(group=m). They are
     only required to lie inside the support.
+
+    Parameters
+    ----------
+    rows : matrix
+        Each row holds m consecutive block maxima, in any order.
+    rounding : float or "auto"
+        The step to which values were rounded, such as 0.1; 0 for none; or "auto" to find it from them.
+        Each value then counts as its interval.
+    censor_below : float, optional
+        Of values below this level (above it, for the lower tail) only that fact is used.
+    blocks_per_year : float, optional
+        Makes periods count years. Blocks and dated data bring their own.
+    tail : {"upper", "lower"}
+        "lower" is for minima. Results are in the data's own sign.
+
+    Returns
+    -------
+    Fit
+        The parameters with their errors, and the methods for levels, intervals and plots.
+
+    References
+    ----------
+    Belzile and Davison (2026). How long should a block be? arXiv:2605.12760.
 
     Examples
     --------

@@ -50,17 +50,50 @@ class Likelihood:
         return Likelihood(self._inputs, -self._factor)
 
     def __call__(self, params: ArrayLike | Mapping[str, float]) -> float:
-        """The log-likelihood."""
+        """The log-likelihood.
+
+        Parameters
+        ----------
+        params : array or dict
+            The parameters, in the order of ``fit.params``.
+
+        Returns
+        -------
+        float
+            It is -inf outside the support.
+        """
         expansion = self._expand(params)
         return self._factor * (-math.inf if expansion is None else expansion["value"])
 
     def gradient(self, params: ArrayLike | Mapping[str, float]) -> Floats:
-        """Its derivative in each of params."""
+        """Its derivative in each of params.
+
+        Parameters
+        ----------
+        params : array or dict
+            The parameters, in the order of ``fit.params``.
+
+        Returns
+        -------
+        ndarray
+            In the order of names. It is NaN outside the support.
+        """
         expansion = self._expand(params)
         return np.full(len(self.names), np.nan) if expansion is None else self._factor * expansion["gradient"]
 
     def hessian(self, params: ArrayLike | Mapping[str, float]) -> Floats:
-        """The matrix of its second derivatives."""
+        """The matrix of its second derivatives.
+
+        Parameters
+        ----------
+        params : array or dict
+            The parameters, in the order of ``fit.params``.
+
+        Returns
+        -------
+        ndarray
+            In the order of names. It is NaN outside the support.
+        """
         expansion = self._expand(params)
         return (
             np.full((len(self.names),) * 2, np.nan)

@@ -38,7 +38,18 @@ class Pickands(Result):
         return evaluate("gpd", function, x, sign_of(self.tail) * self.threshold, self.scale, self.shape)
 
     def sf(self, x: ArrayLike) -> FloatOrArray:
-        """The chance that one observation lies beyond x, which must be at or beyond the threshold."""
+        """The chance that one observation lies beyond x, which must be at or beyond the threshold.
+
+        Parameters
+        ----------
+        x : float or array
+            Levels. They broadcast against the parameters.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of the arguments.
+        """
         values = as_floats(x, "x")
         sign = sign_of(self.tail)
         require_all(
@@ -50,7 +61,18 @@ class Pickands(Result):
         return scalar_or_array(np.asarray(4 * self.m / self.n * self._evaluate("sf", sign * values)))
 
     def isf(self, p: ArrayLike) -> FloatOrArray:
-        """The level that one observation passes with chance p, which must be at most 4m / n."""
+        """The level that one observation passes with chance p, which must be at most 4m / n.
+
+        Parameters
+        ----------
+        p : float or array
+            Chances of being passed.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of the arguments.
+        """
         chances = as_floats(p, "p")
         share = 4 * self.m / self.n
         require_all(
@@ -62,6 +84,13 @@ class Pickands(Result):
         return sign_of(self.tail) * scalar_or_array(self._evaluate("isf", np.asarray(chances / share)))
 
     def summary(self) -> str:
+        """The result as a short table.
+
+        Returns
+        -------
+        str
+            What printing the result shows.
+        """
         columns = {name: [getattr(self, name)] for name in ("m", "threshold", "scale", "shape", "distance")}
         return (
             f"Pickands' estimate of the {self.tail} tail of {self.n} values\n{table(columns)}\n{SHAPE_NOTE}"
@@ -85,8 +114,36 @@ def pickands(
 
     Parameters
     ----------
+    data : series, array or Peaks
+        The whole record. A pandas Series or a DataArray indexed by time, or plain values; see the
+        manual's page on input. NaN is missing.
     m : int, optional
         The tail passes through the m-th, 2m-th and 4m-th most extreme values.
+    tail : {"upper", "lower"}
+        "lower" is for minima. Results are in the data's own sign.
+    rows : {"series", "events", "maxima", "largest"}, optional
+        What a row is, if its dates do not show it: a value of a series, whose absent rows are missing;
+        an event, with all the time between events watched; the extreme of a year; or the most extreme
+        values of a year.
+    years : float, optional
+        How long the record was observed, with any calm years. By default, as its dates show.
+    value : str or list, optional
+        The column of a table, or the variable of a Dataset, to analyse. By default, the only one that
+        is no time, flag or station.
+    where : booleans or str, optional
+        True at the times that can hold an extreme, such as those with a westerly wind, or the name of
+        such a column. The other times count as observed. It is matched by its labels, and NaN is
+        missing.
+
+    Returns
+    -------
+    Pickands
+        The estimates, with the methods sf and isf.
+
+    References
+    ----------
+    Pickands (1975). Statistical inference using extreme order statistics. Annals of Statistics 3,
+    119-131.
 
     Examples
     --------

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from .. import _core
-from .._help.references import REFERENCES
+from .._base.references import REFERENCES
 from .markup import Markup, grid, joined, tag
 
 _STYLE = Markup("""

@@ -52,8 +52,26 @@ def fit_idf(
     kind : {"intensity", "depth"}, optional
         What the data are. By default a table holds intensities by the hour, and a series the depth in
         each step.
+    times : array of dates, optional
+        The time of each value, if the data have no dates of their own.
     offset : duration, optional
         Fixes the offset. 0 makes the curves straight on log-log paper.
+    year_start : int
+        The month in which a year begins: 10 for water years. A year is labelled by its end.
+    months : list of int, optional
+        Use only these months. A season that crosses New Year, such as ``[11, 12, 1, 2, 3]``, is one
+        block.
+    min_coverage : float
+        A block that was observed for a smaller share of its time is dropped.
+    rows : {"series", "events", "maxima", "largest"}, optional
+        What a row is, if its dates do not show it: a value of a series, whose absent rows are missing;
+        an event, with all the time between events watched; the extreme of a year; or the most extreme
+        values of a year.
+    years : float, optional
+        How long the record was observed, with any calm years. By default, as its dates show.
+    value : str or list, optional
+        The column of a table, or the variable of a Dataset, to analyse. By default, the only one that
+        is no time, flag or station.
 
     Returns
     -------

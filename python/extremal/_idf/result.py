@@ -102,7 +102,18 @@ class IDF(Result):
         )
 
     def distribution(self, duration: Duration) -> GEV:
-        """The law of the annual maximum intensity over a duration, or over each of several."""
+        """The law of the annual maximum intensity over a duration, or over each of several.
+
+        Parameters
+        ----------
+        duration : duration or list
+            Such as ``"6h"``; a bare number counts hours. Several add a last axis.
+
+        Returns
+        -------
+        GEV
+            A frozen distribution.
+        """
         found = _core.params_at(
             self._solution.problem,
             self._scenario(self._hours(duration).ravel()),
@@ -156,7 +167,32 @@ class IDF(Result):
         method: SandwichMethod = "profile",
         confidence_level: float = 0.95,
     ) -> Estimate[Any]:
-        """The intensity by the hour, or the depth, that a year's maximum passes with chance 1 / period."""
+        """The intensity by the hour, or the depth, that a year's maximum passes with chance 1 / period.
+
+        Parameters
+        ----------
+        period : float or array
+            The return period: in years or, if the data have no rate, in blocks.
+        duration : duration or list
+            Such as ``"6h"``; a bare number counts hours. Several add a last axis.
+        kind : {"intensity", "depth"}
+            Whether levels are intensities by the hour, or depths over the duration.
+        method : {"profile", "delta"}
+            The profile likelihood, widened for the dependence within a year; or the normal approximation
+            with the sandwich.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
+
+        References
+        ----------
+        Chandler and Bate (2007). Inference for clustered data using the independence loglikelihood.
+        Biometrika 94, 167-183.
+        """
         one_of("kind", kind, Kind)
         hours = self._hours(duration)
         periods = finite(period, "period")
@@ -182,7 +218,27 @@ class IDF(Result):
         method: SandwichMethod = "profile",
         confidence_level: float = 0.95,
     ) -> Estimate[Any]:
-        """How rare a storm of this intensity, or of this depth, is: one over its chance in a year."""
+        """How rare a storm of this intensity, or of this depth, is: one over its chance in a year.
+
+        Parameters
+        ----------
+        level : float or array
+            A level, in the data's units.
+        duration : duration or list
+            Such as ``"6h"``; a bare number counts hours. Several add a last axis.
+        kind : {"intensity", "depth"}
+            Whether levels are intensities by the hour, or depths over the duration.
+        method : {"profile", "delta"}
+            The profile likelihood, widened for the dependence within a year; or the normal approximation
+            with the sandwich.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
+        """
         one_of("kind", kind, Kind)
         hours = self._hours(duration)
         if kind is _INTENSITY and self._kind == "depth" and (hours != 1).any():
@@ -213,6 +269,25 @@ class IDF(Result):
         """The design table, with a row for each duration.
 
         ``["estimate"]``, ``["low"]`` and ``["high"]`` each have a column for each period.
+
+        Parameters
+        ----------
+        periods : list of float
+            The return periods to show.
+        durations : list, optional
+            Those to show. By default, those of the data.
+        kind : {"intensity", "depth"}
+            Whether levels are intensities by the hour, or depths over the duration.
+        method : {"profile", "delta"}
+            The profile likelihood, widened for the dependence within a year; or the normal approximation
+            with the sandwich.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+
+        Returns
+        -------
+        DataFrame
+            With the durations as its index.
         """
         hours = self.durations if durations is None else np.atleast_1d(hours_of(durations, "durations"))
         years = checked_periods(periods)
@@ -228,7 +303,22 @@ class IDF(Result):
         return pandas.DataFrame(np.vstack([levels.estimate, levels.low, levels.high]).T, index, columns)
 
     def plot(self, *, periods: ArrayLike = (2, 10, 100), kind: Kind = "intensity", ax: Axes = None) -> Axes:
-        """The curves on log-log axes, with 95% bands and the annual maxima."""
+        """The curves on log-log axes, with 95% bands and the annual maxima.
+
+        Parameters
+        ----------
+        periods : list of float
+            The return periods to show.
+        kind : {"intensity", "depth"}
+            Whether levels are intensities by the hour, or depths over the duration.
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+        """
         return draw("idf", self, periods=periods, kind=kind, ax=ax)
 
     def _columns(self) -> dict[str, list[object]]:
@@ -239,10 +329,23 @@ class IDF(Result):
         }
 
     def to_frame(self) -> Frame:
-        """A pandas DataFrame of the estimates and their standard errors."""
+        """A pandas DataFrame of the estimates and their standard errors.
+
+        Returns
+        -------
+        DataFrame
+            A pandas table.
+        """
         return frame(self._columns(), "parameter")
 
     def summary(self) -> str:
+        """The result as a short table.
+
+        Returns
+        -------
+        str
+            What printing the result shows.
+        """
         columns = self._columns()
         columns["stderr"] = [error or "fixed" for error in self.stderr.values()]
         units = "loc and scale are of the intensity over one hour, and the offset is in hours"

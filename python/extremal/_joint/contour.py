@@ -59,10 +59,23 @@ class Contour(Result):
     """The pairs of the record, in shape (pairs, 2)."""
 
     def to_frame(self) -> Frame:
-        """A pandas DataFrame with one row for each corner."""
+        """A pandas DataFrame with one row for each corner.
+
+        Returns
+        -------
+        DataFrame
+            A pandas table.
+        """
         return frame(dict(zip(self.names, (self.x, self.y), strict=True)))
 
     def summary(self) -> str:
+        """The result as a short table.
+
+        Returns
+        -------
+        str
+            What printing the result shows.
+        """
         corners = np.column_stack([self.x, self.y])
         farthest = corners[np.argmax(corners @ _AXES.T, axis=0)]
         columns: dict[str, Any] = {
@@ -90,7 +103,18 @@ class Contour(Result):
         return "\n".join([heading, table(columns), *map(wrapped, lines)])
 
     def plot(self, *, ax: Axes = None) -> Axes:
-        """The contour around the observed pairs."""
+        """The contour around the observed pairs.
+
+        Parameters
+        ----------
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+        """
         return draw("contour", self, ax=ax)
 
 
@@ -125,6 +149,32 @@ def contour(
         The mean number of years between storms that cross any one side.
     directions : int
         How many sides it may have: a multiple of 4.
+    storm_length : duration or int, optional
+        For a series: a length of time such as ``"60h"``, or a number of steps. Once a value is taken,
+        all within half of this on either side are removed, in the neighbouring blocks too.
+    obs_per_year : float, optional
+        How many values make a year. Return levels need it, unless the data have dates.
+    times : array of dates, optional
+        The time of each value, if the data have no dates of their own.
+    months : list of int, optional
+        Use only these months. A season that crosses New Year, such as ``[11, 12, 1, 2, 3]``, is one
+        block.
+    rows : {"series", "events", "maxima", "largest"}, optional
+        What a row is, if its dates do not show it: a value of a series, whose absent rows are missing;
+        an event, with all the time between events watched; the extreme of a year; or the most extreme
+        values of a year.
+    years : float, optional
+        How long the record was observed, with any calm years. By default, as its dates show.
+    rng : int or Generator, optional
+        The seed: anything that ``numpy.random.default_rng`` takes.
+    workers : int, optional
+        How many threads to use. By default every core, but one for each task under Dask. No result
+        depends on it.
+
+    Returns
+    -------
+    Contour
+        The corners, the extremes along the axes with their intervals, and a plot.
 
     Examples
     --------

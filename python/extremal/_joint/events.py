@@ -35,9 +35,22 @@ class JointEvents(Result):
         return {"time": self.time, **values, **peaks}
 
     def summary(self) -> str:
+        """The result as a short table.
+
+        Returns
+        -------
+        str
+            What printing the result shows.
+        """
         kind = "simulated" if self.is_peak is None else "observed"
         return f"{len(self):,} storms in {self.years:.4g} {kind} years\n{table(self._columns())}"
 
     def to_frame(self) -> Frame:
-        """A pandas DataFrame with one row for each storm."""
+        """A pandas DataFrame with one row for each storm.
+
+        Returns
+        -------
+        DataFrame
+            A pandas table.
+        """
         return frame(self._columns())

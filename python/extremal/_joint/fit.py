@@ -66,6 +66,8 @@ def fit_joint(
         default half the shorter storm length, or a longer delay if the records clearly show one.
     storm_length : duration or pair of them
         A variable's peaks are at least half of this apart. By default each record shows its own.
+    obs_per_year : float, optional
+        How many values make a year. Return levels need it, unless the data have dates.
     tail : {"upper", "lower"} or pair of them, optional
         Which end of each variable is extreme, such as ``("upper", "lower")`` for heat and drought.
     threshold : float or pair of them, optional
@@ -77,8 +79,29 @@ def fit_joint(
         Where the conditional model begins, in the same terms. By default at the margin's threshold.
     run_length : duration, optional
         With threshold, a storm beyond it is a run of exceedances that ends after this long without one.
+    times : array of dates, optional
+        The time of each value, if the data have no dates of their own.
+    months : list of int, optional
+        Use only these months. A season that crosses New Year, such as ``[11, 12, 1, 2, 3]``, is one
+        block.
+    rows : {"series", "events", "maxima", "largest"}, optional
+        What a row is, if its dates do not show it: a value of a series, whose absent rows are missing;
+        an event, with all the time between events watched; the extreme of a year; or the most extreme
+        values of a year.
+    years : float, optional
+        How long the record was observed, with any calm years. By default, as its dates show.
     n_resamples : int
         How many resamples of the years each interval rests on. With 0, the limits are NaN.
+    rng : int or Generator, optional
+        The seed: anything that ``numpy.random.default_rng`` takes.
+    workers : int, optional
+        How many threads to use. By default every core, but one for each task under Dask. No result
+        depends on it.
+
+    Returns
+    -------
+    Joint
+        The dependence and both models, with the methods for periods, responses and plots.
 
     Examples
     --------

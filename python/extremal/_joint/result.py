@@ -156,8 +156,16 @@ class Joint(Result):
             That of the second.
         kind : {"and", "or"}
             Whether a storm must pass both, or at least one.
+        model : {"weighted", "conditional", "lasting", "logistic"}
+            The model of dependence. "weighted" takes it to fade or to last, by the evidence. "conditional"
+            is the model of Heffernan and Tawn as published, and "lasting" its case a = 1, b = 0.
         confidence_level : float or None
             That of the interval. None gives the estimate alone, which is much quicker.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
         """
         one_of("kind", kind, Kind)
         one_of("model", model, _wire.JointModel)
@@ -228,6 +236,16 @@ class Joint(Result):
             The mean number of years between storms that pass the level.
         tail : {"upper", "lower"}
             "lower" if small responses are the dangerous ones, as with a safety margin.
+        model : {"weighted", "conditional", "lasting", "logistic"}
+            The model of dependence. "weighted" takes it to fade or to last, by the evidence. "conditional"
+            is the model of Heffernan and Tawn as published, and "lasting" its case a = 1, b = 0.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
         """
         if not callable(response):
             raise DataError(
@@ -256,6 +274,8 @@ class Joint(Result):
         ----------
         quantiles : float or array
             Between 0 and 1.
+        confidence_level : float
+            That of the interval, between 0 and 1.
 
         Returns
         -------
@@ -282,8 +302,16 @@ class Joint(Result):
         ----------
         years : int
             How many years to simulate.
+        model : {"weighted", "conditional", "lasting", "logistic"}
+            The model of dependence. "weighted" takes it to fade or to last, by the evidence. "conditional"
+            is the model of Heffernan and Tawn as published, and "lasting" its case a = 1, b = 0.
         rng : int or Generator, optional
             The seed. By default it is that of the fit, so the storms are the same each time.
+
+        Returns
+        -------
+        JointEvents
+            The two values of each storm, and its year.
         """
         one_of("model", model, _wire.JointModel)
         count = require_int("years", years)
@@ -341,10 +369,24 @@ class Joint(Result):
         }
 
     def to_frame(self) -> Frame:
-        """A pandas DataFrame of the summary's table: pairs of levels, with the period of both."""
+        """A pandas DataFrame of the summary's table: pairs of levels, with the period of both.
+
+        Returns
+        -------
+        DataFrame
+            A pandas table.
+        """
         return frame(self._columns())
 
     def summary(self) -> str:
+        """The result as a short table.
+
+        Returns
+        -------
+        str
+            What printing the result shows.
+        """
+
         def limits(measure: Estimate[float]) -> str:
             interval = "" if np.isnan(measure.low) else f" ({measure.low:.2f} to {measure.high:.2f})"
             return f"{measure.name} {measure.estimate:.2f}{interval}"
@@ -383,16 +425,47 @@ class Joint(Result):
 
         Parameters
         ----------
+        periods : list of float
+            The return periods to show.
         kind : {"and", "or"}
             Whether a line's period is that of passing both levels, or at least one.
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
         """
         one_of("kind", kind, Kind)
         return draw("joint", self, periods=checked_periods(periods, "periods").ravel(), kind=kind, ax=ax)
 
     def plot_chi(self, *, ax: Axes = None) -> Axes:
-        """The measures chi and chibar against the threshold, with their 95% bands, in two panels."""
+        """The measures chi and chibar against the threshold, with their 95% bands, in two panels.
+
+        Parameters
+        ----------
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+        """
         return draw("joint_chi", self, ax=ax)
 
     def plot_diagnostics(self, *, ax: Axes = None) -> Axes:
-        """For each variable: its margin's quantiles, its conditional fit and the residuals, in six panels."""
+        """For each variable: its margin's quantiles, its conditional fit and the residuals, in six panels.
+
+        Parameters
+        ----------
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+        """
         return draw("joint_diagnostics", self, ax=ax)

@@ -119,6 +119,13 @@ class History(Result):
         return f"{len(self.floods)} historical event(s) in {self.years:,} more years"
 
     def summary(self) -> str:
+        """The result as a short table.
+
+        Returns
+        -------
+        str
+            What printing the result shows.
+        """
         periods = dict(zip(Period._fields, zip(*self.periods, strict=True), strict=True))
         lows, highs = np.reshape(list(self.floods.values()), (-1, 2)).T
         floods = table({"year": self.floods, "low": lows, "high": highs})

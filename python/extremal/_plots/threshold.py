@@ -40,6 +40,41 @@ def plot_mean_residual_life(
 ) -> Axes:
     """The mean excess by threshold, with a 95% interval. Where the GPD holds, it is a straight line.
 
+    Parameters
+    ----------
+    data : series, array or Peaks
+        The whole record. A pandas Series or a DataArray indexed by time, or plain values; see the
+        manual's page on input. NaN is missing.
+    thresholds : list of float, optional
+        The candidates. By default, percentiles from 75 to 99.5 of the values above any atom at the
+        minimum, such as dry days; lower ones for a short record.
+    tail : {"upper", "lower"}
+        "lower" is for minima. Results are in the data's own sign.
+    ax : Axes or array of Axes, optional
+        Where to draw, with one for each panel. By default, a new figure.
+    rows : {"series", "events", "maxima", "largest"}, optional
+        What a row is, if its dates do not show it: a value of a series, whose absent rows are missing;
+        an event, with all the time between events watched; the extreme of a year; or the most extreme
+        values of a year.
+    years : float, optional
+        How long the record was observed, with any calm years. By default, as its dates show.
+    value : str or list, optional
+        The column of a table, or the variable of a Dataset, to analyse. By default, the only one that
+        is no time, flag or station.
+    where : booleans or str, optional
+        True at the times that can hold an extreme, such as those with a westerly wind, or the name of
+        such a column. The other times count as observed. It is matched by its labels, and NaN is
+        missing.
+
+    Returns
+    -------
+    Axes or array of Axes
+        What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+
+    References
+    ----------
+    Coles (2001). An Introduction to Statistical Modeling of Extreme Values. Springer.
+
     Examples
     --------
     >>> import extremal as ex
@@ -70,8 +105,38 @@ def plot_hill(
 
     Parameters
     ----------
+    data : series, array or Peaks
+        The whole record. A pandas Series or a DataArray indexed by time, or plain values; see the
+        manual's page on input. NaN is missing.
     max_k : int, optional
         The largest number of extremes to use.
+    tail : {"upper", "lower"}
+        "lower" is for minima. Results are in the data's own sign.
+    ax : Axes or array of Axes, optional
+        Where to draw, with one for each panel. By default, a new figure.
+    rows : {"series", "events", "maxima", "largest"}, optional
+        What a row is, if its dates do not show it: a value of a series, whose absent rows are missing;
+        an event, with all the time between events watched; the extreme of a year; or the most extreme
+        values of a year.
+    years : float, optional
+        How long the record was observed, with any calm years. By default, as its dates show.
+    value : str or list, optional
+        The column of a table, or the variable of a Dataset, to analyse. By default, the only one that
+        is no time, flag or station.
+    where : booleans or str, optional
+        True at the times that can hold an extreme, such as those with a westerly wind, or the name of
+        such a column. The other times count as observed. It is matched by its labels, and NaN is
+        missing.
+
+    Returns
+    -------
+    Axes or array of Axes
+        What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+
+    References
+    ----------
+    Hill (1975). A simple general approach to inference about the tail of a distribution. Annals of
+    Statistics 3, 1163-1174.
 
     Examples
     --------
@@ -102,6 +167,47 @@ def plot_parameter_stability(
     """The modified scale and the shape by threshold, with 95% delta intervals, on two axes.
 
     Above a good threshold both stay level. A threshold with no fit leaves a gap.
+
+    Parameters
+    ----------
+    data : series, array or Peaks
+        The whole record. A pandas Series or a DataArray indexed by time, or plain values; see the
+        manual's page on input. NaN is missing.
+    thresholds : list of float, optional
+        The candidates. By default, percentiles from 75 to 99.5 of the values above any atom at the
+        minimum, such as dry days; lower ones for a short record.
+    rounding : float or "auto"
+        The step to which values were rounded, such as 0.1; 0 for none; or "auto" to find it from them.
+        Each value then counts as its interval.
+    run_length : duration or int, optional
+        A length of time such as ``"3D"``, or a number of steps. Exceedances no further apart than this
+        form one cluster, which gives one peak. By default each is its own.
+    tail : {"upper", "lower"}
+        "lower" is for minima. Results are in the data's own sign.
+    ax : Axes or array of Axes, optional
+        Where to draw, with one for each panel. By default, a new figure.
+    rows : {"series", "events", "maxima", "largest"}, optional
+        What a row is, if its dates do not show it: a value of a series, whose absent rows are missing;
+        an event, with all the time between events watched; the extreme of a year; or the most extreme
+        values of a year.
+    years : float, optional
+        How long the record was observed, with any calm years. By default, as its dates show.
+    value : str or list, optional
+        The column of a table, or the variable of a Dataset, to analyse. By default, the only one that
+        is no time, flag or station.
+    where : booleans or str, optional
+        True at the times that can hold an extreme, such as those with a westerly wind, or the name of
+        such a column. The other times count as observed. It is matched by its labels, and NaN is
+        missing.
+
+    Returns
+    -------
+    Axes or array of Axes
+        What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+
+    References
+    ----------
+    Coles (2001). An Introduction to Statistical Modeling of Extreme Values. Springer.
 
     Examples
     --------

@@ -68,6 +68,26 @@ def pool(
         The same, for a trend that multiplies them.
     covariates : table, optional
         By year, and the same for all sites.
+    tail : {"upper", "lower"}
+        "lower" is for minima. Results are in the data's own sign.
+    year_start : int
+        The month in which a year begins: 10 for water years. A year is labelled by its end.
+    months : list of int, optional
+        Use only these months. A season that crosses New Year, such as ``[11, 12, 1, 2, 3]``, is one
+        block.
+    workers : int, optional
+        How many threads to use. By default every core, but one for each task under Dask. No result
+        depends on it.
+    value : str or list, optional
+        The column of a table, or the variable of a Dataset, to analyse. By default, the only one that
+        is no time, flag or station.
+    by : str, optional
+        The column that names the sites of a tidy table. By default, one that plainly does.
+
+    Returns
+    -------
+    Pooled
+        Levels and periods at every site, with what was borrowed for them.
 
     Examples
     --------

@@ -183,6 +183,20 @@ class Pooled(Result):
         """The level that a year's extreme passes with chance 1/period, at each site.
 
         Several periods add a last axis.
+
+        Parameters
+        ----------
+        period : float or array
+            The return period: in years or, if the data have no rate, in blocks.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        covariates : DataFrame or dict, optional
+            The columns of the formulas, matched to the data by dates or labels where both have them.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
         """
         offset, conditions = self._offset(covariates)
         levels = self._levels(self._laws.table, period, offset, confidence_level)
@@ -202,6 +216,13 @@ class Pooled(Result):
         It is NaN where the record is too short, or no member of the law has its L-skewness. It is to
         compare with, and has no interval.
 
+        Parameters
+        ----------
+        period : float or array
+            The return period: in years or, if the data have no rate, in blocks.
+        covariates : DataFrame or dict, optional
+            The columns of the formulas, matched to the data by dates or labels where both have them.
+
         Returns
         -------
         array
@@ -218,6 +239,15 @@ class Pooled(Result):
         ----------
         level : float, array or labelled array
             One for all sites, or one for each, such as that of one storm. NaN gives NaN.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        covariates : DataFrame or dict, optional
+            The columns of the formulas, matched to the data by dates or labels where both have them.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
         """
         offset, conditions = self._offset(covariates)
         template = None if self._is_elsewhere else self._network.extremes.template
@@ -269,6 +299,11 @@ class Pooled(Result):
             As for pool, and in the same kind of coordinates.
         descriptors : table, optional
             Those that pool was given, for these places. By default, the columns of places with their names.
+
+        Returns
+        -------
+        Pooled
+            Levels and periods at every site, with what was borrowed for them.
         """
         network = self._network
         table = as_table(places, "places")
@@ -310,6 +345,11 @@ class Pooled(Result):
         ----------
         site : name or int
             One of sites.
+
+        Returns
+        -------
+        SiteCurves
+            The pooled levels with their intervals, the site's own levels, and its extremes by their ranks.
         """
         if not isinstance(site, Hashable) or site not in self.sites:
             raise DataError(
@@ -345,7 +385,20 @@ class Pooled(Result):
         return variables
 
     def to_frame(self, return_periods: ArrayLike = 100, *, covariates: Data = None) -> Frame:
-        """A pandas DataFrame with a row for each site, and columns such as return_level_100_low."""
+        """A pandas DataFrame with a row for each site, and columns such as return_level_100_low.
+
+        Parameters
+        ----------
+        return_periods : float or list, optional
+            The periods whose levels are wanted.
+        covariates : DataFrame or dict, optional
+            The columns of the formulas, matched to the data by dates or labels where both have them.
+
+        Returns
+        -------
+        DataFrame
+            A pandas table.
+        """
         periods = _periods(return_periods, "return_periods").ravel()
         columns: dict[str, Any] = {
             "site": self._site_column(0),
@@ -364,6 +417,13 @@ class Pooled(Result):
     def to_xarray(self, return_periods: ArrayLike = 100, *, covariates: Data = None) -> "xarray.Dataset":
         """A Dataset on the data's own grid, or along "site", which saves with to_netcdf.
 
+        Parameters
+        ----------
+        return_periods : float or list, optional
+            The periods whose levels are wanted.
+        covariates : DataFrame or dict, optional
+            The columns of the formulas, matched to the data by dates or labels where both have them.
+
         Returns
         -------
         Dataset
@@ -375,6 +435,13 @@ class Pooled(Result):
         return as_dataset(self, self._network, self._is_elsewhere, arrays, periods, conditions)
 
     def summary(self) -> str:
+        """The result as a short table.
+
+        Returns
+        -------
+        str
+            What printing the result shows.
+        """
         return describe(
             self._network, self.return_level(100), self.years, self.borrowed, self.apart, self._laws.is_ratio
         )
@@ -401,7 +468,20 @@ class Pooled(Result):
 
     def plot(self, period: float = 100, *, ax: Axes = None) -> Axes:
         """Maps of the sites' own levels, of the pooled ones, and of the width of their 95% interval, on three
-        axes."""
+        axes.
+
+        Parameters
+        ----------
+        period : float or array
+            The return period: in years or, if the data have no rate, in blocks.
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+        """
         return draw("pooled", self, period=period, ax=ax)
 
     def plot_site(self, site: Hashable, *, ax: Axes = None) -> Axes:
@@ -411,5 +491,12 @@ class Pooled(Result):
         ----------
         site : name or int
             One of sites.
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
         """
         return draw("pooled site", self, site=site, ax=ax)

@@ -46,6 +46,24 @@ def fit_regional(
     covariates : DataFrame or dict, optional
         For the formulas: a table by year, or a dict whose entries have shape (years,) or (years,
         sites).
+    value : str or list, optional
+        The column of a table, or the variable of a Dataset, to analyse. By default, the only one that
+        is no time, flag or station.
+    by : str, optional
+        The column that names the sites of a tidy table. By default, one that plainly does.
+
+    Returns
+    -------
+    RegionalFit
+        The shared parameters and the sites' locations, and the methods for levels.
+
+    References
+    ----------
+    Bader (2016). Automated, efficient, and practical extreme value analysis with environmental
+    applications. Doctoral thesis, University of Connecticut.
+
+    Hosking and Wallis (1997). Regional Frequency Analysis: An Approach Based on L-Moments. Cambridge
+    University Press.
 
     Examples
     --------

@@ -76,10 +76,23 @@ class Homogeneity(Result):
         return {"site": list(self.sites), "n": self.sizes, **ratios, "discordancy": self.discordancy}
 
     def to_frame(self) -> Frame:
-        """A pandas DataFrame with one row for each site."""
+        """A pandas DataFrame with one row for each site.
+
+        Returns
+        -------
+        DataFrame
+            A pandas table.
+        """
         return frame(self._columns(), "site")
 
     def summary(self) -> str:
+        """The result as a short table.
+
+        Returns
+        -------
+        str
+            What printing the result shows.
+        """
         first = self.heterogeneity[0]
         verdict = (
             "acceptably homogeneous"
@@ -99,7 +112,18 @@ class Homogeneity(Result):
         )
 
     def plot(self, *, ax: Axes = None) -> Axes:
-        """The L-moment ratio diagram: the sites and their weighted mean, over the curves of the laws."""
+        """The L-moment ratio diagram: the sites and their weighted mean, over the curves of the laws.
+
+        Parameters
+        ----------
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+        """
         return draw("homogeneity", self, ax=ax)
 
 
@@ -201,6 +225,25 @@ def regional_homogeneity(
     ----------
     data : matrix or DataFrame
         Annual maxima in shape (years, sites), with NaN for gaps.
+    n_resamples : int
+        How many replicates a bootstrap draws.
+    rng : int or Generator, optional
+        The seed: anything that ``numpy.random.default_rng`` takes.
+    value : str or list, optional
+        The column of a table, or the variable of a Dataset, to analyse. By default, the only one that
+        is no time, flag or station.
+    by : str, optional
+        The column that names the sites of a tidy table. By default, one that plainly does.
+
+    Returns
+    -------
+    Homogeneity
+        The measures of heterogeneity, each site's discordancy, and each law's Z.
+
+    References
+    ----------
+    Hosking and Wallis (1997). Regional Frequency Analysis: An Approach Based on L-Moments. Cambridge
+    University Press.
 
     Examples
     --------

@@ -128,7 +128,27 @@ class RegionalFit(Result):
         workers: int | None = None,
         progress: Progress = False,
     ) -> Replicates:
-        """Refits to whole years resampled by their ranks."""
+        """Refits to whole years resampled by their ranks.
+
+        Parameters
+        ----------
+        n_resamples : int
+            How many replicates a bootstrap draws.
+        first : int
+            The number of the first replicate. To split a run, give each piece the same integer rng.
+        rng : int or Generator, optional
+            The seed: anything that ``numpy.random.default_rng`` takes.
+        workers : int, optional
+            How many threads to use. By default every core, but one for each task under Dask. No result
+            depends on it.
+        progress : bool or callable
+            True for a tqdm bar, or a function that is called with the work done and the total.
+
+        Returns
+        -------
+        Replicates
+            The refitted parameters and the statistics, with a row for each replicate.
+        """
         params = self._setup.parameters(
             self._refit(resampling(n_resamples, rng, workers, first=first), progress)
         )
@@ -161,7 +181,27 @@ class RegionalFit(Result):
         workers: int | None = None,
         progress: Progress = False,
     ) -> dict[str, Estimate[float]]:
-        """A confidence interval for each of params."""
+        """A confidence interval for each of params.
+
+        Parameters
+        ----------
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        n_resamples : int
+            How many replicates a bootstrap draws.
+        rng : int or Generator, optional
+            The seed: anything that ``numpy.random.default_rng`` takes.
+        workers : int, optional
+            How many threads to use. By default every core, but one for each task under Dask. No result
+            depends on it.
+        progress : bool or callable
+            True for a tqdm bar, or a function that is called with the work done and the total.
+
+        Returns
+        -------
+        dict of Estimate
+            By the names in params.
+        """
         level = fraction("confidence_level", confidence_level)
         draws = self._plausible(self._successes(n_resamples, rng, workers, progress))
         limits = _limits(self._setup.parameters(self._coefficients), self._setup.parameters(draws), level)
@@ -196,6 +236,33 @@ class RegionalFit(Result):
         """The return levels of every site, along a last axis, or of one site by name.
 
         covariates has one row for all sites, or one for each.
+
+        Parameters
+        ----------
+        period : float or array
+            The return period: in years or, if the data have no rate, in blocks.
+        site : label, optional
+            The name of one site. By default, all of them.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+        method : "bootstrap"
+            The only method, since the sites are dependent.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        n_resamples : int
+            How many replicates a bootstrap draws.
+        rng : int or Generator, optional
+            The seed: anything that ``numpy.random.default_rng`` takes.
+        workers : int, optional
+            How many threads to use. By default every core, but one for each task under Dask. No result
+            depends on it.
+        progress : bool or callable
+            True for a tqdm bar, or a function that is called with the work done and the total.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
         """
         one_of("method", method, ("bootstrap",))
         if site is not None and (not isinstance(site, Hashable) or site not in self.sites):
@@ -242,7 +309,31 @@ class RegionalFit(Result):
         workers: int | None = None,
         progress: Progress = False,
     ) -> Estimate[Any]:
-        """The return level of any site, as a multiple of its location. covariates has one row."""
+        """The return level of any site, as a multiple of its location. covariates has one row.
+
+        Parameters
+        ----------
+        period : float or array
+            The return period: in years or, if the data have no rate, in blocks.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        n_resamples : int
+            How many replicates a bootstrap draws.
+        rng : int or Generator, optional
+            The seed: anything that ``numpy.random.default_rng`` takes.
+        workers : int, optional
+            How many threads to use. By default every core, but one for each task under Dask. No result
+            depends on it.
+        progress : bool or callable
+            True for a tqdm bar, or a function that is called with the work done and the total.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
+        """
         setup = self._setup
         level = fraction("confidence_level", confidence_level)
         rows = (
@@ -268,13 +359,25 @@ class RegionalFit(Result):
         )
 
     def locations(self) -> Estimate[Floats]:
-        """Each site's location at the mean of its covariates, with a 95% interval."""
+        """Each site's location at the mean of its covariates, with a 95% interval.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
+        """
         sites = len(self.sites)
         limits = _limits(self._coefficients[:sites], self._plausible(self._successes())[:, :sites], 0.95)
         return estimate_of(limits, 0.95, "bootstrap", "Location", site=np.fromiter(self.sites, object))
 
     def plotting_positions(self) -> PlottingPositions:
-        """The periods of the values by their pooled ranks, and the values on the scale of growth_curve."""
+        """The periods of the values by their pooled ranks, and the values on the scale of growth_curve.
+
+        Returns
+        -------
+        PlottingPositions
+            Arrays of periods and values.
+        """
         log_dispersion, shape = self._coefficients[len(self.sites) :][:2]
         residuals = np.sort(self.residuals[np.isfinite(self.residuals)])
         periods = (len(residuals) + 1) / np.arange(len(residuals), 0, -1)
@@ -293,15 +396,50 @@ class RegionalFit(Result):
         return evaluate("gev", "reduced", setup.problem.values, loc, loc * np.exp(log_dispersion), shape).T
 
     def homogeneity(self, *, n_resamples: int = 500, rng: Rng = None) -> Homogeneity:
-        """Hosking and Wallis's checks that the region is one; see regional_homogeneity."""
+        """Hosking and Wallis's checks that the region is one; see regional_homogeneity.
+
+        Parameters
+        ----------
+        n_resamples : int
+            How many replicates a bootstrap draws.
+        rng : int or Generator, optional
+            The seed: anything that ``numpy.random.default_rng`` takes.
+
+        Returns
+        -------
+        Homogeneity
+            The measures of heterogeneity, each site's discordancy, and each law's Z.
+
+        References
+        ----------
+        Hosking and Wallis (1997). Regional Frequency Analysis: An Approach Based on L-Moments. Cambridge
+        University Press.
+        """
         return homogeneity(self._setup.table, n_resamples, rng)
 
     def plot(self, *, ax: Axes = None) -> Axes:
-        """The growth curve and the sites' locations, at the mean covariates, on two axes."""
+        """The growth curve and the sites' locations, at the mean covariates, on two axes.
+
+        Parameters
+        ----------
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+        """
         return draw("region", self, ax=ax)
 
     def to_frame(self) -> Frame:
-        """A pandas DataFrame of the estimates and their standard errors."""
+        """A pandas DataFrame of the estimates and their standard errors.
+
+        Returns
+        -------
+        DataFrame
+            A pandas table.
+        """
         return frame(
             {
                 "parameter": self._setup.names,
@@ -312,6 +450,13 @@ class RegionalFit(Result):
         )
 
     def summary(self) -> str:
+        """The result as a short table.
+
+        Returns
+        -------
+        str
+            What printing the result shows.
+        """
         columns = {"parameter": self._setup.names, "estimate": self.params.values()}
         known = "_default_refits" in vars(self)
         missing = f", {self.n_missing} missing" if self.n_missing else ""

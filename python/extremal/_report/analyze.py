@@ -71,8 +71,92 @@ def analyze(
     data : series, array, Blocks or Peaks
         A dated series or list of events; values with times or obs_per_year; Peaks; Blocks; a matrix of
         the r largest of each year; or annual maxima. NaN is missing.
+    times : array of dates, optional
+        The time of each value, if the data have no dates of their own.
+    tail : {"upper", "lower"}
+        "lower" is for minima. Results are in the data's own sign.
+    months : list of int, optional
+        Use only these months. A season that crosses New Year, such as ``[11, 12, 1, 2, 3]``, is one
+        block.
+    year_start : int
+        The month in which a year begins: 10 for water years. A year is labelled by its end.
+    storm_length : duration, int or "auto"
+        A peak is the most extreme value within half of this on either side. By default it is found from
+        the record; see `extremogram`.
+    obs_per_year : float, optional
+        How many values make a year. Return levels need it, unless the data have dates.
+    window : duration or int, optional
+        Take the running mean or sum over this time, such as ``"7D"``. In a persistent series such as a
+        flow, gaps that are much shorter than its events are bridged; a window with any other gap is
+        missing.
+    aggregate : {"mean", "sum"}
+        What a window takes: "mean" for flows, "sum" for rain.
+    history : History, optional
+        Floods from before the gauge. The blocks must be years, and any covariates must be labelled by
+        year and cover those of the history too.
+    atom : float, optional
+        A bound at which blocks may lie, such as 0 for a river that dries up. The law is fitted to the
+        others; levels and intervals allow for the share at the atom, and never pass it.
+    bound : float, optional
+        A value that the variable cannot pass, on the side of its extremes: 0 for a low flow, or a cap
+        such as a policy limit. The lower tail of a record that is never negative ends at 0 unless this
+        is ``-numpy.inf``.
+    loc : str, optional
+        A formula such as ``"~ gmst"`` for this parameter of the annual maximum.
+    scale : str, optional
+        A formula such as ``"~ gmst"`` for this parameter of the annual maximum.
+    shape : float or str, optional
+        A number fixes the shape ξ, such as 0 for the Gumbel law. A formula such as ``"~ gmst"`` makes
+        it linear in covariates.
+    scaling : str, optional
+        A formula such as ``"~ gmst"``. The location and the scale are both multiplied by exp(slopes ·
+        covariates), as is usual for rain; loc and scale are their values at 0.
+    covariates : DataFrame or dict, optional
+        The columns of the formulas, matched to the data by dates or labels where both have them.
+    at : dict, optional
+        One row of covariates, for the levels that are shown. By default, those at the end of the
+        record.
+    prior : Prior, "rain" or "heat", optional
+        For the shape alone, in place of the weak default.
+    recurrence : bool
+        Whether a period is the mean time between storms that pass its level, which may be a year or
+        less. By default a year's most extreme value passes the level with chance 1 / period.
+    return_periods : float or list
+        The periods whose levels are shown. The checks are made for the longest.
     rng : int or Generator
         The seed of the tests of r, and of a model with covariates. Nothing else is random.
+    workers : int, optional
+        How many threads to use. By default every core, but one for each task under Dask. No result
+        depends on it.
+    site : int
+        Draws the random numbers that ``extremal.batch`` gives the site with this number.
+    rows : {"series", "events", "maxima", "largest"}, optional
+        What a row is, if its dates do not show it: a value of a series, whose absent rows are missing;
+        an event, with all the time between events watched; the extreme of a year; or the most extreme
+        values of a year.
+    years : float, optional
+        How long the record was observed, with any calm years. By default, as its dates show.
+    value : str or list, optional
+        The column of a table, or the variable of a Dataset, to analyse. By default, the only one that
+        is no time, flag or station.
+    where : booleans or str, optional
+        True at the times that can hold an extreme, such as those with a westerly wind, or the name of
+        such a column. The other times count as observed. It is matched by its labels, and NaN is
+        missing.
+    frequencies : array, Series or str, optional
+        For a catalogue, the rate a year of each event, or the name of such a column. It is matched by
+        its labels, and takes the place of years. Events with a rate of 0 are left out.
+
+    Returns
+    -------
+    Report
+        Levels with intervals that allow for the choices made, and the checks on them.
+
+    References
+    ----------
+    Bader, Yan and Zhang (2018). Automated threshold selection for extreme value analysis via ordered
+    goodness-of-fit tests with adjustment for false discovery rate. Annals of Applied Statistics 12,
+    310-329.
 
     Examples
     --------

@@ -42,15 +42,35 @@ class Checks(Result, Sequence[Check]):
         return {check.name: check.message for check in self._checks if not check.passed}
 
     def to_dict(self) -> dict[str, Any]:
+        """The result in plain JSON types. NaN becomes None, and infinities "inf" and "-inf".
+
+        Returns
+        -------
+        dict
+            Plain JSON types, fit for storage.
+        """
         return {check.name: {"passed": check.passed, "message": check.message} for check in self._checks}
 
     def to_frame(self) -> Frame:
-        """A pandas DataFrame indexed by name."""
+        """A pandas DataFrame indexed by name.
+
+        Returns
+        -------
+        DataFrame
+            A pandas table.
+        """
         return frame(
             {field: [getattr(check, field) for check in self._checks] for field in Check._fields}, "name"
         )
 
     def summary(self) -> str:
+        """The result as a short table.
+
+        Returns
+        -------
+        str
+            What printing the result shows.
+        """
         made = (wrapped(check.message, "ok    " if check.passed else "CHECK ") for check in self._checks)
         others = (wrapped(f"{name} was not checked: {why}.", "-     ") for name, why in self.not_made.items())
         return "\n".join([*made, *others])

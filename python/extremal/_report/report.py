@@ -111,6 +111,20 @@ class Report(Result):
         """The level that a year's most extreme value passes with chance 1 / period.
 
         With recurrence, it is the level that storms pass once in period years on average.
+
+        Parameters
+        ----------
+        period : float or array
+            The return period: in years or, if the data have no rate, in blocks.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
         """
         return self._averaged.return_level(period, confidence_level, covariates)
 
@@ -122,13 +136,45 @@ class Report(Result):
         confidence_level: float = 0.95,
         covariates: Data = None,
     ) -> Estimate[Any]:
-        """The chance that level is passed at least once in period years."""
+        """The chance that level is passed at least once in period years.
+
+        Parameters
+        ----------
+        level : float or array
+            A level, in the data's units.
+        period : float or array
+            For how long: in years or, if the data have no rate, in blocks.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
+        """
         return self._averaged.exceedance_probability(level, period, confidence_level, covariates)
 
     def return_period(
         self, level: ArrayLike, *, confidence_level: float = 0.95, covariates: Data = None
     ) -> Estimate[Any]:
-        """The period whose return level is level. It is infinite beyond the tail's endpoint."""
+        """The period whose return level is level. It is infinite beyond the tail's endpoint.
+
+        Parameters
+        ----------
+        level : float or array
+            A level, in the data's units.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
+        """
         return self._averaged.return_period(level, confidence_level, covariates)
 
     def predictive_return_level(self, period: ArrayLike, *, covariates: Data = None) -> FloatOrArray:
@@ -136,21 +182,79 @@ class Report(Result):
 
         An estimate errs both ways, and is passed more often than its period says. This one number
         already allows for that error.
+
+        Parameters
+        ----------
+        period : float or array
+            The return period: in years or, if the data have no rate, in blocks.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of the arguments.
         """
         return self._averaged.predictive_return_level(period, covariates)
 
     def attribute(
         self, event: float, *, factual: Data, counterfactual: Data, confidence_level: float = 0.95
     ) -> Attribution:
-        """How much likelier, and how much more intense, event is in one climate than in another."""
+        """How much likelier, and how much more intense, event is in one climate than in another.
+
+        Parameters
+        ----------
+        event : float
+            The level of the event.
+        factual : dict or float
+            Today's climate. One row of covariates, such as ``{"gmst": 1.2}``, or a bare number if the model
+            has only one.
+        counterfactual : dict or float
+            The climate without the change. One row of covariates, such as ``{"gmst": 0}``, or a bare number
+            if the model has only one.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+
+        Returns
+        -------
+        Attribution
+            The probability ratio and the change in intensity, with a statement and a plot.
+
+        References
+        ----------
+        Philip and others (2020). A protocol for probabilistic extreme event attribution analyses. Advances
+        in Statistical Climatology, Meteorology and Oceanography 6, 177-203.
+        """
         return self._averaged.attribute(event, factual, counterfactual, confidence_level)
 
     def return_level_curve(self, *, covariates: Data = None) -> Estimate[Floats]:
-        """Levels with 95% intervals, from the shortest period to far beyond the record: at["period"]."""
+        """Levels with 95% intervals, from the shortest period to far beyond the record: at["period"].
+
+        Parameters
+        ----------
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
+        """
         return self._averaged.return_level_curve(covariates=covariates)
 
     def candidate_levels(self, period: float = 100) -> Estimate[Floats]:
-        """The level under each posterior of the mixture, with 95% intervals; at holds their weights."""
+        """The level under each posterior of the mixture, with 95% intervals; at holds their weights.
+
+        Parameters
+        ----------
+        period : float or array
+            The return period: in years or, if the data have no rate, in blocks.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
+        """
         checked = number("period", period)
         levels = [
             part.return_level(checked, 0.95, None, EXPECTED_OF_CURVES) for part in self._averaged.parts()
@@ -188,6 +292,11 @@ class Report(Result):
         """The periods of the annual extremes by their ranks, and those extremes; or else of the peaks.
 
         With covariates, each extreme is moved to the level that is as rare under conditions.
+
+        Returns
+        -------
+        PlottingPositions
+            Arrays of periods and values.
         """
         maxima = self._averaged.outcome["maxima"]
         sign = sign_of(self.tail)
@@ -212,6 +321,16 @@ class Report(Result):
         """The periods of the history's floods by their ranks among all the years, with their ranges.
 
         They are empty under covariates, since floods of different climates have no common rank.
+
+        Returns
+        -------
+        HistoricalPositions
+            Arrays of periods, values, lows and highs. They are empty without a history.
+
+        References
+        ----------
+        Hirsch and Stedinger (1987). Plotting positions for historical floods and their precision. Water
+        Resources Research 23, 715-727.
         """
         if self.history is None:
             return historical_positions(np.empty(0), 1.0, None, None)
@@ -220,7 +339,13 @@ class Report(Result):
         return floods._replace(periods=self._in_own_periods(floods.periods))
 
     def to_frame(self) -> Frame:
-        """A pandas DataFrame of the levels."""
+        """A pandas DataFrame of the levels.
+
+        Returns
+        -------
+        DataFrame
+            A pandas table.
+        """
         return self.levels.to_frame()
 
     def to_html(self, path: FilePath, *, log: bool = False) -> None:
@@ -233,10 +358,19 @@ class Report(Result):
         ----------
         path : str or Path
             A file whose name ends in .html. One that exists is replaced.
+        log : bool
+            Whether levels are on a logarithmic axis, which suits a heavy tail of positive values.
         """
         write_page("report", self, path, call=self._call, log=log)
 
     def summary(self) -> str:
+        """The result as a short table.
+
+        Returns
+        -------
+        str
+            What printing the result shows.
+        """
         levels = self.levels
         of = "".join([f" of {self.name}" if self.name else "", f" ({self.units})" if self.units else ""])
         raised = [wrapped(message, "- ") for message in (*self.checks.raised.values(), *self.notes.values())]
@@ -289,9 +423,35 @@ class Report(Result):
         return f"{tally}. Not made: {listed}" if listed else tally
 
     def plot(self, *, ax: Axes = None, log: bool = False) -> Axes:
-        """One page, on five axes: the record, levels, candidates, extremogram and summary."""
+        """One page, on five axes: the record, levels, candidates, extremogram and summary.
+
+        Parameters
+        ----------
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+        log : bool
+            Whether levels are on a logarithmic axis, which suits a heavy tail of positive values.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+        """
         return draw("report", self, series=self._trace, ax=ax, log=log)
 
     def plot_return_levels(self, *, ax: Axes = None, log: bool = False) -> Axes:
-        """Return level against period, with its 95% interval and the data."""
+        """Return level against period, with its 95% interval and the data.
+
+        Parameters
+        ----------
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+        log : bool
+            Whether levels are on a logarithmic axis, which suits a heavy tail of positive values.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+        """
         return draw("report_levels", self, ax=ax, log=log)

@@ -122,6 +122,22 @@ class Selection(Result, Generic[_Fitted]):
           lays its own thresholds.
         - r: 1, 2, 3, 4, 6, 10 and so on up to the selected one. A series with no storm_length gets one.
         - Block lengths: the selected one and all that are longer.
+
+        Parameters
+        ----------
+        period : float or array
+            The return period: in years or, if the data have no rate, in blocks.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        prior : Prior, "rain" or "heat", optional
+            For the shape alone, in place of the weak default.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
         """
         return self._averaged_at(prior, covariates).return_level(period, confidence_level, covariates)
 
@@ -134,7 +150,26 @@ class Selection(Result, Generic[_Fitted]):
         prior: GivenPrior = None,
         covariates: Data = None,
     ) -> Estimate[Any]:
-        """The chance that level is passed at least once in period years, averaged as return_level is."""
+        """The chance that level is passed at least once in period years, averaged as return_level is.
+
+        Parameters
+        ----------
+        level : float or array
+            A level, in the data's units.
+        period : float or array
+            For how long: in years or, if the data have no rate, in blocks.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        prior : Prior, "rain" or "heat", optional
+            For the shape alone, in place of the weak default.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
+        """
         averaged = self._averaged_at(prior, covariates)
         return averaged.exceedance_probability(level, period, confidence_level, covariates)
 
@@ -146,13 +181,45 @@ class Selection(Result, Generic[_Fitted]):
         prior: GivenPrior = None,
         covariates: Data = None,
     ) -> Estimate[Any]:
-        """One over the chance that level is passed in a year, averaged as return_level is."""
+        """One over the chance that level is passed in a year, averaged as return_level is.
+
+        Parameters
+        ----------
+        level : float or array
+            A level, in the data's units.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        prior : Prior, "rain" or "heat", optional
+            For the shape alone, in place of the weak default.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+
+        Returns
+        -------
+        Estimate
+            Its estimate, low and high are floats, or arrays in the shape of the arguments.
+        """
         return self._averaged_at(prior, covariates).return_period(level, confidence_level, covariates)
 
     def predictive_return_level(
         self, period: ArrayLike, *, prior: GivenPrior = None, covariates: Data = None
     ) -> FloatOrArray:
-        """The level whose chance of being passed in a year, averaged over the mixture, is 1 / period."""
+        """The level whose chance of being passed in a year, averaged over the mixture, is 1 / period.
+
+        Parameters
+        ----------
+        period : float or array
+            The return period: in years or, if the data have no rate, in blocks.
+        prior : Prior, "rain" or "heat", optional
+            For the shape alone, in place of the weak default.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+
+        Returns
+        -------
+        float or ndarray
+            In the shape of the arguments.
+        """
         return self._averaged_at(prior, covariates).predictive_return_level(period, covariates)
 
     def attribute(
@@ -167,6 +234,31 @@ class Selection(Result, Generic[_Fitted]):
         """How much likelier, and how much more intense, event is in one climate, averaged as return_level is.
 
         It needs a choice of r with covariates. Excesses alone do not say how their rate changes.
+
+        Parameters
+        ----------
+        event : float
+            The level of the event.
+        factual : dict or float
+            Today's climate. One row of covariates, such as ``{"gmst": 1.2}``, or a bare number if the model
+            has only one.
+        counterfactual : dict or float
+            The climate without the change. One row of covariates, such as ``{"gmst": 0}``, or a bare number
+            if the model has only one.
+        confidence_level : float
+            That of the interval, between 0 and 1.
+        prior : Prior, "rain" or "heat", optional
+            For the shape alone, in place of the weak default.
+
+        Returns
+        -------
+        Attribution
+            The probability ratio and the change in intensity, with a statement and a plot.
+
+        References
+        ----------
+        Philip and others (2020). A protocol for probabilistic extreme event attribution analyses. Advances
+        in Statistical Climatology, Meteorology and Oceanography 6, 177-203.
         """
         return self._averaged(prior).attribute(event, factual, counterfactual, confidence_level)
 
@@ -185,10 +277,24 @@ class Selection(Result, Generic[_Fitted]):
         }
 
     def to_frame(self) -> Frame:
-        """A pandas DataFrame with one row for each candidate."""
+        """A pandas DataFrame with one row for each candidate.
+
+        Returns
+        -------
+        DataFrame
+            A pandas table.
+        """
         return frame(self._columns(), self.name)
 
     def summary(self) -> str:
+        """The result as a short table.
+
+        Returns
+        -------
+        str
+            What printing the result shows.
+        """
+
         def text(choice: float | None) -> str:
             return "none" if choice is None else f"{choice:.6g}"
 
@@ -221,7 +327,18 @@ class Selection(Result, Generic[_Fitted]):
         return "\n".join(lines)
 
     def plot(self, *, ax: Axes = None) -> Axes:
-        """The p-values by candidate and their course under the rule in use, or the criterion."""
+        """The p-values by candidate and their course under the rule in use, or the criterion.
+
+        Parameters
+        ----------
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+        """
         return draw("pvalues", self, ax=ax)
 
     def plot_stability(
@@ -237,9 +354,39 @@ class Selection(Result, Generic[_Fitted]):
 
         Beyond a good choice they should stay level. Return levels are left out if there is no
         rate, or if the model has covariates and no values of them are given.
+
+        Parameters
+        ----------
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+        period : float or array
+            The return period: in years or, if the data have no rate, in blocks.
+        method : {"profile", "delta", "bootstrap"}, optional
+            How the limits are found. The default is "profile" for a likelihood fit, and else "bootstrap".
+            For a GPD, the last two allow for the error in the rate of exceedance, and the profile does not.
+        covariates : dict or DataFrame, optional
+            The values at which to evaluate a model that has covariates. Several rows add a last axis.
+        rng : int or Generator, optional
+            The seed: anything that ``numpy.random.default_rng`` takes.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
         """
         return draw("stability", self, ax=ax, period=period, method=method, covariates=covariates, rng=rng)
 
     def plot_gumbel(self, *, ax: Axes = None) -> Axes:
-        """For block lengths: the maxima of each on Gumbel paper, where max-stability makes them parallel."""
+        """For block lengths: the maxima of each on Gumbel paper, where max-stability makes them parallel.
+
+        Parameters
+        ----------
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+        """
         return draw("gumbel", self, ax=ax)

@@ -42,13 +42,26 @@ class Stopping(Result):
         }
 
     def summary(self) -> str:
+        """The result as a short table.
+
+        Returns
+        -------
+        str
+            What printing the result shows.
+        """
         return (
             f"{RULES[self.rule]} at alpha = {self.alpha:g} rejects the first {self.n_rejected}\n"
             f"{table(self._columns())}"
         )
 
     def to_frame(self) -> Frame:
-        """A pandas DataFrame with one row for each hypothesis."""
+        """A pandas DataFrame with one row for each hypothesis.
+
+        Returns
+        -------
+        DataFrame
+            A pandas table.
+        """
         return frame(self._columns(), "hypothesis")
 
 
@@ -69,6 +82,23 @@ def sequence(test: _wire.Test, rule: Rule, alpha: float) -> _wire.TestSequence:
 def forward_stop(pvalues: ArrayLike, alpha: float = 0.05) -> Stopping:
     """ForwardStop, which controls the false discovery rate.
 
+    Parameters
+    ----------
+    pvalues : array
+        The p-values, in the order in which their hypotheses may be rejected.
+    alpha : float
+        The level of the rule.
+
+    Returns
+    -------
+    Stopping
+        How many hypotheses are rejected, and the values that were compared with alpha.
+
+    References
+    ----------
+    G'Sell, Wager, Chouldechova and Tibshirani (2016). Sequential selection procedures and false
+    discovery rate control. Journal of the Royal Statistical Society B 78, 423-444.
+
     Examples
     --------
     >>> import extremal as ex
@@ -80,6 +110,23 @@ def forward_stop(pvalues: ArrayLike, alpha: float = 0.05) -> Stopping:
 
 def strong_stop(pvalues: ArrayLike, alpha: float = 0.05) -> Stopping:
     """StrongStop, which controls the family-wise error rate.
+
+    Parameters
+    ----------
+    pvalues : array
+        The p-values, in the order in which their hypotheses may be rejected.
+    alpha : float
+        The level of the rule.
+
+    Returns
+    -------
+    Stopping
+        How many hypotheses are rejected, and the values that were compared with alpha.
+
+    References
+    ----------
+    G'Sell, Wager, Chouldechova and Tibshirani (2016). Sequential selection procedures and false
+    discovery rate control. Journal of the Royal Statistical Society B 78, 423-444.
 
     Examples
     --------

@@ -131,6 +131,13 @@ class Blocks(Extremes):
         return {"block": self.labels, **ranks}
 
     def summary(self) -> str:
+        """The result as a short table.
+
+        Returns
+        -------
+        str
+            What printing the result shows.
+        """
         shown = ", ".join(map(str, self.dropped[:_MOST_DROPPED_SHOWN])) + ", ..." * (
             len(self.dropped) > _MOST_DROPPED_SHOWN
         )
@@ -140,11 +147,28 @@ class Blocks(Extremes):
         return f"{reading[0].upper()}{reading[1:]}{dropped}\n{table(columns)}"
 
     def to_frame(self) -> Frame:
-        """A pandas DataFrame with one row for each block and one column for each rank."""
+        """A pandas DataFrame with one row for each block and one column for each rank.
+
+        Returns
+        -------
+        DataFrame
+            A pandas table.
+        """
         return frame(self._columns(), "block")
 
     def plot(self, *, ax: Axes = None) -> Axes:
-        """The series, with its extremes marked."""
+        """The series, with its extremes marked.
+
+        Parameters
+        ----------
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+        """
         return draw("series", trace(self._series, self._positions[self._positions >= 0]), ax=ax)
 
 
@@ -167,6 +191,59 @@ def block_maxima(
     where: Data = None,
 ) -> Blocks:
     """The r largest independent storms of each block of a series.
+
+    Parameters
+    ----------
+    series : series or array
+        A pandas Series or a DataArray indexed by time, or plain values; see the manual's page on input.
+        NaN is missing.
+    times : array of dates, optional
+        The time of each value, if the data have no dates of their own.
+    block : "year", "month", duration or int
+        A calendar block, a length of time such as ``"10min"`` counted from midnight, or a number of
+        steps. Calendars follow the series' own time zone.
+    r : int
+        How many values to take from each block.
+    storm_length : duration or int, optional
+        For a series: a length of time such as ``"60h"``, or a number of steps. Once a value is taken,
+        all within half of this on either side are removed, in the neighbouring blocks too.
+    year_start : int
+        The month in which a year begins: 10 for water years. A year is labelled by its end.
+    months : list of int, optional
+        Use only these months. A season that crosses New Year, such as ``[11, 12, 1, 2, 3]``, is one
+        block.
+    min_coverage : float
+        A block that was observed for a smaller share of its time is dropped.
+    tail : {"upper", "lower"}
+        "lower" is for minima. Results are in the data's own sign.
+    window : duration or int, optional
+        Take the running mean or sum over this time, such as ``"7D"``. A window counts in the block and
+        the month in which it ends, and is missing if it has a gap.
+    aggregate : {"mean", "sum"}
+        What a window takes: "mean" for flows, "sum" for rain.
+    rows : {"series", "events", "maxima", "largest"}, optional
+        What a row is, if its dates do not show it: a value of a series, whose absent rows are missing;
+        an event, with all the time between events watched; the extreme of a year; or the most extreme
+        values of a year.
+    years : float, optional
+        How long the record was observed, with any calm years. By default, as its dates show.
+    value : str or list, optional
+        The column of a table, or the variable of a Dataset, to analyse. By default, the only one that
+        is no time, flag or station.
+    where : booleans or str, optional
+        True at the times that can hold an extreme, such as those with a westerly wind, or the name of
+        such a column. The other times count as observed. It is matched by its labels, and NaN is
+        missing.
+
+    Returns
+    -------
+    Blocks
+        The extremes with their times, and the blocks that were dropped. Any fit of blocks takes it.
+
+    References
+    ----------
+    Tawn (1988). An extreme-value theory model for dependent observations. Journal of Hydrology 101,
+    227-250.
 
     Examples
     --------

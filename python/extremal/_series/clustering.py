@@ -67,12 +67,46 @@ def extremal_index(
 
     Parameters
     ----------
+    series : series or array
+        A pandas Series or a DataArray indexed by time, or plain values; see the manual's page on input.
+        NaN is missing.
     threshold : float
         Values strictly beyond it are exceedances.
+    times : array of dates, optional
+        The time of each value, if the data have no dates of their own.
     method : {"intervals", "suveges"}
         That of Ferro and Segers, or that of Süveges. The second is more precise, but assumes that a
         cluster's exceedances are consecutive, and runs low by about the share of values that exceed the
         threshold.
+    confidence_level : float
+        That of the interval, between 0 and 1.
+    tail : {"upper", "lower"}
+        "lower" is for minima. Results are in the data's own sign.
+    rows : {"series", "events", "maxima", "largest"}, optional
+        What a row is, if its dates do not show it: a value of a series, whose absent rows are missing;
+        an event, with all the time between events watched; the extreme of a year; or the most extreme
+        values of a year.
+    years : float, optional
+        How long the record was observed, with any calm years. By default, as its dates show.
+    value : str or list, optional
+        The column of a table, or the variable of a Dataset, to analyse. By default, the only one that
+        is no time, flag or station.
+    where : booleans or str, optional
+        True at the times that can hold an extreme, such as those with a westerly wind, or the name of
+        such a column. The other times count as observed. It is matched by its labels, and NaN is
+        missing.
+
+    Returns
+    -------
+    Estimate
+        Its estimate, low and high are floats, or arrays in the shape of the arguments.
+
+    References
+    ----------
+    Ferro and Segers (2003). Inference for clusters of extreme values. Journal of the Royal Statistical
+    Society B 65, 545-556.
+
+    Süveges (2007). Likelihood estimation of the extremal index. Extremes 10, 41-55.
 
     Examples
     --------

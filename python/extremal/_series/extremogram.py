@@ -67,10 +67,23 @@ class Extremogram(Result):
         return {"lag": self.lags, "chance": self.chance, "seasonal": self.seasonal}
 
     def to_frame(self) -> Frame:
-        """A pandas DataFrame indexed by lag."""
+        """A pandas DataFrame indexed by lag.
+
+        Returns
+        -------
+        DataFrame
+            A pandas table.
+        """
         return frame(self._columns(), "lag")
 
     def summary(self) -> str:
+        """The result as a short table.
+
+        Returns
+        -------
+        str
+            What printing the result shows.
+        """
         if self.reach is None:
             return (
                 "No storm length can be told: an extreme still raises the chance of another after "
@@ -82,7 +95,18 @@ class Extremogram(Result):
         )
 
     def plot(self, *, ax: Axes = None) -> Axes:
-        """Both chances by lag, with the storm's reach marked."""
+        """Both chances by lag, with the storm's reach marked.
+
+        Parameters
+        ----------
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+        """
         return draw("extremogram", self, ax=ax)
 
 
@@ -106,6 +130,43 @@ def extremogram(
     """Find the length of a storm from how long one extreme raises the chance of another.
 
     It warns if it cannot tell, as on a river that stays high for months.
+
+    Parameters
+    ----------
+    series : series or array
+        A pandas Series or a DataArray indexed by time, or plain values; see the manual's page on input.
+        NaN is missing.
+    times : array of dates, optional
+        The time of each value, if the data have no dates of their own.
+    months : list of int, optional
+        Use only these months. A season that crosses New Year, such as ``[11, 12, 1, 2, 3]``, is one
+        block.
+    obs_per_year : float, optional
+        How many values make a year. Return levels need it, unless the data have dates.
+    tail : {"upper", "lower"}
+        "lower" is for minima. Results are in the data's own sign.
+    rows : {"series", "events", "maxima", "largest"}, optional
+        What a row is, if its dates do not show it: a value of a series, whose absent rows are missing;
+        an event, with all the time between events watched; the extreme of a year; or the most extreme
+        values of a year.
+    years : float, optional
+        How long the record was observed, with any calm years. By default, as its dates show.
+    value : str or list, optional
+        The column of a table, or the variable of a Dataset, to analyse. By default, the only one that
+        is no time, flag or station.
+    where : booleans or str, optional
+        True at the times that can hold an extreme, such as those with a westerly wind, or the name of
+        such a column. The other times count as observed. It is matched by its labels, and NaN is
+        missing.
+
+    Returns
+    -------
+    Extremogram
+        The storm length, with the chances by lag that it was found from.
+
+    References
+    ----------
+    Davis and Mikosch (2009). The extremogram: a correlogram for extreme events. Bernoulli 15, 977-1009.
 
     Examples
     --------

@@ -61,6 +61,13 @@ class Peaks(Extremes):
         return np.array(self._series.taken.positions)
 
     def summary(self) -> str:
+        """The result as a short table.
+
+        Returns
+        -------
+        str
+            What printing the result shows.
+        """
         span = "" if self.years is None else f", in {self.years:.4g} observed years ({self.rate:.4g} a year)"
         side = "above" if self.tail == "upper" else "below"
         return (
@@ -70,11 +77,28 @@ class Peaks(Extremes):
         )
 
     def to_frame(self) -> Frame:
-        """A pandas DataFrame indexed by time."""
+        """A pandas DataFrame indexed by time.
+
+        Returns
+        -------
+        DataFrame
+            A pandas table.
+        """
         return frame({"time": self.times, "value": self.values}, "time")
 
     def plot(self, *, ax: Axes = None) -> Axes:
-        """The series, with the threshold and the peaks marked."""
+        """The series, with the threshold and the peaks marked.
+
+        Parameters
+        ----------
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+        """
         return draw("series", trace(self._series, self._positions), threshold=self.threshold, ax=ax)
 
 
@@ -95,8 +119,43 @@ def peaks_over_threshold(
 
     Parameters
     ----------
+    series : series or array
+        A pandas Series or a DataArray indexed by time, or plain values; see the manual's page on input.
+        NaN is missing.
     threshold : float
         Values strictly beyond it are exceedances.
+    times : array of dates, optional
+        The time of each value, if the data have no dates of their own.
+    run_length : duration or int, optional
+        A length of time such as ``"3D"``, or a number of steps. Exceedances no further apart than this
+        form one cluster, which gives one peak. By default each is its own.
+    months : list of int, optional
+        Use only these months. A season that crosses New Year, such as ``[11, 12, 1, 2, 3]``, is one
+        block.
+    tail : {"upper", "lower"}
+        "lower" is for minima. Results are in the data's own sign.
+    rows : {"series", "events", "maxima", "largest"}, optional
+        What a row is, if its dates do not show it: a value of a series, whose absent rows are missing;
+        an event, with all the time between events watched; the extreme of a year; or the most extreme
+        values of a year.
+    years : float, optional
+        How long the record was observed, with any calm years. By default, as its dates show.
+    value : str or list, optional
+        The column of a table, or the variable of a Dataset, to analyse. By default, the only one that
+        is no time, flag or station.
+    where : booleans or str, optional
+        True at the times that can hold an extreme, such as those with a westerly wind, or the name of
+        such a column. The other times count as observed. It is matched by its labels, and NaN is
+        missing.
+
+    Returns
+    -------
+    Peaks
+        The peaks with their times and rate. Any fit of exceedances takes it.
+
+    References
+    ----------
+    Coles (2001). An Introduction to Statistical Modeling of Extreme Values. Springer.
 
     Examples
     --------

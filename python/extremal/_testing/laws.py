@@ -119,7 +119,13 @@ class LawComparison(Result):
         return np.array([_ratios(sample) for sample in samples])
 
     def return_level_curves(self) -> dict[str, PlottingPositions]:
-        """Each law's levels, at periods that reach far beyond the record."""
+        """Each law's levels, at periods that reach far beyond the record.
+
+        Returns
+        -------
+        dict
+            Arrays of periods and values, by law.
+        """
         periods = self.fits[self.best]._curve_periods()
         return {law: PlottingPositions(periods, _levels(fit, periods)) for law, fit in self.fits.items()}
 
@@ -138,10 +144,23 @@ class LawComparison(Result):
         }
 
     def to_frame(self) -> Frame:
-        """A pandas DataFrame with one row for each law."""
+        """A pandas DataFrame with one row for each law.
+
+        Returns
+        -------
+        DataFrame
+            A pandas table.
+        """
         return frame(self._columns(), "law")
 
     def summary(self) -> str:
+        """The result as a short table.
+
+        Returns
+        -------
+        str
+            What printing the result shows.
+        """
         shown = self._columns()
         shown["pvalue"] = [round(pvalue, 3) for pvalue in self.pvalue.values()]
         remarks = [self.verdict]
@@ -154,16 +173,53 @@ class LawComparison(Result):
         return "\n".join([title, table(shown), *(textwrap.fill(remark, _TEXT_WIDTH) for remark in remarks)])
 
     def plot(self, *, ax: Axes = None, log: bool = False) -> Axes:
-        """The curves over the data and the diagram of L-moment ratios, on two axes."""
+        """The curves over the data and the diagram of L-moment ratios, on two axes.
+
+        Parameters
+        ----------
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+        log : bool
+            Whether levels are on a logarithmic axis, which suits a heavy tail of positive values.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+        """
         return draw("laws", self, ax=ax, log=log)
 
     def plot_return_levels(self, *, ax: Axes = None, log: bool = False) -> Axes:
-        """Every law's level against the period, over the data."""
+        """Every law's level against the period, over the data.
+
+        Parameters
+        ----------
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+        log : bool
+            Whether levels are on a logarithmic axis, which suits a heavy tail of positive values.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+        """
         return draw("law_levels", self, ax=ax, log=log)
 
     def plot_ratios(self, *, ax: Axes = None) -> Axes:
         """The data's L-skewness and L-kurtosis among the laws' curves, with their scatter under the best
-        fit."""
+        fit.
+
+        Parameters
+        ----------
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
+        """
         return draw("law_ratios", self, ax=ax)
 
 
@@ -229,11 +285,54 @@ def compare_laws(
 
     Parameters
     ----------
+    data : array, series or Blocks
+        Maxima; a matrix with the r largest of one block in each row; or Blocks. A dated series or list
+        of events is first reduced to the largest values of each calendar year. NaN is missing.
     laws : list of str, optional
         Names as in `fit_maxima`. By default, all of them.
+    return_periods : float or list, optional
+        The periods whose levels are wanted.
     method : {"mle", "lmoments", "mps"}, optional
         By default, maximum likelihood, and L-moments for a law whose likelihood has no maximum. Only the
         likelihood gives an AIC.
+    rounding : float or "auto"
+        The step to which values were rounded, such as 0.1; 0 for none; or "auto" to find it from them.
+        Each value then counts as its interval.
+    blocks_per_year : float, optional
+        Makes periods count years. Blocks and dated data bring their own.
+    tail : {"upper", "lower"}
+        "lower" is for minima. Results are in the data's own sign.
+    history : History, optional
+        Floods from before the gauge. The blocks must be years, and any covariates must be labelled by
+        year and cover those of the history too.
+    atom : float, optional
+        A bound at which blocks may lie, such as 0 for a river that dries up. The law is fitted to the
+        others; levels and intervals allow for the share at the atom, and never pass it.
+    n_resamples : int
+        How many replicates a bootstrap draws.
+    rng : int or Generator, optional
+        The seed: anything that ``numpy.random.default_rng`` takes.
+    workers : int, optional
+        How many threads to use. By default every core, but one for each task under Dask. No result
+        depends on it.
+    rows : {"series", "events", "maxima", "largest"}, optional
+        What a row is, if its dates do not show it: a value of a series, whose absent rows are missing;
+        an event, with all the time between events watched; the extreme of a year; or the most extreme
+        values of a year.
+    years : float, optional
+        How long the record was observed, with any calm years. By default, as its dates show.
+    value : str or list, optional
+        The column of a table, or the variable of a Dataset, to analyse. By default, the only one that
+        is no time, flag or station.
+    where : booleans or str, optional
+        True at the times that can hold an extreme, such as those with a westerly wind, or the name of
+        such a column. The other times count as observed. It is matched by its labels, and NaN is
+        missing.
+
+    Returns
+    -------
+    LawComparison
+        Each law's fit, levels, AIC and p-value, with a verdict and plots.
 
     Examples
     --------

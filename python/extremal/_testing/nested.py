@@ -46,6 +46,11 @@ def likelihood_ratio_test(smaller: Fit, larger: Fit) -> TestResult:
     larger : Fit
         A model of the same data that contains it.
 
+    Returns
+    -------
+    TestResult
+        The statistic and its p-value, with the fit under the null hypothesis.
+
     Examples
     --------
     >>> import extremal as ex

@@ -67,6 +67,13 @@ class TestResult(Result):
         )
 
     def summary(self) -> str:
+        """The result as a short table.
+
+        Returns
+        -------
+        str
+            What printing the result shows.
+        """
         failed = f", {self.n_failed} failed" if self.n_failed else ""
         detail = (
             f", {self.n_resamples} replicates{failed}"
@@ -85,6 +92,18 @@ class TestResult(Result):
         """The probability plot of the null fit, with its bands, beside one of what was tested.
 
         That is the r-th largest values, or the row maxima. Otherwise it is the quantile plot.
+
+        Parameters
+        ----------
+        ax : Axes or array of Axes, optional
+            Where to draw, with one for each panel. By default, a new figure.
+        rng : int or Generator, optional
+            The seed: anything that ``numpy.random.default_rng`` takes.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. Nothing is shown until you call Matplotlib's ``show``.
         """
         if self.fit is None:
             raise DataError(

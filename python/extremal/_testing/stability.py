@@ -53,6 +53,46 @@ def max_stability_test(
 ) -> TestResult:
     """Test that the largest of m block maxima follows the m-th power of their GEV.
 
+    Parameters
+    ----------
+    rows : matrix
+        Each row holds m consecutive block maxima, in any order.
+    alternative : {"A1", "A2", "A3"}
+        The row maxima may behave as those of another number of blocks ("A1", the most powerful), have
+        their own location and scale ("A2"), or their own shape too ("A3").
+    rounding : float or "auto"
+        The step to which values were rounded, such as 0.1; 0 for none; or "auto" to find it from them.
+        Each value then counts as its interval.
+    censor_below : float, optional
+        Of values below this level (above it, for the lower tail) only that fact is used.
+    likelihood : {"exact", "published"}
+        For rounded data. "published" is that of Belzile and Davison, which ignores ties with a row's
+        maximum and so rejects too often; "exact" allows for them.
+    calibration : {"asymptotic", "parametric"}
+        The χ² law, which rejects too often with few rows, most of all under "A3"; or the bootstrap.
+    blocks_per_year : float, optional
+        Makes periods count years. Blocks and dated data bring their own.
+    tail : {"upper", "lower"}
+        "lower" is for minima. Results are in the data's own sign.
+    n_resamples : int
+        How many replicates a bootstrap draws.
+    rng : int or Generator, optional
+        The seed: anything that ``numpy.random.default_rng`` takes.
+    workers : int, optional
+        How many threads to use. By default every core, but one for each task under Dask. No result
+        depends on it.
+    progress : bool or callable
+        True for a tqdm bar, or a function that is called with the work done and the total.
+
+    Returns
+    -------
+    TestResult
+        The statistic and its p-value, with the fit under the null hypothesis.
+
+    References
+    ----------
+    Belzile and Davison (2026). How long should a block be? arXiv:2605.12760.
+
     Examples
     --------
     >>> import extremal as ex

@@ -66,6 +66,78 @@ def gpd_test(
 ) -> TestResult:
     """Test that the excesses over a threshold are generalised Pareto.
 
+    Parameters
+    ----------
+    data : series, array or Peaks
+        The whole record. A pandas Series or a DataArray indexed by time, or plain values; see the
+        manual's page on input. NaN is missing.
+    threshold : float or array
+        A number, or one for each value. Values strictly beyond it are exceedances. Peaks bring their
+        own.
+    test : {"ad", "cvm", "moran", "score"}
+        Anderson–Darling, Cramér–von Mises, Moran's (which refuses tied data), or Northrop and Coleman's
+        score test for a shape that changes at the deciles.
+    calibration : {"asymptotic", "parametric"}
+        The limit law, or the bootstrap. The limit law gives way to a bootstrap that stops early where
+        it does not hold: at a shape of -0.5 or less, unless the misfit is gross, and for the score test
+        on rounded data. The result says which ran.
+    scale : str, optional
+        A formula such as ``"~ year"``. The test is then of the residuals, by "ad" or "cvm" and the
+        bootstrap.
+    shape : str, optional
+        A formula such as ``"~ year"``. The test is then of the residuals, by "ad" or "cvm" and the
+        bootstrap.
+    covariates : DataFrame or dict, optional
+        The columns of the formulas, matched to the data by dates or labels where both have them.
+    rounding : float or "auto"
+        The step to which values were rounded, such as 0.1; 0 for none; or "auto" to find it from them.
+        Each value then counts as its interval.
+    run_length : duration or int, optional
+        A length of time such as ``"3D"``, or a number of steps. Exceedances no further apart than this
+        form one cluster, which gives one peak. By default each is its own.
+    obs_per_year : float, optional
+        How many values make a year. Return levels need it, unless the data have dates.
+    tail : {"upper", "lower"}
+        "lower" is for minima. Results are in the data's own sign.
+    n_resamples : int
+        How many replicates a bootstrap draws.
+    rng : int or Generator, optional
+        The seed: anything that ``numpy.random.default_rng`` takes.
+    workers : int, optional
+        How many threads to use. By default every core, but one for each task under Dask. No result
+        depends on it.
+    progress : bool or callable
+        True for a tqdm bar, or a function that is called with the work done and the total.
+    rows : {"series", "events", "maxima", "largest"}, optional
+        What a row is, if its dates do not show it: a value of a series, whose absent rows are missing;
+        an event, with all the time between events watched; the extreme of a year; or the most extreme
+        values of a year.
+    years : float, optional
+        How long the record was observed, with any calm years. By default, as its dates show.
+    value : str or list, optional
+        The column of a table, or the variable of a Dataset, to analyse. By default, the only one that
+        is no time, flag or station.
+    where : booleans or str, optional
+        True at the times that can hold an extreme, such as those with a westerly wind, or the name of
+        such a column. The other times count as observed. It is matched by its labels, and NaN is
+        missing.
+
+    Returns
+    -------
+    TestResult
+        The statistic and its p-value, with the fit under the null hypothesis.
+
+    References
+    ----------
+    Bader, Yan and Zhang (2018). Automated threshold selection for extreme value analysis via ordered
+    goodness-of-fit tests with adjustment for false discovery rate. Annals of Applied Statistics 12,
+    310-329.
+
+    Northrop and Coleman (2014). Improved threshold diagnostic plots for extreme value analyses.
+    Extremes 17, 289-303.
+
+    Besag and Clifford (1991). Sequential Monte Carlo p-values. Biometrika 78, 301-304.
+
     Examples
     --------
     >>> import extremal as ex

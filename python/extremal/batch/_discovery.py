@@ -37,6 +37,16 @@ def false_discovery(pvalues: Data) -> Data:
     pvalues : array, Series or DataArray
         One for each site. NaN is a site that was not tested.
 
+    Returns
+    -------
+    ndarray, Series or DataArray
+        The adjusted p-values.
+
+    References
+    ----------
+    Benjamini and Hochberg (1995). Controlling the false discovery rate: a practical and powerful
+    approach to multiple testing. Journal of the Royal Statistical Society B 57, 289-300.
+
     Examples
     --------
     >>> import extremal as ex

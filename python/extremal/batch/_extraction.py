@@ -217,6 +217,64 @@ def block_maxima(
     notes, has those in the coordinate block_notes (or pr_block_notes, if it is named pr), and they reach
     the notes of any fit.
 
+    Parameters
+    ----------
+    data : array, DataFrame, DataArray, dict or list
+        The records of many sites. The result is lazy if they are.
+    axis : int
+        The axis of an array that runs over time or blocks.
+    dim : str, optional
+        The same dimension of a DataArray. By default it is found by its name or its dates.
+    times : array of dates, optional
+        The time of each value, if the data have no dates of their own.
+    block : "year", "month", duration or int
+        A calendar block, a length of time such as ``"10min"`` counted from midnight, or a number of
+        steps. Calendars follow the series' own time zone.
+    r : int
+        How many values to take from each block.
+    storm_length : duration or int, optional
+        For a series: a length of time such as ``"60h"``, or a number of steps. Once a value is taken,
+        all within half of this on either side are removed, in the neighbouring blocks too.
+    year_start : int
+        The month in which a year begins: 10 for water years. A year is labelled by its end.
+    months : list of int, optional
+        Use only these months. A season that crosses New Year, such as ``[11, 12, 1, 2, 3]``, is one
+        block.
+    min_coverage : float
+        A block that was observed for a smaller share of its time is dropped.
+    tail : {"upper", "lower"}
+        "lower" is for minima. Results are in the data's own sign.
+    window : duration or int, optional
+        Take the running mean or sum over this time, such as ``"7D"``. A window counts in the block and
+        the month in which it ends, and is missing if it has a gap.
+    aggregate : {"mean", "sum"}
+        What a window takes: "mean" for flows, "sum" for rain.
+    rows : {"series", "events", "maxima", "largest"}, optional
+        What a row is, if its dates do not show it: a value of a series, whose absent rows are missing;
+        an event, with all the time between events watched; the extreme of a year; or the most extreme
+        values of a year.
+    years : float, optional
+        How long the record was observed, with any calm years. By default, as its dates show.
+    value : str or list, optional
+        The column of a table, or the variable of a Dataset, to analyse. By default, the only one that
+        is no time, flag or station.
+    where : booleans or str, optional
+        True at the times that can hold an extreme, such as those with a westerly wind, or the name of
+        such a column. The other times count as observed. It is matched by its labels, and NaN is
+        missing.
+    by : str, optional
+        The column that names the sites of a tidy table. By default, one that plainly does.
+
+    Returns
+    -------
+    ndarray, DataFrame or DataArray
+        In the form of the data, with blocks first.
+
+    References
+    ----------
+    Tawn (1988). An extreme-value theory model for dependent observations. Journal of Hydrology 101,
+    227-250.
+
     Examples
     --------
     >>> import numpy as np, extremal as ex

@@ -67,16 +67,103 @@ def fit_gev(
 
     Parameters
     ----------
+    data : array, DataFrame, DataArray, dict or list
+        The records of many sites. The result is lazy if they are.
+    axis : int
+        The axis of an array that runs over time or blocks.
     dim : str or list, optional
         The dimension of a DataArray that runs over blocks or time. A list such as ``["member",
         "year"]`` pools an ensemble.
     r : int, optional
         With r above 1, the last axis (or rank_dim) holds the largest values of each block.
+    rank_dim : str, optional
+        The dimension of a DataArray that holds the r largest of each block. In an array it is the last.
+    return_periods : float or list, optional
+        The periods whose levels are wanted.
+    interval : {"profile", "delta", "bootstrap", "averaged", "none"}, optional
+        How the limits are found, with the default of `Fit.return_level`. "none" is the fastest.
+        "averaged", for a choice, gives the level and limits that allow for it.
+    confidence_level : float
+        That of the interval, between 0 and 1.
+    method : {"mle", "mps", "lmoments"}
+        Maximum likelihood or, with one value a block, product spacings or L-moments.
+    loc : float, str or matrix, optional
+        The location. None estimates a constant, and a number fixes it. A formula such as ``"~ year +
+        soi"``, or a matrix with a row for each row of the data, makes it linear in covariates.
+    scale : float, str or matrix, optional
+        The scale. None estimates a constant, and a number fixes it. A formula such as ``"~ year +
+        soi"``, or a matrix with a row for each row of the data, makes its logarithm linear in
+        covariates.
+    shape : float, str or matrix, optional
+        The shape ξ: positive is a heavy tail, and 0 the Gumbel or exponential law. None estimates a
+        constant, and a number fixes it. A formula such as ``"~ year + soi"``, or a matrix with a row
+        for each row of the data, makes it linear in covariates.
+    scaling : str, optional
+        A formula such as ``"~ gmst"``. The location and the scale are both multiplied by exp(slopes ·
+        covariates), as is usual for rain; loc and scale are their values at 0.
+    covariates : DataFrame, Dataset or dict, optional
+        For the formulas: one series for all sites, or a field in the form of the data.
+    links : dict, optional
+        ``{"scale": "identity"}`` makes the scale linear in its covariates, in place of its logarithm.
     at : dict, optional
         One row of covariates, for the return levels. By default, factual.
     event : float or array, optional
         One for all sites, or one for each. The result then holds probability_ratio and
         intensity_change, each with its ``_low`` and ``_high``.
+    factual : dict or float
+        Today's climate. One row of covariates, such as ``{"gmst": 1.2}``, or a bare number if the model
+        has only one.
+    counterfactual : dict or float
+        The climate without the change. One row of covariates, such as ``{"gmst": 0}``, or a bare number
+        if the model has only one.
+    rounding : float or "auto"
+        The step to which values were rounded, such as 0.1; 0 for none; or "auto" to find it from them.
+        Each value then counts as its interval.
+    censor_below : float, optional
+        Of values below this level (above it, for the lower tail) only that fact is used.
+    blocks_per_year : float, optional
+        Makes periods count years. Blocks and dated data bring their own.
+    atom : float, optional
+        A bound at which blocks may lie, such as 0 for a river that dries up. The law is fitted to the
+        others; levels and intervals allow for the share at the atom, and never pass it.
+    prior : Prior, "rain" or "heat", optional
+        Makes the estimate the posterior mode, which steadies the shape of a short record.
+    tail : {"upper", "lower"}
+        "lower" is for minima. Results are in the data's own sign.
+    n_resamples : int
+        How many replicates a bootstrap draws.
+    rng : int or Generator, optional
+        The seed: anything that ``numpy.random.default_rng`` takes.
+    workers : int, optional
+        How many threads to use. By default every core, but one for each task under Dask. No result
+        depends on it.
+    progress : bool or callable
+        True for a tqdm bar, or a function that is called with the work done and the total.
+    rows : {"series", "events", "maxima", "largest"}, optional
+        What a row is, if its dates do not show it: a value of a series, whose absent rows are missing;
+        an event, with all the time between events watched; the extreme of a year; or the most extreme
+        values of a year.
+    years : float, optional
+        How long the record was observed, with any calm years. By default, as its dates show.
+    value : str or list, optional
+        The column of a table, or the variable of a Dataset, to analyse. By default, the only one that
+        is no time, flag or station.
+    where : booleans or str, optional
+        True at the times that can hold an extreme, such as those with a westerly wind, or the name of
+        such a column. The other times count as observed. It is matched by its labels, and NaN is
+        missing.
+    by : str, optional
+        The column that names the sites of a tidy table. By default, one that plainly does.
+
+    Returns
+    -------
+    BatchResult, DataFrame or Dataset
+        For each site: status, n, the parameters with their ``_stderr``, loglik, notes and, if asked
+        for, return_level with its ``_low`` and ``_high``.
+
+    References
+    ----------
+    Coles (2001). An Introduction to Statistical Modeling of Extreme Values. Springer.
 
     Examples
     --------
@@ -170,16 +257,104 @@ def fit_maxima(
 
     Parameters
     ----------
+    data : array, DataFrame, DataArray, dict or list
+        The records of many sites. The result is lazy if they are.
+    law : str
+        One of "gev", "gumbel", "glo" (generalised logistic), "gno" (generalised normal), "pearson3",
+        "logpearson3", "weibull" and "kappa". The classes `GEV`, `Gumbel`, `GLO`, `GNO`, `PearsonIII`,
+        `LogPearsonIII`, `Weibull` and `Kappa` say what the parameters of each mean.
+    axis : int
+        The axis of an array that runs over time or blocks.
     dim : str or list, optional
         The dimension of a DataArray that runs over blocks or time. A list such as ``["member",
         "year"]`` pools an ensemble.
     r : int, optional
         With r above 1, the last axis (or rank_dim) holds the largest values of each block.
+    rank_dim : str, optional
+        The dimension of a DataArray that holds the r largest of each block. In an array it is the last.
+    return_periods : float or list, optional
+        The periods whose levels are wanted.
+    interval : {"profile", "delta", "bootstrap", "averaged", "none"}, optional
+        How the limits are found, with the default of `Fit.return_level`. "none" is the fastest.
+        "averaged", for a choice, gives the level and limits that allow for it.
+    confidence_level : float
+        That of the interval, between 0 and 1.
+    method : {"mle", "lmoments", "mps"}, optional
+        Maximum likelihood, L-moments or maximum product of spacings. By default the likelihood, but
+        L-moments for the kappa.
+    loc : float, str or matrix, optional
+        The location. None estimates a constant, and a number fixes it. A formula such as ``"~ year +
+        soi"``, or a matrix with a row for each row of the data, makes it linear in covariates.
+    scale : float, str or matrix, optional
+        The scale. None estimates a constant, and a number fixes it. A formula such as ``"~ year +
+        soi"``, or a matrix with a row for each row of the data, makes its logarithm linear in
+        covariates.
+    shape : float, str or matrix, optional
+        The shape ξ: positive is a heavy tail, and 0 the Gumbel or exponential law. None estimates a
+        constant, and a number fixes it. A formula such as ``"~ year + soi"``, or a matrix with a row
+        for each row of the data, makes it linear in covariates.
+    scaling : str, optional
+        A formula such as ``"~ gmst"``. The location and the scale are both multiplied by exp(slopes ·
+        covariates), as is usual for rain; loc and scale are their values at 0.
+    covariates : DataFrame, Dataset or dict, optional
+        For the formulas: one series for all sites, or a field in the form of the data.
+    links : dict, optional
+        ``{"scale": "identity"}`` makes the scale linear in its covariates, in place of its logarithm.
     at : dict, optional
         One row of covariates, for the return levels. By default, factual.
     event : float or array, optional
         One for all sites, or one for each. The result then holds probability_ratio and
         intensity_change, each with its ``_low`` and ``_high``.
+    factual : dict or float
+        Today's climate. One row of covariates, such as ``{"gmst": 1.2}``, or a bare number if the model
+        has only one.
+    counterfactual : dict or float
+        The climate without the change. One row of covariates, such as ``{"gmst": 0}``, or a bare number
+        if the model has only one.
+    rounding : float or "auto"
+        The step to which values were rounded, such as 0.1; 0 for none; or "auto" to find it from them.
+        Each value then counts as its interval.
+    censor_below : float, optional
+        Of values below this level (above it, for the lower tail) only that fact is used.
+    blocks_per_year : float, optional
+        Makes periods count years. Blocks and dated data bring their own.
+    atom : float, optional
+        A bound at which blocks may lie, such as 0 for a river that dries up. The law is fitted to the
+        others; levels and intervals allow for the share at the atom, and never pass it.
+    prior : Prior, "rain" or "heat", optional
+        Makes the estimate the posterior mode, which steadies the shape of a short record.
+    tail : {"upper", "lower"}
+        "lower" is for minima. Results are in the data's own sign.
+    n_resamples : int
+        How many replicates a bootstrap draws.
+    rng : int or Generator, optional
+        The seed: anything that ``numpy.random.default_rng`` takes.
+    workers : int, optional
+        How many threads to use. By default every core, but one for each task under Dask. No result
+        depends on it.
+    progress : bool or callable
+        True for a tqdm bar, or a function that is called with the work done and the total.
+    rows : {"series", "events", "maxima", "largest"}, optional
+        What a row is, if its dates do not show it: a value of a series, whose absent rows are missing;
+        an event, with all the time between events watched; the extreme of a year; or the most extreme
+        values of a year.
+    years : float, optional
+        How long the record was observed, with any calm years. By default, as its dates show.
+    value : str or list, optional
+        The column of a table, or the variable of a Dataset, to analyse. By default, the only one that
+        is no time, flag or station.
+    where : booleans or str, optional
+        True at the times that can hold an extreme, such as those with a westerly wind, or the name of
+        such a column. The other times count as observed. It is matched by its labels, and NaN is
+        missing.
+    by : str, optional
+        The column that names the sites of a tidy table. By default, one that plainly does.
+
+    Returns
+    -------
+    BatchResult, DataFrame or Dataset
+        For each site: status, n, the parameters with their ``_stderr``, loglik, notes and, if asked
+        for, return_level with its ``_low`` and ``_high``.
 
     Examples
     --------
@@ -279,16 +454,92 @@ def fit_gpd(
 
     Parameters
     ----------
+    data : array, DataFrame, DataArray, dict or list
+        The records of many sites. The result is lazy if they are.
     threshold : float or array, optional
         One for all sites, or one for each.
     quantile : float, optional
         In place of threshold: this quantile of each site's values. For the lower tail it is small, such
         as 0.05.
+    axis : int
+        The axis of an array that runs over time or blocks.
+    dim : str, optional
+        The same dimension of a DataArray. By default it is found by its name or its dates.
+    return_periods : float or list, optional
+        The periods whose levels are wanted.
     value_at_risk : float, optional
         A confidence, such as 0.99 in either tail. The result then holds value_at_risk with its ``_low``
         and ``_high``.
     expected_shortfall : float, optional
         The same, for the mean beyond that level.
+    interval : {"profile", "delta", "bootstrap", "averaged", "none"}, optional
+        How the limits are found, with the default of `Fit.return_level`. "none" is the fastest.
+        "averaged", for a choice, gives the level and limits that allow for it.
+    confidence_level : float
+        That of the interval, between 0 and 1.
+    method : {"mle", "mps", "lmoments"}
+        Maximum likelihood or, with one value a block, product spacings or L-moments.
+    scale : float, str or matrix, optional
+        The scale. None estimates a constant, and a number fixes it. A formula such as ``"~ year +
+        soi"``, or a matrix with a row for each row of the data, makes its logarithm linear in
+        covariates.
+    shape : float, str or matrix, optional
+        The shape ξ: positive is a heavy tail, and 0 the Gumbel or exponential law. None estimates a
+        constant, and a number fixes it. A formula such as ``"~ year + soi"``, or a matrix with a row
+        for each row of the data, makes it linear in covariates.
+    covariates : DataFrame, Dataset or dict, optional
+        For the formulas: one series for all sites, or a field in the form of the data.
+    links : dict, optional
+        ``{"scale": "identity"}`` makes the scale linear in its covariates, in place of its logarithm.
+    at : dict, optional
+        One row of covariates, at which the levels are wanted.
+    rounding : float or "auto"
+        The step to which values were rounded, such as 0.1; 0 for none; or "auto" to find it from them.
+        Each value then counts as its interval.
+    run_length : duration or int, optional
+        A length of time such as ``"3D"``, or a number of steps. Exceedances no further apart than this
+        form one cluster, which gives one peak. By default each is its own.
+    obs_per_year : float, optional
+        How many values make a year. Return levels need it, unless the data have dates.
+    prior : Prior, "rain" or "heat", optional
+        Makes the estimate the posterior mode, which steadies the shape of a short record.
+    tail : {"upper", "lower"}
+        "lower" is for minima. Results are in the data's own sign.
+    n_resamples : int
+        How many replicates a bootstrap draws.
+    rng : int or Generator, optional
+        The seed: anything that ``numpy.random.default_rng`` takes.
+    workers : int, optional
+        How many threads to use. By default every core, but one for each task under Dask. No result
+        depends on it.
+    progress : bool or callable
+        True for a tqdm bar, or a function that is called with the work done and the total.
+    rows : {"series", "events", "maxima", "largest"}, optional
+        What a row is, if its dates do not show it: a value of a series, whose absent rows are missing;
+        an event, with all the time between events watched; the extreme of a year; or the most extreme
+        values of a year.
+    years : float, optional
+        How long the record was observed, with any calm years. By default, as its dates show.
+    value : str or list, optional
+        The column of a table, or the variable of a Dataset, to analyse. By default, the only one that
+        is no time, flag or station.
+    where : booleans or str, optional
+        True at the times that can hold an extreme, such as those with a westerly wind, or the name of
+        such a column. The other times count as observed. It is matched by its labels, and NaN is
+        missing.
+    by : str, optional
+        The column that names the sites of a tidy table. By default, one that plainly does.
+
+    Returns
+    -------
+    BatchResult, DataFrame or Dataset
+        For each site: status, n, the parameters with their ``_stderr``, loglik, notes and, if asked
+        for, return_level with its ``_low`` and ``_high``. Also threshold, rounding and rate. A level
+        short of a site's threshold is NaN.
+
+    References
+    ----------
+    Coles (2001). An Introduction to Statistical Modeling of Extreme Values. Springer.
 
     Examples
     --------

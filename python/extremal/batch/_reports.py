@@ -81,16 +81,110 @@ def analyze(
 
     Parameters
     ----------
+    data : array, DataFrame, DataArray, dict or list
+        The records of many sites. The result is lazy if they are.
+    axis : int
+        The axis of an array that runs over time or blocks.
     dim : str or list, optional
         The dimension of a DataArray that runs over blocks or time. A list such as ``["member", "time"]``
         pools the annual extremes of an ensemble.
+    rank_dim : str, optional
+        The dimension of a DataArray that holds the r largest of each block. In an array it is the last.
+    times : array of dates, optional
+        The time of each value, if the data have no dates of their own.
+    return_periods : float or list
+        The periods whose levels are shown. The checks are made for the longest.
     levels : float, list or labelled array, optional
         Levels whose return periods are wanted at every site. A dict, a Series or a DataArray over the sites
         gives each site a level of its own, such as that of one storm.
+    confidence_level : float
+        That of the interval, between 0 and 1.
+    tail : {"upper", "lower"}
+        "lower" is for minima. Results are in the data's own sign.
+    months : list of int, optional
+        Use only these months. A season that crosses New Year, such as ``[11, 12, 1, 2, 3]``, is one
+        block.
+    year_start : int
+        The month in which a year begins: 10 for water years. A year is labelled by its end.
+    storm_length : duration, int or "auto"
+        A peak is the most extreme value within half of this on either side. By default it is found from
+        the record; see `extremogram`.
+    obs_per_year : float, optional
+        How many values make a year. Return levels need it, unless the data have dates.
+    window : duration or int, optional
+        Take the running mean or sum over this time, such as ``"7D"``. In a persistent series such as a
+        flow, gaps that are much shorter than its events are bridged; a window with any other gap is
+        missing.
+    aggregate : {"mean", "sum"}
+        What a window takes: "mean" for flows, "sum" for rain.
     history : History, dict or list, optional
         One for all sites, or one for each, by name or in order. A site may have None, or be left out.
+    atom : float, optional
+        A bound at which blocks may lie, such as 0 for a river that dries up. The law is fitted to the
+        others; levels and intervals allow for the share at the atom, and never pass it.
+    bound : float, optional
+        A value that the variable cannot pass, on the side of its extremes: 0 for a low flow, or a cap
+        such as a policy limit. The lower tail of a record that is never negative ends at 0 unless this
+        is ``-numpy.inf``.
+    loc : str, optional
+        A formula such as ``"~ gmst"`` for this parameter of the annual maximum.
+    scale : str, optional
+        A formula such as ``"~ gmst"`` for this parameter of the annual maximum.
+    shape : float or str, optional
+        A number fixes the shape ξ, such as 0 for the Gumbel law. A formula such as ``"~ gmst"`` makes
+        it linear in covariates.
+    scaling : str, optional
+        A formula such as ``"~ gmst"``. The location and the scale are both multiplied by exp(slopes ·
+        covariates), as is usual for rain; loc and scale are their values at 0.
+    covariates : DataFrame, Dataset or dict, optional
+        For the formulas: one series for all sites, or a field in the form of the data.
+    at : dict, optional
+        One row of covariates, for the levels that are shown. By default, those at the end of the
+        record.
     prior : Prior, dict or list, optional
         For the shape alone: one for all sites, or one for each in the same way.
+    recurrence : bool
+        Whether a period is the mean time between storms that pass its level, which may be a year or
+        less. By default a year's most extreme value passes the level with chance 1 / period.
+    rng : int or Generator, optional
+        The seed: anything that ``numpy.random.default_rng`` takes.
+    workers : int, optional
+        How many threads to use. By default every core, but one for each task under Dask. No result
+        depends on it.
+    progress : bool or callable
+        True for a tqdm bar, or a function that is called with the work done and the total.
+    rows : {"series", "events", "maxima", "largest"}, optional
+        What a row is, if its dates do not show it: a value of a series, whose absent rows are missing;
+        an event, with all the time between events watched; the extreme of a year; or the most extreme
+        values of a year.
+    years : float, optional
+        How long the record was observed, with any calm years. By default, as its dates show.
+    value : str or list, optional
+        The column of a table, or the variable of a Dataset, to analyse. By default, the only one that
+        is no time, flag or station.
+    where : booleans or str, optional
+        True at the times that can hold an extreme, such as those with a westerly wind, or the name of
+        such a column. The other times count as observed. It is matched by its labels, and NaN is
+        missing.
+    by : str, optional
+        The column that names the sites of a tidy table. By default, one that plainly does.
+    frequencies : array, Series or str, optional
+        For a catalogue, the rate a year of each event, or the name of such a column. It is matched by
+        its labels, and takes the place of years. Events with a rate of 0 are left out.
+
+    Returns
+    -------
+    BatchResult, DataFrame or Dataset
+        For each site: status, route, years, storm_length (in days, or in steps without dates), the
+        median shape, return_level with its ``_low`` and ``_high``, checks (the names of those that did
+        not pass), checks_not_made and notes. With levels, also period with its ``_low`` and ``_high``;
+        where there may be one, also the bound.
+
+    References
+    ----------
+    Bader, Yan and Zhang (2018). Automated threshold selection for extreme value analysis via ordered
+    goodness-of-fit tests with adjustment for false discovery rate. Annals of Applied Statistics 12,
+    310-329.
 
     Examples
     --------

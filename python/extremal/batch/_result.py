@@ -55,12 +55,25 @@ class BatchResult(Result, Mapping[str, NDArray[Any]]):
         return {**columns, **{name: self[name].ravel() for name in _WORDS if name in self}}
 
     def to_frame(self) -> Frame:
-        """A pandas DataFrame with one row for each site, and columns such as return_level_100_low."""
+        """A pandas DataFrame with one row for each site, and columns such as return_level_100_low.
+
+        Returns
+        -------
+        DataFrame
+            A pandas table.
+        """
         result = frame(self._columns())
         result.attrs["period_unit"] = self.period_unit
         return result
 
     def to_dict(self) -> dict[str, Any]:
+        """The result in plain JSON types. NaN becomes None, and infinities "inf" and "-inf".
+
+        Returns
+        -------
+        dict
+            Plain JSON types, fit for storage.
+        """
         return {
             "return_periods": json_types(self.return_periods),
             "period_unit": self.period_unit,
@@ -69,6 +82,13 @@ class BatchResult(Result, Mapping[str, NDArray[Any]]):
         }
 
     def summary(self) -> str:
+        """The result as a short table.
+
+        Returns
+        -------
+        str
+            What printing the result shows.
+        """
         counts = ", ".join(
             f"{count} {status}"
             for status, count in zip(*np.unique(self["status"], return_counts=True), strict=True)

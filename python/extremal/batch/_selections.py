@@ -57,6 +57,87 @@ def select_r(
     With interval="averaged" the levels are those of the choice's own return_level.
     Site k, counted in C order, gets the result of extremal.select_r(..., rng=rng, site=k).
 
+    Parameters
+    ----------
+    data : array, DataFrame, DataArray, dict or list
+        The records of many sites. The result is lazy if they are.
+    axis : int
+        The axis of an array that runs over time or blocks.
+    dim : str, optional
+        The same dimension of a DataArray. By default it is found by its name or its dates.
+    rank_dim : str, optional
+        The dimension of a DataArray that holds the r largest of each block. In an array it is the last.
+    max_r : int, optional
+        The largest r to try. By default all the columns, or 10 for a series.
+    test : {"ed", "score"}
+        The entropy difference or the score test. At r = 1 the score test stands in for both.
+    calibration : {"parametric", "table", "normal", "multiplier"}
+        "parametric" is the bootstrap. "table" simulates each null law once for all the sites of a
+        process, and gives way to the bootstrap for rounding, covariates, short blocks, fewer than 15
+        blocks or a shape outside -0.6 to 1; the result says which ran. "normal" is the published
+        entropy difference test, which rejects too seldom. "multiplier" is for the score test: it needs
+        no refits, but takes no covariates and ignores rounding.
+    rule : {"forward", "strong", "unadjusted"}
+        ForwardStop, StrongStop, or a stop at the first test that does not reject. Nested samples make
+        the tests dependent, so no rule holds its error rate exactly, and none limits the chance of
+        keeping a wrong candidate.
+    alpha : float
+        The level of the rule.
+    return_periods : float or list, optional
+        The periods whose levels are wanted.
+    interval : {"profile", "delta", "bootstrap", "averaged", "none"}, optional
+        How the limits are found, with the default of `Fit.return_level`. "none" is the fastest.
+        "averaged", for a choice, gives the level and limits that allow for it.
+    confidence_level : float
+        That of the interval, between 0 and 1.
+    rounding : float or "auto"
+        The step to which values were rounded, such as 0.1; 0 for none; or "auto" to find it from them.
+        Each value then counts as its interval.
+    blocks_per_year : float, optional
+        Makes periods count years. Blocks and dated data bring their own.
+    storm_length : duration or int, optional
+        For a series: a length of time such as ``"60h"``, or a number of steps. Once a value is taken,
+        all within half of this on either side are removed, in the neighbouring blocks too.
+    tail : {"upper", "lower"}
+        "lower" is for minima. Results are in the data's own sign.
+    n_resamples : int
+        How many replicates a bootstrap draws.
+    rng : int or Generator, optional
+        The seed: anything that ``numpy.random.default_rng`` takes.
+    workers : int, optional
+        How many threads to use. By default every core, but one for each task under Dask. No result
+        depends on it.
+    progress : bool or callable
+        True for a tqdm bar, or a function that is called with the work done and the total.
+    rows : {"series", "events", "maxima", "largest"}, optional
+        What a row is, if its dates do not show it: a value of a series, whose absent rows are missing;
+        an event, with all the time between events watched; the extreme of a year; or the most extreme
+        values of a year.
+    years : float, optional
+        How long the record was observed, with any calm years. By default, as its dates show.
+    value : str or list, optional
+        The column of a table, or the variable of a Dataset, to analyse. By default, the only one that
+        is no time, flag or station.
+    where : booleans or str, optional
+        True at the times that can hold an extreme, such as those with a westerly wind, or the name of
+        such a column. The other times count as observed. It is matched by its labels, and NaN is
+        missing.
+    by : str, optional
+        The column that names the sites of a tidy table. By default, one that plainly does.
+
+    Returns
+    -------
+    BatchResult, DataFrame or Dataset
+        For each site: status, n, the parameters with their ``_stderr``, loglik, notes and, if asked
+        for, return_level with its ``_low`` and ``_high``. They are those of the fit at the choice,
+        which is in selected, with its pvalue. With calibration="table", calibration says what ran at
+        each site: "table", "parametric", or "table and parametric" where it differs by r.
+
+    References
+    ----------
+    Bader, Yan and Zhang (2017). Automated selection of r for the r largest order statistics approach
+    with adjustment for sequential testing. Statistics and Computing 27, 1435-1451.
+
     Examples
     --------
     >>> import extremal as ex
@@ -112,6 +193,93 @@ def select_threshold(
     by: Hashable = None,
 ) -> BatchOutput:
     """extremal.select_threshold at every site, each with its own default candidates and rounding.
+
+    Parameters
+    ----------
+    data : array, DataFrame, DataArray, dict or list
+        The records of many sites. The result is lazy if they are.
+    thresholds : list of float, optional
+        The candidates. By default, percentiles from 75 to 99.5 of the values above any atom at the
+        minimum, such as dry days; lower ones for a short record.
+    axis : int
+        The axis of an array that runs over time or blocks.
+    dim : str, optional
+        The same dimension of a DataArray. By default it is found by its name or its dates.
+    method : {"test", "eqd"}
+        A sequence of tests, or the least expected quantile discrepancy over n_resamples resamples.
+        test, calibration, rule and alpha apply only to the first.
+    test : {"ad", "cvm", "moran", "score"}
+        Anderson–Darling, Cramér–von Mises, Moran's (which refuses tied data), or Northrop and Coleman's
+        score test for a shape that changes at the deciles.
+    calibration : {"asymptotic", "parametric"}
+        The limit law, or the bootstrap. The limit law gives way to a bootstrap that stops early where
+        it does not hold: at a shape of -0.5 or less, unless the misfit is gross, and for the score test
+        on rounded data. The result says which ran.
+    rule : {"forward", "strong", "unadjusted"}
+        ForwardStop, StrongStop, or a stop at the first test that does not reject. Nested samples make
+        the tests dependent, so no rule holds its error rate exactly, and none limits the chance of
+        keeping a wrong candidate.
+    alpha : float
+        The level of the rule.
+    return_periods : float or list, optional
+        The periods whose levels are wanted.
+    interval : {"profile", "delta", "bootstrap", "averaged", "none"}, optional
+        How the limits are found, with the default of `Fit.return_level`. "none" is the fastest.
+        "averaged", for a choice, gives the level and limits that allow for it.
+    confidence_level : float
+        That of the interval, between 0 and 1.
+    rounding : float or "auto"
+        The step to which values were rounded, such as 0.1; 0 for none; or "auto" to find it from them.
+        Each value then counts as its interval.
+    run_length : duration or int, optional
+        A length of time such as ``"3D"``, or a number of steps. Exceedances no further apart than this
+        form one cluster, which gives one peak. By default each is its own.
+    obs_per_year : float, optional
+        How many values make a year. Return levels need it, unless the data have dates.
+    tail : {"upper", "lower"}
+        "lower" is for minima. Results are in the data's own sign.
+    n_resamples : int
+        How many replicates a bootstrap draws.
+    rng : int or Generator, optional
+        The seed: anything that ``numpy.random.default_rng`` takes.
+    workers : int, optional
+        How many threads to use. By default every core, but one for each task under Dask. No result
+        depends on it.
+    progress : bool or callable
+        True for a tqdm bar, or a function that is called with the work done and the total.
+    rows : {"series", "events", "maxima", "largest"}, optional
+        What a row is, if its dates do not show it: a value of a series, whose absent rows are missing;
+        an event, with all the time between events watched; the extreme of a year; or the most extreme
+        values of a year.
+    years : float, optional
+        How long the record was observed, with any calm years. By default, as its dates show.
+    value : str or list, optional
+        The column of a table, or the variable of a Dataset, to analyse. By default, the only one that
+        is no time, flag or station.
+    where : booleans or str, optional
+        True at the times that can hold an extreme, such as those with a westerly wind, or the name of
+        such a column. The other times count as observed. It is matched by its labels, and NaN is
+        missing.
+    by : str, optional
+        The column that names the sites of a tidy table. By default, one that plainly does.
+
+    Returns
+    -------
+    BatchResult, DataFrame or Dataset
+        For each site: status, n, the parameters with their ``_stderr``, loglik, notes and, if asked
+        for, return_level with its ``_low`` and ``_high``. They are those of the fit at the choice,
+        which is in selected, with its pvalue. With calibration="asymptotic", calibration says what ran
+        at each site: "asymptotic", "parametric", or "asymptotic and parametric" where it differs by
+        threshold.
+
+    References
+    ----------
+    Bader, Yan and Zhang (2018). Automated threshold selection for extreme value analysis via ordered
+    goodness-of-fit tests with adjustment for false discovery rate. Annals of Applied Statistics 12,
+    310-329.
+
+    Murphy, Tawn and Varty (2025). Automated threshold selection and associated inference uncertainty
+    for univariate extremes. Technometrics 67, 215-224.
 
     Examples
     --------
@@ -180,6 +348,84 @@ def select_block_length(
     """extremal.select_block_length at every site.
 
     Sites choose different blocks, so return levels need dates or obs_per_year.
+
+    Parameters
+    ----------
+    data : array, DataFrame, DataArray, dict or list
+        The records of many sites. The result is lazy if they are.
+    lengths : list of int, optional
+        The candidates, in steps. By default 1, 2, 4 and so on, while 20 rows remain.
+    axis : int
+        The axis of an array that runs over time or blocks.
+    dim : str, optional
+        The same dimension of a DataArray. By default it is found by its name or its dates.
+    m : int, optional
+        Each length is tested against m times itself. By default that is the next length.
+    alternative : {"A1", "A2", "A3"}
+        The row maxima may behave as those of another number of blocks ("A1", the most powerful), have
+        their own location and scale ("A2"), or their own shape too ("A3").
+    alpha : float
+        The level of the rule.
+    rule : {"forward", "strong", "unadjusted"}
+        ForwardStop, StrongStop, or a stop at the first test that does not reject. Nested samples make
+        the tests dependent, so no rule holds its error rate exactly, and none limits the chance of
+        keeping a wrong candidate.
+    return_periods : float or list, optional
+        The periods whose levels are wanted.
+    interval : {"profile", "delta", "bootstrap", "averaged", "none"}, optional
+        How the limits are found, with the default of `Fit.return_level`. "none" is the fastest.
+        "averaged", for a choice, gives the level and limits that allow for it.
+    confidence_level : float
+        That of the interval, between 0 and 1.
+    rounding : float or "auto"
+        The step to which values were rounded, such as 0.1; 0 for none; or "auto" to find it from them.
+        Each value then counts as its interval.
+    censor_below : float, optional
+        Of values below this level (above it, for the lower tail) only that fact is used.
+    likelihood : {"exact", "published"}
+        For rounded data. "published" is that of Belzile and Davison, which ignores ties with a row's
+        maximum and so rejects too often; "exact" allows for them.
+    calibration : {"asymptotic", "parametric"}
+        The χ² law, which rejects too often with few rows, most of all under "A3"; or the bootstrap.
+    obs_per_year : float, optional
+        How many values make a year. Return levels need it, unless the data have dates.
+    tail : {"upper", "lower"}
+        "lower" is for minima. Results are in the data's own sign.
+    n_resamples : int
+        How many replicates a bootstrap draws.
+    rng : int or Generator, optional
+        The seed: anything that ``numpy.random.default_rng`` takes.
+    workers : int, optional
+        How many threads to use. By default every core, but one for each task under Dask. No result
+        depends on it.
+    progress : bool or callable
+        True for a tqdm bar, or a function that is called with the work done and the total.
+    rows : {"series", "events", "maxima", "largest"}, optional
+        What a row is, if its dates do not show it: a value of a series, whose absent rows are missing;
+        an event, with all the time between events watched; the extreme of a year; or the most extreme
+        values of a year.
+    years : float, optional
+        How long the record was observed, with any calm years. By default, as its dates show.
+    value : str or list, optional
+        The column of a table, or the variable of a Dataset, to analyse. By default, the only one that
+        is no time, flag or station.
+    where : booleans or str, optional
+        True at the times that can hold an extreme, such as those with a westerly wind, or the name of
+        such a column. The other times count as observed. It is matched by its labels, and NaN is
+        missing.
+    by : str, optional
+        The column that names the sites of a tidy table. By default, one that plainly does.
+
+    Returns
+    -------
+    BatchResult, DataFrame or Dataset
+        For each site: status, n, the parameters with their ``_stderr``, loglik, notes and, if asked
+        for, return_level with its ``_low`` and ``_high``. They are those of the fit at the choice,
+        which is in selected, with its pvalue.
+
+    References
+    ----------
+    Belzile and Davison (2026). How long should a block be? arXiv:2605.12760.
 
     Examples
     --------

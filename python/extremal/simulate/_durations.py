@@ -40,12 +40,16 @@ def duration_maxima(
         How many years.
     durations : list
         Such as ``["10min", "1h"]``; a bare number counts hours.
+    shape : float
+        The shape ξ, which is positive for a heavy tail.
     exponent : float
         How fast the intensity falls with the duration, between 0 and 1.
     offset : float
         In hours.
     correlation : float
         That of the normal scores of two durations, one twice the other. It falls as they part.
+    rng : int or Generator, optional
+        The seed: anything that ``numpy.random.default_rng`` takes.
 
     Returns
     -------

@@ -30,10 +30,32 @@ def rank_mixture(
 
     Parameters
     ----------
+    n : int
+        How many rows or values to draw.
+    r : int
+        How many values a block has.
     keep : float
         The chance that a mixed rank is right.
     ranks : list of int, optional
         Which ranks are mixed.
+    loc : float
+        The location.
+    scale : float
+        The scale.
+    shape : float
+        The shape ξ, which is positive for a heavy tail.
+    rng : int or Generator, optional
+        The seed: anything that ``numpy.random.default_rng`` takes.
+
+    Returns
+    -------
+    ndarray
+        A matrix with n rows.
+
+    References
+    ----------
+    Bader, Yan and Zhang (2017). Automated selection of r for the r largest order statistics approach
+    with adjustment for sequential testing. Statistics and Computing 27, 1435-1451.
 
     Examples
     --------
@@ -62,10 +84,32 @@ def kumaraswamy_gevr(
 
     Parameters
     ----------
+    n : int
+        How many rows or values to draw.
+    r : int
+        How many values a block has.
     a : float
         The inner power.
     b : float
         The outer power.
+    loc : float
+        The location.
+    scale : float
+        The scale.
+    shape : float
+        The shape ξ, which is positive for a heavy tail.
+    rng : int or Generator, optional
+        The seed: anything that ``numpy.random.default_rng`` takes.
+
+    Returns
+    -------
+    ndarray
+        A matrix with n rows.
+
+    References
+    ----------
+    Bader, Yan and Zhang (2017). Automated selection of r for the r largest order statistics approach
+    with adjustment for sequential testing. Statistics and Computing 27, 1435-1451.
 
     Examples
     --------

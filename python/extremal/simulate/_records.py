@@ -146,6 +146,13 @@ def daily_record(world: str = "seasonal rain", years: int = 50, rng: Rng = None)
         some level.
     years : int
         The length of the record.
+    rng : int or Generator, optional
+        The seed: anything that ``numpy.random.default_rng`` takes.
+
+    Returns
+    -------
+    Series
+        Indexed by day, with a name and units.
 
     Examples
     --------
@@ -175,6 +182,18 @@ def true_level(world: str, period: ArrayLike) -> FloatOrArray:
 
     It is a quantile of at least 100,000 simulated years with a fixed seed, which takes a few seconds
     on first use. The longest period is 1,000 years.
+
+    Parameters
+    ----------
+    world : str
+        The name of a world of `daily_record`.
+    period : float or array
+        The return period, in years.
+
+    Returns
+    -------
+    float or ndarray
+        In the shape of the arguments.
 
     Examples
     --------

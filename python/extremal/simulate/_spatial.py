@@ -69,8 +69,24 @@ def smith(n: int, coordinates: ArrayLike, *, covariance: ArrayLike, rng: Rng = N
 
     Parameters
     ----------
+    n : int
+        How many rows or values to draw.
+    coordinates : matrix
+        One row for each site.
     covariance : float or matrix
         That of the storms' Gaussian shape.
+    rng : int or Generator, optional
+        The seed: anything that ``numpy.random.default_rng`` takes.
+
+    Returns
+    -------
+    ndarray
+        Unit Fréchet values in shape (n, sites); see `to_gev`.
+
+    References
+    ----------
+    Smith (1990). Max-stable processes and spatial extremes. Unpublished manuscript, University of
+    Surrey.
 
     Examples
     --------
@@ -108,6 +124,28 @@ def schlather(n: int, coordinates: ArrayLike, *, length: float, power: float = 2
 
     Two sites have extremal coefficient 1 + sqrt((1 − ρ) / 2).
 
+    Parameters
+    ----------
+    n : int
+        How many rows or values to draw.
+    coordinates : matrix
+        One row for each site.
+    length : float
+        The distance at which the correlation has fallen to 1/e.
+    power : float
+        The power of the distance in the correlation, above 0 and at most 2.
+    rng : int or Generator, optional
+        The seed: anything that ``numpy.random.default_rng`` takes.
+
+    Returns
+    -------
+    ndarray
+        Unit Fréchet values in shape (n, sites); see `to_gev`.
+
+    References
+    ----------
+    Schlather (2002). Models for stationary max-stable random fields. Extremes 5, 33-44.
+
     Examples
     --------
     >>> import extremal as ex
@@ -132,6 +170,24 @@ def gaussian_copula(
 ) -> Floats:
     """Sites whose normal scores have correlation exp(−(distance / length) ** power). It is not max-stable.
 
+    Parameters
+    ----------
+    n : int
+        How many rows or values to draw.
+    coordinates : matrix
+        One row for each site.
+    length : float
+        The distance at which the correlation has fallen to 1/e.
+    power : float
+        The power of the distance in the correlation, above 0 and at most 2.
+    rng : int or Generator, optional
+        The seed: anything that ``numpy.random.default_rng`` takes.
+
+    Returns
+    -------
+    ndarray
+        Unit Fréchet values in shape (n, sites); see `to_gev`.
+
     Examples
     --------
     >>> import extremal as ex
@@ -154,6 +210,17 @@ def to_gev(
     ----------
     frechet : array
         Unit Fréchet values.
+    loc : float
+        The location.
+    scale : float
+        The scale.
+    shape : float
+        The shape ξ, which is positive for a heavy tail.
+
+    Returns
+    -------
+    float or ndarray
+        In the shape of the arguments.
 
     Examples
     --------

@@ -25,8 +25,23 @@ def max_autoregressive(n: int, *, extremal_index: float, shape: float = 0, rng: 
 
     Parameters
     ----------
+    n : int
+        How many rows or values to draw.
     extremal_index : float
         Above 0 and at most 1, which makes the values independent.
+    shape : float
+        The shape ξ, which is positive for a heavy tail.
+    rng : int or Generator, optional
+        The seed: anything that ``numpy.random.default_rng`` takes.
+
+    Returns
+    -------
+    ndarray
+        The values.
+
+    References
+    ----------
+    Belzile and Davison (2026). How long should a block be? arXiv:2605.12760.
 
     Examples
     --------
@@ -58,8 +73,20 @@ def penultimate(parent: Data, m: float) -> GEV:
 
     Parameters
     ----------
+    parent : frozen scipy.stats distribution
+        The law of one draw.
     m : float
         The number of draws.
+
+    Returns
+    -------
+    GEV
+        A frozen distribution.
+
+    References
+    ----------
+    Smith (1987). Approximations in extreme value theory. Technical report 205, Center for Stochastic
+    Processes, University of North Carolina.
 
     Examples
     --------
@@ -97,6 +124,28 @@ def shifted_maximum_rows(n: int, m: int, *, delta: float, shape: float = 0.1, rn
 
     It comes from GEV(delta, exp(−delta / 10), shape), so delta=0 is max-stable.
 
+    Parameters
+    ----------
+    n : int
+        How many rows or values to draw.
+    m : int
+        How many maxima a row has.
+    delta : float
+        How far the largest of each row departs from max-stability.
+    shape : float
+        The shape ξ, which is positive for a heavy tail.
+    rng : int or Generator, optional
+        The seed: anything that ``numpy.random.default_rng`` takes.
+
+    Returns
+    -------
+    ndarray
+        A matrix with n rows.
+
+    References
+    ----------
+    Belzile and Davison (2026). How long should a block be? arXiv:2605.12760.
+
     Examples
     --------
     >>> import extremal as ex
@@ -119,8 +168,27 @@ def penultimate_rows(
 
     Parameters
     ----------
+    n : int
+        How many rows or values to draw.
+    m : int
+        How many maxima a row has.
+    parent : frozen scipy.stats distribution
+        The law of one draw.
+    delta : float
+        How far the largest of each row departs from max-stability.
     block : float
         The number of draws behind each maximum.
+    rng : int or Generator, optional
+        The seed: anything that ``numpy.random.default_rng`` takes.
+
+    Returns
+    -------
+    ndarray
+        A matrix with n rows.
+
+    References
+    ----------
+    Belzile and Davison (2026). How long should a block be? arXiv:2605.12760.
 
     Examples
     --------

@@ -28,6 +28,22 @@ def beta_then_gpd(
         How many lie above it.
     threshold : float
         Where the GPD begins.
+    scale : float
+        The scale.
+    shape : float
+        The shape ξ, which is positive for a heavy tail.
+    rng : int or Generator, optional
+        The seed: anything that ``numpy.random.default_rng`` takes.
+
+    Returns
+    -------
+    ndarray
+        The values.
+
+    References
+    ----------
+    Bader (2016). Automated, efficient, and practical extreme value analysis with environmental
+    applications. Doctoral thesis, University of Connecticut.
 
     Examples
     --------
