@@ -134,3 +134,11 @@ def test_digits(level, texts):
 def test_rounding_moves_no_number_by_more_than_a_sixth_of_its_reach(estimate, below, above, power):
     level = [value * 10.0**power for value in (estimate, estimate - below, estimate + above)]
     assert_rounded(Level(*level).texts(), *level)
+
+
+def test_a_pooled_map_shows_the_warnings_about_its_records(written):
+    data = pd.DataFrame(SITES.copy(), YEARS[:30])
+    data.iloc[3, 1] = -9999
+    with pytest.warns(ex.ExtremalWarning, match="missing-value code"):
+        pooled = ex.pool(data, GAUGES)
+    assert "missing-value code" in written(pooled).text

@@ -1,11 +1,15 @@
 """Exceptions and warnings."""
 
+import contextlib
 import os
 import sys
 import warnings
+from collections.abc import Iterator
+from contextvars import ContextVar
 from types import FrameType
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+_KEPT: ContextVar[dict[str, str] | None] = ContextVar("kept warnings", default=None)
 
 
 class DataError(ValueError):
@@ -25,6 +29,17 @@ class ExtremalWarning(UserWarning):
     flag: str | None = None
 
 
+@contextlib.contextmanager
+def kept_warnings() -> Iterator[dict[str, str]]:
+    """The warnings given inside, by flag, for a result to show later. They are still given as usual."""
+    kept: dict[str, str] = {}
+    token = _KEPT.set(kept)
+    try:
+        yield kept
+    finally:
+        _KEPT.reset(token)
+
+
 def warn(message: str, flag: str | None = None) -> None:
     """Warn at the line of the user's code that called into this package."""
     frame: FrameType | None = sys._getframe()
@@ -32,6 +47,8 @@ def warn(message: str, flag: str | None = None) -> None:
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame = frame.f_back
         level += 1
+    if (kept := _KEPT.get()) is not None:
+        kept.setdefault(flag or "data", message)
     warning = ExtremalWarning(message)
     warning.flag = flag
     warnings.warn(warning, stacklevel=level)

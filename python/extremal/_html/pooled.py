@@ -183,7 +183,7 @@ def render(pooled: Pooled, network: Network, is_elsewhere: bool, periods: Floats
             paragraphs(conditions),
             _overview(periods, levels),
             tag("p", meaning, kind="soft"),
-            joined(alerts(checks, {})),
+            joined(alerts(checks, dict(network.reading_notes))),
             *_pictures(pooled, float(periods.max())),
         ),
         section("How the data were read", facts(read)),

@@ -101,6 +101,8 @@ class Network(NamedTuple):
     call: str | None = None
     """That of pool, as text."""
     origin: Origin = _NO_OPTIONS
+    reading_notes: tuple[tuple[str, str], ...] = ()
+    """The flag and the message of each warning about the records."""
 
     @property
     def core_law(self) -> tuple[_wire.Law, float | None]:

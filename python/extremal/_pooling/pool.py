@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable
 import numpy as np
 
 from .._base.calls import written_call
-from .._base.errors import DataError, warn
+from .._base.errors import DataError, kept_warnings, warn
 from .._base.running import threads
 from .._base.types import Data, Tail
 from .._distributions.laws import law_named
@@ -100,7 +100,8 @@ def pool(
     origin = Origin.of("pool", locals()).settled()
     law_named(law)
     stated = Statement(value=value, by=by)
-    extremes = read_extremes(data, dim, stated, tail, year_start, months)
+    with kept_warnings() as reading_notes:
+        extremes = read_extremes(data, dim, stated, tail, year_start, months)
     count = len(extremes.values)
     if places is None:
         table = own_places(data, extremes.template, many_records(data, stated)[1].by)
@@ -122,6 +123,7 @@ def pool(
         law,
         written_call(pool, locals()),
         origin,
+        tuple(reading_notes.items()),
     )
     pooled = Pooled._of(network)
     is_gauged = pooled.years > 0
