@@ -9,8 +9,8 @@ import extremal
 PAGE = Path(__file__).parents[1] / "api.md"
 _MARK = "<!-- `make wording` writes what follows. -->\n"
 _MODULES = (extremal, extremal.batch, extremal.bootstrap)
-# The page says once that every result has these.
-_OF_EVERY_RESULT = {"summary", "to_dict"}
+# The page says once that results have these.
+_OF_EVERY_RESULT = {"summary", "to_dict", "to_frame"}
 
 
 def _purpose(function: object) -> str:
@@ -20,7 +20,7 @@ def _purpose(function: object) -> str:
 
 
 def _members(kind: type) -> set[str]:
-    names = {*dir(kind), *getattr(kind, "__dataclass_fields__", ())} - _OF_EVERY_RESULT
+    names = {*dir(kind), *getattr(kind, "__dataclass_fields__", ())} - _OF_EVERY_RESULT - set(dir(tuple))
     return {name for name in names if name[0] != "_"}
 
 

@@ -215,7 +215,7 @@ def homogeneity(data: Table, n_resamples: int, rng: Rng) -> Homogeneity:
 def regional_homogeneity(
     data: Data, *, n_resamples: int = 500, rng: Rng = None, value: Hashable = None, by: Hashable = None
 ) -> Homogeneity:
-    """Check that the sites of a table in shape (years, sites) can be pooled, and under which laws.
+    """Check that sites can be pooled, and under which laws.
 
     Heterogeneity compares the spread of the sites' L-moment ratios with that in simulated regions
     of independent sites, so dependence between sites lowers it. Z compares each law's L-kurtosis with the
