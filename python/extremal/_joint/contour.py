@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import batch
 from .._base.drawing import draw
-from .._base.errors import DataError, FitError
+from .._base.errors import DataError, FitError, kept_warnings
 from .._base.memory import require_memory
 from .._base.notes import Note, announce
 from .._base.options import positive, require_int
@@ -188,9 +188,10 @@ def contour(
     count = require_int("directions", directions, len(_AXES), _MOST_DIRECTIONS)
     if count % len(_AXES):
         raise DataError(f"directions must be a multiple of 4, so that the axes are among them; got {count}")
-    pair = read_pair(
-        x, y, times=times, tail="upper", months=months, obs_per_year=obs_per_year, rows=rows, years=years
-    )
+    with kept_warnings() as reading_notes:
+        pair = read_pair(
+            x, y, times=times, tail="upper", months=months, obs_per_year=obs_per_year, rows=rows, years=years
+        )
     values = pair.values
     require_memory("the contour", _COPIES * count * len(values))
     observed = values[~np.isnan(values[:, 0])]
@@ -245,7 +246,7 @@ def contour(
         years=observed_years,
         reading=f"{description} ({observed_years:.1f} observed years)",
         checks={label: str(reports["checks"][axis]) for label, axis in zip(labels, axes, strict=True)},
-        notes=dict(notes),
+        notes={**reading_notes, **dict(notes)},
         observed=observed,
     )
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from .. import _core, _wire
-from .._base.errors import DataError
+from .._base.errors import DataError, kept_warnings
 from .._base.notes import Note, announce
 from .._base.options import fraction, number, require_int
 from .._base.running import resampling
@@ -23,6 +23,10 @@ _Each = float | tuple[float | None, float | None] | None
 _LEAST_YEARS = 3
 # and fewer than this give short ones.
 _FEW_YEARS = 8
+# One steady record in 1,000 has a trend of this many standard deviations.
+_CLEAR_TREND = 3.3
+# A year with less of the usual time observed has a low maximum, and is left out of that test.
+_FULL_YEAR = 0.8
 # Undated rows that come this often may be a series, as in analyze.
 _LEAST_IN_SERIES = 50
 # They look like one if the share of high values that follow another is this far above chance.
@@ -119,9 +123,10 @@ def fit_joint(
         for own in for_each("storm_length", storm_length)
     ]
     implies_series = any(option is not None for option in (*lengths, lag, run_length))
-    pair = read_pair(
-        x, y, times=times, tail=tail, months=months, obs_per_year=obs_per_year, rows=rows, years=years
-    )
+    with kept_warnings() as reading_notes:
+        pair = read_pair(
+            x, y, times=times, tail=tail, months=months, obs_per_year=obs_per_year, rows=rows, years=years
+        )
     sampling = _sampling(pair, lengths, lag, run_length, threshold, quantile, dependence_quantile)
     if pair.are_events and implies_series:
         pair = _with_storm_options(pair, sampling, rows)
@@ -167,7 +172,7 @@ def fit_joint(
         chibar=chibar,
         eta=parameters["eta"],
         lasting_weight=parameters["lasting_weight"],
-        notes=dict(notes),
+        notes={**reading_notes, **dict(notes)},
         storms=observed,
         _sample=sample,
         _parameters=parameters,
@@ -221,6 +226,18 @@ def _sampling(
     )
 
 
+def _trend_score(events: _wire.JointEvents, side: int) -> float:
+    """Mann and Kendall's statistic of the full years' extremes, in its standard deviations."""
+    maxima = np.full(len(events["block_years"]), -np.inf)
+    np.maximum.at(maxima, events["blocks"], events["values"][side])
+    maxima = maxima[
+        np.isfinite(maxima) & (events["block_years"] >= _FULL_YEAR * np.median(events["block_years"]))
+    ]
+    count = len(maxima)
+    rises = sum(np.sign(maxima[k + 1 :] - maxima[k]).sum() for k in range(count))
+    return float(rises / np.sqrt(max(count * (count - 1) * (2 * count + 5) / 18, 1)))
+
+
 def _notes(
     pair: Pair,
     storms: _wire.JointStorms,
@@ -241,6 +258,12 @@ def _notes(
                 "Pass storm_length= from what you know of the site"
             )
             notes.append(Note("long_storms", message))
+        if pair.timeline.is_dated and abs(_trend_score(events, side)) > _CLEAR_TREND:
+            message = (
+                f"the annual extremes of {name} change over the years, but the model has no trend. Take it "
+                "out first, and put back the level of the year that you design for"
+            )
+            notes.append(Note("trend", message))
         is_high = events["values"][side] > events["thresholds"][side]
         share = np.mean(is_high[:-1][is_high[1:]])
         if (

@@ -1,5 +1,6 @@
 """Two records, read through the gate and put on the same rows."""
 
+import calendar
 import dataclasses
 from collections.abc import Iterable
 from typing import NamedTuple, TypeVar
@@ -7,7 +8,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from .. import _core
-from .._base.errors import DataError
+from .._base.errors import DataError, warn
 from .._base.options import listed
 from .._base.types import Data, Floats, Integers, Labels, Rows, Tail
 from .._gate.calendar import DAY
@@ -26,6 +27,8 @@ _SAME_STEP = 1.2
 _FIRST_LOOK = 200
 # Fewer rows than this may share an order by chance.
 _LEAST_COMPARED = 10
+# A series with longer steps misses months without keeping to a season.
+_LONGEST_MONTH = 31 * DAY
 
 
 class Pair(NamedTuple):
@@ -98,7 +101,8 @@ def read_pair(
         )
     if not first.has_rate:
         raise DataError(
-            "a return period needs a rate: pass obs_per_year= or years=, or two series with dates"
+            "a return period needs a rate: pass obs_per_year= or years=, or give the dates as times="
+            " or as the index"
         )
     are_events = any(_holds_events(reading) for reading in (first, second))
     if are_events or not first.timeline.is_dated:
@@ -106,7 +110,16 @@ def read_pair(
     else:
         pair = _by_time(first, second, names)
     _refuse_twins(pair)
-    return pair
+    return pair if are_events else pair._replace(description=pair.description + _season_of(pair))
+
+
+def _season_of(pair: Pair) -> str:
+    """Words for the months that two series share, unless they share them all."""
+    if not pair.timeline.is_dated or pair.timeline.schedule["step"] > _LONGEST_MONTH:
+        return ""
+    months = np.unique(pair.timeline.months[~np.isnan(pair.values[:, 0])] % 12)
+    names = ", ".join(calendar.month_abbr[month + 1] for month in months)
+    return "" if len(months) == 12 else f", all in {names}, so only the storms of that season count"
 
 
 def _holds_events(reading: Reading) -> bool:
@@ -228,6 +241,10 @@ def _in_common(
             f"{_describe(given[0])}, and {names[1]} has {_describe(given[1])}"
         )
     rows: Integers = np.arange(common[0], common[-1] + 1)
+    for side, reading in enumerate(given):
+        _warn_of_lost_extreme(
+            reading.sign, values[side][rows], is_observed[rows], names[side], names[1 - side]
+        )
     timeline = grid.timeline
     if timeline.is_dated and len(rows) < timeline.length:
         timeline = dataclasses.replace(timeline.take(rows), block=timeline.block)
@@ -251,6 +268,19 @@ def _in_common(
         for reading, own in zip(given, values, strict=True)
     )
     return (first, second), len(common)
+
+
+def _warn_of_lost_extreme(sign: float, values: Floats, is_shared: Data, name: str, other: str) -> None:
+    """Gauges fail in the worst storms, so a gap in one record may hide the other's extreme."""
+    most = np.nanmax(sign * values)
+    kept = np.max(sign * values[is_shared])
+    if most > kept:
+        warn(
+            f"the most extreme value of {name}, {sign * most:g}, is left out because {other} is missing "
+            f"then; the most extreme that counts is {sign * kept:g}. If the storm caused that gap, the "
+            "answers are too mild: fill it from another gauge",
+            "lost_extreme",
+        )
 
 
 def _refuse_twins(pair: Pair) -> None:

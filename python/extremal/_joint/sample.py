@@ -164,8 +164,11 @@ def _evaluated(response: Response, x: Floats, y: Floats) -> Floats:
     with np.errstate(all="ignore"):
         try:
             result = np.asarray(response(x.copy(), y.copy()))
-        except TypeError as error:
-            raise DataError(f"response must take two NumPy arrays, x and y, but failed: {error}") from error
+        except (TypeError, ValueError) as error:
+            raise DataError(
+                "response must take two NumPy arrays, x and y, and work on each pair, as np.maximum does, "
+                f"but failed: {error}"
+            ) from error
     if result.shape != x.shape or result.dtype.kind not in "fiu":
         raise DataError(
             f"the response must return one number for each pair: given arrays of {len(x)}, it returned "

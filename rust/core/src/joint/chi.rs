@@ -41,10 +41,8 @@ impl Resample<'_> {
         let events = &self.sample.events;
         let exceedances = [0, 1].map(|side| self.peaks[side].above(events.dependence_thresholds[side]));
         let wanted = (JOINT_SHARE * exceedances[0].min(exceedances[1])) as usize;
-        let log_rank = |&event: &usize| {
-            let [x, y] = [0, 1].map(|side| self.peaks[side].rank_from_top(events.values[side][event]));
-            std::iter::repeat_n(x.max(y).ln(), self.count(event) as usize)
-        };
+        let log_rank =
+            |&event: &usize| std::iter::repeat_n(self.joint_rank(event).ln(), self.count(event) as usize);
         let log_ranks = ascending(self.sample.distinct.iter().take(CANDIDATES * wanted).flat_map(log_rank));
         let edge = log_ranks.get(wanted).or(log_ranks.last()).copied().unwrap_or(0.0);
         let beyond = &log_ranks[..log_ranks.partition_point(|&log_rank| log_rank < edge)];

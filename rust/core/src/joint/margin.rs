@@ -52,6 +52,15 @@ impl<'a> Margin<'a> {
         }
     }
 
+    /// The same, but a value in the lowest atom, such as no rain, takes its `place` in the range that the atom fills.
+    pub fn spread_laplace(&self, level: f64, place: f64) -> f64 {
+        if level > self.tail.loc || !self.body.is_atom(level) {
+            return self.laplace(level);
+        }
+        let rank = (place * self.body.at_most(level)).max(1.0);
+        laplace_of(1.0 - self.chance_each * rank)
+    }
+
     /// The inverse of [`Margin::laplace`].
     pub fn level(&self, laplace: f64) -> f64 {
         let log_survival = if laplace > 0.0 { -laplace - LN_2 } else { survival_of(laplace).ln() };

@@ -6,7 +6,7 @@
 use super::conditional::Conditional;
 use super::logistic::{Logistic, LogisticFit};
 use super::margin::{Margin, laplace_of, survival_of};
-use super::sample::Resample;
+use super::sample::{Resample, place_in_tie};
 use crate::error::{Result, require};
 
 /// A rate is integrated over this much of the Laplace scale, beyond which lies 4e-11 of it,
@@ -62,11 +62,25 @@ impl<'a> Resample<'a> {
         Ok(self.peaks_over(side, threshold).map(convert).collect())
     }
 
+    /// The same with dry days spread out. At the top of their range, as published, they would pass for high values.
+    fn spread_pairs(&self, margins: &[Margin; 2], side: usize) -> Result<Vec<[f64; 2]>> {
+        let other = 1 - side;
+        let mut pairs = self.laplace_pairs(margins, side)?;
+        let storms = self.peaks_over(side, self.sample.events.dependence_thresholds[side]);
+        for (index, (pair, storm)) in pairs.iter_mut().zip(storms).enumerate() {
+            pair[1] = pair[1].min(margins[other].spread_laplace(storm[other], place_in_tie(index, 0)));
+        }
+        Ok(pairs)
+    }
+
     /// `lot` lies between 0 and 1. The weighted model is the lasting one if that has more weight than this.
     pub fn fit(&'a self, model: JointModel, lot: f64) -> Result<Fitted<'a>> {
         let mut margins = self.margins()?;
         let both_ways = |fit: &dyn Fn(&[[f64; 2]]) -> Result<Conditional>| -> Result<Dependence> {
-            let given = |side: usize| fit(&self.laplace_pairs(&margins, side)?);
+            let given = |side: usize| match model {
+                JointModel::Conditional => fit(&self.laplace_pairs(&margins, side)?),
+                _ => fit(&self.spread_pairs(&margins, side)?),
+            };
             Ok(Dependence::Conditional([given(0)?, given(1)?]))
         };
         let is_lasting = model == JointModel::Lasting

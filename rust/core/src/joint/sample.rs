@@ -7,6 +7,14 @@ use crate::engine::streams::Stream;
 use crate::error::Result;
 use crate::numeric::sorted::sorted_by_value;
 
+/// The multiples of these, less their whole parts, fill the unit square evenly: the powers −1 and −2 of the plastic number.
+const EVEN_STEPS: [f64; 2] = [0.754_877_666_246_692_7, 0.569_840_290_998_053_3];
+
+/// Where among its equals one side's value is put, between 0 and 1. The two sides' places are unrelated.
+pub(super) fn place_in_tie(index: usize, side: usize) -> f64 {
+    (0.5 + index as f64 * EVEN_STEPS[side]).fract()
+}
+
 /// Some of one side's values, ascending, with their blocks.
 struct Ordered {
     values: Vec<f64>,
@@ -44,21 +52,28 @@ impl JointSample {
                 count += tied.iter().filter(|&&(_, event)| events.is_peak[side][event]).count();
                 tied.iter().for_each(|&(_, event)| above[event] = count);
             }
+            // No rain is not rare, however few the storms of rain are.
+            let least = orders[side].iter().find(|&&(_, event)| events.is_peak[side][event]).map(|&(x, _)| x);
+            let lowest = orders[side].iter().take_while(|&&(x, _)| least.is_some_and(|least| x < least));
+            lowest.for_each(|&(_, event)| above[event] = usize::MAX);
             above
         });
         let rarer = |event: usize| usize::from(peaks_above[1][event] < peaks_above[0][event]);
-        let mut distinct: Vec<usize> =
+        let distinct: Vec<usize> =
             (0..events.len()).filter(|&event| events.is_peak[rarer(event)][event]).collect();
-        distinct.sort_by_cached_key(|&event| peaks_above[0][event].max(peaks_above[1][event]));
         let lowest = [0, 1].map(|side| events.thresholds[side].min(events.dependence_thresholds[side]));
         let is_high = |&event: &usize| (0..2).any(|side| events.values[side][event] > lowest[side]);
-        Ok(Self {
+        let mut sample = Self {
             partners: [0, 1].map(|side| ordered(side, 1 - side)),
             peaks: [0, 1].map(|side| ordered(side, side)),
             distinct,
             high: (0..events.len()).filter(is_high).collect(),
             events,
-        })
+        };
+        let whole = sample.whole();
+        let ranked = sample.distinct.iter().map(|&event| (whole.joint_rank(event), event)).collect();
+        sample.distinct = sorted_by_value(ranked).into_iter().map(|(_, event)| event).collect();
+        Ok(sample)
     }
 
     /// The record as it is.
@@ -127,6 +142,24 @@ impl<'a> Ranks<'a> {
         self.total() - (below + self.at_most(level) - 1.0) / 2.0
     }
 
+    /// The same, but equals are spread over the ranks that they fill, by `place`. The lowest fill all up to `trials`.
+    fn spread_rank(&self, level: f64, place: f64, trials: f64) -> f64 {
+        let first = self.values.partition_point(|&x| x < level);
+        let end = self.values.partition_point(|&x| x <= level);
+        if first > 0 && end <= first + 1 {
+            return self.rank_from_top(level);
+        }
+        let last =
+            if first == 0 { trials.max(self.total()) } else { self.total() - f64::from(self.before[first]) };
+        let above = self.above(level);
+        above + 0.5 + place * (last - above)
+    }
+
+    /// Whether a level is the lowest value, and is shared, as no rain is.
+    pub fn is_atom(&self, level: f64) -> bool {
+        self.values.get(1).is_some_and(|&second| level <= second && second == self.values[0])
+    }
+
     /// The least value that has `count` at or below it.
     pub fn value_at(&self, count: f64) -> f64 {
         let wanted = (count.ceil() as u32).max(1);
@@ -155,6 +188,14 @@ impl Resample<'_> {
     /// How often a storm was drawn.
     pub fn count(&self, event: usize) -> u32 {
         self.counts[self.sample.events.blocks[event]]
+    }
+
+    /// The rank from the top of a storm's less rare value. Ranks that rounding or dry days tie would feign dependence.
+    pub fn joint_rank(&self, event: usize) -> f64 {
+        let pair = self.sample.events.pair(event);
+        let [x, y] = [0, 1]
+            .map(|side| self.peaks[side].spread_rank(pair[side], place_in_tie(event, side), self.trials));
+        x.max(y)
     }
 
     /// The storms whose peak on one side passes `level`, which is no lower than its thresholds, with repeats.
