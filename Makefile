@@ -51,7 +51,7 @@ test-python: build .venv/test.stamp .venv/lint.stamp
 test-rust: lint
 	cargo test --locked --quiet --package extremal-core
 
-# Tests the wheel in a new environment. Its arguments: the folder, conda-forge's Python, and the packages to pin.
+# Tests the wheel in a new environment. Its arguments: the folder, conda-forge's Python, and more for pip.
 # WITH_PYTHON=python3.10 takes a Python that is already installed, and then conda is not needed.
 define test-wheel
 	rm -rf $1
@@ -66,8 +66,9 @@ endef
 test-oldest: wheel
 	$(call test-wheel,$(OLDEST),python=3.10,$(MINIMUMS))
 
+# Some libraries have no wheel yet for a new Python, and cannot be built without their C libraries.
 test-newest: wheel
-	$(call test-wheel,$(NEWEST),python)
+	$(call test-wheel,$(NEWEST),python,--only-binary :all:)
 
 test-arm: .venv/wheel.stamp $(ARM)/rust.stamp $(ARM)/python.stamp
 	rm -rf $(ARM)/dist
