@@ -33,7 +33,9 @@ ARM_INSTALL = $(BIN)/python -m pip install --quiet --no-compile --upgrade --only
 	--python-version $(ARM_PYTHON) $(addprefix --platform ,$(ARM_TAGS)) \
 	--target $(ARM)/python/lib/python$(ARM_PYTHON)/site-packages
 # Emulation is slow, so these are the tests that hold the vector code to independent values.
-ARM_TESTS ?= tests/distributions tests/reference tests/fit/test_likelihood.py tests/selection/test_shortcuts.py
+ARM_TESTS ?= tests/distributions tests/fit/test_likelihood.py tests/reference/test_laws.py \
+	tests/reference/test_release.py tests/reference/test_real_records.py::test_annual_extremes \
+	tests/selection/test_shortcuts.py::test_scalar_instructions_can_be_forced_and_give_the_same_fit
 
 .PHONY: demo test test-python test-rust test-oldest test-newest test-arm lint docs wording build bench calibration wheel
 
