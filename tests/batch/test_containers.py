@@ -199,6 +199,8 @@ def test_killing_a_dask_worker_changes_no_result():
         assert not future.done()
         os.kill(pid, getattr(signal, "SIGKILL", signal.SIGTERM))
         xr.testing.assert_identical(future.result(timeout=300), level_map(GRID, n_resamples=9999))
+        # An old Dask times out if it must stop a worker that is still starting.
+        client.wait_for_workers(2)
 
 
 @pytest.mark.parametrize(
