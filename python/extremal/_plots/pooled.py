@@ -30,7 +30,10 @@ def _draw_map(ax: Axes, pooled: Pooled, values: Floats, title: str, **colours: o
             *(part.reshape(pooled.grid_shape) for part in (x, y, values)), shading="nearest", **colours
         )
     else:
-        drawn = ax.scatter(x, y, min(_INK / len(x), _LARGEST_MARKER), values, linewidths=0, **colours)
+        # Matplotlib 3.7 fails if every value is NaN, unless they come as a column.
+        drawn = ax.scatter(
+            x, y, min(_INK / len(x), _LARGEST_MARKER), values[:, None], linewidths=0, **colours
+        )
     ax.locator_params(nbins=4)
     latitude = min(abs(float(np.median(y))), _HIGHEST_LATITUDE) if pooled.is_spherical else 0
     ax.set(xlabel=pooled.coordinate_names[0], title=title, aspect=1 / np.cos(np.radians(latitude)))
