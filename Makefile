@@ -34,7 +34,8 @@ ARM_INSTALL = $(BIN)/python -m pip install --quiet --no-compile --upgrade --only
 	--target $(ARM)/python/lib/python$(ARM_PYTHON)/site-packages
 # Emulation is slow, so these are the tests that hold the vector code to independent values.
 ARM_TESTS ?= tests/distributions tests/fit/test_likelihood.py tests/reference/test_laws.py \
-	tests/reference/test_release.py tests/reference/test_real_records.py::test_annual_extremes \
+	tests/reference/test_reference.py tests/reference/test_release.py \
+	tests/reference/test_real_records.py::test_annual_extremes \
 	tests/selection/test_shortcuts.py::test_scalar_instructions_can_be_forced_and_give_the_same_fit
 
 .PHONY: demo test test-python test-rust test-oldest test-newest test-arm lint docs wording build bench calibration wheel
@@ -90,7 +91,7 @@ $(ARM)/python.stamp: | .venv/wheel.stamp
 	@command -v qemu-aarch64 || { echo "make test-arm needs qemu-aarch64, from the package qemu-user"; exit 1; }
 	rm -rf $(ARM)/python
 	$(CREATE) $(ARM)/python --platform linux-aarch64 python=$(ARM_PYTHON) sysroot_linux-aarch64
-	$(ARM_INSTALL) hypothesis matplotlib mpmath numpy pandas pytest scipy xarray
+	$(ARM_INSTALL) formulaic hypothesis matplotlib mpmath netCDF4 numpy pandas pytest scipy xarray
 	printf '#!/bin/sh\nexec qemu-aarch64 -cpu cortex-a72 -L "%s" -0 "$$0" "%s" "$$@"\n' \
 		$(ARM)/python/aarch64-conda-linux-gnu/sysroot $(ARM)/python/bin/python > $(ARM)/python/bin/emulated
 	chmod +x $(ARM)/python/bin/emulated
