@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from .. import _core, _wire
 from .._analysis.requests import Request, for_blocks
-from .._base.arrays import finite
+from .._base.arrays import finite, require_all
 from .._base.drawing import draw
 from .._base.errors import DataError, ExtremalWarning, FitError
 from .._base.notes import Note, announce
@@ -349,6 +349,7 @@ def compare_laws(
     periods = finite(return_periods, "return_periods").flatten()
     if not len(periods):
         raise DataError("return_periods must hold at least one period")
+    require_all(periods, periods > 1, "return_periods", "greater than 1")
     args = ModelArgs("gev", rounding=rounding, history=history, atom=atom)
     for name in names:
         args.under_law(name, method)
