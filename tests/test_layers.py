@@ -103,6 +103,7 @@ RUST_MODULES = [
     "report",
     "regional",
     "pooling",
+    "joint",
     "bulletin",
     "batch",
 ]

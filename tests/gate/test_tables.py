@@ -94,7 +94,9 @@ def test_files_of_the_usgs():
     daily = pd.read_csv(path("usgs_wildcat_daily.rdb"), sep="\t", comment="#", na_values="Eqp")
     assert level(daily) == pytest.approx(level(series("usgs_wildcat_daily.rdb")))
     peaks = pd.read_csv(path("usgs_peaks_01594440.rdb"), sep="\t", comment="#")
-    assert level(peaks) == pytest.approx(level(peaks.peak_va[1:].astype(float).to_numpy()))
+    with pytest.warns(ex.ExtremalWarning, match="peak_cd 4 or 8"):
+        found = level(peaks)
+    assert found == pytest.approx(level(peaks.peak_va[1:].astype(float).to_numpy()))
 
 
 def test_historic_peaks_are_set_aside_and_unknown_months_are_read():

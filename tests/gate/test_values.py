@@ -1,5 +1,7 @@
 """Types that must not change an answer, codes, and levels that the record cannot support."""
 
+import contextlib
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -124,7 +126,11 @@ def test_rounding_turns_a_tied_minimum_into_a_far_level():
 def test_remedies_for_a_far_level(case):
     peaks = series("nueces_peaks.csv")
     flagged("far_level", level, ex.fit_gev(peaks))
-    assert peaks.max() / 2 < ex.fit_gev(peaks, **case).return_level(100, rng=0).estimate < 2 * peaks.max()
+    # The prior tames the level by overruling these data, and the fit says so.
+    overruled = pytest.warns(ex.ExtremalWarning, match="the prior holds the shape")
+    with overruled if "prior" in case else contextlib.nullcontext():
+        fit = ex.fit_gev(peaks, **case)
+    assert peaks.max() / 2 < fit.return_level(100, rng=0).estimate < 2 * peaks.max()
 
 
 def test_a_negative_low_flow():

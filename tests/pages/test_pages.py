@@ -17,7 +17,10 @@ from extremal._html.digits import Level
 from ..calls import GAUGES, MAXIMA, ROWS, SITES
 from .reading import AWKWARD, Page
 
-pytestmark = pytest.mark.filterwarnings("error")
+# Old versions of Matplotlib and Hypothesis warn of their own dependencies.
+pytestmark = pytest.mark.filterwarnings(
+    "error", "ignore:.*deprecated.{1,2} use", "ignore:It looks like .register_random"
+)
 
 YEARS = np.arange(1981, 2021)
 FLOODS = pd.Series(MAXIMA, YEARS, name=AWKWARD)
