@@ -1,6 +1,7 @@
 """Work that no peer does: in units of one SciPy fit, and against our own simpler calls."""
 
 import functools
+import os
 import subprocess
 import sys
 import warnings
@@ -74,8 +75,14 @@ def in_units() -> Iterator[Row]:
 
 
 def importing(module: str) -> Work:
-    """In a new interpreter, whose own start is timed too."""
-    return Work(lambda: subprocess.run([sys.executable, "-c", f"import {module}"], check=True))
+    """In a new interpreter, whose own start is timed too.
+
+    It may keep bytecode, as an installed package has.
+    """
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
+    return Work(
+        lambda: subprocess.run([sys.executable, "-c", f"import {module}"], check=True, env=environment)
+    )
 
 
 def choosing(records: list[pd.Series]) -> Work:

@@ -20,7 +20,7 @@ def _purpose(function: object) -> str:
 
 
 def _members(kind: type) -> set[str]:
-    names = {*dir(kind), *getattr(kind, "__dataclass_fields__", ())} - _OF_EVERY_RESULT - set(dir(tuple))
+    names = {*dir(kind), *getattr(kind, "__dataclass_fields__", ())} - _OF_EVERY_RESULT
     return {name for name in names if name[0] != "_"}
 
 
