@@ -17,8 +17,8 @@ use crate::sample::frequencies::effective_count;
 /// Under covariates, the nodes of a part that stands alone.
 const DRAWS: usize = 4096;
 /// Those of all the parts of a mixture together, and the fewest of each.
-/// A quarter as many would put an upper limit up to 8% of its interval's width astray.
-const DRAWS_MIXED: usize = 8192;
+/// A third as many would put an upper limit up to 8% of its interval's width astray.
+const DRAWS_MIXED: usize = 6144;
 const FEWEST_DRAWS: usize = 384;
 
 /// What the posteriors of one record have in common.
