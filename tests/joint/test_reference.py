@@ -105,9 +105,11 @@ def test_miami_sampled_both_ways():
     wanted = answers("miami")
     # The reference counts a value at its threshold as an exceedance.
     thresholds = table.quantile(0.95) - 1e-9
-    storms = ex.fit_joint(
-        table.rain, table.level, threshold=thresholds, run_length=3, lag=0, n_resamples=0
-    ).storms
+    # The rain gauge failed on the day of the highest water.
+    with pytest.warns(ex.ExtremalWarning, match="most extreme value of level"):
+        storms = ex.fit_joint(
+            table.rain, table.level, threshold=thresholds, run_length=3, lag=0, n_resamples=0
+        ).storms
     for side, (name, source) in enumerate((("rain", "prototype"), ("level", "printed"))):
         expected = wanted[source][f"given_{name}"]
         for quantile, count, tau in zip(
