@@ -90,7 +90,7 @@ def test_the_r_largest_with_no_periods_and_no_kept_call(written):
 
 
 def test_a_pooled_map_lists_its_sites_and_its_doubts(written):
-    data = pd.DataFrame(SITES, YEARS[:30], [f"{AWKWARD}{k}" for k in range(5)])
+    data = pd.DataFrame(SITES.copy(), YEARS[:30], [f"{AWKWARD}{k}" for k in range(5)])
     data.iloc[3:, 4] = np.nan
     pooled = ex.pool(data, GAUGES)
     page = written(pooled, return_periods=50)

@@ -54,7 +54,9 @@ def test_usgs_rows_in_no_order_give_the_maxima_of_the_rdb_file():
         "value": flow.to_numpy(),
         "unit_of_measure": "ft^3/s",
     }
-    pd.DataFrame(columns).sample(frac=1, random_state=1).to_csv("usgs_example.csv", index=False)
+    # pandas 2.0 makes NumPy warn as it writes a NaN.
+    with np.errstate(invalid="ignore"):
+        pd.DataFrame(columns).sample(frac=1, random_state=1).to_csv("usgs_example.csv", index=False)
     read = run_snippet("USGS daily flow")["flow"]
     assert_array_equal(read, flow)
     older = eval(PAGE.partition("goes in whole: `")[2].partition("`")[0], {"pd": pd, "path": path(name)})
