@@ -1,10 +1,8 @@
 """A pooled map as a page."""
 
-import warnings
-
 import numpy as np
 
-from .._base.errors import ExtremalWarning
+from .._base.errors import kept_warnings
 from .._base.types import Floats
 from .._distributions.laws import LAWS
 from .._pooling.network import Network
@@ -55,10 +53,9 @@ def _far_places(pooled: Pooled, network: Network, is_elsewhere: bool) -> list[st
         points = np.vstack([points, network.places._replace(coordinates=pooled.coordinates).in_space()])
     else:
         names = names[is_gauged]
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", ExtremalWarning)
+    with kept_warnings() as kept:
         warn_of_far_places(points, is_gauged, is_asked, names, network.distance_unit)
-    return [sentence(str(found.message)) for found in caught if found.category is ExtremalWarning]
+    return [sentence(message) for message in kept.values()]
 
 
 def _checks(pooled: Pooled, network: Network, is_elsewhere: bool) -> Checks:
@@ -82,8 +79,7 @@ def _checks(pooled: Pooled, network: Network, is_elsewhere: bool) -> Checks:
             apart if pooled.apart else "No site stands apart from its neighbours.",
         )
     )
-    has_values = (np.nan_to_num(network.extremes.values) != 0).any(axis=1)
-    unused = [pooled.sites[k] for k in np.flatnonzero(has_values & (pooled.years == 0))]
+    unused = [pooled.sites[k] for k in np.flatnonzero(network.extremes.has_values & (pooled.years == 0))]
     short = (
         f"{len(unused):,} site(s) have too few years or only one value, so their levels rest on their "
         f"neighbours alone: {_named(unused)}."

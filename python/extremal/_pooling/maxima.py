@@ -42,6 +42,11 @@ class AnnualExtremes(NamedTuple):
     notes: Data = None
     """If the series of a DataArray had any, the bits of each site's."""
 
+    @property
+    def has_values(self) -> Data:
+        """For each site, whether any year is neither missing nor zero."""
+        return (np.nan_to_num(self.values) != 0).any(axis=1)
+
 
 def _as_years(sites: Sites, tail: Tail | None) -> list[Reading] | None:
     """None if the records are series, or blocks shorter than a year."""

@@ -136,7 +136,7 @@ def pool(
 
 def _warn_of_unused_records(pooled: Pooled, extremes: AnnualExtremes) -> None:
     """A record that is too short or constant is not used, which matters if it is unlike its neighbours."""
-    is_unused = (pooled.years == 0) & (np.nan_to_num(extremes.values) != 0).any(axis=1)
+    is_unused = (pooled.years == 0) & extremes.has_values
     if not is_unused.any():
         return
     levels = pooled.return_level(_PLAUSIBLE_PERIODS)
