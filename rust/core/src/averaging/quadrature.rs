@@ -12,7 +12,8 @@ use crate::mixture::laws::Laws;
 use crate::mixture::posterior::Mixture;
 use crate::model::prior::Density;
 use crate::model::scheme::Scheme;
-use crate::numeric::lanes::{MAX_LANES, Real, dispatch};
+use crate::numeric::arrays::map;
+use crate::numeric::lanes::{LANE_NUMBERS, MAX_LANES, Real, dispatch};
 use crate::numeric::nodes::MOST_NODES;
 use crate::numeric::normal;
 use crate::sample::drawn::Sample;
@@ -72,7 +73,7 @@ fn nodes<T: Real>(zero: T, grid: &Grid<Slice>, count: usize, first: usize) -> [V
     let mut out = [0; 4].map(|_| vec![0.0; count + MAX_LANES]);
     let cells = grid.knots.len() - 1;
     let stride = cells as f64 / count as f64;
-    let lanes = zero.load(&[0.5, 1.5, 2.5, 3.5, 4.5, 5.5, 6.5, 7.5]);
+    let lanes = zero.load(&LANE_NUMBERS) + 0.5;
     for cell in 0..cells {
         let cubics = cubics(grid, cell);
         // A last vector runs over into the next cell, which then writes its own nodes.
@@ -108,10 +109,10 @@ pub fn posterior(
     let grid = Grid::focused(USUAL_COORDINATE, |at, neighbour| integrand.slice(at, neighbour))?;
     // Samples of different sizes take different stretches of the lattice, so that their errors cancel in a mixture.
     let first = sample.rows.len() % MOST_NODES;
-    let [shapes, mut scales, log_sums, mut log_weights] = dispatch!(zero => nodes(zero, &grid, count, first));
-    for ((weight, log_prior), &shape) in log_weights.iter_mut().zip(prior.logs(&shapes)).zip(&shapes) {
-        *weight += if shape > -1.0 { log_prior } else { f64::NEG_INFINITY };
-    }
+    let [shapes, mut scales, log_sums, log_weights] = dispatch!(zero => nodes(zero, &grid, count, first));
+    let log_weights = map!(weight = log_weights, log_prior = prior.logs(&shapes), shape = shapes => {
+        (weight + log_prior).when(shape.above(-1.0), shape.splat(f64::NEG_INFINITY))
+    });
     let log_count = (integrand.total * sample.per_year.unwrap_or(1.0)).ln();
     let log_rates: Vec<f64> = log_sums.iter().map(|log_sum| log_count - log_sum).collect();
     scales.iter_mut().for_each(|scale| *scale *= integrand.range);

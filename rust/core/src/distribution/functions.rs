@@ -5,8 +5,9 @@ use Function::*;
 use super::Family::{self, Gev, Gpd};
 use crate::error::{Result, require};
 use crate::interrupt::checkpoint;
+use crate::numeric::arrays::gather;
 use crate::numeric::kernel::{expand, ln_1m_exp, ln_1p, reduce};
-use crate::numeric::lanes::{MAX_LANES, Real, dispatch};
+use crate::numeric::lanes::{Real, dispatch};
 
 /// Values worked on at once: few enough to stay in the first-level cache.
 const STRIP: usize = 512;
@@ -93,19 +94,6 @@ fn sweep<T: Real, const STAGE: usize>(
             needs_log,
         );
         lanes.stage::<STAGE>(function, gather(zero, x, at), zero.load(slot)).store(slot);
-    }
-}
-
-#[inline(always)]
-fn gather<T: Real>(zero: T, values: &[f64], at: usize) -> T {
-    if let [only] = values {
-        zero.splat(*only)
-    } else if values.len() >= at + T::LANES {
-        zero.load(&values[at..])
-    } else {
-        let mut padded = [1.0; MAX_LANES];
-        padded[..values.len() - at].copy_from_slice(&values[at..]);
-        zero.load(&padded)
     }
 }
 

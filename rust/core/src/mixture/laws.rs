@@ -1,8 +1,9 @@
 //! Many GEVs at once.
 
-use crate::distribution::functions::{Function, evaluate};
-use crate::distribution::{Family, Params};
-use crate::numeric::arrays::Elementary::{ExpM1, Ln};
+use crate::distribution::Params;
+use crate::numeric::arrays::map;
+use crate::numeric::kernel::{expand, reduce};
+use crate::numeric::lanes::Real;
 
 /// Many GEVs, parameter by parameter, so that they can be evaluated in vector code.
 #[derive(Clone, Debug, Default)]
@@ -29,15 +30,23 @@ impl Laws {
         parts.map(|((&loc, &scale), &shape)| Params { loc, scale, shape })
     }
 
-    /// At one argument, or at one for each law. NaN if their numbers differ.
-    pub(crate) fn at(&self, function: Function, arguments: &[f64]) -> Vec<f64> {
-        let mut out = vec![f64::NAN; self.locs.len()];
-        evaluate(Family::Gev, function, [arguments, &self.locs, &self.scales, &self.shapes], &mut out).ok();
-        out
+    /// The reduced variate of one level, or of one for each law.
+    pub(crate) fn reduced(&self, levels: &[f64]) -> Vec<f64> {
+        map!(loc = self.locs, scale = self.scales, shape = self.shapes, x = levels => {
+            reduce((x - loc) / scale, shape, x.splat(1.0) / shape)
+        })
     }
 
-    pub(crate) fn levels(&self, reduced: f64) -> Vec<f64> {
-        self.at(Function::Level, &[reduced])
+    /// The inverse of [`Laws::reduced`].
+    pub(crate) fn levels(&self, reduced: &[f64]) -> Vec<f64> {
+        map!(loc = self.locs, scale = self.scales, shape = self.shapes, y = reduced => {
+            expand(y, shape, y.splat(1.0) / shape).fma(scale, loc)
+        })
+    }
+
+    /// The derivative of [`Laws::levels`] at those levels, which is the scale of the excesses over them.
+    pub(crate) fn local_scales(&self, levels: &[f64]) -> Vec<f64> {
+        map!(loc = self.locs, scale = self.scales, shape = self.shapes, x = levels => shape.fma(x - loc, scale))
     }
 
     /// Adds the laws of `other` to these.
@@ -49,17 +58,17 @@ impl Laws {
 
     /// The GEV of the largest of so many such maxima, or of the peaks of a GPD that come so many to a block.
     pub(crate) fn max_of(self, counts: impl IntoIterator<Item = f64>) -> Self {
-        self.max_of_logged(&Ln.of(counts))
+        let counts: Vec<f64> = counts.into_iter().collect();
+        self.max_of_logged(&map!(count = counts => count.loge()))
     }
 
     /// The same, given the logarithms of the counts.
-    pub(crate) fn max_of_logged(mut self, log_counts: &[f64]) -> Self {
-        let gains = ExpM1.of(self.shapes.iter().zip(log_counts).map(|(shape, log_count)| shape * log_count));
-        let laws = self.locs.iter_mut().zip(&mut self.scales).zip(&self.shapes);
-        for (((loc, scale), shape), (gain, &log_count)) in laws.zip(gains.iter().zip(log_counts)) {
-            *loc += *scale * if gain.abs() > f64::EPSILON { gain / shape } else { log_count };
-            *scale *= 1.0 + gain;
-        }
-        self
+    pub(crate) fn max_of_logged(self, log_counts: &[f64]) -> Self {
+        let rises = map!(scale = self.scales, shape = self.shapes, y = log_counts => {
+            expand(y, shape, y.splat(1.0) / shape) * scale
+        });
+        let locs = map!(loc = self.locs, rise = rises => loc + rise);
+        let scales = map!(scale = self.scales, shape = self.shapes, rise = rises => shape.fma(rise, scale));
+        Self { locs, scales, ..self }
     }
 }

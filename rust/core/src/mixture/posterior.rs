@@ -2,9 +2,8 @@
 
 use super::laws::Laws;
 use super::trend::Trend;
-use crate::distribution::Params;
-use crate::numeric::arrays::Elementary::Exp;
-use crate::numeric::arrays::{highest, sum, sum_of_products};
+use crate::numeric::arrays::{count_if, highest, map, picked, positions_if, sum, sum_of_products};
+use crate::numeric::lanes::Real;
 use crate::numeric::nodes::{MOST_DIMENSIONS, NODES, Node, gamma_quantile};
 use crate::numeric::weighted::weighted_quantiles;
 use crate::sample::atom::Atom;
@@ -44,16 +43,18 @@ pub(crate) fn median_and_limits(confidence: f64) -> [f64; 3] {
 impl Mixture {
     /// From laws with the logarithms of their weights, up to a constant. `None` if none has any weight.
     pub(crate) fn from_log_weights(mut laws: Laws, mut log_weights: Vec<f64>) -> Option<Self> {
-        let is_valid =
-            |(law, weight): (Params, &f64)| (law.loc + law.scale + weight).is_finite() & (law.scale > 0.0);
-        if !laws.iter().zip(&log_weights).fold(true, |all, node| all & is_valid(node)) {
-            let valid = laws.iter().zip(&log_weights).filter(|&node| is_valid(node));
-            let kept: Vec<(Params, f64)> = valid.map(|(law, &weight)| (law, weight)).collect();
-            laws = kept.iter().map(|node| node.0).collect();
-            log_weights = kept.iter().map(|node| node.1).collect();
+        let probes = map!(weight = log_weights, loc = laws.locs, scale = laws.scales => {
+            (weight + loc + scale).when(scale.above(0.0), scale.splat(f64::NAN))
+        });
+        if count_if(&probes, f64::is_finite) < probes.len() {
+            let valid = positions_if(&probes, f64::is_finite);
+            let [locs, scales, shapes] =
+                [laws.locs, laws.scales, laws.shapes].map(|all| picked(&all, &valid));
+            laws = Laws { locs, scales, shapes };
+            log_weights = picked(&log_weights, &valid);
         }
         let heaviest = highest(&log_weights);
-        let mut weights = Exp.of(log_weights.into_iter().map(|weight| weight - heaviest));
+        let mut weights = map!(weight = log_weights => (weight - heaviest).expo());
         let share = sum(&weights).recip();
         weights.iter_mut().for_each(|weight| *weight *= share);
         heaviest.is_finite().then_some(Self { laws, weights, ..Self::default() })
@@ -86,9 +87,11 @@ impl Mixture {
     pub(crate) fn resampled(&self, count: usize) -> Self {
         let mut nodes = Vec::with_capacity(count);
         let mut passed = 0.5;
+        let mut next = 1.0;
         for (node, weight) in self.weights.iter().enumerate() {
             passed += weight * count as f64;
-            while passed >= (nodes.len() + 1) as f64 {
+            while passed >= next {
+                next += 1.0;
                 nodes.push(node);
             }
         }
@@ -117,9 +120,9 @@ impl Mixture {
     /// The mixture of some of its nodes. Any that it does not have are passed over.
     pub fn select(&self, nodes: impl IntoIterator<Item = usize>) -> Self {
         let nodes: Vec<usize> = nodes.into_iter().filter(|&node| node < self.weights.len()).collect();
-        let picked = |values: &[f64]| -> Vec<f64> {
-            let width = values.len() / self.weights.len().max(1);
-            nodes.iter().flat_map(|node| &values[node * width..][..width]).copied().collect()
+        let picked = |values: &[f64]| match values.len() / self.weights.len().max(1) {
+            1 => picked(values, &nodes),
+            width => nodes.iter().flat_map(|node| &values[node * width..][..width]).copied().collect(),
         };
         let Laws { locs, scales, shapes } = &self.laws;
         let mut weights = picked(&self.weights);
@@ -166,7 +169,7 @@ impl Mixture {
 
     /// The same for their quantiles. NaN is left out, unless it has most of the weight.
     pub fn quantiles<const N: usize>(&self, values: &[f64], probabilities: [f64; N]) -> [f64; N] {
-        if !values.iter().fold(false, |any, x| any | x.is_nan()) {
+        if count_if(values, f64::is_nan) == 0 {
             return weighted_quantiles(values, &self.weights, probabilities);
         }
         let defined = values.iter().zip(&self.weights).filter(|(x, _)| !x.is_nan());

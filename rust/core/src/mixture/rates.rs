@@ -3,160 +3,118 @@
 //! A quadrature leaves that rate as a gamma law about the node's own. The chance that a level is passed at most
 //! so often is then a smooth sum over the nodes, so a few hundred of them give limits that would take tens of
 //! thousands of draws. A level and a frequency are roots of that one sum, so each inverts the other.
+//!
+//! The cube root of a gamma variable with the coefficient of variation s is nearly normal (Wilson and Hilferty).
+//! So a level at u of a node's local scales above the node's own has the normal score
+//! 3((1 + ξu)^(1/3ξ) − 1)/s + s/3. Its Padé approximant, u/(1 + (ξ − 1/3)u/2)/s + s/3, needs no logarithm,
+//! and is off by about (ξ² − 1/9)u³/12s, where u is a few times s.
 
 use super::year::{Counting, Year};
-use crate::numeric::arrays::Elementary::{ExpM1, Inverse, Ln};
-use crate::numeric::kernel::reduce;
-use crate::numeric::lanes::{MAX_LANES, Real, dispatch};
+use crate::numeric::arrays::{gather, map};
+use crate::numeric::lanes::{LANE_NUMBERS, Real, dispatch};
 use crate::numeric::normal;
 
 /// A node that was sampled has its rate drawn already. Beside others it gets this spread, which moves no limit.
 const LEAST_SPREAD: f64 = 0.01;
-/// Page's (1977) logistic form of the normal distribution function, which is good to 1.4e-4.
-const PAGE: [f64; 2] = [1.5976, 0.070_565_992];
+/// The normal tail is half of this polynomial to the power −16, within 1.5e-7 (Abramowitz and Stegun, 26.2.19).
+const TAIL: [f64; 7] =
+    [1.0, 0.049_867_347, 0.021_141_006_1, 0.003_277_626_3, 0.000_038_003_6, 0.000_048_890_6, 0.000_005_383];
 /// A normal score beyond this counts as this.
 const FARTHEST: f64 = 9.0;
-/// So many nodes stay in the nearest cache.
-const STRIP: usize = 256;
 /// In normal scores. Newton's method takes one more step, which squares the error.
 const TOLERANCE: f64 = 1e-3;
 /// Two or three are usual. The rest allow for bisection.
 const MOST_STEPS: usize = 60;
 
-/// The nodes of a year with no seasons and no atom, padded to whole vectors with nodes of no weight.
-pub struct Integrated<'a> {
-    year: &'a Year<'a>,
-    counting: Counting,
-    locs: Vec<f64>,
-    inverse_scales: Vec<f64>,
-    shapes: Vec<f64>,
-    inverse_shapes: Vec<f64>,
-    weights: Vec<f64>,
+/// The level of one frequency at each node of a year with no seasons and no atom, on the scale of the model.
+/// A level at a distance d above a node's own has the normal score d / (width + bend × d) + spread / 3.
+pub struct Integrated {
+    pub levels: Vec<f64>,
+    widths: Vec<f64>,
+    bends: Vec<f64>,
     spreads: Vec<f64>,
-    inverse_spreads: Vec<f64>,
 }
 
-/// A log number of storms for each node, with its derivative in the log of the frequency.
-struct Wanted {
-    logs: Vec<f64>,
-    slopes: Vec<f64>,
+/// The normal tail beyond a score that is not negative, and the density there.
+#[inline(always)]
+fn tail_and_density<T: Real>(score: T) -> [T; 2] {
+    let mut polynomial = score.splat(TAIL[6]);
+    let mut slope = score.splat(0.0);
+    for power in (0..6).rev() {
+        slope = slope.fma(score, polynomial);
+        polynomial = polynomial.fma(score, score.splat(TAIL[power]));
+    }
+    let inverse = score.splat(1.0) / polynomial;
+    let fourth = (inverse * inverse) * (inverse * inverse);
+    let tail = (fourth * fourth) * (fourth * fourth) * 0.5;
+    [tail, tail * inverse * slope * 16.0]
 }
 
-fn padded(values: impl ExactSizeIterator<Item = f64>, filler: f64) -> Vec<f64> {
-    let length = values.len().next_multiple_of(MAX_LANES);
-    let mut padded = Vec::with_capacity(length);
-    padded.extend(values);
-    padded.resize(length, filler);
-    padded
-}
-
-impl<'a> Integrated<'a> {
+impl Integrated {
     /// `None` if every node has its rate drawn already.
-    pub fn of(year: &'a Year<'a>, counting: Counting) -> Option<Self> {
-        let mixture = year.mixture;
-        let laws = year.parts.first().filter(|_| !mixture.rate_spreads.is_empty())?;
-        let inverses = |values: &[f64]| Inverse.of(values.iter().copied());
-        let shapes = padded(laws.shapes.iter().copied(), 1.0);
-        let spreads = padded(mixture.rate_spreads.iter().map(|spread| spread.max(LEAST_SPREAD)), 1.0);
-        Some(Self {
-            year,
-            counting,
-            locs: padded(laws.locs.iter().copied(), 0.0),
-            inverse_scales: inverses(&padded(laws.scales.iter().copied(), 1.0)),
-            inverse_shapes: inverses(&shapes),
-            inverse_spreads: inverses(&spreads),
-            weights: padded(mixture.weights.iter().copied(), 0.0),
-            shapes,
-            spreads,
-        })
+    pub fn of(year: &Year, frequency: f64, counting: Counting) -> Option<Self> {
+        let laws = year.parts.first().filter(|_| !year.mixture.rate_spreads.is_empty())?;
+        let levels = laws.levels(&year.reduced(frequency, counting));
+        let spreads = map!(own = year.mixture.rate_spreads => own.when(own.above(LEAST_SPREAD), own.splat(LEAST_SPREAD)));
+        let widths = map!(scale = laws.local_scales(&levels), spread = spreads => scale * spread);
+        let bends = map!(shape = laws.shapes, spread = spreads => (shape - 1.0 / 3.0) * spread * 0.5);
+        Some(Self { levels, widths, bends, spreads })
     }
 
-    /// How many storms each node must expect above a level for it to have this frequency.
-    fn wanted(&self, frequency: f64) -> Wanted {
-        let length = self.weights.len();
-        let dispersions = self.year.dispersions(self.counting);
-        if dispersions.is_empty() {
-            return Wanted { logs: vec![frequency.ln(); length], slopes: vec![1.0; length] };
-        }
-        let products =
-            padded(dispersions.iter().map(|dispersion| (dispersion * frequency).max(f64::EPSILON)), 1.0);
-        let gains = ExpM1.of(products.iter().copied());
-        let pairs = || gains.iter().zip(&products);
-        Wanted {
-            logs: Ln.of(pairs().map(|(gain, product)| frequency * gain / product)),
-            slopes: pairs().map(|(gain, product)| product * (1.0 + gain) / gain).collect(),
-        }
-    }
-
-    /// The chance that a level `y` of the model is passed by no more storms than are wanted, and the
-    /// derivatives of that chance in `y` and in the log of the frequency.
+    /// The sums over the nodes of the chance that each one's level is at most `y`, and of its density there.
+    /// Each sum has its own weights.
     #[inline(always)]
-    fn sums<T: Real>(&self, zero: T, y: f64, wanted: &Wanted) -> [f64; 3] {
-        let one = zero.splat(1.0);
-        let mut sums = [zero; 3];
-        let mut buffers = [[0.0; STRIP]; 2];
-        // Two short loops let the processor overlap vectors, which one long one would not.
-        for first in (0..self.weights.len()).step_by(STRIP) {
-            let strip = first..self.weights.len().min(first + STRIP);
-            let [log_rates, by_levels] = &mut buffers;
-            for at in strip.clone().step_by(T::LANES) {
-                let inverse_scale = zero.load(&self.inverse_scales[at..]);
-                let shape = zero.load(&self.shapes[at..]);
-                let z = (zero.splat(y) - zero.load(&self.locs[at..])) * inverse_scale;
-                let reduced = reduce(z, shape, zero.load(&self.inverse_shapes[at..]));
-                (reduced + zero.load(&wanted.logs[at..])).store(&mut log_rates[at - first..]);
-                (inverse_scale / shape.fma(z, one)).store(&mut by_levels[at - first..]);
-            }
-            for at in strip.step_by(T::LANES) {
-                // The node's rate must be below exp(t) times its mean. The cube root of that factor is normal
-                // (Wilson and Hilferty), and three terms of its series reach as far as any score that counts.
-                let t = zero.load(&log_rates[at - first..]);
-                let inverse_spread = zero.load(&self.inverse_spreads[at..]);
-                let rise = t * t.fma(t * (1.0 / 54.0) + 1.0 / 6.0, one);
-                let score = rise.fma(inverse_spread, zero.load(&self.spreads[at..]) * (1.0 / 3.0));
-                let is_near = score.magnitude().below(FARTHEST);
-                let score =
-                    score.when(is_near, zero.splat(FARTHEST).when(t.above(0.0), zero.splat(-FARTHEST)));
-                let cubic = score * score * PAGE[1];
-                let chance = one / ((-score * (cubic + PAGE[0])).expo() + 1.0);
-                let weighted = chance * zero.load(&self.weights[at..]);
-                let steepness = t.fma(t * (1.0 / 18.0) + 1.0 / 3.0, one) * inverse_spread;
-                let density = weighted * (one - chance) * (cubic * 3.0 + PAGE[0]) * steepness;
-                sums = [
-                    sums[0] + weighted,
-                    sums[1] + (density * zero.load(&by_levels[at - first..])).when(is_near, zero),
-                    sums[2] + (density * zero.load(&wanted.slopes[at..])).when(is_near, zero),
-                ];
-            }
+    fn sums<T: Real>(&self, zero: T, y: f64, weights: [&[f64]; 2]) -> [f64; 2] {
+        let mut sums = [zero; 2];
+        for at in (0..self.levels.len()).step_by(T::LANES) {
+            let distance = -gather(zero, &self.levels, at) + y;
+            let width = gather(zero, &self.widths, at);
+            let divisor = distance.fma(gather(zero, &self.bends, at), width);
+            let inverse = zero.splat(1.0) / divisor.when(divisor.above(0.0), zero);
+            let score = distance.fma(inverse, gather(zero, &self.spreads, at) * (1.0 / 3.0));
+            let is_near = score.magnitude().below(FARTHEST);
+            let [tail, density] = tail_and_density(score.magnitude().when(is_near, zero.splat(FARTHEST)));
+            let chance = (-tail + 1.0).when(score.when(is_near, distance).above(0.0), tail);
+            let density = density * (width * inverse) * inverse * gather(zero, weights[1], at);
+            let is_node = zero.load(&LANE_NUMBERS).below((self.levels.len() - at) as f64);
+            sums = [
+                sums[0] + (chance * gather(zero, weights[0], at)).when(is_node, zero),
+                sums[1] + density.when(is_near, zero).when(is_node, zero),
+            ];
         }
-        [sums[0].total(), sums[1].total(), sums[2].total()]
+        [sums[0].total(), sums[1].total()]
     }
 
-    /// The posterior chance that the level of this frequency is at most `level`.
-    pub fn chance_below(&self, level: f64, frequency: f64) -> f64 {
-        dispatch!(zero => self.sums(zero, self.year.to_model(level), &self.wanted(frequency))[0])
+    /// The posterior chance that the level is at most `y`.
+    pub fn chance_below(&self, y: f64, weights: &[f64]) -> f64 {
+        dispatch!(zero => self.sums(zero, y, [weights; 2])[0])
     }
 
-    /// The quantile of the level of this frequency, from a `start` on the scale of the model.
-    pub fn level(&self, frequency: f64, probability: f64, start: f64) -> f64 {
-        let wanted = self.wanted(frequency);
-        let sum = |y: f64| {
-            let [chance, by_level, _] = dispatch!(zero => self.sums(zero, y, &wanted));
-            [chance, by_level]
-        };
-        self.year.to_data(solve(sum, probability, start))
+    /// A quantile of the level, from a `start` near it.
+    pub fn quantile(&self, probability: f64, weights: &[f64], start: f64) -> f64 {
+        solve(|y| dispatch!(zero => self.sums(zero, y, [weights; 2])), probability, start)
     }
+}
 
-    /// The quantile of the frequency of `level`. A `start` of zero or infinity stands: it lies beyond an endpoint.
-    pub fn frequency(&self, level: f64, probability: f64, start: f64) -> f64 {
-        let y = self.year.to_model(level);
-        let sum = |log_frequency: f64| {
-            let wanted = self.wanted(log_frequency.exp());
-            let [chance, _, by_frequency] = dispatch!(zero => self.sums(zero, y, &wanted));
-            [chance, by_frequency]
-        };
-        solve(sum, probability, start.ln()).exp()
+/// The quantile of the frequency of the level `y`, on the scale of the model. It is `start` if every node has its
+/// rate drawn already. A `start` of zero or infinity stands too: it lies beyond an endpoint.
+pub fn frequency_quantile(year: &Year, y: f64, counting: Counting, probability: f64, start: f64) -> f64 {
+    /// In the log of the frequency.
+    const STEP: f64 = 1e-6;
+    if year.mixture.rate_spreads.is_empty() {
+        return start;
     }
+    let weights = &year.mixture.weights;
+    let scales = year.parts[0].local_scales(&[y]);
+    let sum = |log_frequency: f64| {
+        let frequency = log_frequency.exp();
+        // A node's level falls by its local scale for each unit that its reduced variate does.
+        let [here, next] = [1.0, STEP.exp()].map(|factor| year.reduced(factor * frequency, counting));
+        let falls = map!(weight = weights, scale = scales, here = here, next = next => weight * scale * (here - next) * STEP.recip());
+        let sums = |levels: Integrated| dispatch!(zero => levels.sums(zero, y, [weights, &falls]));
+        Integrated::of(year, frequency, counting).map_or([f64::NAN; 2], sums)
+    };
+    solve(sum, probability, start.ln()).exp()
 }
 
 /// Where a distribution function, given with its density, reaches `probability`. Newton's method runs on the

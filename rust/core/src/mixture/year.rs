@@ -6,12 +6,12 @@ use roots::{SimpleConvergency, find_root_brent};
 
 use super::laws::Laws;
 use super::posterior::{Mixture, median_and_limits};
-use super::rates::Integrated;
-use crate::distribution::functions::Function;
+use super::rates::{Integrated, frequency_quantile};
 use crate::error::Result;
 use crate::interrupt::checkpoint;
 use crate::model::scenario::Scenario;
-use crate::numeric::arrays::Elementary::{ExpM1, Ln};
+use crate::numeric::arrays::map;
+use crate::numeric::lanes::Real;
 
 /// The level of a year with seasons is bracketed within a few scales, and these leave a millionth of that.
 const BISECTIONS: usize = 20;
@@ -84,7 +84,7 @@ impl Year<'_> {
         let share = (self.parts.len() as f64).recip();
         let mut storms = vec![0.0; self.mixture.weights.len()];
         for laws in self.parts.iter() {
-            storms.iter_mut().zip(laws.at(Function::LogCdf, y)).for_each(|(sum, log)| *sum -= share * log);
+            storms = map!(sum = storms, reduced = laws.reduced(y) => sum + (-reduced).expo() * share);
         }
         storms
     }
@@ -92,11 +92,11 @@ impl Year<'_> {
     /// The inverse of [`Year::storms_above`], given minus the logarithm of their number.
     fn model_levels(&self, reduced: &[f64]) -> Vec<f64> {
         if let [laws] = &*self.parts {
-            return laws.at(Function::Level, reduced);
+            return laws.levels(reduced);
         }
         let highest_of_parts = |shift: f64| {
             let shifted: Vec<f64> = reduced.iter().map(|reduced| reduced + shift).collect();
-            let of_parts = self.parts.iter().map(|laws| laws.at(Function::Level, &shifted));
+            let of_parts = self.parts.iter().map(|laws| laws.levels(&shifted));
             of_parts.reduce(|one, other| one.into_iter().zip(other).map(|(a, b)| a.max(b)).collect())
         };
         // At one end a single part has all the storms. At the other, none has more than its share.
@@ -116,7 +116,7 @@ impl Year<'_> {
         highs
     }
 
-    pub(super) fn dispersions(&self, counting: Counting) -> &[f64] {
+    fn dispersions(&self, counting: Counting) -> &[f64] {
         if counting == Counting::Years { &self.mixture.dispersions } else { &[] }
     }
 
@@ -146,8 +146,7 @@ impl Year<'_> {
 
     /// The chance that `x` is passed at least once in so many years.
     pub fn chances(&self, x: f64, years: f64) -> Vec<f64> {
-        let logs = self.frequencies(x, Counting::Years).into_iter().map(|frequency| -years * frequency);
-        ExpM1.of(logs).into_iter().map(|less| 0.0 - less).collect()
+        map!(frequency = self.frequencies(x, Counting::Years) => -(frequency * -years).expo_m1() + 0.0)
     }
 
     /// The chance that `x` is passed in a year, on average over each node's gamma law for the rate.
@@ -157,37 +156,34 @@ impl Year<'_> {
             let variance = (spread * spread).max(f64::EPSILON);
             *frequency = (variance * *frequency).ln_1p() / variance;
         }
-        ExpM1
-            .of(frequencies.into_iter().map(|frequency| -frequency))
-            .into_iter()
-            .map(|less| 0.0 - less)
-            .collect()
+        map!(frequency = frequencies => -(-frequency).expo_m1() + 0.0)
+    }
+
+    /// Minus the log of the number of storms that gives a level this frequency: one value, or one for each node.
+    pub(super) fn reduced(&self, frequency: f64, counting: Counting) -> Vec<f64> {
+        match self.dispersions(counting) {
+            [] => vec![-frequency.ln()],
+            dispersions => map!(dispersion = dispersions => {
+                let gain = (dispersion * frequency).expo_m1();
+                (dispersion / gain).when(gain.above(0.0), gain.splat(frequency.recip())).loge()
+            }),
+        }
     }
 
     /// The level that is passed with this frequency.
     pub fn levels(&self, frequency: f64, counting: Counting) -> Vec<f64> {
-        let reduced = -frequency.ln();
-        let mut levels = match (&self.mixture.atom, self.dispersions(counting)) {
-            (Some(atom), _) => {
-                // The level is the atom itself where that has no reduced variate.
-                let at_atom = if atom.is_extreme { f64::INFINITY } else { f64::NEG_INFINITY };
-                let of_others: Vec<f64> = (self.shares.iter().cycle().take(self.mixture.weights.len()))
-                    .map(|&share| atom.reduced_of_others(reduced, share).unwrap_or(at_atom))
-                    .collect();
-                let level = |(y, own): (f64, &f64)| {
-                    if own.is_finite() { atom.bound(self.to_data(y)) } else { atom.level }
-                };
-                return self.model_levels(&of_others).into_iter().zip(&of_others).map(level).collect();
-            }
-            (None, []) => self.model_levels(&[reduced]),
-            (None, dispersions) => {
-                let gains = ExpM1.of(dispersions.iter().map(|dispersion| dispersion * frequency));
-                let inverse = |(gain, dispersion): (f64, &f64)| {
-                    if gain > 0.0 { dispersion / gain } else { frequency.recip() }
-                };
-                self.model_levels(&Ln.of(gains.into_iter().zip(dispersions).map(inverse)))
-            }
-        };
+        if let Some(atom) = &self.mixture.atom {
+            // The level is the atom itself where that has no reduced variate.
+            let at_atom = if atom.is_extreme { f64::INFINITY } else { f64::NEG_INFINITY };
+            let of_others: Vec<f64> = (self.shares.iter().cycle().take(self.mixture.weights.len()))
+                .map(|&share| atom.reduced_of_others(-frequency.ln(), share).unwrap_or(at_atom))
+                .collect();
+            let level = |(y, own): (f64, &f64)| {
+                if own.is_finite() { atom.bound(self.to_data(y)) } else { atom.level }
+            };
+            return self.model_levels(&of_others).into_iter().zip(&of_others).map(level).collect();
+        }
+        let mut levels = self.model_levels(&self.reduced(frequency, counting));
         if let Some(bound) = self.mixture.bound {
             levels.iter_mut().for_each(|level| *level = bound.to_data(*level));
         }
@@ -201,12 +197,12 @@ impl Year<'_> {
         counting: Counting,
         probabilities: [f64; N],
     ) -> [f64; N] {
-        let of_nodes = self.mixture.quantiles(&self.levels(frequency, counting), probabilities);
-        let Some(integrated) = Integrated::of(self, counting) else { return of_nodes };
-        std::array::from_fn(|k| {
-            let start = self.to_model(of_nodes[k]);
-            if start.is_finite() { integrated.level(frequency, probabilities[k], start) } else { of_nodes[k] }
-        })
+        let Some(integrated) = Integrated::of(self, frequency, counting) else {
+            return self.mixture.quantiles(&self.levels(frequency, counting), probabilities);
+        };
+        let starts = self.mixture.quantiles(&integrated.levels, probabilities);
+        let weights = &self.mixture.weights;
+        std::array::from_fn(|k| self.to_data(integrated.quantile(probabilities[k], weights, starts[k])))
     }
 
     /// The same of the frequency of the level `x`.
@@ -217,14 +213,15 @@ impl Year<'_> {
         probabilities: [f64; N],
     ) -> [f64; N] {
         let of_nodes = self.mixture.quantiles(&self.frequencies(x, counting), probabilities);
-        let Some(integrated) = Integrated::of(self, counting) else { return of_nodes };
-        std::array::from_fn(|k| integrated.frequency(x, probabilities[k], of_nodes[k]))
+        std::array::from_fn(|k| {
+            frequency_quantile(self, self.to_model(x), counting, probabilities[k], of_nodes[k])
+        })
     }
 
     /// The posterior chance that the level of this frequency is at most `x`.
     pub fn chance_below(&self, x: f64, frequency: f64, counting: Counting) -> f64 {
-        match Integrated::of(self, counting) {
-            Some(integrated) => integrated.chance_below(x, frequency),
+        match Integrated::of(self, frequency, counting) {
+            Some(integrated) => integrated.chance_below(self.to_model(x), &self.mixture.weights),
             None => self
                 .mixture
                 .mean(self.levels(frequency, counting).into_iter().map(|level| f64::from(level <= x))),

@@ -3,8 +3,9 @@
 use super::design::Design;
 use super::spec::ScaleLink;
 use crate::error::{Result, require};
-use crate::numeric::arrays::Elementary::Ln;
+use crate::numeric::arrays::map;
 use crate::numeric::jet::{LOC, SCALE, SHAPE};
+use crate::numeric::lanes::Real;
 use crate::numeric::quadratic::Quadratic;
 
 /// The form of a density in `z = (x − loc) / scale`.
@@ -76,17 +77,13 @@ impl Density {
     /// The value of [`Density::log`] at each of `values`.
     pub(crate) fn logs(&self, values: &[f64]) -> Vec<f64> {
         let inverse = self.scale.recip();
-        let standardized = || values.iter().map(|x| (x - self.loc) * inverse);
-        let times = |factor: f64, logs: Vec<f64>| logs.into_iter().map(move |log| factor * log);
+        let scores = map!(x = values => (x - self.loc) * inverse);
         match self.form {
-            Form::Normal => standardized().map(|z| -0.5 * z * z).collect(),
+            Form::Normal => map!(z = scores => z * z * -0.5),
             Form::StudentT(freedom) => {
-                times(-0.5 * (freedom + 1.0), Ln.of(standardized().map(|z| freedom + z * z))).collect()
+                map!(z = scores => (z * z + freedom).loge() * (-0.5 * (freedom + 1.0)))
             }
-            Form::Beta(a, b) => {
-                let others = times(b - 1.0, Ln.of(standardized().map(|z| 1.0 - z)));
-                times(a - 1.0, Ln.of(standardized())).zip(others).map(|(one, other)| one + other).collect()
-            }
+            Form::Beta(a, b) => map!(z = scores => z.loge() * (a - 1.0) + (-z + 1.0).loge() * (b - 1.0)),
             _ => values.iter().map(|&x| self.log(x)[0]).collect(),
         }
     }

@@ -11,6 +11,8 @@ use super::elementary;
 
 /// The widest vector, in values. Buffers are padded to a multiple of it.
 pub const MAX_LANES: usize = 8;
+/// Loaded into a vector, these give each lane its own number.
+pub const LANE_NUMBERS: [f64; MAX_LANES] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
 
 const EXPONENT_BITS: u64 = 0x7ff << 52;
 const ONE_BITS: u64 = 1.0f64.to_bits();
@@ -34,6 +36,10 @@ pub trait Real:
     type Mask: Copy;
     const LANES: usize;
 
+    #[inline(always)]
+    fn lanes(self) -> usize {
+        Self::LANES
+    }
     fn splat(self, value: f64) -> Self;
     fn load(self, from: &[f64]) -> Self;
     fn store(self, to: &mut [f64]);
@@ -271,11 +277,11 @@ macro_rules! dispatch {
     ($zero:ident => $body:expr) => {
         match $crate::numeric::lanes::instruction_set() {
             #[cfg(target_arch = "x86_64")]
-            pulp::Arch::V4(simd) => dispatch!(@on simd, $zero => $body),
+            pulp::Arch::V4(simd) => $crate::numeric::lanes::dispatch!(@on simd, $zero => $body),
             #[cfg(target_arch = "x86_64")]
-            pulp::Arch::V3(simd) => dispatch!(@on simd, $zero => $body),
+            pulp::Arch::V3(simd) => $crate::numeric::lanes::dispatch!(@on simd, $zero => $body),
             #[cfg(target_arch = "aarch64")]
-            pulp::Arch::Neon(simd) => dispatch!(@on simd, $zero => $body),
+            pulp::Arch::Neon(simd) => $crate::numeric::lanes::dispatch!(@on simd, $zero => $body),
             _ => {
                 let $zero = 0.0f64;
                 $body

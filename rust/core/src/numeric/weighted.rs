@@ -1,9 +1,14 @@
 //! Quantiles of weighted values, in linear time.
 
-/// Values are first counted into this many bins, so that only one bin's need be put in order.
-const BINS: usize = 128;
+use super::arrays::{ALL_WHOLE, positions_if};
+use super::lanes::dispatch;
+
+/// Values are first counted into bins, so that only one bin's need be put in order. A byte numbers so many,
+const BINS: usize = 256;
+/// and they hold no fewer than this on average.
+const IN_A_BIN: usize = 4;
 /// The bins span the range of about this many of the values.
-const LOOKED_AT: usize = 48;
+const LOOKED_AT: usize = 24;
 
 /// The least value whose weight, with that of all below it, reaches `wanted`.
 fn select(mut nodes: &mut [(f64, f64)], mut wanted: f64) -> f64 {
@@ -31,14 +36,21 @@ pub fn weighted_quantiles<const N: usize>(
     weights: &[f64],
     probabilities: [f64; N],
 ) -> [f64; N] {
-    let seen = || values.iter().step_by(values.len() / LOOKED_AT + 1).copied().filter(|x| x.is_finite());
-    let lowest = seen().fold(f64::MAX, f64::min);
-    let density =
-        (BINS as f64 / (seen().fold(f64::MIN, f64::max) - lowest).abs()).clamp(f64::MIN_POSITIVE, f64::MAX);
-    // The conversion saturates, which puts all that is out of range in the end bins.
-    let bins: Vec<u8> = values.iter().map(|x| (((x - lowest) * density) as u8).min(BINS as u8)).collect();
-    let mut masses = [0.0; BINS + 1];
+    let seen = values.iter().step_by(values.len() / LOOKED_AT + 1).filter(|x| x.is_finite());
+    let [lowest, highest] = seen.fold([f64::MAX, f64::MIN], |[low, high], &x| [low.min(x), high.max(x)]);
+    let count = (values.len() / IN_A_BIN).min(BINS - 1) as f64;
+    let density = (count / (highest - lowest).abs()).clamp(f64::MIN_POSITIVE, f64::MAX);
+    let mut bins = vec![0u8; values.len().min(weights.len())];
+    dispatch!(_zero => for (bin, x) in bins.iter_mut().zip(values) {
+        // All that is out of range goes in the end bins. The sum has the rounded place in its lowest bits.
+        let place = (x - lowest) * density;
+        let place = if place > 0.0 { place } else { 0.0 };
+        let place = if place < count { place } else { count };
+        *bin = (place + ALL_WHOLE).to_bits() as u8;
+    });
+    let mut masses = [0.0; BINS];
     bins.iter().zip(weights).for_each(|(&bin, weight)| masses[usize::from(bin)] += weight);
+    let masses = &masses[..=count as usize];
     let total: f64 = masses.iter().sum();
     let last = masses.iter().rposition(|&mass| mass > 0.0).unwrap_or(0);
     probabilities.map(|probability| {
@@ -48,7 +60,7 @@ pub fn weighted_quantiles<const N: usize>(
             wanted -= masses[bin];
             bin += 1;
         }
-        let members = (0..bins.len().min(weights.len())).filter(|&index| usize::from(bins[index]) == bin);
+        let members = positions_if(&bins, |own| own == bin as u8).into_iter();
         select(&mut members.map(|index| (values[index], weights[index])).collect::<Vec<_>>(), wanted)
     })
 }

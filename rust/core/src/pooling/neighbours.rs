@@ -7,7 +7,8 @@ use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
 use crate::interrupt::paced;
-use crate::numeric::arrays::Elementary::Exp;
+use crate::numeric::arrays::map;
+use crate::numeric::lanes::Real;
 use crate::numeric::lanes::dispatch;
 use crate::numeric::sorted::{ascending, quantile};
 
@@ -157,9 +158,10 @@ impl<'a> Smoother<'a> {
                 .unwrap_or(f64::INFINITY);
             bandwidths.extend(group.map(|_| found[edge].1.sqrt()));
             for &site in sites {
-                let kernel = Exp.of(found.iter().map(|&(other, _)| {
+                let power = |&(other, _): &(u32, f64)| {
                     -(squared_distance(&places[site], &centres[other as usize]) / square).min(30.0)
-                }));
+                };
+                let kernel = map!(power = found.iter().map(power).collect::<Vec<_>>() => power.expo());
                 for (k, (&(other, _), weight)) in found.iter().zip(kernel).enumerate() {
                     let weight = weight as f32;
                     nearest[site * reach + k] = other;

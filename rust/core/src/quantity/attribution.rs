@@ -4,7 +4,6 @@ use super::conditions::Conditions;
 use super::function::{Inverse, Quantity};
 use super::probability::{CERTAIN, IMPOSSIBLE};
 use super::question::{Context, Question};
-use crate::distribution::functions::Function;
 use crate::error::{Result, require};
 use crate::estimate::fit::Fit;
 use crate::law::table::Law;
@@ -94,9 +93,8 @@ impl Question for IntensityChange {
                 .map(|(from, to)| to.loc + to.scale * (event - from.loc) / from.scale)
                 .collect()
         } else {
-            let reduced =
-                from.at(Function::Reduced, &[event]).into_iter().map(|y| y.clamp(CERTAIN, IMPOSSIBLE));
-            to.at(Function::Level, &reduced.collect::<Vec<_>>())
+            let reduced = from.reduced(&[event]).into_iter().map(|y| y.clamp(CERTAIN, IMPOSSIBLE));
+            to.levels(&reduced.collect::<Vec<_>>())
         };
         let within_atom = |x: f64| year.mixture.atom.map_or(x, |atom| atom.bound(x));
         let changes: Vec<f64> = matched.into_iter().map(|y| level - within_atom(year.to_data(y))).collect();

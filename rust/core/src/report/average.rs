@@ -93,7 +93,9 @@ impl Averaging<'_> {
             basis.route = Route::Maxima;
             basis.fallback = Some(Fallback::AllRejected);
         }
-        of_maxima.iter().for_each(|of_maxima| weigh_by_agreement(&mut components, of_maxima));
+        if let Some(of_maxima) = of_maxima.as_ref().filter(|_| !stands_alone) {
+            weigh_by_agreement(&mut components, of_maxima);
+        }
         if let Some(counts) = basis.counts {
             components.iter_mut().for_each(|component| counts.allow_for(&mut component.posterior));
         }
@@ -136,14 +138,14 @@ pub(crate) fn weigh_by_agreement(candidates: &mut [Component], of_maxima: &Compo
     const LEAST_WEIGHT: f64 = 1e-12;
     /// Under a very narrow prior, taking it off leaves all the weight on fewer nodes than this, which say nothing.
     const FEWEST_NODES: f64 = 5.0;
-    let levels = of_maxima.posterior.laws.levels(FAR);
+    let levels = of_maxima.posterior.laws.levels(&[FAR]);
     let [low, median, high] = weighted_quantiles(&levels, &of_maxima.posterior.weights, ONE_DEVIATION);
     // What their prior alone contradicts, such as a very heavy tail, does not count.
-    let flat: Vec<f64> = of_maxima.flat_weights().collect();
+    let flat = of_maxima.flat_weights();
     let is_within_reach = effective_count(&flat) >= FEWEST_NODES;
     let without_prior = if is_within_reach { weighted_quantiles(&levels, &flat, [0.5])[0] } else { median };
     for component in candidates {
-        let level = component.posterior.median(&component.posterior.laws.levels(FAR));
+        let level = component.posterior.median(&component.posterior.laws.levels(&[FAR]));
         let nearest = level.max(median.min(without_prior)).min(median.max(without_prior));
         let distance = (level - nearest) / (BANDWIDTH * (high - low) / 2.0);
         component.weight *= (-distance * distance / 2.0).exp().max(LEAST_WEIGHT);

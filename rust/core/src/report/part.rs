@@ -9,9 +9,9 @@ use crate::mixture::trend::Trend;
 use crate::model::prior::{Density, Form};
 use crate::model::scheme::Scheme;
 use crate::model::spec::{Estimator, Spec};
-use crate::numeric::arrays::Elementary::Exp;
-use crate::numeric::arrays::{highest, lowest, sum};
+use crate::numeric::arrays::{highest, lowest, map, sum};
 use crate::numeric::jet::SHAPE;
+use crate::numeric::lanes::Real;
 use crate::numeric::nodes::MOST_NODES;
 use crate::sample::bound::Bound;
 use crate::sample::drawn::Sample;
@@ -157,12 +157,11 @@ impl Part {
 impl Component {
     /// The weights that its nodes would have had under a flat prior for the shape, as far as they reach.
     /// They add up to its own weight.
-    pub(super) fn flat_weights(&self) -> impl Iterator<Item = f64> {
+    pub(super) fn flat_weights(&self) -> Vec<f64> {
         let logs = self.prior.logs(&self.posterior.laws.shapes);
         let least = lowest(&logs);
-        let mut weights = Exp.of(logs.into_iter().map(|log| least - log));
-        weights.iter_mut().zip(&self.posterior.weights).for_each(|(factor, weight)| *factor *= weight);
+        let weights = map!(log = logs, weight = self.posterior.weights => (-log + least).expo() * weight);
         let share = self.weight / sum(&weights);
-        weights.into_iter().map(move |weight| weight * share)
+        map!(weight = weights => weight * share)
     }
 }

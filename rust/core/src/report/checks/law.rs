@@ -8,8 +8,8 @@ use crate::estimate::fit::Fit;
 use crate::mixture::posterior::Mixture;
 use crate::mixture::year::Counting;
 use crate::model::prior::{Density, Form};
-use crate::numeric::arrays::Elementary::Exp;
-use crate::numeric::arrays::sum;
+use crate::numeric::arrays::map;
+use crate::numeric::lanes::Real;
 use crate::numeric::sorted::{ascending, quantile, sorted_by_value};
 use crate::numeric::weighted::weighted_quantiles;
 use crate::report::maxima::{FEWEST_MAXIMA, FEWEST_YEARS, Maxima, Maximum};
@@ -63,14 +63,12 @@ pub(super) fn fit(evidence: &Evidence) -> Option<Verdict> {
     let thinned = Mixture { atom: None, ..evidence.thinned.resampled(NODES_FOR_MEAN) };
     let pairs = thinned.repeated(years.len());
     let frequencies = pairs.year().ok()?.frequencies_of(&levels, Counting::Years);
-    let lengths = sorted.iter().flat_map(|&(_, index)| [years[index].share / blocks; NODES_FOR_MEAN]);
-    let by_pair = Exp.of(lengths
-        .collect::<Vec<_>>()
-        .iter()
-        .zip(frequencies)
-        .map(|(length, frequency)| -length * frequency));
-    let chances: Vec<f64> =
-        by_pair.chunks(NODES_FOR_MEAN).map(|year| sum(year) / NODES_FOR_MEAN as f64).collect();
+    let lengths: Vec<_> =
+        sorted.iter().map(|&(_, index)| [years[index].share / blocks; NODES_FOR_MEAN]).collect();
+    let by_pair =
+        map!(frequency = frequencies, length = lengths.as_flattened() => (-length * frequency).expo());
+    let mean = |year: &[f64]| year.iter().sum::<f64>() / NODES_FOR_MEAN as f64;
+    let chances: Vec<f64> = by_pair.chunks(NODES_FOR_MEAN).map(mean).collect();
     let n = chances.len() as f64;
     let term = |(index, chance): (usize, f64)| {
         (2.0 * index as f64 + 1.0) * chance.ln() + (2.0 * (n - index as f64) - 1.0) * (-chance).ln_1p()
@@ -164,7 +162,7 @@ pub(super) fn dominant_value(evidence: &Evidence) -> Option<Verdict> {
     };
     let period = checked.period.max(SHORTEST_LIFTED);
     let [with, without] = [&of_all, &of_others]
-        .map(|law| law.median(&law.laws.levels(-checked.counting.frequency(period).ln())));
+        .map(|law| law.median(&law.laws.levels(&[-checked.counting.frequency(period).ln()])));
     let chance = of_others.mean(of_others.year().ok()?.chances(to_model(top.value), evidence.length));
     let facts = [
         value,
@@ -198,7 +196,7 @@ pub(super) fn plain_fit(evidence: &Evidence) -> Option<Verdict> {
 
 pub(super) fn prior(evidence: &Evidence) -> Option<Verdict> {
     let checked = &evidence.level;
-    let flat: Vec<f64> = evidence.components.iter().flat_map(Component::flat_weights).collect();
+    let flat = evidence.components.iter().map(Component::flat_weights).collect::<Vec<_>>().concat();
     if let Some(stated) = evidence.averaging.prior.filter(is_informative) {
         return Some(contradiction(&stated, &evidence.mixture.laws.shapes, &flat));
     }

@@ -4,6 +4,7 @@ use statrs::distribution::{Binomial, DiscreteCDF};
 
 use super::evidence::Evidence;
 use super::verdict::{CRITICAL, Lack, SIGNIFICANT, Verdict};
+use crate::numeric::arrays::count_if;
 
 /// A record that lacks more than this share may lack its largest events.
 const MOST_MISSING: f64 = 0.1;
@@ -24,9 +25,11 @@ pub(super) fn gaps(evidence: &Evidence) -> Option<Verdict> {
 pub(super) fn rounding(evidence: &Evidence) -> Option<Verdict> {
     let step = evidence.basis.rounding;
     let year = &evidence.level.year;
-    let loc = evidence.mixture.median(&evidence.mixture.laws.locs);
     let scale = match evidence.mixture.bound {
-        Some(bound) if bound.is_logged => year.to_data(loc) - year.to_data(loc - evidence.level.scale),
+        Some(bound) if bound.is_logged => {
+            let loc = evidence.mixture.median(&evidence.mixture.laws.locs);
+            year.to_data(loc) - year.to_data(loc - evidence.level.scale)
+        }
         _ => evidence.level.scale,
     };
     Some(Verdict::raised_if(step > scale, [("step", step), ("scale", scale)]).in_case(if step == 0.0 {
@@ -95,7 +98,7 @@ pub(super) fn limit(evidence: &Evidence) -> Option<Verdict> {
         |value: f64| record.values.chunk_by(|a, b| a == b).filter(|spell| spell[0] == value).count() as f64;
     let highest = record.extent.highest;
     // Values are counted far faster than spells, and are seldom tied.
-    let ties = record.values.iter().filter(|&&x| x == highest).count() as f64;
+    let ties = count_if(&record.values, |x| x == highest) as f64;
     let count = if ties < LEAST_RECURRENCES { ties } else { spells(highest) };
     if count < LEAST_RECURRENCES {
         return None;

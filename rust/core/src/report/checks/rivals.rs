@@ -1,13 +1,17 @@
 //! Whether another law, which fits the maxima as well as the GEV, puts the level outside the interval.
 
+use std::sync::LazyLock;
+
 use super::evidence::Evidence;
 use super::verdict::{Lack, Verdict};
 use crate::estimate::fit::Fit;
 use crate::estimate::lmoments::sample_lmoments;
 use crate::law::table::Law;
 use crate::model::spec::Spec;
+use crate::numeric::arrays::{map, sum};
 use crate::numeric::kernel::Point;
-use crate::numeric::sorted::ascending;
+use crate::numeric::lanes::Real;
+use crate::numeric::sorted::{ascending, quantile};
 use crate::report::route::Route;
 
 /// The laws of three parameters that practice uses for maxima.
@@ -19,6 +23,24 @@ const BEYOND_LIMIT: f64 = 0.025;
 /// A rival is fitted by likelihood only if its level by L-moments, which costs far less, is this far out.
 const WORTH_FITTING: f64 = 0.15;
 
+/// For that level, a rival's shape is interpolated between so many L-skewnesses on either side of zero.
+const SKEWNESSES: i32 = 50;
+
+/// Each rival, with its shape at even steps of the L-skewness from −1 to 1. NaN where it has none.
+static SHAPES: LazyLock<Vec<(Law, Vec<f64>)>> = LazyLock::new(|| {
+    let tabled = |law: Law| {
+        let matched =
+            |k: i32| law.match_lmoments([0.0, 1.0, f64::from(k) / f64::from(SKEWNESSES), 0.0], [None; 3]);
+        (
+            law,
+            (-SKEWNESSES..=SKEWNESSES)
+                .map(|k| matched(k).map_or(f64::NAN, |(_, params)| params.shape))
+                .collect(),
+        )
+    };
+    RIVALS.iter().filter_map(|name| Law::named(name, false)).map(tabled).collect()
+});
+
 pub(super) fn other_law(evidence: &Evidence) -> Option<Verdict> {
     let checked = &evidence.level;
     let reduced = -(checked.frequency / evidence.maxima.per_year.unwrap_or(1.0)).ln();
@@ -28,17 +50,17 @@ pub(super) fn other_law(evidence: &Evidence) -> Option<Verdict> {
     };
     let moments =
         sample_lmoments(&ascending(evidence.whole_years().map(|year| checked.year.to_model(year.value))));
-    let is_far = |law: &Law| {
-        law.match_lmoments(moments, [None; 3]).is_some_and(|(law, params)| {
+    let is_far = |(law, shapes): &&(Law, Vec<f64>)| {
+        let shape = quantile(shapes, (moments[2] / moments[1] + 1.0) / 2.0);
+        law.match_lmoments(moments, [None, None, Some(shape).filter(|shape| !shape.is_nan())]).is_some_and(|(law, params)| {
             let point = Point::new(params.loc, params.scale.ln(), params.shape);
             let level = checked.year.to_data(law.level(reduced, &point));
-            let above = evidence.mixture.mean(checked.at_nodes.iter().map(|&node| f64::from(node > level)));
+            let above = sum(&map!(node = checked.at_nodes, weight = evidence.mixture.weights => weight.when(node.above(level), node.splat(0.0))));
             above.min(1.0 - above) < WORTH_FITTING
         })
     };
     let passed = Verdict::raised_if(false, [("period", checked.period)]);
-    let suspects: Vec<Law> =
-        RIVALS.iter().filter_map(|name| Law::named(name, false)).filter(is_far).collect();
+    let suspects: Vec<Law> = SHAPES.iter().filter(is_far).map(|(law, _)| *law).collect();
     if suspects.is_empty() {
         return Some(passed);
     }
