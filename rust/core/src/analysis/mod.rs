@@ -2,5 +2,4 @@
 
 pub(crate) mod answers;
 pub(crate) mod fit_checks;
-pub(crate) mod neighbour;
 pub(crate) mod recipe;

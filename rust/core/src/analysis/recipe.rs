@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 use std::sync::Arc;
 
 use super::fit_checks;
+use crate::distribution::Params;
 use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
 use crate::error::{Error, Result};
@@ -229,8 +230,8 @@ impl Recipe {
         spec.recording.rounding = sample.rounding;
         spec.atom = sample.atom;
         spec.frequencies.clone_from(&sample.frequencies);
-        let lead = neighbour.and_then(|neighbour| neighbour.lead_for(&sample));
-        let mut fit = Fit::following(&sample.rows, sample.r, &spec, lead.as_ref());
+        let start = neighbour.and_then(|neighbour| start_above(neighbour, &sample));
+        let mut fit = Fit::following(&sample.rows, sample.r, &spec, &sample.order, start);
         let is_plain =
             spec.law.is_limit() && spec.estimator == Estimator::Likelihood && spec.prior == [None; 3];
         let is_bounded = sample.atom.is_some_and(|atom| atom.is_extreme);
@@ -241,6 +242,15 @@ impl Recipe {
         }
         Ok(Candidate { fit: fit?, sample, spec })
     }
+}
+
+/// Above a higher threshold a GPD keeps its shape, and its scale moves in proportion.
+fn start_above(neighbour: &Candidate, sample: &Sample) -> Option<Params> {
+    let (&[lower], &[higher]) = (&neighbour.sample.thresholds[..], &sample.thresholds[..]) else {
+        return None;
+    };
+    let params = neighbour.fit.params(0);
+    Some(Params { scale: params.scale + params.shape * (higher - lower), ..params })
 }
 
 fn note_evidence(evidence: &Evidence, notes: &mut Vec<Note>) {

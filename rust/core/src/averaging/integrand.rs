@@ -12,6 +12,7 @@
 use super::grid::Knot;
 use crate::model::prior::Density;
 use crate::model::scheme::Scheme;
+use crate::numeric::arrays::{count_if, picked};
 use crate::numeric::kernel::reduce;
 use crate::numeric::lanes::{MAX_LANES, Real, dispatch};
 use crate::numeric::normal;
@@ -76,17 +77,20 @@ impl Integrand {
         observations: &[Observation],
         prior: &Density,
     ) -> Option<Self> {
-        let mut entries = Vec::with_capacity(sample.rows.len() + observations.len() + 1);
         let is_of_blocks = scheme == Scheme::Blocks;
-        for block in sample.rows.chunks(sample.r) {
-            let values = block.iter().filter(|x| !x.is_nan());
-            let depth = values.clone().count();
-            entries
-                .extend(values.zip(1..).map(|(&x, rank)| [x, 1.0, f64::from(is_of_blocks && rank == depth)]));
-        }
-        let total = entries.len() as f64;
-        if !is_of_blocks {
+        let total = count_if(&sample.rows, |x| !x.is_nan()) as f64;
+        let mut entries = Vec::with_capacity(sample.rows.len() + observations.len() + 1);
+        if is_of_blocks {
+            for block in sample.rows.chunks(sample.r) {
+                let values = block.iter().filter(|x| !x.is_nan());
+                let depth = values.clone().count();
+                entries.extend(values.zip(1..).map(|(&x, rank)| [x, 1.0, f64::from(rank == depth)]));
+            }
+        } else {
+            let in_order = picked(&sample.rows, &sample.order);
+            let excesses = if in_order.is_empty() { &sample.rows } else { &in_order };
             entries.push([0.0, 0.0, total]);
+            entries.extend(excesses.chunk_by(|a, b| a == b).map(|tied| [tied[0], tied.len() as f64, 0.0]));
         }
         let lowest = entries.iter().map(|entry| entry[0]).reduce(f64::min)?;
         let range = entries.iter().map(|entry| entry[0]).reduce(f64::max)? - lowest;

@@ -32,27 +32,24 @@ pub struct Fit {
     pub(crate) hasty_solver: Option<Box<Newton>>,
 }
 
-/// What a fit to much the same values has found out.
-pub(crate) struct Lead {
-    /// Every row, in what should be ascending order.
-    pub order: Vec<usize>,
-    /// A GPD that should be near the estimate.
-    pub start: Params,
-}
-
 impl Fit {
     /// Fits `spec` to `rows` of `r` descending values, with NaN after the last of a short block.
     ///
     /// A likelihood estimate is the best interior local maximum with shape above −1.
     pub fn new(rows: &[f64], r: usize, spec: &Spec) -> Result<Self> {
-        Self::following(rows, r, spec, None)
+        Self::following(rows, r, spec, &[], None)
     }
 
-    /// The same, and faster with a `lead`.
-    pub(crate) fn following(rows: &[f64], r: usize, spec: &Spec, lead: Option<&Lead>) -> Result<Self> {
-        let order = lead.map_or(&[][..], |lead| &lead.order);
+    /// The same, and faster if the rows' ascending `order` is known, or a GPD that should be near the estimate.
+    pub(crate) fn following(
+        rows: &[f64],
+        r: usize,
+        spec: &Spec,
+        order: &[usize],
+        start: Option<Params>,
+    ) -> Result<Self> {
         let mut fit = Self::unfitted(Model::in_order(rows, r, spec, order)?);
-        fit.search_identified(&spec.prior, lead.map(|lead| lead.start))?;
+        fit.search_identified(&spec.prior, start)?;
         let shape = fit.model.locate(&fit.beta);
         if !spec.law.holds(shape) {
             return Err(Failure::OtherLaw.into());

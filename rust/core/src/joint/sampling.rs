@@ -158,7 +158,7 @@ impl JointSampling {
         reaches: [f64; 2],
         years: f64,
     ) -> Result<[SidePeaks; 2]> {
-        let [first, second] = [0, 1].map(|side| records[side].storm_peaks(reaches[side]));
+        let [first, second] = [0, 1].map(|side| records[side].storm_peaks(reaches[side], f64::NEG_INFINITY));
         let is_common = |row: &usize| !common.values[*row].is_nan();
         let storms = first
             .iter()

@@ -15,6 +15,7 @@ use super::spec::{Estimator, Spec};
 use crate::error::{Error, Result, require, require_count};
 use crate::interrupt::{checkpoint, paced};
 use crate::law::table::Law;
+use crate::numeric::arrays::count_if;
 use crate::numeric::jet::{Jet, LOC, SHAPE};
 use crate::numeric::kernel::Point;
 use crate::numeric::newton::Objective;
@@ -77,8 +78,8 @@ impl Model {
         let away_from_atom = spec.away_from_atom(rows.len() / r)?;
         let spec = away_from_atom.as_ref().unwrap_or(spec);
         require_count(if r == 1 { "values" } else { "blocks" }, blocks.n, MIN_BLOCKS)?;
+        // Blocks are in the order of their maxima.
         let mut ascending: Vec<f64> = blocks.maxima().collect();
-        sort(&mut ascending);
         let lowest = if r == 1 { ascending[0] } else { blocks.all().fold(f64::INFINITY, f64::min) };
         let highest = ascending[blocks.n - 1];
         if lowest == highest {
@@ -97,16 +98,18 @@ impl Model {
             ((highest - lowest) / units.spread).is_finite(),
             "the data span too wide a range for 64-bit floats",
         )?;
-        blocks.values.iter_mut().chain(&mut ascending).for_each(|x| *x = units.standardize(*x));
+        for values in [&mut blocks.values, &mut ascending] {
+            values.iter_mut().for_each(|x| *x = units.standardize(*x));
+        }
 
         checkpoint();
         let design = Design::new(spec, units.of_parameters(spec.law), rows.len() / r, &blocks.order)?;
         checkpoint();
-        let gauge = Gauge::new(spec.recording, units, blocks.all())?;
+        let gauge = Gauge::new(spec.recording, units, &blocks.values)?;
         let what = if gauge.limit.is_finite() { "values above the censoring level" } else { "values" };
         let has_shape_prior = spec.prior[SHAPE].is_some() && !design.terms[SHAPE].span.is_empty();
         let needed = design.size() + 2 - usize::from(has_shape_prior);
-        require_count(what, blocks.all().filter(|&x| x >= gauge.limit).count(), needed)?;
+        require_count(what, count_if(&blocks.values, |x| x >= gauge.limit), needed)?;
         checkpoint();
         check_design(spec.estimator, &design)?;
         let penalty = Penalty::new(&spec.prior, &design)?;

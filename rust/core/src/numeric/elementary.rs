@@ -1,6 +1,6 @@
-//! Branch-free `ln`, `exp` and `expm1` for vectors, good to a few units in the last place.
+//! Branch-free `ln`, `exp`, `expm1`, sine and cosine for vectors, good to a few units in the last place.
 
-use std::f64::consts::{LN_2, LOG2_E};
+use std::f64::consts::{LN_2, LOG2_E, PI};
 
 use super::lanes::Real;
 
@@ -26,6 +26,18 @@ const EXP_SERIES: [f64; 12] = {
     let mut k = 1;
     while k < terms.len() {
         terms[k] = terms[k - 1] / (k + 2) as f64;
+        k += 1;
+    }
+    terms
+};
+
+/// The series in x² of cos x, and of sin x / x.
+const CIRCULAR_SERIES: [[f64; 10]; 2] = {
+    let mut terms = [[1.0; 10]; 2];
+    let mut k = 1;
+    while k < terms[0].len() {
+        terms[0][k] = -terms[1][k - 1] / (2 * k) as f64;
+        terms[1][k] = terms[0][k] / (2 * k + 1) as f64;
         k += 1;
     }
     terms
@@ -94,6 +106,16 @@ pub fn exp_m1<T: Real>(x: T) -> T {
     excess.fma(half_power, half_power - 0.5) * 2.0
 }
 
+/// The cosine and the sine of so many whole turns, within 1e-14.
+#[inline(always)]
+pub fn phase<T: Real>(turns: T) -> [T; 2] {
+    let half_angle = (turns - ((turns + ROUNDER) - ROUNDER)) * PI;
+    let square = half_angle * half_angle;
+    let cosine = polynomial(square, &CIRCULAR_SERIES[0]);
+    let sine = half_angle * polynomial(square, &CIRCULAR_SERIES[1]);
+    [(sine * -2.0).fma(sine, turns.splat(1.0)), (sine + sine) * cosine]
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -140,6 +162,14 @@ mod tests {
         #[test]
         fn ordinary_values_match_std(wide in -750.0..750.0, narrow in -2.0..2.0, any in any::<f64>()) {
             [wide, narrow, any].into_iter().for_each(assert_matches_std);
+        }
+
+        #[test]
+        fn phases_match_std(turns in -3.0..3.0f64) {
+            let (sine, cosine) = (std::f64::consts::TAU * turns).sin_cos();
+            for got in on_every_instruction_set(|| dispatch!(zero => super::phase(zero.splat(turns)).map(first))) {
+                prop_assert!((got[0] - cosine).hypot(got[1] - sine) < 1e-14);
+            }
         }
     }
 }

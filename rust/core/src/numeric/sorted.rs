@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use super::arrays::{picked, positions_if};
 use crate::interrupt::checkpoint;
 
 /// Sorting this many items takes a few tens of milliseconds.
@@ -42,32 +43,27 @@ pub fn sorted_by_value(pairs: Vec<(f64, usize)>) -> Vec<(f64, usize)> {
     keys.into_iter().map(pair).collect()
 }
 
-/// A filter without a branch, which wet and dry days would defeat the prediction of.
+/// The values that pass a test, which is made without a branch.
 pub fn kept_if(values: &[f64], is_kept: impl Fn(f64) -> bool) -> Vec<f64> {
-    let mut kept = values.to_vec();
-    let mut count = 0;
-    for &x in values {
-        kept[count] = x;
-        count += usize::from(is_kept(x));
-    }
-    kept.truncate(count);
-    kept
+    picked(values, &positions_if(values, is_kept))
 }
 
-/// The `count` largest of values that hold no NaN, with the least of them last.
+/// The `count` largest values, with the least of them last. So many must be present; NaN is passed over.
 pub fn largest(values: &[f64], count: usize) -> Vec<f64> {
-    /// One value in so many gives a bar that about twice `count` of them pass, and only those are searched.
+    /// One value in so many gives a bar that a few more than `count` of them pass, and only those are searched.
     const STRIDE: usize = 13;
     let select = |mut values: Vec<f64>, count: usize| {
         values.select_nth_unstable_by(count - 1, |a, b| b.total_cmp(a));
         values.truncate(count);
         values
     };
-    let probes: Vec<f64> = values.iter().copied().step_by(STRIDE).collect();
-    let depth = (2 * count / STRIDE + 3).min(probes.len());
+    let probe = |&x: &f64| if x.is_nan() { f64::NEG_INFINITY } else { x };
+    let probes: Vec<f64> = values.iter().step_by(STRIDE).map(probe).collect();
+    // Three standard deviations more than are expected among the largest.
+    let depth = (count / STRIDE + 3 * (count / STRIDE).isqrt() + 2).min(probes.len());
     let bar = select(probes, depth)[depth - 1];
     let passing = kept_if(values, |x| x >= bar);
-    select(if passing.len() >= count { passing } else { values.to_vec() }, count)
+    select(if passing.len() >= count { passing } else { kept_if(values, |x| !x.is_nan()) }, count)
 }
 
 /// The values that are not NaN, in ascending order.

@@ -37,7 +37,7 @@ impl<'a> Site<'a> {
         };
         let out_of_season =
             self.season.map(|season| self.timeline.keep_to(&season, values.to_mut())).transpose()?;
-        let present = values.iter().filter(|x| !x.is_nan()).count();
+        let present = arrays::count_if(&values, |x| !x.is_nan());
         let lowest = arrays::lowest(&values);
         let highest = arrays::highest(&values);
         if present == 0 {

@@ -79,8 +79,8 @@ impl Record<'_> {
         if self.site.timeline.calendar.is_some() { Duration::Ticks(ticks) } else { Duration::Steps(ticks) }
     }
 
-    pub(crate) fn storm_peaks(&self, reach: f64) -> Vec<usize> {
+    pub(crate) fn storm_peaks(&self, reach: f64, floor: f64) -> Vec<usize> {
         let (ticks, reach) = self.site.timeline.measure(self.duration(reach), 1.0);
-        window_peaks(&self.values, &ticks, reach)
+        window_peaks(&self.values, &ticks, reach, floor)
     }
 }

@@ -15,8 +15,9 @@ use crate::error::{Result, require};
 use crate::model::scheme::Scheme;
 use crate::model::spec::Spec;
 use crate::notes::Note;
+use crate::numeric::arrays::{lowest, picked, positions_if};
 use crate::numeric::jet::SHAPE;
-use crate::numeric::sorted::{ascending, largest};
+use crate::numeric::sorted::largest;
 use crate::record::site::Record;
 use crate::record::storms::Storms;
 use crate::record::years::Years;
@@ -88,17 +89,24 @@ impl Ladder<'_> {
 
     fn over_storms(&self, reach: f64, runner: &mut Runner, notes: &mut Vec<Note>) -> Result<Basis> {
         let record = self.record;
-        let mut peaks = self
-            .rule
-            .taken
-            .as_ref()
-            .map_or_else(|| record.storm_peaks(reach), |taken| taken.positions.clone());
+        // An atom at the bottom, such as dry days, holds no peaks.
+        let calm = if self.are_extremes() && !record.site.is_selected {
+            f64::NEG_INFINITY
+        } else {
+            record.extent.lowest
+        };
+        let mut peaks = match &self.rule.taken {
+            Some(taken) => {
+                taken.positions.iter().copied().filter(|&position| record.values[position] > calm).collect()
+            }
+            None => record.storm_peaks(reach, calm),
+        };
         // The heap at a cap would fail every test, so those peaks join only once the thresholds are chosen.
         let capped: Vec<usize> = match self.cap {
             Some(cap) => peaks.extract_if(.., |position| record.values[*position] >= cap).collect(),
             None => Vec::new(),
         };
-        let Some(counts) = self.counts(&mut peaks) else {
+        let Some(counts) = self.counts(peaks.len() as f64) else {
             return Ok(Basis::of_maxima(Some(Fallback::FewPeaks)));
         };
         let scan = self.scan(peaks, &counts, reach);
@@ -134,23 +142,23 @@ impl Ladder<'_> {
         self.rule.taken.as_ref().map(|taken| self.record.site.tail.orient(taken.threshold))
     }
 
-    /// How many peaks each threshold is to leave above it, from the lowest up. Drops those that are no peaks at all.
-    fn counts(&self, peaks: &mut Vec<usize>) -> Option<Vec<usize>> {
+    /// Whether every value that can be a peak is an extreme already.
+    fn are_extremes(&self) -> bool {
+        self.rule.taken.is_some() || self.record.holds_events()
+    }
+
+    /// How many of so many `peaks` each threshold is to leave above it, from the lowest up.
+    fn counts(&self, peaks: f64) -> Option<Vec<usize>> {
         let record = self.record;
         let years = record.years_for(&[])?;
-        if record.site.is_selected {
-            peaks.retain(|&position| record.values[position] > record.extent.lowest);
-        }
-        let are_extremes = self.rule.taken.is_some() || record.holds_events();
+        let are_extremes = self.are_extremes();
         // A selection of rare storms has few peaks, of which none are ripples.
-        let is_sparse = record.site.is_selected && (peaks.len() as f64) < PEAKS_A_YEAR[0] * years;
+        let is_sparse = record.site.is_selected && peaks < PEAKS_A_YEAR[0] * years;
         let available = if are_extremes || is_sparse {
             // Every one is an extreme already. Without a floor, the least of them makes the lowest threshold.
-            peaks.len() as f64 - f64::from(self.floor().is_none())
+            peaks - f64::from(self.floor().is_none())
         } else {
-            // An atom at the bottom, such as dry days, holds no peaks.
-            peaks.retain(|&position| record.values[position] > record.extent.lowest);
-            (MOST_OF_PEAKS * peaks.len() as f64).floor()
+            (MOST_OF_PEAKS * peaks).floor()
         };
         let most = (PEAKS_A_YEAR[1] * years).max(FEWEST_PEAKS).min(available);
         let fewest = (PEAKS_A_YEAR[0] * years).max(FEWEST_PEAKS).min(most);
@@ -166,12 +174,17 @@ impl Ladder<'_> {
 
     /// Oriented thresholds that leave so many peaks above them. Drops the peaks below the lowest.
     fn levels(&self, peaks: &mut Vec<usize>, counts: &[usize]) -> Vec<f64> {
-        let values = &self.record.values;
-        let heights: Vec<f64> = peaks.iter().map(|&position| values[position]).collect();
-        let top = ascending(largest(&heights, heights.len().min(counts[0] + 1)));
-        peaks.retain(|&position| values[position] >= top[0]);
-        let threshold = |&count: &usize| top.iter().rev().nth(count).copied().or(self.floor());
-        let mut levels: Vec<f64> = counts.iter().filter_map(threshold).collect();
+        let heights = picked(&self.record.values, peaks);
+        let mut top = heights.clone();
+        let threshold = |&count: &usize| {
+            (count < top.len()).then(|| {
+                top = largest(&top, count + 1);
+                top[count]
+            })
+        };
+        let found: Vec<Option<f64>> = counts.iter().map(threshold).collect();
+        *peaks = picked(peaks, &positions_if(&heights, |x| x >= found[0].unwrap_or(f64::NEG_INFINITY)));
+        let mut levels: Vec<f64> = found.into_iter().filter_map(|level| level.or(self.floor())).collect();
         levels.dedup();
         levels
     }
@@ -181,7 +194,7 @@ impl Ladder<'_> {
         let record = self.record;
         let orient = |level: f64| record.site.tail.orient(level);
         // Nothing is known short of the threshold of given peaks, nor of what lies below the least storm.
-        let least = || peaks.iter().map(|&position| record.values[position]).fold(f64::INFINITY, f64::min);
+        let least = || lowest(&picked(&record.values, &peaks));
         let floor = self.floor().unwrap_or_else(least);
         let thresholds = match self.covariates {
             None => Thresholds::Levels(self.levels(&mut peaks, counts).into_iter().map(orient).collect()),

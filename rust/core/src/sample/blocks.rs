@@ -3,7 +3,8 @@
 use std::cmp::Ordering;
 
 use crate::error::{Result, require};
-use crate::interrupt::{checkpoint, paced};
+use crate::interrupt::checkpoint;
+use crate::numeric::arrays::{count_if, picked};
 use crate::numeric::lanes::MAX_LANES;
 use crate::numeric::sorted::{sort_by, sorted_by_value};
 
@@ -25,6 +26,26 @@ pub struct Blocks {
     pub order: Vec<usize>,
 }
 
+/// The rows that are not empty: as they come, or with `sort` in ascending order.
+fn order_of(rows: &[f64], r: usize, sort: bool) -> Vec<usize> {
+    // The largest value is kept beside each index, since it settles nearly every comparison.
+    let mut keyed: Vec<(f64, usize)> = rows.iter().step_by(r).copied().zip(0..).collect();
+    keyed.retain(|(x, _)| !x.is_nan());
+    if sort && r == 1 {
+        keyed = sorted_by_value(keyed);
+    } else if sort {
+        let key = |x: &f64| if x.is_nan() { f64::NEG_INFINITY } else { *x };
+        let rest = |index: usize| rows[index * r..][1..r].iter().map(key);
+        sort_by(&mut keyed, |a, b| match a.0.partial_cmp(&b.0) {
+            Some(Ordering::Equal) | None => {
+                rest(a.1).partial_cmp(rest(b.1)).unwrap_or(Ordering::Equal).then(a.1.cmp(&b.1))
+            }
+            Some(unequal) => unequal,
+        });
+    }
+    keyed.into_iter().map(|(_, index)| index).collect()
+}
+
 impl Blocks {
     /// From rows of `r` descending values, with NaN after the last. Empty rows are left out.
     ///
@@ -33,48 +54,29 @@ impl Blocks {
         Self::in_order(rows, r, sort, &[])
     }
 
-    /// The same. `likely_order` is empty, or lists every row; if it is right, the sort takes one pass.
+    /// The same. `likely_order` is empty, or lists every row of one value; if they ascend in that order, there is no sort.
     pub fn in_order(rows: &[f64], r: usize, sort: bool, likely_order: &[usize]) -> Result<Self> {
         require(
             r > 0 && rows.len().is_multiple_of(r),
             "the data must be whole rows of r values, with r at least 1",
         )?;
-        require(!rows.iter().any(|x| x.is_infinite()), "the data contain an infinite value")?;
+        require(count_if(rows, f64::is_infinite) == 0, "the data contain an infinite value")?;
         checkpoint();
-        let row = |index: usize| &rows[index * r..][..r];
         let descends = |row: &[f64]| row.windows(2).all(|pair| pair[0] >= pair[1] || pair[1].is_nan());
         require(r == 1 || rows.chunks(r).all(descends), "each row must descend, with missing values last")?;
 
-        // The largest value is kept beside each index, since it settles nearly every comparison.
-        let with_largest = |index: usize| (rows[index * r], index);
-        let mut keyed: Vec<(f64, usize)> = match likely_order {
-            [] => (0..rows.len() / r).map(with_largest).collect(),
-            _ => likely_order.iter().copied().map(with_largest).collect(),
-        };
-        keyed.retain(|(x, _)| !x.is_nan());
-        if sort && r == 1 {
-            keyed = if keyed.is_sorted() { keyed } else { sorted_by_value(keyed) };
-        } else if sort {
-            let key = |x: &f64| if x.is_nan() { f64::NEG_INFINITY } else { *x };
-            let rest = |index: usize| row(index)[1..].iter().map(key);
-            sort_by(&mut keyed, |a, b| match a.0.partial_cmp(&b.0) {
-                Some(Ordering::Equal) | None => {
-                    rest(a.1).partial_cmp(rest(b.1)).unwrap_or(Ordering::Equal).then(a.1.cmp(&b.1))
-                }
-                Some(unequal) => unequal,
-            });
-        }
+        let is_in_order = likely_order.len() == rows.len() && picked(rows, likely_order).is_sorted();
+        let order = if is_in_order { likely_order.to_vec() } else { order_of(rows, r, sort) };
         checkpoint();
-        let order: Vec<usize> = keyed.into_iter().map(|(_, index)| index).collect();
-        let (n, stride) = (order.len(), order.len().next_multiple_of(MAX_LANES));
-        let (mut values, mut depths) = (vec![f64::NAN; r * stride], vec![0.0; stride]);
-        for (block, &index) in paced(&order).enumerate() {
-            for (rank, &x) in row(index).iter().enumerate().take_while(|(_, x)| !x.is_nan()) {
-                values[rank * stride + block] = x;
-                depths[block] += 1.0;
-            }
+        let n = order.len();
+        let stride = n.next_multiple_of(MAX_LANES);
+        let mut values = vec![f64::NAN; r * stride];
+        let mut depths = vec![0.0; stride];
+        for (rank, slots) in values.chunks_mut(stride.max(1)).enumerate() {
+            slots.iter_mut().zip(&order).for_each(|(slot, index)| *slot = rows[index * r + rank]);
+            depths.iter_mut().zip(slots).for_each(|(depth, x)| *depth += if x.is_nan() { 0.0 } else { 1.0 });
         }
-        let full = depths.iter().filter(|&&depth| depth == r as f64).count();
+        let full = count_if(&depths, |depth| depth == r as f64);
         let mut blocks = Self { n, r, stride, values, depths, full, order };
         blocks.shorten();
         Ok(blocks)
@@ -112,7 +114,7 @@ impl Blocks {
 
     pub fn maxima(&self) -> impl Iterator<Item = f64> + Clone {
         let (top, lowest) = (self.row(0), self.row(self.r - 1));
-        top.iter().zip(lowest).take(self.n).map(|(top, lowest)| top.max(*lowest))
+        top[..self.n].iter().zip(lowest).map(|(&top, &lowest)| if top.is_nan() { lowest } else { top })
     }
 
     pub fn all(&self) -> impl Iterator<Item = f64> + Clone {

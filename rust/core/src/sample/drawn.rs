@@ -31,6 +31,8 @@ pub struct Sample {
     pub r: usize,
     /// Which of the site's rows each is or, if blocks were extracted, which of those.
     pub sources: Vec<usize>,
+    /// The numbers of the rows in ascending order of their values, if that is known already. Otherwise empty.
+    pub order: Vec<usize>,
     /// For excesses, the thresholds as used: one, or one for each.
     pub thresholds: Vec<f64>,
     /// The rounding step, or 0.

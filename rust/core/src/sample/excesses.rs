@@ -3,6 +3,8 @@
 use super::recording::{Grid, ON_GRID};
 use crate::error::{Result, require};
 use crate::interrupt::checkpoint;
+use crate::numeric::arrays::{count_if, highest, lowest, map, picked, positions_if};
+use crate::numeric::lanes::Real;
 
 /// The threshold's own cell may be stored a little farther off its middle than any that was seen.
 const SLACK_MARGIN: f64 = 1.25;
@@ -18,12 +20,6 @@ pub struct Excesses {
     pub thresholds: Vec<f64>,
 }
 
-fn positions_if(count: usize, is_kept: impl Fn(usize) -> bool) -> Vec<usize> {
-    let mut positions: Vec<usize> = (0..count).collect();
-    positions.retain(|&position| is_kept(position));
-    positions
-}
-
 impl Excesses {
     /// Takes one threshold, or one for each value. NaN never exceeds.
     ///
@@ -37,48 +33,42 @@ impl Excesses {
         require(rounding >= 0.0 && rounding.is_finite(), "rounding must be zero or a positive number")?;
         checkpoint();
         let shared = thresholds.len() == 1;
-        let threshold = |index: usize| thresholds[if shared { 0 } else { index }];
-        let mut indices = positions_if(values.len(), |index| values[index] > threshold(index));
+        let mut indices = match thresholds {
+            &[level] => positions_if(values, |x| x > level),
+            _ => positions_if(&map!(x = values, level = thresholds => x - level), |height| height > 0.0),
+        };
+        let above = picked(values, &indices);
+        let used = if shared { thresholds.to_vec() } else { picked(thresholds, &indices) };
         if rounding == 0.0 || indices.is_empty() {
-            let used = if shared {
-                thresholds.to_vec()
-            } else {
-                indices.iter().map(|&index| thresholds[index]).collect()
-            };
             return Ok(Self {
-                values: indices.iter().map(|&index| values[index] - threshold(index)).collect(),
-                thresholds: used,
                 indices,
+                values: map!(x = above, level = used => x - level),
+                thresholds: used,
             });
         }
 
-        let above: Vec<f64> = indices.iter().map(|&index| values[index]).collect();
-        let grid = Grid::through(above.iter().copied(), rounding);
-        let cells: Vec<f64> = values.iter().map(|&x| grid.index(x)).collect();
+        let grid = Grid::through(&above, rounding);
+        let mut cells = grid.indices(&above);
         // After a change of unit a cell's stored value is off its middle, and may be the threshold itself.
-        let mut slack = 0.0;
-        let mut lowest = f64::INFINITY;
-        for (&index, x) in indices.iter().zip(above) {
-            let offset = (x - grid.value(cells[index])).abs();
-            slack = if offset > slack { offset } else { slack };
-            lowest = if cells[index] < lowest { cells[index] } else { lowest };
-        }
+        let slack =
+            highest(&map!(x = above, cell = cells => (x - (cell * rounding + grid.origin)).magnitude()));
         let clear_of = |level: f64| {
             ((level - grid.origin) / rounding + (SLACK_MARGIN * slack / rounding + ON_GRID).min(0.5)).floor()
                 + 1.0
         };
         checkpoint();
         let firsts: Vec<f64> = if shared {
-            let first = clear_of(thresholds[0]).min(lowest);
-            indices = positions_if(values.len(), |index| cells[index] >= first);
+            let first = clear_of(used[0]).min(lowest(&cells));
+            let in_cells = |x: f64| grid.index(x) >= first;
+            if count_if(values, in_cells) != indices.len() {
+                indices = positions_if(values, in_cells);
+                cells = grid.indices(&picked(values, &indices));
+            }
             vec![first]
         } else {
-            indices.iter().map(|&index| clear_of(thresholds[index]).min(cells[index])).collect()
+            used.iter().zip(&cells).map(|(&level, &cell)| clear_of(level).min(cell)).collect()
         };
-        let excess = |(k, &index): (usize, &usize)| {
-            (cells[index] - firsts[if shared { 0 } else { k }] + 0.5) * rounding
-        };
-        let values = indices.iter().enumerate().map(excess).collect();
+        let values = map!(cell = cells, first = firsts => (cell - first + 0.5) * rounding);
         Ok(Self { indices, values, thresholds: firsts.iter().map(|first| grid.value(first - 0.5)).collect() })
     }
 }

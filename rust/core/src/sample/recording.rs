@@ -1,19 +1,14 @@
 //! Rounding and left-censoring.
 
-use std::f64::consts::TAU;
-
 use super::observation::Observation;
+use super::step::lattice_offset;
 use super::units::Units;
 use crate::error::{Result, require};
-use crate::interrupt::checkpoint;
-use crate::numeric::arrays::nearest;
+use crate::numeric::arrays::{lowest, nearest};
 use crate::numeric::lanes::dispatch;
 
 /// A level within this share of a step of a recordable value is that value, up to floating-point noise.
 pub(crate) const ON_GRID: f64 = 1e-4;
-
-/// Below this an angle is its own sine, and its cosine is 1, to the precision of a float.
-const NO_ANGLE: f64 = 1e-8;
 
 /// How a gauge turned true values into recorded ones.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -33,25 +28,20 @@ pub struct Grid {
 
 impl Grid {
     /// The grid with this step that lies closest to `values`, whatever their datum.
-    pub fn through(values: impl Iterator<Item = f64> + Clone, step: f64) -> Self {
-        let lowest = values.clone().fold(f64::INFINITY, |lowest, x| if x < lowest { x } else { lowest });
-        let mut sine = 0.0;
-        let mut cosine = 0.0;
-        let density = step.recip();
-        checkpoint();
-        for x in values.filter(|x| !x.is_nan()) {
-            let cells = (x - lowest) * density;
-            let angle = TAU * (cells - nearest(cells));
-            let phase = if angle.abs() < NO_ANGLE { (angle, 1.0) } else { angle.sin_cos() };
-            sine += phase.0;
-            cosine += phase.1;
-        }
-        Self { origin: lowest + step * sine.atan2(cosine) / TAU, step }
+    pub fn through(values: &[f64], step: f64) -> Self {
+        let lowest = lowest(values);
+        Self { origin: lowest + lattice_offset(values, lowest, step), step }
     }
 
     #[inline(always)]
     pub fn index(&self, x: f64) -> f64 {
         nearest((x - self.origin) / self.step)
+    }
+
+    pub fn indices(&self, values: &[f64]) -> Vec<f64> {
+        let mut indices = values.to_vec();
+        dispatch!(_zero => indices.iter_mut().for_each(|x| *x = self.index(*x)));
+        indices
     }
 
     #[inline(always)]
@@ -78,11 +68,7 @@ pub struct Gauge {
 }
 
 impl Gauge {
-    pub fn new(
-        recording: Recording,
-        units: Units,
-        standardized: impl Iterator<Item = f64> + Clone,
-    ) -> Result<Self> {
+    pub fn new(recording: Recording, units: Units, standardized: &[f64]) -> Result<Self> {
         let step = recording.rounding / units.spread;
         require(step >= 0.0 && step.is_finite(), "rounding must be zero or a positive number")?;
         let level = recording.censor_below.map_or(f64::NEG_INFINITY, |level| units.standardize(level));

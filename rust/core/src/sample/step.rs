@@ -5,10 +5,10 @@
 
 use std::f64::consts::TAU;
 
-use nalgebra::Complex;
-
 use crate::interrupt::{checkpoint, paced};
-use crate::numeric::arrays::nearest;
+use crate::numeric::arrays::{load_padded, map, nearest};
+use crate::numeric::elementary::phase;
+use crate::numeric::lanes::{MAX_LANES, Real, dispatch};
 use crate::numeric::sorted::{ascending, quantile};
 
 /// How many distinct values, where they are densest, the search looks at.
@@ -50,10 +50,7 @@ pub(crate) fn step_of_ascending(values: &[f64]) -> f64 {
     let window = &distinct[start..start + width];
     let gaps = ascending(window.windows(2).map(|pair| pair[1] - pair[0]));
 
-    let at_peak = |step: f64| {
-        let offset = resultant(window, step.recip());
-        refine(&distinct, window, step * offset.im.atan2(offset.re) / TAU, step)
-    };
+    let at_peak = |step: f64| refine(&distinct, window, lattice_offset(window, 0.0, step), step);
     let believable = |step: &f64| {
         let merged = distinct.windows(2).filter(|pair| pair[1] - pair[0] < *step / 2.0).count();
         coherence(&distinct, step.recip()) > WEAKEST_PEAK
@@ -107,18 +104,44 @@ fn regress(values: &[f64], cell: impl Fn(usize, f64) -> f64) -> (f64, f64) {
     (mean_x - step * mean_cell, step)
 }
 
-fn phase(turns: f64) -> Complex<f64> {
-    let (sine, cosine) = (TAU * turns).sin_cos();
-    Complex::new(cosine, sine)
+/// The sums of the cosines and of the sines of each value's turns from `origin`. NaN is passed over.
+#[inline(always)]
+fn resultant<T: Real>(zero: T, values: &[f64], origin: f64, frequency: f64) -> [f64; 2] {
+    let mut sums = [zero; 2];
+    for chunk in values.chunks(T::LANES) {
+        let x = load_padded(zero, chunk);
+        let [cosine, sine] = phase((x - origin) * frequency);
+        sums = [sums[0] + cosine.when(x.is_number(), zero), sums[1] + sine.when(x.is_number(), zero)];
+    }
+    [sums[0].total(), sums[1].total()]
 }
 
-fn resultant(values: &[f64], frequency: f64) -> Complex<f64> {
-    paced(values).map(|x| phase(x * frequency)).sum::<Complex<f64>>() / values.len() as f64
+/// How far above `origin` a lattice with this step must pass to lie closest to `values`.
+pub(super) fn lattice_offset(values: &[f64], origin: f64, step: f64) -> f64 {
+    checkpoint();
+    let [cosine, sine] = dispatch!(zero => resultant(zero, values, origin, step.recip()));
+    step * sine.atan2(cosine) / TAU
 }
 
 /// 1 if the values lie on a lattice of this frequency, and near 0 if they ignore it.
 fn coherence(values: &[f64], frequency: f64) -> f64 {
-    resultant(values, frequency).norm_sqr().sqrt()
+    checkpoint();
+    let [cosine, sine] = dispatch!(zero => resultant(zero, values, 0.0, frequency));
+    cosine.hypot(sine) / values.len() as f64
+}
+
+/// The squared length of the sum of some phases, each of which then moves on by its own turn.
+#[inline(always)]
+fn advance<T: Real>(zero: T, [cosines, sines]: &mut [Vec<f64>; 2], turns: &[Vec<f64>; 2]) -> f64 {
+    let mut sums = [zero; 2];
+    for at in (0..cosines.len()).step_by(T::LANES) {
+        let now = [zero.load(&cosines[at..]), zero.load(&sines[at..])];
+        let turn = [zero.load(&turns[0][at..]), zero.load(&turns[1][at..])];
+        sums = [sums[0] + now[0], sums[1] + now[1]];
+        (now[0] * turn[0] - now[1] * turn[1]).store(&mut cosines[at..]);
+        (now[0] * turn[1] + now[1] * turn[0]).store(&mut sines[at..]);
+    }
+    sums[0].total().powi(2) + sums[1].total().powi(2)
 }
 
 /// The frequencies of the significant peaks, lowest first. The search goes only as far as they are asked for.
@@ -127,14 +150,14 @@ fn peaks(window: &[f64], gaps: &[f64]) -> impl Iterator<Item = f64> {
     let lowest = 0.6 / quantile(gaps, 0.5);
     let trials = ((2.2 / gaps[0] - lowest) / spacing).min(MOST_FREQUENCIES);
     let needed = ((trials.ln() + 5.0) * count).max((WEAKEST_PEAK * count).powi(2));
-    let mut phases: Vec<_> = window.iter().map(|x| (phase(x * lowest), phase(x * spacing))).collect();
-    let mut advance = move || {
-        phases
-            .iter_mut()
-            .map(|(now, turn)| std::mem::replace(now, *now * *turn))
-            .sum::<Complex<f64>>()
-            .norm_sqr()
-    };
+    let [mut phases, turns] = [lowest, spacing].map(|frequency| {
+        [0, 1].map(|side| {
+            let mut parts = map!(x = window => phase(x * frequency)[side]);
+            parts.resize(window.len().next_multiple_of(MAX_LANES), 0.0);
+            parts
+        })
+    });
+    let mut advance = move || dispatch!(zero => advance(zero, &mut phases, &turns));
     let mut power = Vec::new();
     let tops = move |&k: &usize| {
         power.resize_with((k + SHOULDER).min(trials as usize), &mut advance);

@@ -1,14 +1,18 @@
 //! Samples of the excesses over each candidate threshold.
 
+use std::borrow::Cow;
+
 use super::rounding::Rounding;
 use crate::error::{Result, require, require_count};
 use crate::notes::Note;
-use crate::numeric::sorted::{ascending, quantile};
+use crate::numeric::arrays::{picked, positions_if};
+use crate::numeric::sorted::{ascending, quantile, sorted_by_value};
 use crate::record::site::{Record, Site};
 use crate::sample::drawn::Rate;
 use crate::sample::drawn::Sample;
 use crate::sample::excesses::Excesses;
 use crate::sample::frequencies::effective_count;
+use crate::sample::step::LEAST_TOP;
 use crate::selection::candidates::default_thresholds;
 use crate::series::runs::cluster_peaks;
 use crate::series::timeline::Duration;
@@ -133,7 +137,7 @@ impl PeakRule {
                 taken.positions.iter().all(|&position| position < record.values.len()),
                 "a peak lies outside the series",
             )?;
-            Result::Ok(taken.positions.iter().map(|&position| record.values[position]).collect::<Vec<_>>())
+            Result::Ok(picked(&record.values, &taken.positions))
         });
         let taken = taken.transpose()?;
         let eligible = taken.as_deref().unwrap_or(&record.values);
@@ -169,17 +173,49 @@ impl PeakRule {
             !levels.is_empty() && levels.iter().all(|level| level.is_finite()),
             "a threshold is missing",
         )?;
-        let step = rounding.step(eligible, levels[0], notes);
-        // Each threshold looks only at the values that the one before it left.
-        let mut high = self.taken.as_ref().map(|taken| taken.positions.clone());
-        let sample = |&level: &f64| {
-            let is_high = |&position: &usize| record.values[position] > level - step;
-            let high = high.get_or_insert_with(|| (0..record.values.len()).filter(is_high).collect());
-            high.retain(is_high);
-            (level, self.sample(record, &[level], step, Some(high)))
-        };
         require(levels.is_sorted(), "the thresholds must run from the least extreme on")?;
-        Ok(levels.iter().map(sample).collect())
+        Ok(self.nested_samples(record, eligible, &levels, rounding, notes))
+    }
+
+    /// The samples over ascending `levels`, which share one sort. `eligible` are the values that can be peaks.
+    fn nested_samples(
+        &self,
+        record: &Record,
+        eligible: &[f64],
+        levels: &[f64],
+        rounding: Rounding,
+        notes: &mut Vec<Note>,
+    ) -> Vec<(f64, Result<Sample>)> {
+        let positions_above = |level: f64| {
+            let found = positions_if(eligible, |x| x > level);
+            self.taken.as_ref().map(|taken| picked(&taken.positions, &found)).unwrap_or(found)
+        };
+        let with_height = |position: usize| (record.values[position], position);
+        let (heights, by_height): (Vec<f64>, Vec<usize>) =
+            sorted_by_value(positions_above(levels[0]).into_iter().map(with_height).collect())
+                .into_iter()
+                .unzip();
+        // A step is found from the values above the threshold alone, unless they are few.
+        let step =
+            rounding.step(if heights.len() >= LEAST_TOP { &heights } else { eligible }, levels[0], notes);
+        let mut high = positions_above(levels[0] - step);
+        let mut row_at = vec![u32::MAX; record.values.len()];
+        let sample = |&level: &f64| -> Result<Sample> {
+            // Each threshold looks only at the values that the one before it left.
+            high = picked(&high, &positions_if(&picked(&record.values, &high), |x| x > level - step));
+            let mut sample = self.sample(record, &[level], step, Some(&high))?;
+            sample.sources.iter().zip(0..).for_each(|(&position, row)| row_at[position] = row);
+            let rows = by_height[heights.partition_point(|&x| x <= level)..].iter().filter_map(|&position| {
+                let row = row_at[position] as usize;
+                (sample.sources.get(row) == Some(&position)).then_some(row)
+            });
+            let mut order = Vec::with_capacity(sample.rows.len());
+            order.extend(rows);
+            // The threshold's own cell may have added values that are not above it.
+            sample.order = if order.len() == sample.rows.len() { order } else { Vec::new() };
+            Ok(sample)
+        };
+        levels.iter().copied().zip(levels.iter().map(sample)).collect()
     }
 
     fn default_levels(&self, record: &Record, eligible: &[f64]) -> Result<Vec<f64>> {
@@ -200,23 +236,22 @@ impl PeakRule {
         high: Option<&[usize]>,
     ) -> Result<Sample> {
         let peaks = match (&self.taken, self.run_length, levels) {
-            (Some(taken), _, _) => Some(high.unwrap_or(&taken.positions).to_vec()),
-            (None, None | Some(Duration::Steps(0.0) | Duration::Ticks(0.0)), _) => {
-                high.map(<[usize]>::to_vec)
+            (Some(taken), _, _) => Some(Cow::Borrowed(high.unwrap_or(&taken.positions))),
+            (None, None | Some(Duration::Steps(0.0) | Duration::Ticks(0.0)), _) => high.map(Cow::Borrowed),
+            (None, run_length, &[level]) => {
+                Some(record.declustered(&record.values, level, run_length).into())
             }
-            (None, run_length, &[level]) => Some(record.declustered(&record.values, level, run_length)),
             (None, run_length, _) => {
                 let heights: Vec<f64> =
                     record.values.iter().zip(levels).map(|(x, level)| x - level).collect();
-                Some(record.declustered(&heights, 0.0, run_length))
+                Some(record.declustered(&heights, 0.0, run_length).into())
             }
         };
         let excesses = match &peaks {
             None => Excesses::new(&record.values, levels, rounding)?,
             Some(peaks) => {
-                let at_peaks = |all: &[f64]| peaks.iter().map(|&position| all[position]).collect::<Vec<_>>();
-                let levels = if levels.len() == 1 { levels.to_vec() } else { at_peaks(levels) };
-                let mut excesses = Excesses::new(&at_peaks(&record.values), &levels, rounding)?;
+                let levels = if levels.len() == 1 { levels.to_vec() } else { picked(levels, peaks) };
+                let mut excesses = Excesses::new(&picked(&record.values, peaks), &levels, rounding)?;
                 excesses.indices.iter_mut().for_each(|index| *index = peaks[*index]);
                 excesses
             }

@@ -1,6 +1,7 @@
 //! Default candidates for a scan.
 
-use crate::numeric::sorted::{ascending, kept_if, quantile, sort};
+use crate::numeric::arrays::{self, count_if};
+use crate::numeric::sorted::{ascending, kept_if, largest, quantile};
 use crate::sample::step::{LEAST_TOP, step_above, step_of_ascending};
 use crate::series::groups::grouped_maxima;
 
@@ -15,12 +16,11 @@ const LEAST_ROWS: usize = 20;
 /// record the 37 of Bader, Yan and Zhang (2018), from 75 to 99.5. With `peaks`, the values are
 /// already extremes, and the percentiles start at the bottom.
 pub fn default_thresholds(values: &[f64], peaks: bool) -> Vec<f64> {
-    let lowest = values.iter().fold(f64::INFINITY, |lowest, &x| if x < lowest { x } else { lowest });
-    let atom = values.iter().filter(|&&x| x == lowest).count();
-    let present = values.iter().filter(|x| !x.is_nan()).count();
+    let lowest = arrays::lowest(values);
+    let atom = count_if(values, |x| x == lowest);
+    let present = count_if(values, |x| !x.is_nan());
     let has_atom = 20 * atom > present && atom > 1 && !peaks;
-    let mut wet = kept_if(values, |x| if has_atom { x > lowest } else { !x.is_nan() });
-    let n = wet.len();
+    let n = if has_atom { present - atom } else { present };
     let least = LEAST_EXCEEDANCES.min(n / 2);
     let shares: Vec<f64> = if n >= LONG_RECORD && !peaks {
         (750..=970).step_by(20).chain(971..=995).map(|permille| f64::from(permille) / 1000.0).collect()
@@ -31,9 +31,9 @@ pub fn default_thresholds(values: &[f64], peaks: bool) -> Vec<f64> {
     };
     // Only the values from the first percentile on need be in order.
     let first = (shares[0] * n.saturating_sub(1) as f64) as usize;
+    let mut wet = vec![f64::NEG_INFINITY; first];
     if first < n {
-        wet.select_nth_unstable_by(first, f64::total_cmp);
-        sort(&mut wet[first..]);
+        wet.extend(ascending(largest(values, n - first)));
     }
     let exceedances = |threshold: &f64| n - wet.partition_point(|x| x <= threshold);
     let mut thresholds: Vec<f64> = shares

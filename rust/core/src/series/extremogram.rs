@@ -1,10 +1,14 @@
 //! How long a storm lasts, from how long one extreme raises the chance of another.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::calendar::DAY;
+use super::schedule::Spacing;
 use super::timeline::Timeline;
-use crate::numeric::sorted::{kept_if, largest};
+use crate::numeric::arrays::{count_if, positions_if};
+use crate::numeric::lanes::dispatch;
+use crate::numeric::sorted::largest;
 
 /// The share of the days that count as extreme.
 const TOP_SHARE: f64 = 0.02;
@@ -49,17 +53,17 @@ impl Extremogram {
         // Weekdays are 1.4 days apart on average, but still fall on whole days.
         let step = if timeline.step < 2.0 * day { day } else { timeline.step };
         let days = classify(&maxima_by_step(timeline, values, step));
-        let extremes: Vec<usize> = (0..days.len()).filter(|&index| days[index] == Day::Extreme).collect();
+        let extremes = positions_if(&days, |day| day == Day::Extreme);
         // At each of these lags after an extreme, how many days are extreme and how many are present.
         let counts = |lags: Range<usize>| {
             let mut counts = [vec![0u32; lags.len()], vec![0u32; lags.len()]];
-            for later in extremes.iter().filter_map(|index| days.get(index + lags.start..)) {
+            dispatch!(_zero => for later in extremes.iter().filter_map(|index| days.get(index + lags.start..)) {
                 let [extreme, present] = &mut counts;
                 for ((extreme, present), &day) in extreme.iter_mut().zip(present).zip(later) {
                     *extreme += u32::from(day == Day::Extreme);
                     *present += u32::from(day != Day::Missing);
                 }
-            }
+            });
             counts[0]
                 .iter()
                 .zip(&counts[1])
@@ -68,7 +72,7 @@ impl Extremogram {
         };
         let ratio = |pooled: &[[u32; 2]]| {
             let [extreme, present] =
-                [0, 1].map(|k| pooled.iter().map(|count| f64::from(count[k])).sum::<f64>());
+                [0, 1].map(|k| pooled.iter().map(|count| u64::from(count[k])).sum::<u64>() as f64);
             if present > 0.0 { extreme / present } else { 0.0 }
         };
 
@@ -89,31 +93,34 @@ impl Extremogram {
     }
 }
 
-fn maxima_by_step(timeline: &Timeline, values: &[f64], step: f64) -> Vec<f64> {
+fn maxima_by_step<'a>(timeline: &Timeline, values: &'a [f64], step: f64) -> Cow<'a, [f64]> {
     // Half an interval's slack keeps a value on its own day when the clocks change.
     let offset = timeline.step.min(step) / 2.0 - timeline.ticks[0];
     let index = |tick: f64| ((tick + offset) / step) as usize;
-    let mut maxima = vec![f64::NAN; index(timeline.ticks[timeline.len() - 1]) + 1];
+    let steps = index(timeline.ticks[timeline.len() - 1]) + 1;
+    if steps == values.len() && timeline.spacing == Spacing::Regular && !timeline.has_gaps {
+        return Cow::Borrowed(values);
+    }
+    let mut maxima = vec![f64::NAN; steps];
     timeline
         .ticks
         .iter()
         .zip(values)
         .for_each(|(&tick, &x)| maxima[index(tick)] = maxima[index(tick)].max(x));
-    maxima
+    Cow::Owned(maxima)
 }
 
 fn classify(maxima: &[f64]) -> Vec<Day> {
-    let present = kept_if(maxima, |x| !x.is_nan());
-    let count = present.len() as f64;
+    let count = count_if(maxima, |x| !x.is_nan()) as f64;
     let rank = (TOP_SHARE * count).max(LEAST_EXTREMES.min(count / 10.0)) as usize;
-    let top = largest(&present, rank + 1);
+    let top = largest(maxima, rank + 1);
     let bar = top[rank];
     // Where a ceiling or coarse rounding ties nearly all the top values, those are the extremes.
     let takes_ties = 2 * top.iter().filter(|&&x| x > bar).count() < rank && maxima.iter().any(|&x| x < bar);
-    let day = |&x: &f64| match x {
-        _ if x.is_nan() => Day::Missing,
-        _ if x > bar || (takes_ties && x == bar) => Day::Extreme,
-        _ => Day::Ordinary,
-    };
-    maxima.iter().map(day).collect()
+    let least = if takes_ties { bar } else { bar.next_up() };
+    let mut days = vec![Day::Missing; maxima.len()];
+    dispatch!(_zero => for (day, &x) in days.iter_mut().zip(maxima) {
+        *day = if x.is_nan() { Day::Missing } else if x >= least { Day::Extreme } else { Day::Ordinary };
+    });
+    days
 }

@@ -3,6 +3,8 @@
 use super::calendar::{Calendar, DAY, Season};
 use super::schedule::{Spacing, spans, weekly_duty};
 use super::timeline::{SHORTEST_MONTH, Timeline};
+use crate::numeric::arrays::{count_if, load_padded};
+use crate::numeric::lanes::{Real, dispatch};
 
 /// A record shorter than this many years lacks some months because it is short, not seasonal.
 const SHORTEST_SEASONAL_RECORD: f64 = 1.2;
@@ -48,7 +50,7 @@ impl Observed {
         let present = || (0..values.len()).filter(|&position| !values[position].is_nan());
         let extent = timeline.ticks[present().next_back()?] - timeline.ticks[present().next()?];
         let may_be_scheduled =
-            (present().count() as f64) < (1.0 - LEAST_SCHEDULED_SHARE) * values.len() as f64;
+            (count_if(values, |x| !x.is_nan()) as f64) < (1.0 - LEAST_SCHEDULED_SHARE) * values.len() as f64;
         let duty = match may_be_scheduled && timeline.spacing == Spacing::Regular {
             true => sparse_duty(timeline, values).unwrap_or_else(|| {
                 weekly_duty(present().map(|position| (timeline.ticks[position], timeline.spans[position])))
@@ -152,14 +154,14 @@ fn sparse_duty(timeline: &Timeline, values: &[f64]) -> Option<f64> {
 
 /// The time that the values in a range of positions stand for.
 pub(crate) fn time_observed(spans: &[f64], values: &[f64]) -> f64 {
-    // Several sums at once, since each addition to a single one must wait for the last.
-    let mut sums = [0.0; 8];
-    for (spans, values) in spans.chunks(sums.len()).zip(values.chunks(sums.len())) {
-        for ((sum, span), value) in sums.iter_mut().zip(spans).zip(values) {
-            *sum += if value.is_nan() { 0.0 } else { *span };
-        }
-    }
-    sums.iter().sum()
+    dispatch!(zero => {
+            let mut sum = zero;
+            for (spans, values) in spans.chunks(zero.lanes()).zip(values.chunks(zero.lanes())) {
+                let observed = load_padded(zero, spans).when(load_padded(zero, values).is_number(), zero);
+    sum = observed + sum;
+            }
+            sum.total()
+        })
 }
 
 fn months_of_year(timeline: &Timeline, calendar: &Calendar, values: &[f64]) -> [Month; 12] {

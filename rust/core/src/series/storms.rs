@@ -2,6 +2,7 @@
 
 use crate::error::{Result, require};
 use crate::interrupt::paced;
+use crate::numeric::arrays::highest;
 
 const NONE: u32 = u32::MAX;
 
@@ -59,9 +60,9 @@ pub fn largest_storms(
     let (mut positions, mut members) = (Vec::new(), Vec::new());
     for &[start, end] in paced(blocks) {
         members.clear();
-        if r == 1 {
-            let larger = |best: usize, next: usize| if values[next] > values[best] { next } else { best };
-            members.extend((start..end).filter(eligible).reduce(larger));
+        if r == 1 && picked.is_none() {
+            let top = highest(&values[start..end]);
+            members.extend(values[start..end].iter().position(|&x| x == top).map(|offset| start + offset));
         } else {
             members.extend((start..end).filter(eligible));
         }

@@ -1,36 +1,47 @@
 //! Declustering that does not depend on a threshold.
 
-use crate::interrupt::paced;
+use crate::interrupt::checkpoint;
+use crate::numeric::arrays::positions_if;
+use crate::numeric::lanes::dispatch;
 
-/// The positions of the values that are the largest within `reach` ticks on either side; the first of equals.
+/// The positions of the values above `floor` that are the largest within `reach` ticks on either side; the first of equals.
 ///
 /// Unlike runs of exceedances, these peaks do not merge as a threshold falls, so candidates are nested.
-pub(crate) fn window_peaks(values: &[f64], ticks: &[f64], reach: f64) -> Vec<usize> {
-    let is_near = |earlier: usize, later: usize| (reach > 0.0) & (ticks[later] - ticks[earlier] <= reach);
-    let yields_to_earlier = |own: usize, other: usize| is_near(other, own) & (values[other] >= values[own]);
-    let yields_to_later = |own: usize, other: usize| is_near(own, other) & (values[other] > values[own]);
-    // Most values yield to a next neighbour. They are passed over without a branch, which could not be predicted.
-    let mut peaks = vec![0; values.len()];
-    let mut count = 0;
-    for own in 0..values.len() {
-        let yields = (own > 0 && yields_to_earlier(own, own - 1))
-            | (own + 1 < values.len() && yields_to_later(own, own + 1));
-        peaks[count] = own;
-        count += usize::from(!yields & !values[own].is_nan());
+pub(crate) fn window_peaks(values: &[f64], ticks: &[f64], reach: f64, floor: f64) -> Vec<usize> {
+    if reach == 0.0 {
+        return positions_if(values, |x| x > floor);
     }
+    // Most values yield to a next neighbour. They are passed over in vectors, with no branch to predict.
+    let mut stands = vec![true; values.len()];
+    let pairs = || values.iter().zip(&values[1..]).zip(ticks.iter().zip(&ticks[1..]));
+    dispatch!(_zero => {
+        for (stands, ((own, later), (now, then))) in stands.iter_mut().zip(pairs()) {
+            *stands = (*own > floor) & !((then - now <= reach) & (later > own));
+        }
+        for (stands, ((earlier, own), (then, now))) in stands[1..].iter_mut().zip(pairs()) {
+            *stands &= (*own > floor) & !((now - then <= reach) & (earlier >= own));
+        }
+    });
     // The search goes outward on both sides at once. At most one value in d outlasts d steps, so it is short on the whole.
     let is_peak = |&own: &usize| {
-        let neighbours = |steps: usize| {
-            let earlier = own.checked_sub(steps).filter(|&other| is_near(other, own));
-            let later = Some(own + steps).filter(|&other| other < values.len() && is_near(own, other));
-            earlier.or(later).map(|_| (earlier, later))
-        };
-        !(2..).map_while(neighbours).any(|(earlier, later)| {
-            earlier.is_some_and(|other| yields_to_earlier(own, other))
-                || later.is_some_and(|other| yields_to_later(own, other))
-        })
+        for steps in 2.. {
+            let earlier = own.checked_sub(steps).filter(|&other| ticks[own] - ticks[other] <= reach);
+            let later =
+                Some(own + steps).filter(|&other| other < values.len() && ticks[other] - ticks[own] <= reach);
+            if earlier.is_some_and(|other| values[other] >= values[own])
+                || later.is_some_and(|other| values[other] > values[own])
+            {
+                return false;
+            } else if earlier.is_none() && later.is_none() {
+                break;
+            }
+        }
+        values[own] > floor
     };
-    paced(peaks[..count].iter().copied()).filter(is_peak).collect()
+    let mut peaks = positions_if(&stands, |stands| stands);
+    checkpoint();
+    peaks.retain(is_peak);
+    peaks
 }
 
 #[cfg(test)]
@@ -43,12 +54,12 @@ mod tests {
     proptest! {
         #![proptest_config(seeded(200))]
         #[test]
-        fn matches_the_definition(values in prop::collection::vec(0..6u8, 1..40), reach in 0..5usize) {
+        fn matches_the_definition(values in prop::collection::vec(0..6u8, 1..40), reach in 0..5usize, floor in -1..3i8) {
             let floats: Vec<f64> = values.iter().map(|&x| f64::from(x)).collect();
             let ticks: Vec<f64> = (0..values.len()).map(|position| position as f64).collect();
             let beats = |other: usize, own: usize| values[other] > values[own] || (values[other] == values[own] && other < own);
-            let is_peak = |&own: &usize| !(0..values.len()).any(|other| other.abs_diff(own) <= reach && beats(other, own));
-            prop_assert_eq!(window_peaks(&floats, &ticks, reach as f64), (0..values.len()).filter(is_peak).collect::<Vec<_>>());
+            let is_peak = |&own: &usize| floats[own] > f64::from(floor) && !(0..values.len()).any(|other| other.abs_diff(own) <= reach && beats(other, own));
+            prop_assert_eq!(window_peaks(&floats, &ticks, reach as f64, f64::from(floor)), (0..values.len()).filter(is_peak).collect::<Vec<_>>());
         }
     }
 }

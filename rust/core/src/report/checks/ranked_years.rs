@@ -1,6 +1,7 @@
 //! The years of a record in order of time, by their ranks.
 
-use crate::numeric::sorted::{kept_if, largest};
+use crate::numeric::arrays::count_if;
+use crate::numeric::sorted::largest;
 use crate::record::site::Record;
 use crate::report::maxima::FEWEST_YEARS;
 use crate::series::extraction::Extraction;
@@ -44,12 +45,13 @@ impl RankedYears {
 fn high_quantiles(record: &Record, years: &Extraction) -> Option<Ranked> {
     let best = years.coverage.iter().copied().fold(0.0, f64::max);
     let high_quantile = |((&[start, end], &coverage), &label): ((&[usize; 2], &f64), &i64)| {
-        let values = kept_if(&record.values[start..end], |x| !x.is_nan());
-        if values.len() < FEWEST_IN_YEAR || coverage < LEAST_COVERAGE * best {
+        let values = &record.values[start..end];
+        let present = count_if(values, |x| !x.is_nan());
+        if present < FEWEST_IN_YEAR || coverage < LEAST_COVERAGE * best {
             return None;
         }
-        let rank = (HIGH_SHARE * values.len() as f64) as usize;
-        Some((label as f64, largest(&values, rank + 1)[rank]))
+        let rank = (HIGH_SHARE * present as f64) as usize;
+        Some((label as f64, largest(values, rank + 1)[rank]))
     };
     let all = years.partition.bounds.iter().zip(&years.coverage).zip(&years.partition.labels);
     Some(Ranked::new(all.filter_map(high_quantile))).filter(|ranked| ranked.len() >= FEWEST_YEARS)
