@@ -46,7 +46,7 @@ def test_the_reference_names_everything_public():
     text = (ROOT / "docs" / "api.md").read_text("utf-8")
     classes = [
         value
-        for value in map(vars(ex).get, ex.__all__)
+        for value in (getattr(ex, name) for name in ex.__all__)
         if isinstance(value, type) and not issubclass(value, Exception)
     ]
     names = [name for module in (ex, ex.batch, ex.bootstrap, ex.simulate) for name in module.__all__]

@@ -69,10 +69,24 @@ def test_no_module_imports_from_a_later_step():
 
 
 def test_the_import_leaves_slow_modules_until_they_are_needed():
-    code = "import sys, numpy; before = set(sys.modules); import extremal; print(*set(sys.modules) - before)"
-    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    def loaded_by(statement):
+        code = f"import sys, numpy; before = set(sys.modules); {statement}; print(*set(sys.modules) - before)"
+        return set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+
+    assert {name for name in loaded_by("import extremal") if "extremal." in name} == {"extremal._core"}
+    loaded = loaded_by("from extremal import *")
     assert "extremal.batch" in loaded
     assert not loaded & {"scipy", "numpy.random", "pandas", "matplotlib", "xarray"}
+
+
+def test_type_checkers_are_told_of_the_names_that_load_on_first_use():
+    tree = ast.parse((PACKAGE / "__init__.py").read_text(encoding="utf-8"))
+    (guarded,) = (node for node in tree.body if isinstance(node, ast.If))
+    told = {alias.asname: node.module for node in guarded.body for alias in node.names}
+    assert sorted(told) == ex.__all__
+    assert set(told) <= set(dir(ex))
+    assert all(ex._HOMES[name] == f".{module}" for name, module in told.items() if module)
+    assert not hasattr(ex, "fit_gve")
 
 
 RUST = Path(__file__).parents[1] / "rust" / "core" / "src"

@@ -1,5 +1,6 @@
 """Lets a result offer plot methods without depending on the plots, which register themselves here."""
 
+import importlib
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -25,4 +26,5 @@ def draws(name: str) -> Callable[[_Plot], _Plot]:
 def draw(name: str, result: object, **options: object) -> Axes:
     if not isinstance(log := options.get("log", False), (bool, np.bool_)):
         raise DataError(f"log must be True or False; got {log!r:.80}")
+    importlib.import_module("extremal._plots")
     return _PLOTS[name](result, **options)
