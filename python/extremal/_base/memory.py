@@ -77,6 +77,7 @@ def _container_limits() -> Iterator[int]:
         groups = [line.split(":", 2) for line in (_PROCESS / "cgroup").read_text().splitlines()]
     except OSError:
         return
+    resident = _in_use("VmRSS")
     for _, controllers, group in (fields for fields in groups if len(fields) == 3):
         if controllers and "memory" not in controllers.split(","):
             continue
@@ -84,7 +85,7 @@ def _container_limits() -> Iterator[int]:
         own = Path(group.lstrip("/"))
         for folder in (own, *own.parents):
             with contextlib.suppress(OSError, ValueError):
-                yield int((_CGROUPS / controllers / folder / name).read_text()) - _in_use("VmRSS")
+                yield int((_CGROUPS / controllers / folder / name).read_text()) - resident
 
 
 def available_memory() -> int:

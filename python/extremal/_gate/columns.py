@@ -67,8 +67,7 @@ def are_ranks(names: Labels) -> bool:
 def refuse_index_columns(rows: Floats, names: Labels) -> None:
     # Reading a file leaves its labels at one end or the other.
     edges = {0, 1, rows.shape[1] - 1}
-    for index in range(rows.shape[1]):
-        name = None if names is None else names[index]
+    for index, name in enumerate([None] * rows.shape[1] if names is None else names):
         is_named = str(name).lower() in _INDEX_NAMES and not (rows[:, index] % 1 > 0).any()
         if is_named or (index in edges and looks_like_an_index(rows[:, index])):
             raise DataError(

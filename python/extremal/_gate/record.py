@@ -355,16 +355,13 @@ def as_events(record: Record) -> Record:
 def is_union_of_dates(record: Record) -> bool:
     """Whether the rows date several sites' events, so that a missing value is only another site's date."""
     timeline = record.timeline
-    if (
-        not timeline.is_dated
-        or not timeline.ascends
-        or not np.mean(np.isnan(record.values)) >= _LEAST_FOREIGN
-    ):
-        return False
-    return (
-        timeline.schedule["spacing"] in ("events", "scattered")
-        and blocks_a_year(timeline) is None
+    return bool(
+        timeline.is_dated
+        and timeline.ascends
         and record.rows != "series"
+        and timeline.schedule["spacing"] in ("events", "scattered")
+        and np.mean(np.isnan(record.values)) >= _LEAST_FOREIGN
+        and blocks_a_year(timeline) is None
     )
 
 

@@ -310,7 +310,7 @@ def _from_frame(data: Data, axis: int, ranked: bool, times: Labels) -> Sites:
             "the r largest of many sites need an array in shape (blocks, sites, r), "
             "or a DataFrame with columns (site, rank)"
         )
-    if is_pandas and len({str(dtype).lower() == "float32" for dtype in data.dtypes}) > 1:
+    if is_pandas and len({str(dtype).lower() == "float32" for dtype in set(data.dtypes)}) > 1:
         values: Data = np.column_stack(
             [as_measured(as_array(column), len(data)) for _, column in data.items()]
         )

@@ -237,8 +237,10 @@ def _site_column(table: Frame) -> Hashable | None:
     """In a table with its times as its index: a column that tells several sites' rows apart."""
     is_shared = not only_counts_rows(table.index) and table.index.duplicated().mean() > _SHARED_TIMES
     for name in sorted(table.columns, key=lambda name: not _SITE_NAME.fullmatch(str(name))):
-        column = table[name]
         is_site_name = _SITE_NAME.fullmatch(str(name)) is not None
+        if not (is_site_name or is_shared):
+            break
+        column = table[name]
         may_be_sites = (is_site_name and (is_shared or column.dtype.kind != "f")) or (
             is_shared and column.dtype.kind in "Oiu"
         )
@@ -389,7 +391,9 @@ def many_records(data: Data, statement: Statement) -> tuple[Data, Statement]:
     timed, statement = _without_stated_columns(timed, statement)
     if statement.value is not None:
         return timed[_stated_columns(timed, statement.value)], statement._replace(value=None)
-    sites = [name for name in timed if _holds_numbers(timed[name])] or list(timed.columns)
+    # Taking out a column costs a tenth as much as a site's report, so its type is asked first.
+    types = timed.dtypes.items()
+    sites = [name for name, dtype in types if dtype.kind == "f" or _holds_numbers(timed[name])] or list(timed)
     if len(sites) == data.shape[1] and len(timed) == len(data) and timed.index is table.index:
         return data, statement
     return timed[sites], statement

@@ -13,6 +13,7 @@ from .._base.types import Booleans, Data, Floats
 from .._model.layout import Layout
 from .._testing.result import calibration_that_ran
 
+_row_layout = functools.lru_cache(_core.row_layout)
 NAMES = _core.row_names()
 STATUSES = np.array(NAMES["statuses"])
 FLAGS = (
@@ -136,7 +137,7 @@ class FitColumns(NamedTuple):
 
     @property
     def fields(self) -> dict[str, list[int]]:
-        return _core.row_layout(self.layout.size, self.questions)
+        return _row_layout(self.layout.size, self.questions)
 
     @property
     def width(self) -> int:
