@@ -28,6 +28,12 @@ pub fn gather<T: Real>(zero: T, values: &[f64], at: usize) -> T {
     }
 }
 
+/// With zeros up to a whole number of vectors.
+pub fn padded(mut values: Vec<f64>) -> Vec<f64> {
+    values.resize(values.len().next_multiple_of(MAX_LANES), 0.0);
+    values
+}
+
 /// The loop of [`map!`].
 #[inline(always)]
 pub fn mapped<T: Real>(length: usize, vector_at: impl Fn(usize) -> T) -> Vec<f64> {
@@ -99,11 +105,21 @@ pub fn count_if(values: &[f64], test: impl Fn(f64) -> bool) -> usize {
 /// The tests are made in vectors and kept as bits, since wet and dry days would defeat the prediction of a branch.
 pub fn positions_if<V: Copy>(values: &[V], test: impl Fn(V) -> bool) -> Vec<usize> {
     const BITS: usize = u64::BITS as usize;
-    let mut words = vec![0u64; values.len().div_ceil(BITS)];
-    dispatch!(_zero => for (word, chunk) in words.iter_mut().zip(values.chunks(BITS)) {
+    #[inline(always)]
+    fn word_of<V: Copy>(chunk: &[V], test: &impl Fn(V) -> bool) -> u64 {
+        let mut word = 0;
         for (bit, &x) in chunk.iter().enumerate() {
-            *word |= u64::from(test(x)) << bit;
+            word |= u64::from(test(x)) << bit;
         }
+        word
+    }
+    let (chunks, rest) = values.as_chunks::<BITS>();
+    let mut words = vec![0; chunks.len() + 1];
+    dispatch!(_zero => {
+        for (word, chunk) in words.iter_mut().zip(chunks) {
+            *word = word_of(chunk, &test);
+        }
+        words[chunks.len()] = word_of(rest, &test);
     });
     let mut positions = Vec::with_capacity(words.iter().map(|word| word.count_ones() as usize).sum());
     for (index, mut word) in words.into_iter().enumerate() {
@@ -114,6 +130,17 @@ pub fn positions_if<V: Copy>(values: &[V], test: impl Fn(V) -> bool) -> Vec<usiz
         }));
     }
     positions
+}
+
+/// As [`Vec::retain`], but with no branch to predict.
+pub fn retain_evenly<V: Copy>(values: &mut Vec<V>, is_kept: impl Fn(V) -> bool) {
+    let mut count = 0;
+    for index in 0..values.len() {
+        let value = values[index];
+        values[count] = value;
+        count += usize::from(is_kept(value));
+    }
+    values.truncate(count);
 }
 
 /// The values at some positions.

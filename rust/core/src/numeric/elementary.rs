@@ -9,27 +9,31 @@ const LN_2_REST: f64 = 2.319_046_813_846_299_6e-17;
 /// Adding and subtracting this rounds to the nearest whole number.
 const ROUNDER: f64 = (3u64 << 51) as f64;
 
-/// 1/3, 1/5, 1/7 …
-const ATANH_SERIES: [f64; 10] = {
-    let mut terms = [0.0; 10];
-    let mut k = 0;
-    while k < terms.len() {
-        terms[k] = 1.0 / (2 * k + 3) as f64;
-        k += 1;
-    }
-    terms
-};
+/// About 1/3, 1/5, 1/7 …: Chebyshev's interpolant of that series, from `mpmath.chebyfit`, which needs two terms fewer.
+const ATANH_SERIES: [f64; 8] = [
+    0.333_333_333_333_333_3,
+    0.200_000_000_000_004_4,
+    0.142_857_142_854_016_16,
+    0.111_111_111_959_002_35,
+    0.090_908_978_154_423_77,
+    0.076_931_201_029_067_39,
+    0.066_343_798_342_803_06,
+    0.065_433_835_049_740_87,
+];
 
-/// 1/2!, 1/3!, 1/4! …
-const EXP_SERIES: [f64; 12] = {
-    let mut terms = [0.5; 12];
-    let mut k = 1;
-    while k < terms.len() {
-        terms[k] = terms[k - 1] / (k + 2) as f64;
-        k += 1;
-    }
-    terms
-};
+/// The same for 1/2!, 1/3!, 1/4! …, up to ln 2 / 2 either way.
+const EXP_SERIES: [f64; 10] = [
+    0.500_000_000_000_000_1,
+    0.166_666_666_666_666_69,
+    0.041_666_666_666_624_13,
+    0.008_333_333_333_330_062,
+    0.001_388_888_891_721_371_7,
+    0.000_198_412_698_630_536_18,
+    2.480_152_129_595_437_6e-5,
+    2.755_726_845_999_706_4e-6,
+    2.762_008_844_540_974_6e-7,
+    2.510_038_549_551_032e-8,
+];
 
 /// The series in x² of cos x, and of sin x / x.
 const CIRCULAR_SERIES: [[f64; 10]; 2] = {
@@ -84,7 +88,7 @@ pub fn ln<T: Real>(x: T) -> T {
 /// `(k, e)` with `exp(x) = 2^k (1 + e)`. `x` is first clamped to `[lowest, 710]`.
 #[inline(always)]
 fn exp_parts<T: Real>(x: T, lowest: f64) -> (T, T) {
-    let x = x.splat(lowest).when(x.below(lowest), x.splat(710.0).when(x.above(710.0), x));
+    let x = x.at_least(lowest).at_most(710.0);
     let k = x.fma(x.splat(LOG2_E), x.splat(ROUNDER)) - ROUNDER;
     let rest = k.fma(x.splat(-LN_2_REST), k.fma(x.splat(-LN_2), x));
     (k, (rest * rest).fma(polynomial(rest, &EXP_SERIES), rest))

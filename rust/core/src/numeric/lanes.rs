@@ -11,8 +11,6 @@ use super::elementary;
 
 /// The widest vector, in values. Buffers are padded to a multiple of it.
 pub const MAX_LANES: usize = 8;
-/// Loaded into a vector, these give each lane its own number.
-pub const LANE_NUMBERS: [f64; MAX_LANES] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
 
 const EXPONENT_BITS: u64 = 0x7ff << 52;
 const ONE_BITS: u64 = 1.0f64.to_bits();
@@ -47,6 +45,9 @@ pub trait Real:
     /// `self * a + b`, fused only where that is fast.
     fn fma(self, a: Self, b: Self) -> Self;
     fn magnitude(self) -> Self;
+    /// This and the next leave NaN as it is.
+    fn at_least(self, bound: f64) -> Self;
+    fn at_most(self, bound: f64) -> Self;
     fn below(self, bound: f64) -> Self::Mask;
     fn above(self, bound: f64) -> Self::Mask;
     fn equals(self, value: f64) -> Self::Mask;
@@ -89,6 +90,14 @@ impl Real for f64 {
     #[inline(always)]
     fn magnitude(self) -> Self {
         self.abs()
+    }
+    #[inline(always)]
+    fn at_least(self, bound: f64) -> Self {
+        if bound > self { bound } else { self }
+    }
+    #[inline(always)]
+    fn at_most(self, bound: f64) -> Self {
+        if bound < self { bound } else { self }
     }
     #[inline(always)]
     fn below(self, bound: f64) -> bool {
@@ -203,6 +212,15 @@ impl<S: Simd> Real for Vector<S> {
     #[inline(always)]
     fn magnitude(self) -> Self {
         Self(self.0, self.0.abs_f64s(self.1))
+    }
+    // With a NaN, x86 gives its second operand, and ARM gives the NaN.
+    #[inline(always)]
+    fn at_least(self, bound: f64) -> Self {
+        Self(self.0, self.0.max_f64s(self.splat(bound).1, self.1))
+    }
+    #[inline(always)]
+    fn at_most(self, bound: f64) -> Self {
+        Self(self.0, self.0.min_f64s(self.splat(bound).1, self.1))
     }
     #[inline(always)]
     fn below(self, bound: f64) -> S::m64s {

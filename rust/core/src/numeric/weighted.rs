@@ -1,7 +1,7 @@
 //! Quantiles of weighted values, in linear time.
 
 use super::arrays::{ALL_WHOLE, positions_if};
-use super::lanes::dispatch;
+use super::lanes::{Real, dispatch};
 
 /// Values are first counted into bins, so that only one bin's need be put in order. A byte numbers so many,
 const BINS: usize = 256;
@@ -44,8 +44,7 @@ pub fn weighted_quantiles<const N: usize>(
     dispatch!(_zero => for (bin, x) in bins.iter_mut().zip(values) {
         // All that is out of range goes in the end bins. The sum has the rounded place in its lowest bits.
         let place = (x - lowest) * density;
-        let place = if place > 0.0 { place } else { 0.0 };
-        let place = if place < count { place } else { count };
+        let place = if place > 0.0 { place.at_most(count) } else { 0.0 };
         *bin = (place + ALL_WHOLE).to_bits() as u8;
     });
     let mut masses = [0.0; BINS];
