@@ -119,9 +119,11 @@ def as_array(data: Data, name: str = "data") -> NDArray[np.generic]:
 
 def as_measured(array: NDArray[np.generic], length: int) -> Floats:
     """As float64. Each run of length 32-bit values that were all decimals becomes those decimals again."""
-    values = as_floats(array)
-    is_single = array.dtype.kind == "f" and array.dtype.itemsize == 4
-    return _core.restore_decimals(values, length).reshape(array.shape) if is_single else values
+    if array.dtype.kind != "f" or array.dtype.itemsize != 4:
+        return as_floats(array)
+    require_memory("data", _COPIES * array.size)
+    stored = np.require(as_array(array), np.float32, ["C_CONTIGUOUS", "ALIGNED"])
+    return _core.restore_decimals(stored, length).reshape(array.shape)
 
 
 def _with_mask(data: Data) -> Data:

@@ -1,7 +1,7 @@
 //! From a series to its extremes.
 
 use extremal_core::{self as core, Block, BlockRule, Duration, Partition, Season};
-use numpy::{Element, PyReadonlyArray2, PyUntypedArrayMethods};
+use numpy::{Element, PyReadonlyArray2, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 use crate::call::{Floats, Run, Wire, detached};
@@ -150,12 +150,13 @@ pub fn missing_codes(py: Python, values: Floats) -> PyResult<Vec<Note>> {
     detached(py, || Ok(notes(core::missing_codes(&values.0, ends))))
 }
 
-/// For each run of `length` values in turn.
+/// For each run of `length` values in turn, of an array in row order.
 #[pyfunction]
-pub fn restore_decimals(py: Python, mut values: Floats, length: usize) -> PyResult<Vector<f64>> {
+pub fn restore_decimals(py: Python, stored: PyReadonlyArrayDyn<f32>, length: usize) -> PyResult<Vector<f64>> {
+    let mut values: Vec<f64> = stored.as_slice()?.iter().copied().map(f64::from).collect();
     detached(py, || {
-        values.0.chunks_mut(length.max(1)).for_each(core::restore_decimals);
-        Ok(Vector(values.0))
+        values.chunks_mut(length.max(1)).for_each(core::restore_decimals);
+        Ok(Vector(values))
     })
 }
 

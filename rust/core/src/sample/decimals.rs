@@ -2,7 +2,8 @@
 //!
 //! Stored so, 10.3 becomes 10.30000019 and passes a threshold of 10.3.
 
-use crate::numeric::arrays::nearest;
+use crate::numeric::arrays::{count_if, highest, lowest, nearest};
+use crate::numeric::lanes::dispatch;
 
 /// A 32-bit float holds every decimal of this many digits.
 const DIGITS: i32 = 6;
@@ -11,12 +12,12 @@ const TOLERANCE: f64 = 1.25 * f32::EPSILON as f64;
 
 /// Replaces values that came from 32-bit floats by the decimals they stand for, if every one stands for one.
 pub fn restore_decimals(values: &mut [f64]) {
-    let largest =
-        values.iter().fold(0.0, |largest: f64, x| if x.abs() > largest { x.abs() } else { largest });
+    let largest = highest(values).max(-lowest(values));
     let places = (DIGITS - 1).saturating_sub(largest.log10().floor() as i32).min(f64::DIGITS as i32);
     let factor = 10f64.powi(places);
     let decimal = |x: f64| nearest(x * factor) / factor;
-    if places > 0 && values.iter().all(|&x| x.is_nan() || (decimal(x) - x).abs() <= TOLERANCE * x.abs()) {
-        values.iter_mut().for_each(|x| *x = decimal(*x));
+    let is_off = |x: f64| (decimal(x) - x).abs() > TOLERANCE * x.abs();
+    if places > 0 && count_if(values, is_off) == 0 {
+        dispatch!(_zero => values.iter_mut().for_each(|x| *x = decimal(*x)));
     }
 }
