@@ -1,9 +1,9 @@
 //! The eigenvalues of a symmetric matrix with the structure of a Brownian bridge's covariance, in linear time.
 
-use nalgebra::{DMatrix, SMatrix, Vector3};
+use nalgebra::{SMatrix, Vector3};
 
-/// Eigenvalues that fall like 1/k² are then exact for the first four or five.
-const STEPS: usize = 10;
+use super::lanes::{MAX_LANES, Real, dispatch};
+
 /// A residual this small beside the first eigenvalue means that all of them have been found.
 const EXHAUSTED: f64 = 1e-10;
 
@@ -21,19 +21,68 @@ pub struct Spectrum {
     pub rest_squared: f64,
 }
 
-/// With four sums side by side, which the processor can overlap.
-fn dot(one: &[f64], other: &[f64]) -> f64 {
-    let (fours, rest) = one.as_chunks::<4>();
-    let mut sums = [0.0; 4];
-    for (one, other) in fours.iter().zip(other.as_chunks::<4>().0) {
-        (0..4).for_each(|k| sums[k] += one[k] * other[k]);
+/// Takes from `vector` its part along each of the orthonormal `basis`, and returns its length.
+#[inline(always)]
+fn orthogonalize<T: Real>(zero: T, vector: &mut [f64], basis: &[f64]) -> f64 {
+    for earlier in basis.chunks_exact(vector.len()).rev() {
+        let overlap = dot(zero, vector, earlier);
+        vector.iter_mut().zip(earlier).for_each(|(x, along)| *x -= overlap * along);
     }
-    sums.iter().sum::<f64>() + super::quadratic::dot(rest, &other[4 * fours.len()..])
+    dot(zero, vector, vector).sqrt()
+}
+
+#[inline(always)]
+fn dot<T: Real>(zero: T, one: &[f64], other: &[f64]) -> f64 {
+    let mut sum = zero;
+    for (one, other) in one.chunks_exact(T::LANES).zip(other.chunks_exact(T::LANES)) {
+        sum = zero.load(one) * zero.load(other) + sum;
+    }
+    sum.total()
+}
+
+/// The eigenvalues of a symmetric tridiagonal matrix, from its diagonal and the squares of the entries beside it.
+/// This is the QR method without roots (Parlett, 1998, section 8.15). nalgebra would first reduce the matrix again.
+fn tridiagonal_eigenvalues(mut diagonal: Vec<f64>, mut squares: Vec<f64>) -> Vec<f64> {
+    /// Two or three are usual for each eigenvalue.
+    const MOST_SWEEPS: usize = 30;
+    let negligible = (f64::EPSILON * diagonal.iter().map(|x| x.abs()).sum::<f64>()).powi(2);
+    for last in (1..diagonal.len()).rev() {
+        for _ in 0..MOST_SWEEPS {
+            if squares[last - 1] <= negligible {
+                break;
+            }
+            // Wilkinson's shift: the eigenvalue of the last two rows that is nearer the last entry.
+            let half_gap = (diagonal[last - 1] - diagonal[last]) / 2.0;
+            let root = (half_gap * half_gap + squares[last - 1]).sqrt();
+            let shift = diagonal[last] - squares[last - 1] / (half_gap + root.copysign(half_gap));
+            let mut cosine = 1.0;
+            let mut sine = 0.0;
+            let mut gamma = diagonal[0] - shift;
+            let mut pivot = gamma * gamma;
+            // The cosine, the sine and the pivot are all squared.
+            for row in 0..last {
+                let square = squares[row];
+                let length = pivot + square;
+                if row > 0 {
+                    squares[row - 1] = sine * length;
+                }
+                let (old_cosine, old_gamma) = (cosine, gamma);
+                (cosine, sine) = if length > 0.0 { (pivot / length, square / length) } else { (1.0, 0.0) };
+                gamma = cosine * (diagonal[row + 1] - shift) - sine * old_gamma;
+                diagonal[row] = old_gamma + diagonal[row + 1] - gamma;
+                pivot = if cosine > 0.0 { gamma * gamma / cosine } else { old_cosine * square };
+            }
+            squares[last - 1] = sine * pivot;
+            diagonal[last] = gamma + shift;
+        }
+    }
+    diagonal
 }
 
 impl Semiseparable {
     fn multiply(&self, vector: &[f64], out: &mut [f64]) {
         let mut before = Vector3::zeros();
+        let out = &mut out[..self.left.len()];
         for (i, slot) in out.iter_mut().enumerate() {
             before += self.left[i] * vector[i];
             *slot = before.dot(&self.right[i]) - self.lowered[i] * vector[i];
@@ -58,49 +107,61 @@ impl Semiseparable {
         traces
     }
 
-    /// Every eigenvalue, in cubic time. `None` if an entry is not finite.
-    pub fn whole_spectrum(&self) -> Option<Spectrum> {
+    /// By so many `steps` of Lanczos's method, which finds every eigenvalue if they are as many as the rows.
+    /// `None` if an entry is not finite.
+    pub fn spectrum(&self, steps: usize) -> Option<Spectrum> {
+        let [trace, squared] = Some(self.traces()).filter(|traces| traces[1].is_finite())?;
         let size = self.left.len();
-        let entry = |i: usize, j: usize| {
-            self.left[i.min(j)].dot(&self.right[i.max(j)]) - if i == j { self.lowered[i] } else { 0.0 }
-        };
-        let dense = Some(DMatrix::from_fn(size, size, entry)).filter(|dense| dense.sum().is_finite())?;
-        let leading = dense.symmetric_eigenvalues().iter().map(|value| value.max(0.0)).collect();
-        Some(Spectrum { leading, rest: 0.0, rest_squared: 0.0 })
-    }
-
-    /// The first few, by Lanczos's method, given the traces.
-    pub fn spectrum(&self, [trace, squared]: [f64; 2]) -> Option<Spectrum> {
-        let size = self.left.len();
-        if !squared.is_finite() {
-            return None;
-        }
-        let mut tridiagonal = SMatrix::<f64, STEPS, STEPS>::zeros();
-        let mut basis = Vec::with_capacity(STEPS * size);
+        let padded = size.next_multiple_of(MAX_LANES);
+        let mut diagonal = Vec::with_capacity(steps);
+        let mut squares = Vec::with_capacity(steps);
+        let mut basis = Vec::with_capacity(steps * padded);
         // The start has a part of every smooth eigenvector.
-        let mut next: Vec<f64> = (0..size).map(|i| (1.0 + i as f64).recip()).collect();
-        for step in 0..STEPS.min(size) {
-            let length = dot(&next, &next).sqrt();
-            if step > 0 {
-                if length < EXHAUSTED * squared.sqrt() {
-                    break;
-                }
-                tridiagonal[(step, step - 1)] = length;
+        let mut next: Vec<f64> = (0..padded).map(|i| f64::from(i < size) / (1.0 + i as f64)).collect();
+        for step in 0..steps.min(size) {
+            let length = dispatch!(zero => orthogonalize(zero, &mut next, &basis));
+            if step > 0 && length <= EXHAUSTED * squared.sqrt() {
+                break;
             }
+            squares.extend((step > 0).then_some(length * length));
             basis.extend(next.iter().map(|x| x * length.recip()));
-            self.multiply(&basis[step * size..], &mut next);
-            tridiagonal[(step, step)] = dot(&next, &basis[step * size..]);
-            for earlier in basis.chunks(size).rev() {
-                let overlap = dot(&next, earlier);
-                next.iter_mut().zip(earlier).for_each(|(x, along)| *x -= overlap * along);
-            }
+            self.multiply(&basis[step * padded..], &mut next);
+            diagonal.push(dispatch!(zero => dot(zero, &next, &basis[step * padded..])));
         }
-        let leading: Vec<f64> =
-            tridiagonal.symmetric_eigenvalues().iter().copied().filter(|&x| x > 0.0).collect();
-        Some(Spectrum {
-            rest: trace - leading.iter().sum::<f64>(),
-            rest_squared: squared - dot(&leading, &leading),
-            leading,
-        })
+        let mut leading = tridiagonal_eigenvalues(diagonal, squares);
+        let rest = trace - leading.iter().sum::<f64>();
+        let rest_squared = squared - leading.iter().map(|x| x * x).sum::<f64>();
+        leading.retain(|&x| x > 0.0);
+        Some(Spectrum { leading, rest, rest_squared })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::DMatrix;
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::numeric::sorted::ascending;
+    use crate::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(100))]
+        #[test]
+        fn all_the_steps_give_the_eigenvalues_of_the_dense_matrix(nodes in prop::collection::vec((0.1..1.0f64, 0.2..3.0f64), 1..65)) {
+            let total = 0.3 + nodes.iter().map(|node| node.0).sum::<f64>();
+            let mut kernel = Semiseparable { left: Vec::new(), right: Vec::new(), lowered: vec![0.0; nodes.len()] };
+            let mut time = 0.0;
+            for (gap, weight) in &nodes {
+                time += gap / total;
+                kernel.left.push(Vector3::x() * time * *weight);
+                kernel.right.push(Vector3::x() * (1.0 - time) * *weight);
+            }
+            let entry = |i: usize, j: usize| kernel.left[i.min(j)].dot(&kernel.right[i.max(j)]);
+            let dense = ascending(DMatrix::from_fn(nodes.len(), nodes.len(), entry).symmetric_eigenvalues().iter().copied());
+            let found = ascending(kernel.spectrum(nodes.len()).unwrap().leading);
+            prop_assert_eq!(found.len(), dense.len());
+            prop_assert!(found.iter().zip(&dense).all(|(a, b)| (a - b).abs() < 1e-10 * dense[dense.len() - 1]));
+        }
     }
 }

@@ -24,6 +24,8 @@ const NEGLIGIBLE_TAIL: f64 = 1e-12;
 const MOST_POOLED: usize = 1000;
 /// A rough law makes do with this many.
 const POOLED: usize = 160;
+/// It takes this many steps of Lanczos's method, which give the first four or five eigenvalues exactly.
+const ROUGH_STEPS: usize = 10;
 
 /// The reduced variates of the edges between them: a stride apart at first, and ever farther in the tail, up to 28.
 static POOLED_REDUCED: LazyLock<[f64; POOLED]> = LazyLock::new(|| {
@@ -48,14 +50,13 @@ fn store_tails<T: Real, const N: usize>(
     }
 }
 
-/// The survival function at each level, and `g` there.
-fn tails_and_slopes<const N: usize>(
-    point: &Point<f64>,
-    levels: &[f64; N],
-) -> impl Iterator<Item = (f64, Vector2<f64>)> {
+/// The survival function at some levels, and `g` there.
+type Tails = [(f64, Vector2<f64>)];
+
+fn tails_and_slopes<const N: usize>(point: &Point<f64>, levels: &[f64; N]) -> [(f64, Vector2<f64>); N] {
     let mut out = [[0.0; N]; 3];
     dispatch!(zero => store_tails(zero, point, levels, &mut out));
-    (0..N).map(move |k| (out[0][k], Vector2::new(out[1][k], out[2][k])))
+    std::array::from_fn(|k| (out[0][k], Vector2::new(out[1][k], out[2][k])))
 }
 
 /// How closely a limit law is worked out.
@@ -78,7 +79,7 @@ fn grouped_information(point: &Point<f64>, step: f64, precision: Precision) -> M
             edge = x.max(edge + step);
             edge
         });
-        return information_between(point, &edges);
+        return information_between(&tails_and_slopes(point, &edges));
     }
     // The level at a reduced variate one stride higher is linear in the level.
     let growth = (point.shape * STRIDE).exp();
@@ -87,13 +88,14 @@ fn grouped_information(point: &Point<f64>, step: f64, precision: Precision) -> M
         edge = (nearest((edge * growth + rise) / step) * step).max(edge + step);
         edge
     });
-    information_between(point, &edges)
+    information_between(&tails_and_slopes(point, &edges))
 }
 
-fn information_between<const N: usize>(point: &Point<f64>, edges: &[f64; N]) -> Matrix2<f64> {
+/// The information in the cells between some edges, and in all that lies beyond them.
+fn information_between(tails: &Tails) -> Matrix2<f64> {
     let mut last = (1.0, Vector2::zeros());
     let mut information = Matrix2::zeros();
-    for next in tails_and_slopes(point, edges) {
+    for &next in tails.iter().chain(&[(0.0, Vector2::zeros())]) {
         let change = next.1 - last.1;
         if next.0 < last.0 {
             information += change * change.transpose() / (last.0 - next.0);
@@ -106,49 +108,48 @@ fn information_between<const N: usize>(point: &Point<f64>, edges: &[f64; N]) -> 
     information
 }
 
+/// A lower bound on the p-value, if that will do.
+fn plainly_above(kernel: &Semiseparable, statistic: f64, precision: Precision) -> Option<f64> {
+    let Precision::RoughBelow(level @ ..1.0) = precision else { return None };
+    // The sum is at least its first term, whose weight is at least Σλ² / Σλ.
+    let [trace, squared] = kernel.traces();
+    Some(chi_square_tail(1, statistic * trace / squared))
+        .filter(|&bound| bound > level && squared.is_normal())
+}
+
+fn upper_tail(kernel: &Semiseparable, statistic: f64, precision: Precision) -> f64 {
+    let steps = if precision == Precision::Full { CELLS } else { ROUGH_STEPS };
+    let Some(mut spectrum) = kernel.spectrum(steps) else { return f64::NAN };
+    // The small eigenvalues act as one term with their variance, and a shift that restores their mean.
+    // What the correction takes from the trace belongs to eigenvalues too small to vary.
+    let lumped = spectrum.rest_squared.max(0.0).sqrt();
+    spectrum.leading.push(lumped);
+    let shift = spectrum.rest - lumped + kernel.lowered.iter().sum::<f64>();
+    chi_squares::upper_tail(&spectrum.leading, statistic - shift)
+}
+
 impl Edf {
     /// `quadrature` corrects for the kernel's kink on the diagonal, when the nodes stand for an integral.
-    fn tail(
+    fn kernel(
         self,
-        statistic: f64,
-        point: &Point<f64>,
         nodes: &[Node],
+        tails: &Tails,
         covariance: Matrix2<f64>,
         quadrature: bool,
-        precision: Precision,
-    ) -> f64 {
-        let levels: [f64; CELLS] = std::array::from_fn(|j| nodes.get(j).map_or(0.0, |node| node.x));
+    ) -> Semiseparable {
         let mut kernel = Semiseparable {
             left: Vec::with_capacity(CELLS),
             right: Vec::with_capacity(CELLS),
             lowered: Vec::with_capacity(CELLS),
         };
-        for (node, (_, slope)) in nodes.iter().zip(tails_and_slopes(point, &levels)) {
+        for (node, (_, slope)) in nodes.iter().zip(tails) {
             let weight = node.mass * self.weight(node.cdf);
             let taken = covariance * slope;
             kernel.left.push(Vector3::new(node.cdf, slope.x, slope.y) * weight.sqrt());
             kernel.right.push(Vector3::new(1.0 - node.cdf, -taken.x, -taken.y) * weight.sqrt());
             kernel.lowered.push(if quadrature { node.mass / 12.0 * weight } else { 0.0 });
         }
-        let spectrum = match precision {
-            Precision::Full => kernel.whole_spectrum(),
-            Precision::RoughBelow(level) => {
-                // The sum is at least its first term, whose weight is at least Σλ² / Σλ.
-                let [trace, squared] = kernel.traces();
-                let bound = chi_square_tail(1, statistic * trace / squared);
-                if bound > level && squared.is_normal() {
-                    return bound;
-                }
-                kernel.spectrum([trace, squared])
-            }
-        };
-        let Some(mut spectrum) = spectrum else { return f64::NAN };
-        // The small eigenvalues act as one term with their variance, and a shift that restores their mean.
-        // What the correction takes from the trace belongs to eigenvalues too small to vary.
-        let lumped = spectrum.rest_squared.max(0.0).sqrt();
-        spectrum.leading.push(lumped);
-        let shift = spectrum.rest - lumped + kernel.lowered.iter().sum::<f64>();
-        chi_squares::upper_tail(&spectrum.leading, statistic - shift)
+        kernel
     }
 
     /// The asymptotic p-value for exact data, for a shape above −1/2.
@@ -167,7 +168,11 @@ impl Edf {
             }
         };
         let covariance = Matrix2::new(2.0, -1.0, -1.0, 1.0 + shape) * (1.0 + shape);
-        self.tail(statistic, &point, &(0..CELLS).map(node).collect::<Vec<_>>(), covariance, true, precision)
+        let nodes: [Node; CELLS] = std::array::from_fn(node);
+        let kernel =
+            self.kernel(&nodes, &tails_and_slopes(&point, &nodes.map(|node| node.x)), covariance, true);
+        plainly_above(&kernel, statistic, precision)
+            .unwrap_or_else(|| upper_tail(&kernel, statistic, precision))
     }
 
     /// The asymptotic p-value for data rounded to `step`. NaN if there are too few cells to test.
@@ -179,10 +184,16 @@ impl Edf {
         precision: Precision,
     ) -> f64 {
         let (nodes, count) = cell_edges(point, step);
-        let covariance = grouped_information(point, step, precision).try_inverse().filter(|_| count > 2);
-        covariance.map_or(f64::NAN, |covariance| {
-            self.tail(statistic, point, &nodes[..count], covariance, false, precision)
-        })
+        let tails = &tails_and_slopes(point, &nodes.map(|node| node.x))[..count];
+        let kernel = |information: Matrix2<f64>| {
+            Some(self.kernel(&nodes, tails, information.try_inverse().filter(|_| count > 2)?, false))
+        };
+        // The pooled cells hold less information than the values, which can only lower the p-value.
+        let bound = kernel(information_between(tails))
+            .and_then(|kernel| plainly_above(&kernel, statistic, precision));
+        let in_full =
+            || Some(upper_tail(&kernel(grouped_information(point, step, precision))?, statistic, precision));
+        bound.or_else(in_full).unwrap_or(f64::NAN)
     }
 }
 
