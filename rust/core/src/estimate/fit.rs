@@ -41,6 +41,7 @@ impl Fit {
     }
 
     /// The same, and faster if the rows' ascending `order` is known, or a GPD that should be near the estimate.
+    /// A fit from such a `start` needs [`Fit::expand_at_estimate`] before it gives standard errors.
     pub(crate) fn following(
         rows: &[f64],
         r: usize,
@@ -130,7 +131,7 @@ impl Fit {
     /// The log-likelihood, which is −∞ if an L-moment estimate leaves a value outside the support.
     pub fn log_likelihood(&mut self) -> f64 {
         self.model.locate(&self.beta);
-        self.model.log_likelihood(&self.beta) + self.model.log_jacobian()
+        self.model.log_likelihood() + self.model.log_jacobian()
     }
 
     /// The step to which the values seem rounded, if the fit ignores it and it is coarse enough

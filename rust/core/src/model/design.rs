@@ -269,11 +269,6 @@ impl Design {
         self.terms.iter().all(Term::is_constant)
     }
 
-    /// Whether all blocks have one scale and one shape.
-    pub fn only_shifts(&self) -> bool {
-        self.scaling.is_none() && self.terms[SCALE].is_constant() && self.terms[SHAPE].is_constant()
-    }
-
     /// Whether the location, the log scale and the shape are each linear in the coefficients.
     pub fn is_linear(&self) -> bool {
         self.scaling.is_none() && self.link == ScaleLink::Log

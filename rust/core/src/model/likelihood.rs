@@ -16,8 +16,7 @@ use crate::error::{Error, Result, require, require_count};
 use crate::interrupt::{checkpoint, paced};
 use crate::law::table::Law;
 use crate::numeric::arrays::count_if;
-use crate::numeric::jet::{Jet, LOC, SHAPE};
-use crate::numeric::kernel::Point;
+use crate::numeric::jet::{Jet, SHAPE};
 use crate::numeric::newton::Objective;
 use crate::numeric::quadratic::Quadratic;
 use crate::numeric::sorted::sort;
@@ -181,17 +180,10 @@ impl Model {
     /// Sets `points` from the coefficients, and returns the lowest shape.
     pub fn locate(&mut self, beta: &[f64]) -> f64 {
         self.law = self.design.law(beta);
-        if self.design.only_shifts() && !self.design.is_stationary() {
-            let shared = self.design.point(0, beta);
-            let loc = &self.design.terms[LOC];
-            return self
-                .points
-                .fill(self.blocks.n, |block| Point { loc: loc.predict(block, beta), ..shared });
+        match self.design.is_stationary() {
+            true => self.points.fill(self.blocks.n, |block| self.design.point(block, beta)),
+            false => self.points.predict(&self.design, beta, self.blocks.n, self.observations.len()),
         }
-        if self.first_alike.is_empty() {
-            return self.points.fill(self.blocks.n, |block| self.design.point(block, beta));
-        }
-        self.points.fill_alike(&self.first_alike, |block| self.design.point(block, beta))
     }
 
     pub fn distribution(&self, block: usize) -> Distribution {
@@ -253,30 +245,27 @@ impl Model {
         paced(cells).fold(zero, |sum, cell| sum + self.recorded_value(law, cell[0]) * cell.len() as f64)
     }
 
-    /// The row of the design, the scale and the contribution of each observation beyond the blocks.
+    /// The row of the design, the scale and the contribution of each observation beyond the blocks, from the `first` on.
     /// Without covariates, a run of equal ones comes as one.
-    fn observed(&self, beta: &[f64]) -> impl Iterator<Item = (usize, f64, Jet<f64>)> {
+    fn observed(&self, first: usize) -> impl Iterator<Item = (usize, f64, Jet<f64>)> {
         let is_stationary = self.design.is_stationary();
-        let runs = self.observations.chunk_by(move |a, b| is_stationary && a == b);
-        paced(runs).zip(self.blocks.n..).map(move |(run, row)| {
-            let point = if is_stationary { self.points.get(0) } else { self.design.point(row, beta) };
-            (
-                row,
-                point.scale,
-                Distribution::new(self.scheme, self.law, point).observed(run[0]) * run.len() as f64,
-            )
+        let runs = self.observations[first..].chunk_by(move |a, b| is_stationary && a == b);
+        paced(runs).zip(first..).map(move |(run, index)| {
+            let law = self.distribution(self.blocks.stride + index);
+            (self.blocks.n + index, law.point.scale, law.observed(run[0]) * run.len() as f64)
         })
     }
 
-    /// The log-likelihood at `beta`, where `points` must be already, or −∞.
-    pub fn log_likelihood(&mut self, beta: &[f64]) -> f64 {
+    /// The log-likelihood where `points` are, or −∞.
+    pub fn log_likelihood(&mut self) -> f64 {
         checkpoint();
         let of_blocks = if self.is_exact_limit() {
             exact::value(self.scheme_of_values(), &self.blocks, &self.points)
         } else {
             self.recorded_total().value
         };
-        let value = of_blocks + self.observed(beta).map(|(_, _, jet)| jet.value).sum::<f64>();
+        let (exposures, expected) = self.expected_peaks();
+        let value = of_blocks - expected + self.observed(exposures).map(|(_, _, jet)| jet.value).sum::<f64>();
         if value.is_nan() { f64::NEG_INFINITY } else { value }
     }
 
@@ -301,7 +290,7 @@ impl Model {
     pub fn log_posterior(&mut self, beta: &[f64]) -> f64 {
         let prior = self.penalty.value(beta);
         if prior.is_finite() && self.locate_within(beta, self.law.bounded_shapes()) {
-            prior + self.log_likelihood(beta)
+            prior + self.log_likelihood()
         } else {
             f64::NEG_INFINITY
         }
@@ -361,7 +350,7 @@ impl Model {
                 self.design.accumulate(block, beta, self.points.get(block).scale, jet, out);
             }
         }
-        for (row, scale, jet) in self.observed(beta) {
+        for (row, scale, jet) in self.observed(0) {
             self.design.accumulate(row, beta, scale, jet, out);
         }
         self.penalty.add_to(beta, out);

@@ -1,12 +1,72 @@
 //! Every block's parameters, ready to load into vectors.
 
-use crate::interrupt::paced;
+use std::ops::Range;
+
+use super::design::{Design, Term};
+use super::spec::ScaleLink;
+use crate::interrupt::{checkpoint, paced};
+use crate::numeric::jet::SHAPE;
 use crate::numeric::kernel::Point;
-use crate::numeric::lanes::{MAX_LANES, Real};
+use crate::numeric::lanes::{MAX_LANES, Real, dispatch};
+
+type Group = Point<[f64; MAX_LANES]>;
+
+/// Sets one parameter at each row. The padding repeats the last.
+fn fill_column(
+    groups: &mut [Group],
+    rows: &Range<usize>,
+    column: impl Fn(&mut Group) -> &mut [f64; MAX_LANES],
+    value: impl Fn(usize) -> f64,
+) {
+    for (group, first) in groups.iter_mut().zip(rows.clone().step_by(MAX_LANES)) {
+        for (slot, row) in column(group).iter_mut().zip(first..) {
+            *slot = value(row.min(rows.end - 1));
+        }
+    }
+}
+
+/// The same for a linear predictor.
+fn fill_term(
+    groups: &mut [Group],
+    rows: &Range<usize>,
+    column: impl Fn(&mut Group) -> &mut [f64; MAX_LANES],
+    term: &Term,
+    beta: &[f64],
+) {
+    if term.is_constant() {
+        let value = term.predict(0, beta);
+        fill_column(groups, rows, column, |_| value)
+    } else {
+        fill_column(groups, rows, column, |row| term.predict(row, beta))
+    }
+}
+
+/// Turns predictors into parameters, as [`Design::point`] does. Under scaling, the location's is the growth.
+#[inline(always)]
+fn complete<T: Real>(zero: T, groups: &mut [Group], design: &Design, beta: &[f64]) {
+    let height = design.scaling.as_ref().map(|scaling| scaling.height(beta));
+    for group in groups {
+        for lane in (0..MAX_LANES).step_by(T::LANES) {
+            let mut log_scale = zero.load(&group.log_scale[lane..]);
+            if let Some(height) = height {
+                let growth = zero.load(&group.loc[lane..]);
+                (growth.expo_m1() * height + beta[0]).store(&mut group.loc[lane..]);
+                log_scale = growth + log_scale;
+            } else if design.link != ScaleLink::Log {
+                log_scale = log_scale.loge();
+            }
+            let scale = log_scale.expo();
+            log_scale.store(&mut group.log_scale[lane..]);
+            scale.store(&mut group.scale[lane..]);
+            (zero.splat(1.0) / scale).store(&mut group.inv_scale[lane..]);
+            (zero.splat(1.0) / zero.load(&group.shape[lane..])).store(&mut group.inv_shape[lane..]);
+        }
+    }
+}
 
 #[derive(Clone, Debug)]
 pub struct Points {
-    groups: Vec<Point<[f64; MAX_LANES]>>,
+    groups: Vec<Group>,
     /// Zero when all blocks share one group, so that indexing needs no branch.
     mask: usize,
 }
@@ -32,15 +92,30 @@ impl Points {
         lowest
     }
 
-    /// The same, for blocks that each have the parameters of the first that is like them.
-    pub fn fill_alike(&mut self, first_alike: &[usize], point: impl Fn(usize) -> Point<f64>) -> f64 {
-        let mut lowest = f64::INFINITY;
-        for (block, &first) in paced(first_alike).enumerate() {
-            let point = if first == block { point(block) } else { self.get(first) };
-            self.set(block, &point);
-            lowest = lowest.min(point.shape);
+    /// Fills the table for a design with covariates, and returns the lowest shape of its `blocks` blocks.
+    /// The rows of its `others` observations start at the next whole vector.
+    pub fn predict(&mut self, design: &Design, beta: &[f64], blocks: usize, others: usize) -> f64 {
+        let own = blocks.div_ceil(MAX_LANES);
+        self.groups.resize(own + others.div_ceil(MAX_LANES), self.groups[0]);
+        let (of_blocks, of_others) = self.groups.split_at_mut(own);
+        for (groups, rows) in [(of_blocks, 0..blocks), (of_others, blocks..blocks + others)] {
+            checkpoint();
+            let [loc, scale, shape] = &design.terms;
+            match &design.scaling {
+                Some(scaling) => fill_column(
+                    groups,
+                    &rows,
+                    |group| &mut group.loc,
+                    |row| scaling.growth(loc.row(row), beta),
+                ),
+                None => fill_term(groups, &rows, |group| &mut group.loc, loc, beta),
+            }
+            fill_term(groups, &rows, |group| &mut group.log_scale, scale, beta);
+            fill_term(groups, &rows, |group| &mut group.shape, shape, beta);
         }
-        lowest
+        dispatch!(zero => complete(zero, &mut self.groups, design, beta));
+        let varying = if design.terms[SHAPE].is_constant() { 1 } else { own };
+        self.groups[..varying].iter().flat_map(|group| group.shape).fold(f64::INFINITY, f64::min)
     }
 
     #[inline]

@@ -10,6 +10,7 @@ use crate::engine::streams::Stream;
 use crate::error::{Result, require_count};
 use crate::interrupt::paced;
 use crate::numeric::kernel::Point;
+use crate::numeric::lanes::{MAX_LANES, Real, dispatch};
 use crate::sample::blocks::Blocks;
 use crate::sample::observation::Observation;
 
@@ -33,6 +34,29 @@ impl Model {
             Observation::Exposure { above, blocks } => Some((above, blocks)),
             _ => None,
         })
+    }
+
+    /// How many of the observations are exposures that fill whole vectors, from the first on, and how many peaks they expect.
+    pub(super) fn expected_peaks(&self) -> (usize, f64) {
+        let mut count = 0;
+        let mut expected = 0.0;
+        if self.is_process() {
+            dispatch!(zero => 'chunks: for chunk in self.observations.chunks_exact(MAX_LANES) {
+                let mut levels = [0.0; MAX_LANES];
+                let mut lengths = [0.0; MAX_LANES];
+                for (lane, observation) in chunk.iter().enumerate() {
+                    let &Observation::Exposure { above, blocks } = observation else { break 'chunks };
+                    levels[lane] = above;
+                    lengths[lane] = blocks;
+                }
+                for lane in (0..MAX_LANES).step_by(zero.lanes()) {
+                    let point = self.points.load(zero, self.blocks.stride + count + lane);
+                    expected += ((-point.reduce(zero.load(&levels[lane..]))).expo() * zero.load(&lengths[lane..])).total();
+                }
+                count += MAX_LANES;
+            });
+        }
+        (count, expected)
     }
 
     /// Draws new heights for the same peaks.
