@@ -1,7 +1,7 @@
 """Choosing the threshold."""
 
 from collections.abc import Hashable
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, cast
 
 from numpy.typing import ArrayLike
 
@@ -18,6 +18,7 @@ from .._testing.threshold import (
     THRESHOLD_TITLES,
     Calibration,
     ThresholdStatistic,
+    calibrated_for,
     threshold_test,
     with_formulas,
 )
@@ -197,6 +198,9 @@ def select_threshold(
     request = request._replace(args=with_formulas(request.args, scale, shape, covariates))
     if request.args.varying or quantiles is not None:
         request = with_curves(request, quantiles, method)
+        scan = cast(_wire.TestSequence, request.selector)
+        test_of_curves = calibrated_for(request.args, cast(_wire.ThresholdTest, scan.test))
+        request = request._replace(selector=scan._replace(test=test_of_curves))
         return select(
             request,
             "quantile" if thresholds is None else "threshold",

@@ -42,6 +42,11 @@ def with_formulas(args: ModelArgs, scale: Parameter, shape: Parameter, covariate
     return args._replace(scale=scale, shape=shape, covariates=covariates)
 
 
+def calibrated_for(args: ModelArgs, test: _wire.ThresholdTest) -> _wire.ThresholdTest:
+    """A user's test under covariates always has a bootstrap, and so a null distribution to show."""
+    return test._replace(bootstrap=True) if args.varying else test
+
+
 def gpd_test(
     data: Data,
     threshold: Data = None,
@@ -154,7 +159,7 @@ def gpd_test(
     fit = fit_request(for_peaks(reading, args, one_threshold(threshold, reading), run_length, is_tested=True))
     return TestResult._of(
         fit._inputs.problem,
-        wired,
+        calibrated_for(args, wired),
         run,
         progress,
         name=THRESHOLD_TITLES[test],

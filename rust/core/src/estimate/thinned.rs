@@ -1,13 +1,13 @@
-//! Searches a long record's GEV likelihood on a few hundred of its order statistics.
+//! A few hundred order statistics that stand for a long record.
 //!
-//! A second maximum, or the lack of any, comes from the bulk of the values, which thinning keeps.
-//! The full search would take a thousand passes over the record.
+//! A second maximum of a GEV's likelihood, or the lack of any, comes from the bulk of the values, which thinning
+//! keeps. The full search would take a thousand passes over the record.
 
 use super::fit::Fit;
 use crate::error::Failure;
 use crate::model::likelihood::Model;
 use crate::model::scheme::Scheme;
-use crate::model::spec::Spec;
+use crate::model::spec::{ScaleLink, Spec};
 
 /// So many evenly spaced order statistics stand for the record. Both ends are among them, so the supports agree.
 const THINNED: usize = 400;
@@ -18,7 +18,30 @@ const TIED_ONE_IN: usize = 20;
 /// A climb to a clear maximum takes under ten.
 const MOST_EVALUATIONS: usize = 25;
 
+/// From this many excesses on, a distance's p-values near 5% move by under a tenth: less than the noise of 999 replicates.
+const ENOUGH_FOR_NULL: f64 = 500.0;
+/// Nearly every sample has a maximum if its size times (1 + shape)² is at least this.
+const ENOUGH_FOR_MAXIMUM: f64 = 12.0;
+
+fn evenly_spaced(ascending: &[f64], count: usize) -> Vec<f64> {
+    (0..count).map(|k| ascending[k * (ascending.len() - 1) / (count - 1)]).collect()
+}
+
 impl Fit {
+    /// The same GPD and rounding with fewer excesses, whose replicates give an [`crate::Edf`] the same law.
+    /// `None` unless this is a plain GPD with more than that needs.
+    pub(crate) fn with_fewer_excesses(&self) -> Option<Self> {
+        let point = self.model.points.get(0);
+        let count = ENOUGH_FOR_NULL.max(ENOUGH_FOR_MAXIMUM / (1.0 + point.shape).powi(2)) as usize;
+        if count >= self.n() || !self.is_plain(Scheme::Excesses) || self.model.design.link != ScaleLink::Log {
+            return None;
+        }
+        let mut spec = Spec::new(Scheme::Excesses);
+        spec.recording.rounding = 2.0 * self.model.gauge.half;
+        let kept = evenly_spaced(&self.model.blocks.values[..self.n()], count);
+        Self::with_coefficients(&kept, 1, &spec, &self.beta).ok()
+    }
+
     /// Whether this is one GEV with three free parameters, for many exact maxima.
     fn can_be_thinned(&self) -> bool {
         let model = &self.model;
@@ -31,8 +54,7 @@ impl Fit {
 
     /// Its data are this fit's standardised values, so its coefficients are this fit's `beta`.
     fn thinned(&mut self) -> Option<Self> {
-        let values = self.model.ascending();
-        let kept: Vec<f64> = (0..THINNED).map(|k| values[k * (values.len() - 1) / (THINNED - 1)]).collect();
+        let kept = evenly_spaced(self.model.ascending(), THINNED);
         Model::new(&kept, 1, &Spec::new(Scheme::Blocks)).ok().map(Self::unfitted)
     }
 

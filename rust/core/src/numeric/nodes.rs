@@ -6,6 +6,8 @@ use super::normal;
 
 /// The most points that any integral uses.
 pub const MOST_NODES: usize = 4096;
+/// Its multiples fill a line more evenly than those of any other number, and fall in step with no cycle.
+pub const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
 /// One base for each dimension. Beyond a dozen, Halton's points are no better than random ones.
 const PRIMES: [usize; 12] = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37];
 pub const MOST_DIMENSIONS: usize = PRIMES.len();

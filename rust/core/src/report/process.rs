@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::model::scheme::Scheme;
 use crate::model::spec::{Estimator, Parameter, Spec};
 use crate::numeric::jet::{LOC, SCALE, SHAPE};
+use crate::numeric::nodes::GOLDEN_RATIO;
 use crate::numeric::quantile_regression::regression_quantile;
 use crate::numeric::sorted::ascending;
 use crate::record::site::Record;
@@ -17,8 +18,6 @@ use crate::sample::recording::ON_GRID;
 
 /// With so many stretches of exposure, the error of their sum is a small part of that of the peaks' count.
 const MOST_STRETCHES: usize = 1000;
-/// Its multiples spread evenly over a record without falling in step with any cycle.
-const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
 /// As a share of a level: far above rounding error, and far below any real difference.
 const ON_CURVE: f64 = 1e-12;
 
@@ -80,7 +79,7 @@ pub(super) fn model_of_excesses(spec: &Spec) -> Spec {
     let mut of_excesses =
         Spec { parameters: [Parameter::Fixed(0.0), scale, varying(SHAPE)], ..Spec::new(Scheme::Excesses) };
     if !of_excesses.is_stationary() {
-        // Its test is a bootstrap, whose replicates are rounded as the data are. So the fits may take them as exact.
+        // Its test allows for rounding by itself, so the fits may take the values as exact.
         of_excesses.estimator = Estimator::ContinuousLikelihood;
     }
     of_excesses

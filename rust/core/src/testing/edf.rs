@@ -11,7 +11,8 @@ use crate::model::scheme::Scheme;
 use crate::numeric::arrays::nearest;
 use crate::numeric::kernel::{Point, ln_1m_exp};
 use crate::numeric::lanes::{MAX_LANES, Real, dispatch};
-use crate::numeric::sorted::sort;
+use crate::numeric::nodes::GOLDEN_RATIO;
+use crate::numeric::sorted::{ascending, sort};
 
 /// How many cells a grouped statistic pools to, and how many nodes a limit law uses.
 pub(crate) const CELLS: usize = 64;
@@ -118,6 +119,20 @@ impl Edf {
         if self == Self::AndersonDarling { 1.0 / (cdf * (1.0 - cdf)) } else { 1.0 }
     }
 
+    /// Of excesses that each have their own GPD. Rounded ones are spread evenly over their cells, since ties would pass for a misfit.
+    pub(super) fn of_spread_excesses(self, fit: &Fit) -> f64 {
+        let model = &fit.model;
+        let reduced = |(block, x): (usize, f64)| {
+            let offset = 2.0 * (0.5 + block as f64 * GOLDEN_RATIO).fract() - 1.0;
+            let point = model.points.get(block);
+            // The highest cell may reach past the endpoint.
+            Some(point.reduce(x + offset * model.gauge.half))
+                .filter(|y| y.is_finite())
+                .unwrap_or_else(|| point.reduce(x))
+        };
+        self.continuous(&mut ascending(model.blocks.maxima().enumerate().map(reduced)))
+    }
+
     /// From ascending reduced variates, which it pads to whole vectors.
     fn continuous(self, reduced: &mut Vec<f64>) -> f64 {
         let count = reduced.len();
@@ -194,8 +209,11 @@ impl Statistic for Edf {
         let n = values.len() as f64;
         let mut below = [0; CELLS];
         // The data are in order, and so is a replicate that is drawn for this statistic alone.
-        if values.is_sorted() {
-            below = nodes.map(|node| values.partition_point(|&x| x <= node.x));
+        if values.iter().zip(&values[1..]).fold(true, |all, (x, next)| all & (x <= next)) {
+            below
+                .iter_mut()
+                .zip(&nodes[..count])
+                .for_each(|(below, node)| *below = values.partition_point(|&x| x <= node.x));
         } else {
             dispatch!(_zero => count_below(values, &nodes, &mut below));
         }

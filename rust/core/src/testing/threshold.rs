@@ -20,6 +20,8 @@ pub(crate) const MIN_TESTED: usize = 10;
 /// Hardly one bootstrap in a thousand would reach a statistic whose p-value by the limit law is below this,
 /// so none is drawn.
 const GROSS_MISFIT: f64 = 1e-6;
+/// Of half a cell over the scale. The density is then so nearly flat across a cell that ties may be spread evenly.
+const FINE_CELL: f64 = 0.05;
 
 /// A test of the generalised Pareto law.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,8 +82,18 @@ impl ThresholdTest {
         if !fit.model.design.is_stationary() {
             let is_edf = matches!(self, Self::AndersonDarling | Self::CramerVonMises);
             require(is_edf, "with covariates, the test must be 'ad' or 'cvm'")?;
-            // The limit laws are those of one GPD.
-            return Verdict::parametric(fit, &edf, Tails::Upper, replicates, runner);
+            // Covariates in the scale leave the limit law as it is, so long as it has an intercept (Loynes, 1980).
+            let [_, scale, shape] = &fit.model.design.terms;
+            let has_limit = scale.intercept
+                && shape.is_constant()
+                && shape.fixed().is_none()
+                && point.shape > IRREGULAR_SHAPE;
+            let is_fine = |block: usize| fit.model.gauge.half < FINE_CELL * fit.model.points.get(block).scale;
+            if bootstrap || !has_limit || !(0..fit.n()).all(is_fine) {
+                return Verdict::parametric(fit, &edf, Tails::Upper, replicates, runner);
+            }
+            let value = edf.of_spread_excesses(fit);
+            return Verdict::asymptotic(value, edf.exact_pvalue(value, point.shape, precision));
         }
         let (statistic, has_limit): (&dyn Statistic, bool) = match self {
             Self::AndersonDarling | Self::CramerVonMises => (&edf, point.shape > IRREGULAR_SHAPE),
@@ -100,7 +112,14 @@ impl ThresholdTest {
         let is_gross =
             || self != Self::Score && edf_pvalue(Precision::RoughBelow(GROSS_MISFIT)) < GROSS_MISFIT;
         if !has_limit && !is_gross() {
-            return Verdict::sequential(fit, statistic, value, replicates, runner);
+            let smaller = (self != Self::Score).then(|| fit.with_fewer_excesses()).flatten();
+            return Verdict::sequential(
+                smaller.as_ref().unwrap_or(fit),
+                statistic,
+                value,
+                replicates,
+                runner,
+            );
         }
         let pvalue = match self {
             Self::Moran => chi_square_tail(fit.n(), value),
