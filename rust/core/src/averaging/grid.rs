@@ -30,12 +30,14 @@ pub(super) struct Grid<K> {
 }
 
 impl<K: Knot> Grid<K> {
-    /// `knot_at` gets a coordinate, and a neighbouring knot to start from. `None` if any knot has no density.
-    pub fn focused(start: f64, mut knot_at: impl FnMut(f64, Option<&K>) -> K) -> Option<Self> {
-        let mut grid = Self::march(start, FIRST_SPACING, &mut knot_at)?;
+    /// `knot_at` gets a coordinate, and a neighbouring knot to start from, and whether only its density will be read.
+    /// `None` if any knot has no density.
+    pub fn focused(start: f64, mut knot_at: impl FnMut(f64, Option<&K>, bool) -> K) -> Option<Self> {
+        let mut grid = Self::march(start, FIRST_SPACING, &mut |at, neighbour| knot_at(at, neighbour, true))?;
         for _ in 0..MOST_MARCHES {
             let (mode, deviation) = grid.peak()?;
-            grid = Self::march(mode, WIDEST_SPACING.min(SPACING_IN_DEVIATIONS * deviation), &mut knot_at)?;
+            let spacing = WIDEST_SPACING.min(SPACING_IN_DEVIATIONS * deviation);
+            grid = Self::march(mode, spacing, &mut |at, neighbour| knot_at(at, neighbour, false))?;
             if grid.knots.len() >= FEWEST_KNOTS {
                 return Some(grid);
             }

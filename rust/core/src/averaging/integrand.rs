@@ -12,11 +12,11 @@
 use super::grid::Knot;
 use crate::model::prior::Density;
 use crate::model::scheme::Scheme;
-use crate::numeric::arrays::{count_if, picked};
+use crate::numeric::arrays::{self, map, padded};
 use crate::numeric::kernel::reduce;
-use crate::numeric::lanes::{MAX_LANES, Real, dispatch};
+use crate::numeric::lanes::{Real, dispatch};
 use crate::numeric::normal;
-use crate::numeric::sorted::sort_by;
+use crate::numeric::sorted::{kept_if, sort_by};
 use crate::sample::drawn::Sample;
 use crate::sample::observation::Observation;
 
@@ -27,8 +27,10 @@ const TABLED: [f64; 2] = [2.0, 3.6];
 /// The search for a₀ ends with a step of fewer standard deviations than this. It need only be near the mode.
 const SETTLED: f64 = 0.3;
 const MOST_STEPS: usize = 30;
-/// A Gumbel law's scale over its standard deviation.
-const GUMBEL_SCALE: f64 = 0.78;
+/// So many factors 1 + θx share one logarithm. Their product is a float for any θ below e⁴⁰.
+const FACTORS: usize = 16;
+/// A θ nearer to 0 than this counts as this, since the logarithms of such products would have too few digits.
+const LEAST_THETA: f64 = 1e-7;
 /// Stands for the infinite y of a level beyond the support, so that products with zero stay zero.
 const BEYOND: f64 = 1e9;
 /// A shape this many standard deviations above −1 loses nothing to that edge.
@@ -39,14 +41,16 @@ const CLEAR_OF_EDGE: f64 = 4.0;
 pub(super) const CHANNELS: usize = 12;
 
 pub(super) struct Integrand {
-    /// The distinct levels, in ascending order. The lists are padded with zeros.
+    /// This list and the next three are padded with zeros.
+    values: Vec<f64>,
+    /// The distinct levels of the exposures.
     levels: Vec<f64>,
-    /// How many values lie at each.
-    counts: Vec<f64>,
-    /// How many blocks stayed below each, apart from the values that are counted. It ends with the last of them.
+    /// How many blocks stayed below each, apart from the values.
     blocks: Vec<f64>,
     /// Each level's y at the θ in hand.
     reduced: Vec<f64>,
+    /// The exposure of a threshold, whose y is always 0.
+    at_threshold: f64,
     power: f64,
     /// A smooth stand-in for the prior, which only guides where the nodes go.
     guide: Density,
@@ -78,46 +82,33 @@ impl Integrand {
         prior: &Density,
     ) -> Option<Self> {
         let is_of_blocks = scheme == Scheme::Blocks;
-        let total = count_if(&sample.rows, |x| !x.is_nan()) as f64;
-        let mut entries = Vec::with_capacity(sample.rows.len() + observations.len() + 1);
+        let values = kept_if(&sample.rows, |x| !x.is_nan());
+        let total = values.len() as f64;
+        let lowest = if is_of_blocks { arrays::lowest(&values) } else { 0.0 };
+        let range = arrays::highest(&values) - lowest;
+        let mut exposures = Vec::new();
         if is_of_blocks {
-            for block in sample.rows.chunks(sample.r) {
-                let values = block.iter().filter(|x| !x.is_nan());
-                let depth = values.clone().count();
-                entries.extend(values.zip(1..).map(|(&x, rank)| [x, 1.0, f64::from(rank == depth)]));
-            }
-        } else {
-            let in_order = picked(&sample.rows, &sample.order);
-            let excesses = if in_order.is_empty() { &sample.rows } else { &in_order };
-            entries.push([0.0, 0.0, total]);
-            entries.extend(excesses.chunk_by(|a, b| a == b).map(|tied| [tied[0], tied.len() as f64, 0.0]));
+            let last = |block: &[f64]| Some([*block.iter().rfind(|x| !x.is_nan())?, 1.0]);
+            exposures.extend(sample.rows.chunks(sample.r).filter_map(last));
         }
-        let lowest = entries.iter().map(|entry| entry[0]).reduce(f64::min)?;
-        let range = entries.iter().map(|entry| entry[0]).reduce(f64::max)? - lowest;
         for observation in observations {
-            entries.push(match *observation {
-                Observation::Exposure { above, blocks } => [above, 0.0, blocks],
-                Observation::Unobserved { above, blocks } => [above, 0.0, -blocks],
+            exposures.push(match *observation {
+                Observation::Exposure { above, blocks } => [above, blocks],
+                Observation::Unobserved { above, blocks } => [above, -blocks],
                 _ => return None,
             });
         }
-        sort_by(&mut entries, |a, b| a[0].total_cmp(&b[0]));
-        let merged = |tied: &[[f64; 3]]| {
-            let sum = |column: usize| tied.iter().map(|entry| entry[column]).sum::<f64>();
-            ((tied[0][0] - lowest) / range, sum(1), sum(2))
-        };
-        let (mut levels, mut counts, mut blocks): (Vec<f64>, Vec<f64>, Vec<f64>) =
-            entries.chunk_by(|a, b| a[0] == b[0]).map(merged).collect();
-        let length = levels.len().next_multiple_of(MAX_LANES);
-        levels.resize(length, 0.0);
-        counts.resize(length, 0.0);
-        let exposed = blocks.iter().rposition(|&count| count != 0.0)? + 1;
-        blocks.resize(exposed.next_multiple_of(MAX_LANES), 0.0);
+        sort_by(&mut exposures, |a, b| a[0].total_cmp(&b[0]));
+        let merged = |tied: &[[f64; 2]]| (tied[0][0], tied.iter().map(|exposure| exposure[1]).sum::<f64>());
+        let (levels, blocks): (Vec<f64>, Vec<f64>) =
+            exposures.chunk_by(|a, b| a[0] == b[0]).map(merged).unzip();
+        let scaled = |levels: &[f64]| padded(map!(x = levels => (x - lowest) / x.splat(range)));
         (total >= FEWEST_VALUES && range > 0.0 && range.is_finite()).then(|| Self {
-            levels,
-            counts,
-            blocks,
-            reduced: vec![0.0; length],
+            values: scaled(&values),
+            levels: scaled(&levels),
+            reduced: padded(levels),
+            blocks: padded(blocks),
+            at_threshold: if is_of_blocks { 0.0 } else { total },
             power: total - if is_of_blocks { 2.0 } else { 1.0 },
             guide: prior.smoothed(),
             total,
@@ -126,20 +117,24 @@ impl Integrand {
         })
     }
 
-    /// Sets each level's y, and returns the sums over the values of y and its square.
+    /// Sets each level's y, and returns the sum of y over the values.
     #[inline(always)]
-    fn reduce_levels<T: Real>(&mut self, zero: T, theta: f64) -> [f64; 2] {
-        let mut sums = [zero; 2];
-        let entries = self.levels.chunks_exact(T::LANES).zip(self.counts.chunks_exact(T::LANES));
-        for ((levels, counts), slot) in entries.zip(self.reduced.chunks_exact_mut(T::LANES)) {
+    fn reduce_levels<T: Real>(&mut self, zero: T, theta: f64) -> f64 {
+        for (levels, slot) in self.levels.chunks_exact(T::LANES).zip(self.reduced.chunks_exact_mut(T::LANES))
+        {
             let y = reduce(zero.load(levels), zero.splat(theta), zero.splat(theta.recip()));
-            let y = y.when(y.below(BEYOND), zero.splat(BEYOND));
-            let y = y.when(y.above(-BEYOND), zero.splat(-BEYOND));
-            y.store(slot);
-            let counted = y * zero.load(counts);
-            sums = [sums[0] + counted, counted.fma(y, sums[1])];
+            y.at_least(-BEYOND).at_most(BEYOND).store(slot);
         }
-        [sums[0].total(), sums[1].total()]
+        let one = zero.splat(1.0);
+        let mut sum = zero;
+        for group in self.values.chunks(FACTORS * T::LANES) {
+            let mut product = one;
+            for values in group.chunks_exact(T::LANES) {
+                product = zero.load(values).fma(zero.splat(theta), one) * product;
+            }
+            sum = product.loge() + sum;
+        }
+        sum.total() / theta
     }
 
     /// S, and the same sum weighted by y and by its square.
@@ -151,7 +146,7 @@ impl Integrand {
             let term = zero.load(blocks) * (y * -a).expo();
             sums = [sums[0] + term, term.fma(y, sums[1]), (term * y).fma(y, sums[2])];
         }
-        [sums[0].total(), sums[1].total(), sums[2].total()]
+        [self.at_threshold + sums[0].total(), sums[1].total(), sums[2].total()]
     }
 
     /// Newton's method for the mode of ln a, and the standard deviation d there.
@@ -179,12 +174,12 @@ impl Integrand {
         [log_a, deviation]
     }
 
-    /// At the coordinate `at` of θ.
-    pub fn slice(&mut self, at: f64, neighbour: Option<&Slice>) -> Slice {
+    /// At the coordinate `at` of θ. A slice that is only scouting has no channels.
+    pub fn slice(&mut self, at: f64, neighbour: Option<&Slice>, is_scouting: bool) -> Slice {
         let n = self.total;
-        let theta = at.exp_m1();
-        let [reduced_sum, squares] = dispatch!(zero => self.reduce_levels(zero, theta));
-        let guess = -(GUMBEL_SCALE * (squares / n - (reduced_sum / n).powi(2)).sqrt()).ln();
+        let theta = Some(at.exp_m1()).filter(|theta| theta.abs() > LEAST_THETA).unwrap_or(LEAST_THETA);
+        let reduced_sum = dispatch!(zero => self.reduce_levels(zero, theta));
+        let guess = (n / reduced_sum).ln();
         let start = guess + neighbour.map_or(0.0, |neighbour| neighbour.correction);
         let [log_mode, deviation] = self.conditional_mode(theta, reduced_sum, start);
         let mode = log_mode.exp();
@@ -196,15 +191,19 @@ impl Integrand {
             let log_sum = dispatch!(zero => self.exposure_sums(zero, a)[0]).ln();
             [constant + (3.0 * self.power - 1.0) * root.ln() - a * reduced_sum - n * log_sum, log_sum]
         };
-        let table = [0.0, -TABLED[0], TABLED[0], -TABLED[1], TABLED[1]].map(tabled);
+        let middle = tabled(0.0);
         let mut channels = [log_mode; CHANNELS];
-        channels[1] = deviation / 3.0;
-        channels[2..7].copy_from_slice(&quartic(table.map(|row| row[0])));
-        channels[7..].copy_from_slice(&quartic(table.map(|row| row[1])));
+        if !is_scouting {
+            let table =
+                [middle, tabled(-TABLED[0]), tabled(TABLED[0]), tabled(-TABLED[1]), tabled(TABLED[1])];
+            channels[1] = deviation / 3.0;
+            channels[2..7].copy_from_slice(&quartic(table.map(|row| row[0])));
+            channels[7..].copy_from_slice(&quartic(table.map(|row| row[1])));
+        }
         // The shape is above −1 only where a is above −θ.
         let room = if theta < 0.0 { (log_mode - (-theta).ln()) / deviation } else { f64::INFINITY };
         let allowed = if room < CLEAR_OF_EDGE { normal::log_cdf(room) } else { 0.0 };
-        let log_density = table[0][0] + self.guide.log(theta / mode)[0] + allowed;
+        let log_density = middle[0] + self.guide.log(theta / mode)[0] + allowed;
         Slice { log_density, correction: log_mode - guess, channels }
     }
 }

@@ -13,8 +13,8 @@ use crate::mixture::posterior::Mixture;
 use crate::model::prior::Density;
 use crate::model::scheme::Scheme;
 use crate::numeric::arrays::map;
-use crate::numeric::lanes::{LANE_NUMBERS, MAX_LANES, Real, dispatch};
-use crate::numeric::nodes::MOST_NODES;
+use crate::numeric::lanes::{MAX_LANES, Real, dispatch};
+use crate::numeric::nodes::{GOLDEN_RATIO, MOST_NODES};
 use crate::numeric::normal;
 use crate::sample::drawn::Sample;
 use crate::sample::frequencies::effective_count;
@@ -26,8 +26,6 @@ const USUAL_COORDINATE: f64 = 0.3;
 const STRETCH: f64 = 1.25;
 /// The quartics in z hold out to here.
 const FARTHEST: f64 = 4.5;
-/// Its multiples fill a line more evenly than those of any other number.
-const GOLDEN_RATIO: f64 = 0.618_033_988_749_895;
 /// The weights are usually worth a third of the nodes. Below this share, the grid has not held the posterior.
 const LEAST_EFFICIENT: f64 = 0.1;
 
@@ -43,7 +41,7 @@ fn cubics(grid: &Grid<Slice>, cell: usize) -> [[f64; 4]; CHANNELS] {
     let offset = (cell - first) as f64;
     let [a, b, c, d] = [0, 1, 2, 3].map(|k| &grid.knots[first + k].channels);
     std::array::from_fn(|k| {
-        let third = (d[k] - a[k]) / 6.0 + (b[k] - c[k]) / 2.0;
+        let third = (d[k] - a[k]) * (1.0 / 6.0) + (b[k] - c[k]) / 2.0;
         let second = (a[k] + c[k]) / 2.0 - b[k] + 3.0 * (offset - 1.0) * third;
         let value = grid.knots[cell].channels[k];
         [value, grid.knots[cell + 1].channels[k] - value - second - third, second, third]
@@ -73,7 +71,7 @@ fn nodes<T: Real>(zero: T, grid: &Grid<Slice>, count: usize, first: usize) -> [V
     let mut out = [0; 4].map(|_| vec![0.0; count + MAX_LANES]);
     let cells = grid.knots.len() - 1;
     let stride = cells as f64 / count as f64;
-    let lanes = zero.load(&LANE_NUMBERS) + 0.5;
+    let lanes = zero.load(&[0.5, 1.5, 2.5, 3.5, 4.5, 5.5, 6.5, 7.5]);
     for cell in 0..cells {
         let cubics = cubics(grid, cell);
         // A last vector runs over into the next cell, which then writes its own nodes.
@@ -106,7 +104,9 @@ pub fn posterior(
     count: usize,
 ) -> Option<Mixture> {
     let mut integrand = Integrand::of(sample, scheme, observations, prior)?;
-    let grid = Grid::focused(USUAL_COORDINATE, |at, neighbour| integrand.slice(at, neighbour))?;
+    let grid = Grid::focused(USUAL_COORDINATE, |at, neighbour, is_scouting| {
+        integrand.slice(at, neighbour, is_scouting)
+    })?;
     // Samples of different sizes take different stretches of the lattice, so that their errors cancel in a mixture.
     let first = sample.rows.len() % MOST_NODES;
     let [shapes, mut scales, log_sums, log_weights] = dispatch!(zero => nodes(zero, &grid, count, first));

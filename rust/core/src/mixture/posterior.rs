@@ -1,6 +1,7 @@
 //! Weighted laws of the most extreme value of a year.
 
 use super::laws::Laws;
+use super::rates::{Integrated, ROUGH};
 use super::trend::Trend;
 use crate::numeric::arrays::{count_if, highest, map, picked, positions_if, sum, sum_of_products};
 use crate::numeric::lanes::Real;
@@ -154,6 +155,19 @@ impl Mixture {
             trend: self.trend.as_ref().map(|trend| trend.with_slopes(trend.slopes.repeat(times))),
             rungs: Vec::new(),
             ..*self
+        }
+    }
+
+    /// Rough quantiles of its own laws' level at a `reduced` variate, under any `weights` that add up to 1.
+    pub(crate) fn quantiles_at<const N: usize>(
+        &self,
+        reduced: f64,
+        weights: &[f64],
+        probabilities: [f64; N],
+    ) -> [f64; N] {
+        match Integrated::of_laws(&self.laws, &self.rate_spreads, &[reduced]) {
+            Some(integrated) => integrated.quantiles(weights, probabilities, ROUGH),
+            None => weighted_quantiles(&self.laws.levels(&[reduced]), weights, probabilities),
         }
     }
 

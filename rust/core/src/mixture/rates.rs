@@ -9,10 +9,12 @@
 //! 3((1 + ξu)^(1/3ξ) − 1)/s + s/3. Its Padé approximant, u/(1 + (ξ − 1/3)u/2)/s + s/3, needs no logarithm,
 //! and is off by about (ξ² − 1/9)u³/12s, where u is a few times s.
 
+use super::laws::Laws;
 use super::year::{Counting, Year};
-use crate::numeric::arrays::{gather, map};
-use crate::numeric::lanes::{LANE_NUMBERS, Real, dispatch};
+use crate::numeric::arrays::{map, padded};
+use crate::numeric::lanes::{Real, dispatch};
 use crate::numeric::normal;
+use crate::numeric::weighted::weighted_quantiles;
 
 /// A node that was sampled has its rate drawn already. Beside others it gets this spread, which moves no limit.
 const LEAST_SPREAD: f64 = 0.01;
@@ -22,17 +24,20 @@ const TAIL: [f64; 7] =
 /// A normal score beyond this counts as this.
 const FARTHEST: f64 = 9.0;
 /// In normal scores. Newton's method takes one more step, which squares the error.
-const TOLERANCE: f64 = 1e-3;
+pub const CLOSE: f64 = 1e-3;
+/// One step from the nodes' own quantile is then usual, which leaves about a tenth of this.
+pub const ROUGH: f64 = 0.1;
 /// Two or three are usual. The rest allow for bisection.
 const MOST_STEPS: usize = 60;
 
 /// The level of one frequency at each node of a year with no seasons and no atom, on the scale of the model.
-/// A level at a distance d above a node's own has the normal score d / (width + bend × d) + spread / 3.
+/// A level at a distance d above a node's own has the normal score d / (width + bend × d) + offset.
+/// The lists are padded to whole vectors.
 pub struct Integrated {
-    pub levels: Vec<f64>,
+    levels: Vec<f64>,
     widths: Vec<f64>,
     bends: Vec<f64>,
-    spreads: Vec<f64>,
+    offsets: Vec<f64>,
 }
 
 /// The normal tail beyond a score that is not negative, and the density there.
@@ -53,46 +58,62 @@ fn tail_and_density<T: Real>(score: T) -> [T; 2] {
 impl Integrated {
     /// `None` if every node has its rate drawn already.
     pub fn of(year: &Year, frequency: f64, counting: Counting) -> Option<Self> {
-        let laws = year.parts.first().filter(|_| !year.mixture.rate_spreads.is_empty())?;
-        let levels = laws.levels(&year.reduced(frequency, counting));
-        let spreads = map!(own = year.mixture.rate_spreads => own.when(own.above(LEAST_SPREAD), own.splat(LEAST_SPREAD)));
+        Self::of_laws(year.parts.first()?, &year.mixture.rate_spreads, &year.reduced(frequency, counting))
+    }
+
+    /// The same at one `reduced` variate, or at one for each law.
+    pub fn of_laws(laws: &Laws, spreads: &[f64], reduced: &[f64]) -> Option<Self> {
+        if spreads.is_empty() {
+            return None;
+        }
+        let levels = laws.levels(reduced);
+        let spreads = map!(own = spreads => own.at_least(LEAST_SPREAD));
         let widths = map!(scale = laws.local_scales(&levels), spread = spreads => scale * spread);
         let bends = map!(shape = laws.shapes, spread = spreads => (shape - 1.0 / 3.0) * spread * 0.5);
-        Some(Self { levels, widths, bends, spreads })
+        let offsets = map!(spread = spreads => spread * (1.0 / 3.0));
+        let [levels, widths, bends, offsets] = [levels, widths, bends, offsets].map(padded);
+        Some(Self { levels, widths, bends, offsets })
     }
 
     /// The sums over the nodes of the chance that each one's level is at most `y`, and of its density there.
-    /// Each sum has its own weights.
+    /// Each sum has its own padded weights.
     #[inline(always)]
     fn sums<T: Real>(&self, zero: T, y: f64, weights: [&[f64]; 2]) -> [f64; 2] {
         let mut sums = [zero; 2];
-        for at in (0..self.levels.len()).step_by(T::LANES) {
-            let distance = -gather(zero, &self.levels, at) + y;
-            let width = gather(zero, &self.widths, at);
-            let divisor = distance.fma(gather(zero, &self.bends, at), width);
-            let inverse = zero.splat(1.0) / divisor.when(divisor.above(0.0), zero);
-            let score = distance.fma(inverse, gather(zero, &self.spreads, at) * (1.0 / 3.0));
+        let columns = [&self.levels, &self.widths, &self.bends, &self.offsets, weights[0], weights[1]];
+        let [levels, widths, bends, offsets, of_chances, of_densities] =
+            columns.map(|column| column.chunks_exact(T::LANES));
+        for (((level, width), (bend, offset)), weights) in
+            levels.zip(widths).zip(bends.zip(offsets)).zip(of_chances.zip(of_densities))
+        {
+            let distance = zero.splat(y) - zero.load(level);
+            let inverse = zero.splat(1.0) / distance.fma(zero.load(bend), zero.load(width)).at_least(0.0);
+            let score = distance.fma(inverse, zero.load(offset));
             let is_near = score.magnitude().below(FARTHEST);
             let [tail, density] = tail_and_density(score.magnitude().when(is_near, zero.splat(FARTHEST)));
-            let chance = (-tail + 1.0).when(score.when(is_near, distance).above(0.0), tail);
-            let density = density * (width * inverse) * inverse * gather(zero, weights[1], at);
-            let is_node = zero.load(&LANE_NUMBERS).below((self.levels.len() - at) as f64);
-            sums = [
-                sums[0] + (chance * gather(zero, weights[0], at)).when(is_node, zero),
-                sums[1] + density.when(is_near, zero).when(is_node, zero),
-            ];
+            let chance = (zero.splat(1.0) - tail).when(score.when(is_near, distance).above(0.0), tail);
+            let density = (density * (zero.load(width) * inverse) * inverse).when(is_near, zero);
+            sums = [chance.fma(zero.load(weights.0), sums[0]), density.fma(zero.load(weights.1), sums[1])];
         }
         [sums[0].total(), sums[1].total()]
     }
 
     /// The posterior chance that the level is at most `y`.
     pub fn chance_below(&self, y: f64, weights: &[f64]) -> f64 {
-        dispatch!(zero => self.sums(zero, y, [weights; 2])[0])
+        dispatch!(zero => self.sums(zero, y, [&padded(weights.to_vec()); 2])[0])
     }
 
-    /// A quantile of the level, from a `start` near it.
-    pub fn quantile(&self, probability: f64, weights: &[f64], start: f64) -> f64 {
-        solve(|y| dispatch!(zero => self.sums(zero, y, [weights; 2])), probability, start)
+    /// These quantiles of the level. The weights add up to 1.
+    pub fn quantiles<const N: usize>(
+        &self,
+        weights: &[f64],
+        probabilities: [f64; N],
+        tolerance: f64,
+    ) -> [f64; N] {
+        let starts = weighted_quantiles(&self.levels[..weights.len()], weights, probabilities);
+        let weights = padded(weights.to_vec());
+        let sums = |y: f64| dispatch!(zero => self.sums(zero, y, [&weights; 2]));
+        std::array::from_fn(|k| solve(sums, probabilities[k], starts[k], tolerance))
     }
 }
 
@@ -104,22 +125,23 @@ pub fn frequency_quantile(year: &Year, y: f64, counting: Counting, probability: 
     if year.mixture.rate_spreads.is_empty() {
         return start;
     }
-    let weights = &year.mixture.weights;
-    let scales = year.parts[0].local_scales(&[y]);
+    let weights = padded(year.mixture.weights.clone());
+    let paces = map!(scale = year.parts[0].local_scales(&[y]), weight = weights => weight * scale);
     let sum = |log_frequency: f64| {
         let frequency = log_frequency.exp();
         // A node's level falls by its local scale for each unit that its reduced variate does.
         let [here, next] = [1.0, STEP.exp()].map(|factor| year.reduced(factor * frequency, counting));
-        let falls = map!(weight = weights, scale = scales, here = here, next = next => weight * scale * (here - next) * STEP.recip());
-        let sums = |levels: Integrated| dispatch!(zero => levels.sums(zero, y, [weights, &falls]));
+        let falls =
+            padded(map!(pace = paces, here = here, next = next => pace * (here - next) * STEP.recip()));
+        let sums = |levels: Integrated| dispatch!(zero => levels.sums(zero, y, [&weights, &falls]));
         Integrated::of(year, frequency, counting).map_or([f64::NAN; 2], sums)
     };
-    solve(sum, probability, start.ln()).exp()
+    solve(sum, probability, start.ln(), CLOSE).exp()
 }
 
 /// Where a distribution function, given with its density, reaches `probability`. Newton's method runs on the
 /// normal score, in which it is nearly straight.
-fn solve(function: impl Fn(f64) -> [f64; 2], probability: f64, start: f64) -> f64 {
+fn solve(function: impl Fn(f64) -> [f64; 2], probability: f64, start: f64, tolerance: f64) -> f64 {
     let wanted = normal::quantile(probability);
     let mut bracket = [f64::NEG_INFINITY, f64::INFINITY];
     let mut x = start;
@@ -129,7 +151,7 @@ fn solve(function: impl Fn(f64) -> [f64; 2], probability: f64, start: f64) -> f6
         bracket[usize::from(score > wanted)] = x;
         let next = x + (wanted - score) * normal::log_density(score).exp() / density;
         let is_inside = bracket[0] <= next && next <= bracket[1] && next.is_finite();
-        if is_inside && (wanted - score).abs() < TOLERANCE {
+        if is_inside && (wanted - score).abs() < tolerance {
             return next;
         }
         let next = if is_inside { next } else { bracket[0].midpoint(bracket[1]) };

@@ -6,7 +6,7 @@ use roots::{SimpleConvergency, find_root_brent};
 
 use super::laws::Laws;
 use super::posterior::{Mixture, median_and_limits};
-use super::rates::{Integrated, frequency_quantile};
+use super::rates::{CLOSE, Integrated, frequency_quantile};
 use crate::error::Result;
 use crate::interrupt::checkpoint;
 use crate::model::scenario::Scenario;
@@ -200,9 +200,7 @@ impl Year<'_> {
         let Some(integrated) = Integrated::of(self, frequency, counting) else {
             return self.mixture.quantiles(&self.levels(frequency, counting), probabilities);
         };
-        let starts = self.mixture.quantiles(&integrated.levels, probabilities);
-        let weights = &self.mixture.weights;
-        std::array::from_fn(|k| self.to_data(integrated.quantile(probabilities[k], weights, starts[k])))
+        integrated.quantiles(&self.mixture.weights, probabilities, CLOSE).map(|y| self.to_data(y))
     }
 
     /// The same of the frequency of the level `x`.

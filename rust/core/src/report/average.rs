@@ -11,15 +11,12 @@ use crate::mixture::posterior::Mixture;
 use crate::mixture::trend::Trend;
 use crate::model::prior::Density;
 use crate::model::spec::Spec;
-use crate::numeric::weighted::weighted_quantiles;
 use crate::sample::frequencies::effective_count;
 
-/// Under covariates, the nodes of a part that stands alone.
-const DRAWS: usize = 4096;
-/// Those of all the parts of a mixture together, and the fewest of each.
-/// A third as many would put an upper limit up to 8% of its interval's width astray.
-const DRAWS_MIXED: usize = 6144;
-const FEWEST_DRAWS: usize = 384;
+/// A part with few values has a wide posterior, which sets the limits. So its nodes go as this power of its size.
+const NODES_BY_SIZE: f64 = -0.75;
+/// Beside other parts, the maxima get this share of the nodes that they would need alone.
+const SHARE_OF_MAXIMA: f64 = 0.25;
 
 /// What the posteriors of one record have in common.
 pub(super) struct Averaging<'a> {
@@ -47,14 +44,19 @@ impl Averaging<'_> {
         runner: &mut Runner,
     ) -> Result<(Mixture, Vec<Component>)> {
         let parts = std::mem::take(&mut basis.parts);
-        let draws = if parts.is_empty() { DRAWS } else { FEWEST_DRAWS.max(DRAWS_MIXED / (parts.len() + 1)) };
-        let mut chains = self.trend.clone().map(|trend| Chains { trend, draws, replicates, runner });
-        let others = parts.len().saturating_sub(usize::from(self.maxima.is_none()));
+        let mut chains = self.trend.clone().map(|trend| Chains { trend, replicates, runner });
+        let need = |size: usize| (size.max(FEWEST_YEARS) as f64).powf(NODES_BY_SIZE);
+        let left_to_parts = if self.maxima.is_some() { 1.0 - SHARE_OF_MAXIMA } else { 1.0 };
+        let total_need = parts.iter().map(|part| need(part.size)).sum::<f64>() / left_to_parts;
         let mut failure = None;
         let mut components = Vec::new();
         for part in parts {
             let part = part.on_scale_of(self.bounds.bound, self.highest);
-            match part.component(self.prior.unwrap_or(PEAKS_PRIOR), others, chains.as_mut()) {
+            match part.component(
+                self.prior.unwrap_or(PEAKS_PRIOR),
+                need(part.size) / total_need,
+                chains.as_mut(),
+            ) {
                 Ok(component) => components.push(component),
                 Err(error @ (Error::Interrupted | Error::Threads(_))) => return Err(error),
                 Err(error) => failure = Some(error),
@@ -80,7 +82,8 @@ impl Averaging<'_> {
         if let Some(maxima) = self.maxima.filter(|_| stands_alone || years >= FEWEST_YEARS) {
             let outcome = self.part_of_maxima(maxima, basis.rounding).and_then(|part| {
                 mixture.atom = part.sample.atom;
-                part.component(self.prior.unwrap_or(MAXIMA_PRIOR), components.len(), chains.as_mut())
+                let share = if stands_alone { 1.0 } else { SHARE_OF_MAXIMA };
+                part.component(self.prior.unwrap_or(MAXIMA_PRIOR), share, chains.as_mut())
             });
             match outcome {
                 Err(error) if stands_alone || matches!(error, Error::Interrupted | Error::Threads(_)) => {
@@ -136,16 +139,17 @@ pub(crate) fn weigh_by_agreement(candidates: &mut [Component], of_maxima: &Compo
     const BANDWIDTH: f64 = 0.5;
     /// Keeps a posterior that counts for nothing from underflow, so that it can still be shown.
     const LEAST_WEIGHT: f64 = 1e-12;
-    /// Under a very narrow prior, taking it off leaves all the weight on fewer nodes than this, which say nothing.
-    const FEWEST_NODES: f64 = 5.0;
-    let levels = of_maxima.posterior.laws.levels(&[FAR]);
-    let [low, median, high] = weighted_quantiles(&levels, &of_maxima.posterior.weights, ONE_DEVIATION);
+    /// Under a very narrow prior, taking it off leaves the weight on less than this share of the nodes.
+    /// They are the outermost, and say nothing. A tail that is far heavier than the default prior expects leaves 8%.
+    const LEAST_SHARE: f64 = 0.06;
+    let of_years = &of_maxima.posterior;
+    let [low, median, high] = of_years.quantiles_at(FAR, &of_years.weights, ONE_DEVIATION);
     // What their prior alone contradicts, such as a very heavy tail, does not count.
     let flat = of_maxima.flat_weights();
-    let is_within_reach = effective_count(&flat) >= FEWEST_NODES;
-    let without_prior = if is_within_reach { weighted_quantiles(&levels, &flat, [0.5])[0] } else { median };
+    let is_within_reach = effective_count(&flat) >= LEAST_SHARE * flat.len() as f64;
+    let without_prior = if is_within_reach { of_years.quantiles_at(FAR, &flat, [0.5])[0] } else { median };
     for component in candidates {
-        let level = component.posterior.median(&component.posterior.laws.levels(&[FAR]));
+        let [level] = component.posterior.quantiles_at(FAR, &component.posterior.weights, [0.5]);
         let nearest = level.max(median.min(without_prior)).min(median.max(without_prior));
         let distance = (level - nearest) / (BANDWIDTH * (high - low) / 2.0);
         component.weight *= (-distance * distance / 2.0).exp().max(LEAST_WEIGHT);

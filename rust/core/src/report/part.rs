@@ -27,8 +27,13 @@ const FEWEST_CELLS: f64 = 30.0;
 const NODES_FOR_MAXIMA: usize = 1280;
 /// if there are at least this many of them. A shorter record needs more in proportion, and peaks need the most.
 const USUAL_MAXIMA: usize = 50;
-/// No part of a mixture gets fewer.
-const FEWEST_NODES: usize = 384;
+/// No part of a mixture gets fewer than these. The maxima need the more, since they weigh the other parts.
+const FEWEST_FOR_MAXIMA: usize = 512;
+const FEWEST_FOR_PEAKS: usize = 144;
+/// Under covariates, the draws of all the parts of a mixture together, and the fewest of each.
+/// A quarter as many would put an upper limit up to 8% of its interval's width astray.
+const DRAWS_MIXED: f64 = 8192.0;
+const FEWEST_DRAWS: usize = 384;
 
 /// A sample, and a model whose designs have its rows.
 #[derive(Clone, Debug)]
@@ -63,8 +68,6 @@ pub struct Component {
 pub(super) struct Chains<'a, 'b> {
     /// With no slopes yet.
     pub trend: Trend,
-    /// How many draws to keep for each part.
-    pub draws: usize,
     /// Each part takes the next candidate's stream.
     pub replicates: Replicates,
     pub runner: &'a mut Runner<'b>,
@@ -95,8 +98,8 @@ impl Part {
         self
     }
 
-    /// It is mixed with `others` more, and gets fewer nodes the more they are, since their errors cancel.
-    pub fn component(&self, prior: Density, others: usize, chains: Option<&mut Chains>) -> Result<Component> {
+    /// It gets this `share` of the nodes that it would need alone, since the errors of a mixture's parts cancel.
+    pub fn component(&self, prior: Density, share: f64, chains: Option<&mut Chains>) -> Result<Component> {
         let sample = &self.sample;
         let range = highest(&sample.rows) - lowest(&sample.rows);
         let is_coarse = range < FEWEST_CELLS * sample.rounding;
@@ -107,14 +110,14 @@ impl Part {
             && spec.parameters == Spec::new(spec.scheme).parameters
             && spec.recording.censor_below.is_none()
             && spec.prior[..SHAPE].iter().all(Option::is_none);
-        let alone = match spec.scheme {
-            Scheme::Blocks => {
-                (NODES_FOR_MAXIMA * USUAL_MAXIMA / self.size.clamp(1, USUAL_MAXIMA)).min(MOST_NODES)
-            }
-            Scheme::Excesses => MOST_NODES,
+        let is_alone = share == 1.0;
+        let of_maxima = (NODES_FOR_MAXIMA * USUAL_MAXIMA / self.size.clamp(1, USUAL_MAXIMA)).min(MOST_NODES);
+        let nodes = match spec.scheme {
+            Scheme::Blocks => ((share * of_maxima as f64) as usize).max(FEWEST_FOR_MAXIMA),
+            Scheme::Excesses => ((share * MOST_NODES as f64) as usize).max(FEWEST_FOR_PEAKS),
         };
-        let nodes = (alone / (others + 1)).max(FEWEST_NODES);
-        let more_nodes = if others == 0 { MOST_NODES } else { MOST_NODES / 4 };
+        let more_nodes = if is_alone { MOST_NODES } else { MOST_NODES / 4 };
+        let draws = ((share * DRAWS_MIXED) as usize).clamp(FEWEST_DRAWS, MOST_NODES);
         let posterior = match (chains, spec.scheme, sample.per_year) {
             (_, Scheme::Excesses, None) => {
                 return Err(Error::invalid(
@@ -124,14 +127,7 @@ impl Part {
             _ if !sample.frequencies.is_empty() => sandwich::posterior(sample, &spec, &prior, more_nodes)?,
             (Some(chains), ..) => {
                 chains.replicates.seed.candidate += 1;
-                chain::posterior(
-                    sample,
-                    &spec,
-                    &chains.trend,
-                    chains.draws,
-                    chains.replicates,
-                    chains.runner,
-                )?
+                chain::posterior(sample, &spec, &chains.trend, draws, chains.replicates, chains.runner)?
             }
             (None, scheme, _) => {
                 let by_quadrature = || {

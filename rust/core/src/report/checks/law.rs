@@ -156,7 +156,7 @@ pub(super) fn dominant_value(evidence: &Evidence) -> Option<Verdict> {
     }
     let prior = evidence.averaging.prior.unwrap_or(MAXIMA_PRIOR);
     let posterior =
-        |maxima: &Maxima| Some(evidence.plain_part(maxima).ok()?.component(prior, 1, None).ok()?.posterior);
+        |maxima: &Maxima| Some(evidence.plain_part(maxima).ok()?.component(prior, 0.5, None).ok()?.posterior);
     let (Some(of_all), Some(of_others)) = (posterior(evidence.maxima), posterior(&others)) else {
         return Some(Verdict::NotMade(Lack::PlainFit));
     };
