@@ -166,9 +166,17 @@ impl Recipe {
         if evidence.is_none() {
             fitted.for_each(drop);
         }
-        let candidates: Vec<_> = slots.into_iter().map_while(OnceCell::into_inner).collect();
+        let mut candidates: Vec<_> = slots.into_iter().map_while(OnceCell::into_inner).collect();
         let selected =
             evidence.as_ref().map_or(candidates[0].is_ok().then_some(0), |evidence| evidence.selected);
+        // The first had no neighbour to start from, and those that go unread need no standard errors.
+        for (index, candidate) in candidates.iter_mut().enumerate().skip(1) {
+            if let (Ok(found), true) = (&mut *candidate, !self.is_brief || selected == Some(index))
+                && let Err(failure) = found.fit.expand_at_estimate()
+            {
+                *candidate = Err(failure.into());
+            }
+        }
         Ok(Analysis {
             values,
             candidates,

@@ -16,7 +16,7 @@ const MOST_PARAMETERS: usize = 3;
 
 impl Fit {
     /// Like [`Fit::search`], but fails if the data and the `prior` do not determine the estimate.
-    /// It leaves the solver with the curvature there.
+    /// From a `start` it may leave the solver a last small step short, for [`Fit::expand_at_estimate`].
     pub(super) fn search_identified(&mut self, prior: &Prior, start: Option<Params>) -> Result<(), Failure> {
         let is_found = start.is_some_and(|start| self.climbs_to_sure_maximum(start));
         let outcome = if is_found { Ok(()) } else { self.search() };
@@ -35,13 +35,19 @@ impl Fit {
             }
         }
         outcome?;
-        if self.has_information() && !self.solver.start_at(&mut self.model, &self.beta) {
-            return Err(Failure::NotConverged);
+        if !is_found {
+            self.expand_at_estimate()?;
         }
         if self.is_on_flat_ridge() {
             return Err(Failure::NotIdentified { parameters, distinct: None });
         }
         Ok(())
+    }
+
+    /// Gives the solver the curvature at the estimate itself.
+    pub(crate) fn expand_at_estimate(&mut self) -> Result<(), Failure> {
+        let is_defined = !self.has_information() || self.solver.start_at(&mut self.model, &self.beta);
+        is_defined.then_some(()).ok_or(Failure::NotConverged)
     }
 
     fn has_rounded_likelihood(&self) -> bool {

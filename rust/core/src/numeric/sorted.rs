@@ -2,7 +2,8 @@
 
 use std::cmp::Ordering;
 
-use super::arrays::{picked, positions_if};
+use super::arrays::{ALL_WHOLE, highest, lowest, map, picked, positions_if};
+use super::lanes::Real;
 use crate::interrupt::checkpoint;
 
 /// Sorting this many items takes a few tens of milliseconds.
@@ -27,20 +28,54 @@ pub fn sort(values: &mut [f64]) {
     sort_by(values, f64::total_cmp);
 }
 
-/// Pairs in order of their value and then of their index. Integers compare faster than such pairs do.
+/// Items in order of a value that is never NaN, and then by `compare`, which must agree with that.
+///
+/// They are dealt into as many bins as there are items. That leaves few out of order, and none if they are rounded.
+pub fn dealt_in_order<T: Copy>(
+    items: &[T],
+    value: impl Fn(&T) -> f64,
+    compare: impl Fn(&T, &T) -> Ordering + Copy,
+) -> Vec<T> {
+    let values: Vec<f64> = items.iter().map(value).collect();
+    let least = lowest(&values);
+    let last = items.len().saturating_sub(1) as f64;
+    let density = last / (highest(&values) - least);
+    // The sum has the rounded place in its lowest bits. An infinite range puts all in the first bin.
+    let places = map!(x = values => {
+        let place = (x - least) * density;
+        place.when(place.below(last + 0.5), x.splat(0.0)) + ALL_WHOLE
+    });
+    let bins: Vec<usize> =
+        places.into_iter().map(|place| (place.to_bits() - ALL_WHOLE.to_bits()) as usize).collect();
+    let mut ends = vec![0; items.len() + 1];
+    bins.iter().for_each(|&bin| ends[bin + 1] += 1);
+    let mut total = 0;
+    for end in &mut ends {
+        total += *end;
+        *end = total;
+    }
+    checkpoint();
+    let mut dealt = items.to_vec();
+    for (item, &bin) in items.iter().zip(&bins) {
+        dealt[ends[bin]] = *item;
+        ends[bin] += 1;
+    }
+    let mut next = 1;
+    while let Some(fall) = dealt
+        .get(next - 1..)
+        .and_then(|rest| rest.windows(2).position(|pair| compare(&pair[0], &pair[1]).is_gt()))
+    {
+        let bin = ends.partition_point(|&end| end <= next + fall);
+        let start = if bin == 0 { 0 } else { ends[bin - 1] };
+        sort_by(&mut dealt[start..ends[bin]], compare);
+        next = ends[bin] + 1;
+    }
+    dealt
+}
+
+/// Pairs in order of their value and then of their index.
 pub fn sorted_by_value(pairs: Vec<(f64, usize)>) -> Vec<(f64, usize)> {
-    const SIGN: u64 = 1 << 63;
-    let key = |(x, index): (f64, usize)| {
-        let bits = (x + 0.0).to_bits();
-        u128::from(if bits < SIGN { bits | SIGN } else { !bits }) << 64 | index as u128
-    };
-    let pair = |key: u128| {
-        let bits = (key >> 64) as u64;
-        (f64::from_bits(if bits < SIGN { !bits } else { bits ^ SIGN }), key as u64 as usize)
-    };
-    let mut keys: Vec<u128> = pairs.into_iter().map(key).collect();
-    sort_by(&mut keys, u128::cmp);
-    keys.into_iter().map(pair).collect()
+    dealt_in_order(&pairs, |pair| pair.0, |a, b| (a.0 + 0.0).total_cmp(&(b.0 + 0.0)).then(a.1.cmp(&b.1)))
 }
 
 /// The values that pass a test, which is made without a branch.
@@ -48,22 +83,29 @@ pub fn kept_if(values: &[f64], is_kept: impl Fn(f64) -> bool) -> Vec<f64> {
     picked(values, &positions_if(values, is_kept))
 }
 
+/// Keeps the `count` largest of values that hold no NaN, and returns the least of those, which it puts last.
+pub fn keep_largest(values: &mut Vec<f64>, count: usize) -> f64 {
+    values.select_nth_unstable_by(count - 1, |a, b| b.partial_cmp(a).unwrap_or(Ordering::Equal));
+    values.truncate(count);
+    values[count - 1]
+}
+
 /// The `count` largest values, with the least of them last. So many must be present; NaN is passed over.
 pub fn largest(values: &[f64], count: usize) -> Vec<f64> {
-    /// One value in so many gives a bar that a few more than `count` of them pass, and only those are searched.
-    const STRIDE: usize = 13;
-    let select = |mut values: Vec<f64>, count: usize| {
-        values.select_nth_unstable_by(count - 1, |a, b| b.total_cmp(a));
-        values.truncate(count);
-        values
-    };
+    // One value in so many gives a bar that a few more than `count` of them pass, and only those are searched.
+    // This stride balances the two searches.
+    let stride = ((values.len() as f64).powi(2) / (3 * count) as f64).cbrt() as usize + 1;
     let probe = |&x: &f64| if x.is_nan() { f64::NEG_INFINITY } else { x };
-    let probes: Vec<f64> = values.iter().step_by(STRIDE).map(probe).collect();
-    // Three standard deviations more than are expected among the largest.
-    let depth = (count / STRIDE + 3 * (count / STRIDE).isqrt() + 2).min(probes.len());
-    let bar = select(probes, depth)[depth - 1];
-    let passing = kept_if(values, |x| x >= bar);
-    select(if passing.len() >= count { passing } else { kept_if(values, |x| !x.is_nan()) }, count)
+    let mut probes: Vec<f64> = values.iter().step_by(stride).map(probe).collect();
+    // Two standard deviations more than are expected among the largest.
+    let depth = (count / stride + 2 * (count / stride).isqrt() + 2).min(probes.len());
+    let bar = keep_largest(&mut probes, depth);
+    let mut passing = kept_if(values, |x| x >= bar);
+    if passing.len() < count {
+        passing = kept_if(values, |x| !x.is_nan());
+    }
+    keep_largest(&mut passing, count);
+    passing
 }
 
 /// The values that are not NaN, in ascending order.
@@ -93,6 +135,15 @@ mod tests {
 
     proptest! {
         #![proptest_config(seeded(200))]
+        #[test]
+        fn dealing_agrees_with_a_stable_sort(values in prop::collection::vec(-20..20i8, 0..300), power in 1..9, far in 0..3usize) {
+            let values = values.into_iter().map(|x| f64::from(x).powi(power));
+            let mut pairs: Vec<(f64, usize)> = values.chain([0.5, f64::MAX, f64::NEG_INFINITY].into_iter().take(far + 1)).zip(0..).collect();
+            let dealt = sorted_by_value(pairs.clone());
+            pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
+            prop_assert_eq!(dealt, pairs);
+        }
+
         #[test]
         fn the_largest_are_those_of_a_full_sort(values in prop::collection::vec(-20..20i8, 1..300), share in 0.0..1.0f64) {
             let values: Vec<f64> = values.into_iter().map(f64::from).collect();

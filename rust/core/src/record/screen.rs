@@ -50,8 +50,12 @@ impl<'a> Site<'a> {
             return Err(Error::Infinite(position));
         }
         notes.extend(missing_codes(given, [lowest, highest].map(|x| self.tail.orient(x))));
+        let observe = || {
+            (self.width == 1).then(|| Observed::of(self.timeline, &values, self.season.is_some())).flatten()
+        };
+        let is_complete = self.width == 1 && present == values.len() && self.season.is_none();
         let observed =
-            (self.width == 1).then(|| Observed::of(self.timeline, &values, self.season.is_some())).flatten();
+            if is_complete { self.timeline.when_complete.get_or_init(observe).clone() } else { observe() };
         let missing = values.len() - present - out_of_season.unwrap_or(0);
         let extent = Extent { lowest, highest };
         let rows = if self.width == 1 { present } else { self.timeline.len() };

@@ -17,7 +17,7 @@ use crate::model::spec::Spec;
 use crate::notes::Note;
 use crate::numeric::arrays::{lowest, picked, positions_if};
 use crate::numeric::jet::SHAPE;
-use crate::numeric::sorted::largest;
+use crate::numeric::sorted::{keep_largest, largest};
 use crate::record::site::Record;
 use crate::record::storms::Storms;
 use crate::record::years::Years;
@@ -40,7 +40,7 @@ const SPACING: f64 = 1.35;
 /// The lower half of a series' peaks are ripples in calm weather.
 const MOST_OF_PEAKS: f64 = 0.5;
 const ALPHA: f64 = 0.05;
-/// Only a very short tail, or a scale with covariates, needs a bootstrap. Its seed is fixed, so that
+/// Only a very short tail, or coarse values under covariates, need a bootstrap. Its seed is fixed, so that
 /// a record always gives the same thresholds.
 const REPLICATES: usize = 99;
 /// Yearly counts this unlikely to be so even are no Poisson process's.
@@ -175,13 +175,8 @@ impl Ladder<'_> {
     /// Oriented thresholds that leave so many peaks above them. Drops the peaks below the lowest.
     fn levels(&self, peaks: &mut Vec<usize>, counts: &[usize]) -> Vec<f64> {
         let heights = picked(&self.record.values, peaks);
-        let mut top = heights.clone();
-        let threshold = |&count: &usize| {
-            (count < top.len()).then(|| {
-                top = largest(&top, count + 1);
-                top[count]
-            })
-        };
+        let mut top = largest(&heights, heights.len().min(counts[0] + 1));
+        let threshold = |&count: &usize| (count < top.len()).then(|| keep_largest(&mut top, count + 1));
         let found: Vec<Option<f64>> = counts.iter().map(threshold).collect();
         *peaks = picked(peaks, &positions_if(&heights, |x| x >= found[0].unwrap_or(f64::NEG_INFINITY)));
         let mut levels: Vec<f64> = found.into_iter().filter_map(|level| level.or(self.floor())).collect();

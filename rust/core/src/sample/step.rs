@@ -6,9 +6,9 @@
 use std::f64::consts::TAU;
 
 use crate::interrupt::{checkpoint, paced};
-use crate::numeric::arrays::{load_padded, map, nearest};
+use crate::numeric::arrays::{load_padded, map, nearest, padded};
 use crate::numeric::elementary::phase;
-use crate::numeric::lanes::{MAX_LANES, Real, dispatch};
+use crate::numeric::lanes::{Real, dispatch};
 use crate::numeric::sorted::{ascending, quantile};
 
 /// How many distinct values, where they are densest, the search looks at.
@@ -63,7 +63,9 @@ pub(crate) fn step_of_ascending(values: &[f64]) -> f64 {
         .map(|k| at_peak(gaps[0] / f64::from(k)))
         .find(|step| coherence(&distinct, step.recip()) > 0.99999);
     let by_holes = stored.and_then(|unit| step_from_holes(&distinct, &counts, unit));
-    by_holes.or_else(by_peaks).or(stored).map_or(0.0, |step| tidy(step, &distinct))
+    // A whole window of neighbouring cells has no peak at any longer step.
+    let by_cells = stored.filter(|unit| width == WINDOW && gaps[gaps.len() - 1] < 1.5 * unit);
+    by_holes.or(by_cells).or_else(by_peaks).or(stored).map_or(0.0, |step| tidy(step, &distinct))
 }
 
 /// Whether the peak at this step only echoes that of a multiple, on which most of the values lie.
@@ -150,13 +152,8 @@ fn peaks(window: &[f64], gaps: &[f64]) -> impl Iterator<Item = f64> {
     let lowest = 0.6 / quantile(gaps, 0.5);
     let trials = ((2.2 / gaps[0] - lowest) / spacing).min(MOST_FREQUENCIES);
     let needed = ((trials.ln() + 5.0) * count).max((WEAKEST_PEAK * count).powi(2));
-    let [mut phases, turns] = [lowest, spacing].map(|frequency| {
-        [0, 1].map(|side| {
-            let mut parts = map!(x = window => phase(x * frequency)[side]);
-            parts.resize(window.len().next_multiple_of(MAX_LANES), 0.0);
-            parts
-        })
-    });
+    let [mut phases, turns] = [lowest, spacing]
+        .map(|frequency| [0, 1].map(|side| padded(map!(x = window => phase(x * frequency)[side]))));
     let mut advance = move || dispatch!(zero => advance(zero, &mut phases, &turns));
     let mut power = Vec::new();
     let tops = move |&k: &usize| {

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::rounding::Rounding;
 use crate::error::{Result, require, require_count};
 use crate::notes::Note;
-use crate::numeric::arrays::{picked, positions_if};
+use crate::numeric::arrays::{picked, positions_if, retain_evenly};
 use crate::numeric::sorted::{ascending, quantile, sorted_by_value};
 use crate::record::site::{Record, Site};
 use crate::sample::drawn::Rate;
@@ -202,7 +202,7 @@ impl PeakRule {
         let mut row_at = vec![u32::MAX; record.values.len()];
         let sample = |&level: &f64| -> Result<Sample> {
             // Each threshold looks only at the values that the one before it left.
-            high = picked(&high, &positions_if(&picked(&record.values, &high), |x| x > level - step));
+            retain_evenly(&mut high, |position| record.values[position] > level - step);
             let mut sample = self.sample(record, &[level], step, Some(&high))?;
             sample.sources.iter().zip(0..).for_each(|(&position, row)| row_at[position] = row);
             let rows = by_height[heights.partition_point(|&x| x <= level)..].iter().filter_map(|&position| {

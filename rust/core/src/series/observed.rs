@@ -155,13 +155,11 @@ fn sparse_duty(timeline: &Timeline, values: &[f64]) -> Option<f64> {
 /// The time that the values in a range of positions stand for.
 pub(crate) fn time_observed(spans: &[f64], values: &[f64]) -> f64 {
     dispatch!(zero => {
-            let mut sum = zero;
-            for (spans, values) in spans.chunks(zero.lanes()).zip(values.chunks(zero.lanes())) {
-                let observed = load_padded(zero, spans).when(load_padded(zero, values).is_number(), zero);
-    sum = observed + sum;
-            }
-            sum.total()
-        })
+        let pairs = spans.chunks(zero.lanes()).zip(values.chunks(zero.lanes()));
+    pairs.fold(zero, #[inline(always)] |sum, (spans, values)| {
+        sum + load_padded(zero, spans).when(load_padded(zero, values).is_number(), zero)
+    }).total()
+    })
 }
 
 fn months_of_year(timeline: &Timeline, calendar: &Calendar, values: &[f64]) -> [Month; 12] {

@@ -2,8 +2,10 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::calendar::{Calendar, DAY, Season};
+use super::observed::Observed;
 use super::schedule::{GAP, Spacing, spans};
 use crate::error::{Error, Result, require};
 use crate::numeric::sorted::{ascending, quantile};
@@ -50,6 +52,8 @@ pub struct Timeline {
     month_positions: Vec<usize>,
     /// Whether any rows are absent.
     pub(crate) has_gaps: bool,
+    /// The observed time of a site that lacks no value, which all such sites share.
+    pub(crate) when_complete: OnceLock<Option<Observed>>,
     /// How the rows are spaced.
     pub spacing: Spacing,
     /// The usual sampling interval.
@@ -66,6 +70,7 @@ impl Timeline {
             calendar: None,
             month_positions: Vec::new(),
             has_gaps: false,
+            when_complete: OnceLock::new(),
             spacing: Spacing::Regular,
             step: 1.0,
         }
@@ -85,7 +90,16 @@ impl Timeline {
             starts.iter().map(|&start| ticks.partition_point(|&tick| tick < start)).collect();
         let step = usual_span(&spans, spacing);
         let has_gaps = ticks.windows(2).zip(&spans).any(|(pair, span)| pair[1] - pair[0] > GAP * span);
-        Ok(Self { ticks, spans, calendar: Some(calendar), month_positions, has_gaps, spacing, step })
+        Ok(Self {
+            ticks,
+            spans,
+            calendar: Some(calendar),
+            month_positions,
+            has_gaps,
+            when_complete: OnceLock::new(),
+            spacing,
+            step,
+        })
     }
 
     /// The same times, each that of an event, with all the time between them watched.
@@ -94,7 +108,7 @@ impl Timeline {
             self.step = ((last - first) / (self.len() - 1) as f64).max(1.0);
         }
         self.spans = self.ticks.windows(2).map(|pair| pair[1] - pair[0]).chain([self.step]).collect();
-        Self { spacing: Spacing::Events, has_gaps: false, ..self }
+        Self { spacing: Spacing::Events, has_gaps: false, when_complete: OnceLock::new(), ..self }
     }
 
     /// The stretches that each have one sampling interval. Most records are a single one.
