@@ -158,7 +158,8 @@ def report_sequential() -> None:
         0.05,
     )
     rows = []
-    for n, shape, step in ((40, -0.55, 0.0), (40, -0.55, 0.02), (150, -0.7, 0.0), (150, -0.7, 0.02)):
+    sizes = ((40, -0.55), (150, -0.7), (3000, -0.55), (3000, -0.85))
+    for (n, shape), step in itertools.product(sizes, (0.0, 0.02)):
         pvalues, replicates = repeat(samples, short_tailed, n, shape, step).T
         rows.append(
             [n, shape, step, rejected(pvalues), f"{np.nanmean(replicates):.0f}", np.isnan(pvalues).sum()]

@@ -17,6 +17,11 @@ def limits_of(values, periods, prior, *, shares=None, years=None):
     lowest = 0 if years else values.min()
     anchor = np.where(SHAPES < 0, values.max(), lowest)
 
+    # Each shape has the prior's weight over its own stretch, since a density may be infinite at an edge.
+    half = (SHAPES[1] - SHAPES[0]) / 2
+    with np.errstate(divide="ignore"):
+        log_prior = np.log(prior.cdf(SHAPES + half) - prior.cdf(SHAPES - half))
+
     def on_grid(log_scales):
         scales = np.exp(log_scales)
         log_density = np.zeros_like(scales)
@@ -30,7 +35,7 @@ def limits_of(values, periods, prior, *, shares=None, years=None):
             exposure = years * (at_threshold / scales) ** (-1 / SHAPES)
         # A prior that is flat in the location and the log scale, or in the log scale at the threshold.
         jacobian = log_scales - (np.log(at_threshold) if years else 0)
-        return log_density - n * np.log(exposure) + jacobian + prior.logpdf(SHAPES), scales, exposure
+        return log_density - n * np.log(exposure) + jacobian + log_prior, scales, exposure
 
     with np.errstate(all="ignore"):
         wide = np.log(np.ptp(values)) + np.linspace(-22, 3, 120) + 0 * SHAPES

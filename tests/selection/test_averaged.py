@@ -54,12 +54,20 @@ def test_maxima_give_the_posterior_of_a_brute_force_integral(n, shape, step):
     assert_within_a_hundredth_of_the_width(ex.analyze(maxima).return_level(PERIODS), expected)
 
 
+@pytest.mark.parametrize(
+    "prior", [stats.uniform(-0.2, 0.5), stats.beta(0.5, 0.5, -0.2, 0.5), stats.gamma(0.5, scale=0.3)]
+)
+def test_a_prior_with_an_edge_gives_the_posterior_of_a_brute_force_integral(prior):
+    maxima = ex.GEV(10, 2, 0.1).rvs(50, rng=0)
+    level = ex.analyze(maxima, prior=ex.Prior(shape=prior)).return_level(PERIODS)
+    assert_within_a_hundredth_of_the_width(level, limits_of(maxima, PERIODS, prior))
+
+
 @pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")
 def test_incomplete_years_give_the_posterior_of_a_brute_force_integral():
     series = ex.GEV(10, 2, 0.1).rvs((30, 1200), rng=0)
     # Each month loses as much, so no season counts more. A low maximum of an incomplete year is used only as
-    # a
-    # sign, so the gaps go into years with a high one.
+    # a sign, so the gaps go into years with a high one.
     is_lost = np.arange(1200) % 100 >= 40
     series[np.argsort(series[:, ~is_lost].max(axis=1))[-10:, None], is_lost] = np.nan
     report = ex.analyze(series.ravel(), obs_per_year=1200, storm_length=2400)
@@ -216,3 +224,14 @@ def test_a_narrowing_prior_leads_smoothly_to_a_fixed_shape():
     for deviation in (0.01, 0.005, 0.003):
         level = ex.analyze(rain, prior=ex.Prior(shape=stats.norm(0.3, deviation))).return_level(100)
         assert level.estimate == pytest.approx(fixed.estimate, abs=0.04 * (fixed.high - fixed.low))
+
+
+@pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")
+def test_the_prior_of_the_maxima_takes_no_weight_from_peaks_with_a_far_heavier_tail():
+    days = pd.date_range("1900", periods=14610)
+    truth = 365.25 / -np.log(0.99)
+    for seed in range(8, 14):
+        report = ex.analyze(pd.Series(np.random.default_rng(seed).pareto(1, len(days)), days))
+        level = report.return_level(100)
+        assert report.candidate_levels(100).weight[-1] < 0.5
+        assert level.low < truth < level.high

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
 
 import extremal as ex
 
@@ -57,6 +58,32 @@ def test_a_short_tail_stops_its_bootstrap_once_twenty_replicates_pass(step, test
     assert early.pvalue == 20 / early.n_resamples
     # They are the same replicates, fitted in one dimension instead of two.
     assert_allclose(early.null_distribution, whole.null_distribution[: early.n_resamples], rtol=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")
+@pytest.mark.parametrize("step", [0, 0.02])
+def test_smaller_replicates_of_a_long_short_tail_have_the_law_of_whole_ones(step):
+    # A slight misfit, so that the bootstrap goes on for long.
+    values = in_cells(ex.GPD(0, 1, -0.7).ppf(np.linspace(0.0002, 0.9998, 2500) ** 1.08), step)
+    early = ex.gpd_test(values, 0, rounding=step, rng=0)
+    whole = ex.gpd_test(values, 0, rounding=step, calibration="parametric", rng=1)
+    assert early.statistic == pytest.approx(whole.statistic)
+    assert len(early.null_distribution) > 500
+    assert stats.ks_2samp(early.null_distribution, whole.null_distribution).pvalue > 0.01
+
+
+@pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")
+@pytest.mark.parametrize("step", [0, 0.25])
+def test_a_report_tests_its_thresholds_under_scaling_by_a_limit_law_with_uniform_pvalues(step):
+    days = pd.date_range("1981", "2020-12-31")
+    growth = np.exp((days.year.to_numpy() - 2000) / 50)
+    pvalues = []
+    for seed in range(40):
+        values = pd.Series(in_cells(growth * ex.GPD(0, 8, 0.1).rvs(len(days), rng=seed), step), days)
+        choice = ex.analyze(values, scaling="~ year", storm_length="0D").selection
+        assert choice.calibration == "asymptotic"
+        pvalues.append(choice.pvalues[0])
+    assert stats.kstest(pvalues, "uniform").pvalue > 0.01
 
 
 @pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")

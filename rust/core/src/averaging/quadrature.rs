@@ -28,11 +28,15 @@ const STRETCH: f64 = 1.25;
 const FARTHEST: f64 = 4.5;
 /// The weights are usually worth a third of the nodes. Below this share, the grid has not held the posterior.
 const LEAST_EFFICIENT: f64 = 0.1;
+/// A lattice follows a jump in the prior slowly, so such a prior gets this many times the nodes.
+const MORE_FOR_EDGE: usize = 5;
 
 /// The coordinate z of each node.
 static LATTICE: LazyLock<Vec<f64>> = LazyLock::new(|| {
     let at = |index: usize| STRETCH * normal::quantile((0.5 + index as f64 * GOLDEN_RATIO).fract());
-    (0..2 * MOST_NODES + MAX_LANES).map(|index| at(index).clamp(-FARTHEST, FARTHEST)).collect()
+    (0..(1 + MORE_FOR_EDGE) * MOST_NODES + MAX_LANES)
+        .map(|index| at(index).clamp(-FARTHEST, FARTHEST))
+        .collect()
 });
 
 /// For each channel, the cubic through the four knots around a cell, in the distance through that cell.
@@ -94,15 +98,16 @@ fn nodes<T: Real>(zero: T, grid: &Grid<Slice>, count: usize, first: usize) -> [V
     out
 }
 
-/// The law of the maximum of a year, or of a block if the sample has no rate, on `count` nodes.
+/// The law of the maximum of a year, or of a block if the sample has no rate, on `usual` nodes or more.
 /// `None` if the sample is too small for the method, or its posterior too odd.
 pub fn posterior(
     sample: &Sample,
     scheme: Scheme,
     observations: &[Observation],
     prior: &Density,
-    count: usize,
+    usual: usize,
 ) -> Option<Mixture> {
+    let count = if prior.ends_abruptly() { MORE_FOR_EDGE * usual } else { usual };
     let mut integrand = Integrand::of(sample, scheme, observations, prior)?;
     let grid = Grid::focused(USUAL_COORDINATE, |at, neighbour, is_scouting| {
         integrand.slice(at, neighbour, is_scouting)
@@ -119,5 +124,5 @@ pub fn posterior(
     let laws = Laws { locs: vec![integrand.origin; count], scales, shapes }.max_of_logged(&log_rates);
     let mut mixture = Mixture::from_log_weights(laws, log_weights)?;
     mixture.rate_spreads = vec![integrand.total.sqrt().recip(); mixture.weights.len()];
-    (effective_count(&mixture.weights) > LEAST_EFFICIENT * count as f64).then_some(mixture)
+    (effective_count(&mixture.weights) > LEAST_EFFICIENT * usual as f64).then_some(mixture)
 }

@@ -74,8 +74,21 @@ impl Density {
         [0, 1, 2].map(|k| (first[k] + second[k]) * [1.0, inverse, inverse * inverse][k])
     }
 
-    /// The value of [`Density::log`] at each of `values`.
+    /// The value of [`Density::log`] at each of `values`, which are the nodes of an integral.
+    ///
+    /// A density that is infinite at an edge is given its mean over the stretch beside that edge.
+    /// Otherwise the one node that chanced to lie nearest would outweigh the rest.
     pub(crate) fn logs(&self, values: &[f64]) -> Vec<f64> {
+        /// Of the standard form. Levelling it moves the weight there by less than a third of this.
+        const BESIDE_EDGE: f64 = 0.02;
+        let powers = |bases: &[f64], order: f64| {
+            let edge = if order < 1.0 { BESIDE_EDGE } else { 0.0 };
+            let mean = (order - 1.0) * BESIDE_EDGE.ln() - order.ln();
+            map!(base = bases => {
+                let log = base.loge() * (order - 1.0);
+                base.splat(mean).when(base.above(0.0), log).when(base.below(edge), log)
+            })
+        };
         let inverse = self.scale.recip();
         let scores = map!(x = values => (x - self.loc) * inverse);
         match self.form {
@@ -83,9 +96,17 @@ impl Density {
             Form::StudentT(freedom) => {
                 map!(z = scores => (z * z + freedom).loge() * (-0.5 * (freedom + 1.0)))
             }
-            Form::Beta(a, b) => map!(z = scores => z.loge() * (a - 1.0) + (-z + 1.0).loge() * (b - 1.0)),
-            _ => values.iter().map(|&x| self.log(x)[0]).collect(),
+            Form::Gamma(shape) => map!(power = powers(&scores, shape), z = scores => power - z),
+            Form::Beta(a, b) => {
+                map!(low = powers(&scores, a), high = powers(&map!(z = scores => -z + 1.0), b) => low + high)
+            }
+            Form::LogNormal(_) => values.iter().map(|&x| self.log(x)[0]).collect(),
         }
+    }
+
+    /// Whether it has an edge at which it does not fall to zero.
+    pub(crate) fn ends_abruptly(&self) -> bool {
+        matches!(self.form, Form::Gamma(..=1.0) | Form::Beta(..=1.0, _) | Form::Beta(_, ..=1.0))
     }
 
     /// A density with no edge that lies where this one does, and has tails at least as heavy.

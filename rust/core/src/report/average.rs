@@ -11,7 +11,6 @@ use crate::mixture::posterior::Mixture;
 use crate::mixture::trend::Trend;
 use crate::model::prior::Density;
 use crate::model::spec::Spec;
-use crate::sample::frequencies::effective_count;
 
 /// A part with few values has a wide posterior, which sets the limits. So its nodes go as this power of its size.
 const NODES_BY_SIZE: f64 = -0.75;
@@ -139,15 +138,14 @@ pub(crate) fn weigh_by_agreement(candidates: &mut [Component], of_maxima: &Compo
     const BANDWIDTH: f64 = 0.5;
     /// Keeps a posterior that counts for nothing from underflow, so that it can still be shown.
     const LEAST_WEIGHT: f64 = 1e-12;
-    /// Under a very narrow prior, taking it off leaves the weight on less than this share of the nodes.
-    /// They are the outermost, and say nothing. A tail that is far heavier than the default prior expects leaves 8%.
-    const LEAST_SHARE: f64 = 0.06;
+    /// A prior with a smaller scale all but fixes the shape. Taking it off would leave the weight on a few outer nodes.
+    const NARROW_PRIOR: f64 = 0.015;
     let of_years = &of_maxima.posterior;
     let [low, median, high] = of_years.quantiles_at(FAR, &of_years.weights, ONE_DEVIATION);
     // What their prior alone contradicts, such as a very heavy tail, does not count.
-    let flat = of_maxima.flat_weights();
-    let is_within_reach = effective_count(&flat) >= LEAST_SHARE * flat.len() as f64;
-    let without_prior = if is_within_reach { of_years.quantiles_at(FAR, &flat, [0.5])[0] } else { median };
+    let is_narrow = of_maxima.prior.smoothed().scale.abs() < NARROW_PRIOR;
+    let [without_prior] =
+        if is_narrow { [median] } else { of_years.quantiles_at(FAR, &of_maxima.flat_weights(), [0.5]) };
     for component in candidates {
         let [level] = component.posterior.quantiles_at(FAR, &component.posterior.weights, [0.5]);
         let nearest = level.max(median.min(without_prior)).min(median.max(without_prior));
