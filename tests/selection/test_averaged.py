@@ -233,5 +233,5 @@ def test_the_prior_of_the_maxima_takes_no_weight_from_peaks_with_a_far_heavier_t
     for seed in range(8, 14):
         report = ex.analyze(pd.Series(np.random.default_rng(seed).pareto(1, len(days)), days))
         level = report.return_level(100)
-        assert report.candidate_levels(100).weight[-1] < 0.5
+        assert report.candidate_levels(100).to_frame()["weight"].iloc[-1] < 0.5
         assert level.low < truth < level.high
