@@ -17,8 +17,8 @@ const LEAST_VALUES: usize = 3 * THINNED;
 const TIED_ONE_IN: usize = 20;
 /// A climb to a clear maximum takes under ten.
 const MOST_EVALUATIONS: usize = 25;
-
-/// From this many excesses on, a distance's p-values near 5% move by under a tenth: less than the noise of 999 replicates.
+/// From this many excesses on, a distance's p-values near 5% move by about a tenth,
+/// which is less than the noise of 999 replicates.
 const ENOUGH_FOR_NULL: f64 = 500.0;
 /// Nearly every sample has a maximum if its size times (1 + shape)² is at least this.
 const ENOUGH_FOR_MAXIMUM: f64 = 12.0;

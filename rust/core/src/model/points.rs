@@ -2,42 +2,24 @@
 
 use std::ops::Range;
 
-use super::design::{Design, Term};
+use super::design::Design;
 use super::spec::ScaleLink;
 use crate::interrupt::{checkpoint, paced};
-use crate::numeric::jet::SHAPE;
+use crate::numeric::jet::{LOC, SCALE, SHAPE};
 use crate::numeric::kernel::Point;
 use crate::numeric::lanes::{MAX_LANES, Real, dispatch};
 
 type Group = Point<[f64; MAX_LANES]>;
 
 /// Sets one parameter at each row. The padding repeats the last.
-fn fill_column(
-    groups: &mut [Group],
-    rows: &Range<usize>,
-    column: impl Fn(&mut Group) -> &mut [f64; MAX_LANES],
-    value: impl Fn(usize) -> f64,
-) {
+fn fill_column(groups: &mut [Group], rows: &Range<usize>, which: usize, value: impl Fn(usize) -> f64) {
     for (group, first) in groups.iter_mut().zip(rows.clone().step_by(MAX_LANES)) {
-        for (slot, row) in column(group).iter_mut().zip(first..) {
-            *slot = value(row.min(rows.end - 1));
-        }
-    }
-}
-
-/// The same for a linear predictor.
-fn fill_term(
-    groups: &mut [Group],
-    rows: &Range<usize>,
-    column: impl Fn(&mut Group) -> &mut [f64; MAX_LANES],
-    term: &Term,
-    beta: &[f64],
-) {
-    if term.is_constant() {
-        let value = term.predict(0, beta);
-        fill_column(groups, rows, column, |_| value)
-    } else {
-        fill_column(groups, rows, column, |row| term.predict(row, beta))
+        let column = match which {
+            LOC => &mut group.loc,
+            SCALE => &mut group.log_scale,
+            _ => &mut group.shape,
+        };
+        column.iter_mut().zip(first..).for_each(|(slot, row)| *slot = value(row.min(rows.end - 1)));
     }
 }
 
@@ -100,18 +82,16 @@ impl Points {
         let (of_blocks, of_others) = self.groups.split_at_mut(own);
         for (groups, rows) in [(of_blocks, 0..blocks), (of_others, blocks..blocks + others)] {
             checkpoint();
-            let [loc, scale, shape] = &design.terms;
-            match &design.scaling {
-                Some(scaling) => fill_column(
-                    groups,
-                    &rows,
-                    |group| &mut group.loc,
-                    |row| scaling.growth(loc.row(row), beta),
-                ),
-                None => fill_term(groups, &rows, |group| &mut group.loc, loc, beta),
+            for (which, term) in design.terms.iter().enumerate() {
+                let first = term.predict(0, beta);
+                match design.scaling.as_ref().filter(|_| which == LOC) {
+                    Some(scaling) => {
+                        fill_column(groups, &rows, which, |row| scaling.growth(term.row(row), beta))
+                    }
+                    None if term.is_constant() => fill_column(groups, &rows, which, |_| first),
+                    None => fill_column(groups, &rows, which, |row| term.predict(row, beta)),
+                }
             }
-            fill_term(groups, &rows, |group| &mut group.log_scale, scale, beta);
-            fill_term(groups, &rows, |group| &mut group.shape, shape, beta);
         }
         dispatch!(zero => complete(zero, &mut self.groups, design, beta));
         let varying = if design.terms[SHAPE].is_constant() { 1 } else { own };

@@ -47,6 +47,7 @@ pub fn dealt_in_order<T: Copy>(
     });
     let bins: Vec<usize> =
         places.into_iter().map(|place| (place.to_bits() - ALL_WHOLE.to_bits()) as usize).collect();
+    // Each entry is at first where its bin starts, and once the items are dealt, where it ends.
     let mut ends = vec![0; items.len() + 1];
     bins.iter().for_each(|&bin| ends[bin + 1] += 1);
     let mut total = 0;
@@ -60,15 +61,12 @@ pub fn dealt_in_order<T: Copy>(
         dealt[ends[bin]] = *item;
         ends[bin] += 1;
     }
-    let mut next = 1;
-    while let Some(fall) = dealt
-        .get(next - 1..)
-        .and_then(|rest| rest.windows(2).position(|pair| compare(&pair[0], &pair[1]).is_gt()))
-    {
-        let bin = ends.partition_point(|&end| end <= next + fall);
+    let mut done = 0;
+    while let Some(fall) = dealt[done..].windows(2).position(|pair| compare(&pair[0], &pair[1]).is_gt()) {
+        let bin = ends.partition_point(|&end| end <= done + fall + 1);
         let start = if bin == 0 { 0 } else { ends[bin - 1] };
-        sort_by(&mut dealt[start..ends[bin]], compare);
-        next = ends[bin] + 1;
+        done = ends[bin];
+        sort_by(&mut dealt[start..done], compare);
     }
     dealt
 }

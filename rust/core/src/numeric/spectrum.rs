@@ -66,7 +66,8 @@ fn tridiagonal_eigenvalues(mut diagonal: Vec<f64>, mut squares: Vec<f64>) -> Vec
                 if row > 0 {
                     squares[row - 1] = sine * length;
                 }
-                let (old_cosine, old_gamma) = (cosine, gamma);
+                let old_cosine = cosine;
+                let old_gamma = gamma;
                 (cosine, sine) = if length > 0.0 { (pivot / length, square / length) } else { (1.0, 0.0) };
                 gamma = cosine * (diagonal[row + 1] - shift) - sine * old_gamma;
                 diagonal[row] = old_gamma + diagonal[row + 1] - gamma;

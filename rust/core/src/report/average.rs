@@ -51,11 +51,8 @@ impl Averaging<'_> {
         let mut components = Vec::new();
         for part in parts {
             let part = part.on_scale_of(self.bounds.bound, self.highest);
-            match part.component(
-                self.prior.unwrap_or(PEAKS_PRIOR),
-                need(part.size) / total_need,
-                chains.as_mut(),
-            ) {
+            let share = need(part.size) / total_need;
+            match part.component(self.prior.unwrap_or(PEAKS_PRIOR), share, chains.as_mut()) {
                 Ok(component) => components.push(component),
                 Err(error @ (Error::Interrupted | Error::Threads(_))) => return Err(error),
                 Err(error) => failure = Some(error),

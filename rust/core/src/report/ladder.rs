@@ -90,11 +90,8 @@ impl Ladder<'_> {
     fn over_storms(&self, reach: f64, runner: &mut Runner, notes: &mut Vec<Note>) -> Result<Basis> {
         let record = self.record;
         // An atom at the bottom, such as dry days, holds no peaks.
-        let calm = if self.are_extremes() && !record.site.is_selected {
-            f64::NEG_INFINITY
-        } else {
-            record.extent.lowest
-        };
+        let has_calm = record.site.is_selected || !self.are_extremes();
+        let calm = if has_calm { record.extent.lowest } else { f64::NEG_INFINITY };
         let mut peaks = match &self.rule.taken {
             Some(taken) => {
                 taken.positions.iter().copied().filter(|&position| record.values[position] > calm).collect()

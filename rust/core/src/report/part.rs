@@ -31,7 +31,7 @@ const USUAL_MAXIMA: usize = 50;
 const FEWEST_FOR_MAXIMA: usize = 512;
 const FEWEST_FOR_PEAKS: usize = 144;
 /// Under covariates, the draws of all the parts of a mixture together, and the fewest of each.
-/// A quarter as many would put an upper limit up to 8% of its interval's width astray.
+/// More would narrow their error only slowly, and a trend takes eight times as long as a plain report already.
 const DRAWS_MIXED: f64 = 8192.0;
 const FEWEST_DRAWS: usize = 384;
 
