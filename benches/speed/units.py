@@ -74,15 +74,13 @@ def in_units() -> Iterator[Row]:
     yield name, duration(ours), duration(unit), figure(unit / ours)
 
 
-def importing(module: str) -> Work:
+def importing(statement: str) -> Work:
     """In a new interpreter, whose own start is timed too.
 
     It may keep bytecode, as an installed package has.
     """
     environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
-    return Work(
-        lambda: subprocess.run([sys.executable, "-c", f"import {module}"], check=True, env=environment)
-    )
+    return Work(lambda: subprocess.run([sys.executable, "-c", statement], check=True, env=environment))
 
 
 def choosing(records: list[pd.Series]) -> Work:
@@ -103,7 +101,9 @@ def pairs() -> Iterator[tuple[str, Work, Work]]:
     report = analysis()
     curve = Work(lambda: report.return_level(np.geomspace(1.1, 1000, 10_000)))
     yield "10,000 levels from that report, over making it", curve, Work(analysis)
-    yield "`import extremal`, over `import numpy`", importing("extremal"), importing("numpy")
+    # The first loads no module until it is used, and the last loads them all.
+    for statement in ("import extremal", "from extremal import analyze", "from extremal import *"):
+        yield f"`{statement}`, over `import numpy`", importing(statement), importing("import numpy")
     usual = [ex.simulate.daily_record("seasonal rain", 50, rng=seed) for seed in range(4)]
     # The tail is very short above every candidate, and only roughly a GPD above the low ones.
     days = usual[0].index
