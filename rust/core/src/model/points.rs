@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::design::Design;
+use super::design::{Design, Term};
 use super::spec::ScaleLink;
 use crate::interrupt::{checkpoint, paced};
 use crate::numeric::jet::{LOC, SCALE, SHAPE};
@@ -10,6 +10,13 @@ use crate::numeric::kernel::Point;
 use crate::numeric::lanes::{MAX_LANES, Real, dispatch};
 
 type Group = Point<[f64; MAX_LANES]>;
+
+fn group_of(point: Point<f64>) -> Group {
+    let Point { loc, scale, shape, log_scale, inv_scale, inv_shape } = point;
+    let [loc, scale, shape, log_scale, inv_scale, inv_shape] =
+        [loc, scale, shape, log_scale, inv_scale, inv_shape].map(|x| [x; MAX_LANES]);
+    Point { loc, scale, shape, log_scale, inv_scale, inv_shape }
+}
 
 /// Sets one parameter at each row. The padding repeats the last.
 fn fill_column(groups: &mut [Group], rows: &Range<usize>, which: usize, value: impl Fn(usize) -> f64) {
@@ -26,6 +33,7 @@ fn fill_column(groups: &mut [Group], rows: &Range<usize>, which: usize, value: i
 /// Turns predictors into parameters, as [`Design::point`] does. Under scaling, the location's is the growth.
 #[inline(always)]
 fn complete<T: Real>(zero: T, groups: &mut [Group], design: &Design, beta: &[f64]) {
+    let at_centre = design.terms[SCALE].predict(0, beta);
     let height = design.scaling.as_ref().map(|scaling| scaling.height(beta));
     for group in groups {
         for lane in (0..MAX_LANES).step_by(T::LANES) {
@@ -33,8 +41,8 @@ fn complete<T: Real>(zero: T, groups: &mut [Group], design: &Design, beta: &[f64
             if let Some(height) = height {
                 let growth = zero.load(&group.loc[lane..]);
                 (growth.expo_m1() * height + beta[0]).store(&mut group.loc[lane..]);
-                log_scale = growth + log_scale;
-            } else if design.link != ScaleLink::Log {
+                log_scale = growth + at_centre;
+            } else if design.link != ScaleLink::Log && !design.terms[SCALE].is_constant() {
                 log_scale = log_scale.loge();
             }
             let scale = log_scale.expo();
@@ -55,20 +63,20 @@ pub struct Points {
 
 impl Points {
     pub fn new(blocks: usize, shared: bool) -> Self {
-        let one = [1.0; MAX_LANES];
-        let group =
-            Point { loc: one, scale: one, shape: one, log_scale: one, inv_scale: one, inv_shape: one };
         let (groups, mask) = if shared { (1, 0) } else { (blocks.div_ceil(MAX_LANES), usize::MAX) };
-        Self { groups: vec![group; groups], mask }
+        Self { groups: vec![group_of(Point::new(1.0, 0.0, 1.0)); groups], mask }
     }
 
     /// Fills the table for `blocks` blocks, and returns the lowest shape.
     pub fn fill(&mut self, blocks: usize, point: impl Fn(usize) -> Point<f64>) -> f64 {
-        let (count, width) = if self.mask == 0 { (1, MAX_LANES) } else { (blocks, 1) };
+        if self.mask == 0 {
+            self.groups[0] = group_of(point(0));
+            return self.groups[0].shape[0];
+        }
         let mut lowest = f64::INFINITY;
-        for block in paced(0..count) {
+        for block in paced(0..blocks) {
             let point = point(block);
-            (block..block + width).for_each(|slot| self.set(slot, &point));
+            self.set(block, &point);
             lowest = lowest.min(point.shape);
         }
         lowest
@@ -78,22 +86,23 @@ impl Points {
     /// The rows of its `others` observations start at the next whole vector.
     pub fn predict(&mut self, design: &Design, beta: &[f64], blocks: usize, others: usize) -> f64 {
         let own = blocks.div_ceil(MAX_LANES);
-        self.groups.resize(own + others.div_ceil(MAX_LANES), self.groups[0]);
+        self.groups.clear();
+        self.groups.resize(own + others.div_ceil(MAX_LANES), group_of(design.point(0, beta)));
         let (of_blocks, of_others) = self.groups.split_at_mut(own);
         for (groups, rows) in [(of_blocks, 0..blocks), (of_others, blocks..blocks + others)] {
             checkpoint();
-            for (which, term) in design.terms.iter().enumerate() {
-                let first = term.predict(0, beta);
+            for (which, term) in design.terms.iter().enumerate().filter(|(_, term)| !term.is_constant()) {
                 match design.scaling.as_ref().filter(|_| which == LOC) {
                     Some(scaling) => {
                         fill_column(groups, &rows, which, |row| scaling.growth(term.row(row), beta))
                     }
-                    None if term.is_constant() => fill_column(groups, &rows, which, |_| first),
                     None => fill_column(groups, &rows, which, |row| term.predict(row, beta)),
                 }
             }
         }
-        dispatch!(zero => complete(zero, &mut self.groups, design, beta));
+        if design.scaling.is_some() || !design.terms[SCALE..].iter().all(Term::is_constant) {
+            dispatch!(zero => complete(zero, &mut self.groups, design, beta));
+        }
         let varying = if design.terms[SHAPE].is_constant() { 1 } else { own };
         self.groups[..varying].iter().flat_map(|group| group.shape).fold(f64::INFINITY, f64::min)
     }
