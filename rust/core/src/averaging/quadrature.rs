@@ -39,31 +39,37 @@ static LATTICE: LazyLock<Vec<f64>> = LazyLock::new(|| {
         .collect()
 });
 
+/// For each power from the constant up, its coefficient in each channel.
+type Cubics = [[f64; CHANNELS]; 4];
+
 /// For each channel, the cubic through the four knots around a cell, in the distance through that cell.
-fn cubics(grid: &Grid<Slice>, cell: usize) -> [[f64; 4]; CHANNELS] {
+#[inline(always)]
+fn cubics(grid: &Grid<Slice>, cell: usize) -> Cubics {
     let first = cell.saturating_sub(1).min(grid.knots.len() - 4);
     let offset = (cell - first) as f64;
-    let [a, b, c, d] = [0, 1, 2, 3].map(|k| &grid.knots[first + k].channels);
-    std::array::from_fn(|k| {
-        let third = (d[k] - a[k]) * (1.0 / 6.0) + (b[k] - c[k]) / 2.0;
-        let second = (a[k] + c[k]) / 2.0 - b[k] + 3.0 * (offset - 1.0) * third;
-        let value = grid.knots[cell].channels[k];
-        [value, grid.knots[cell + 1].channels[k] - value - second - third, second, third]
-    })
+    let [a, b, c, d, here, next] =
+        [first, first + 1, first + 2, first + 3, cell, cell + 1].map(|k| &grid.knots[k].channels);
+    let mut cubics = [*here; 4];
+    for k in 0..CHANNELS {
+        cubics[3][k] = (d[k] - a[k]) * (1.0 / 6.0) + (b[k] - c[k]) / 2.0;
+        cubics[2][k] = (a[k] + c[k]) / 2.0 - b[k] + 3.0 * (offset - 1.0) * cubics[3][k];
+        cubics[1][k] = next[k] - here[k] - cubics[2][k] - cubics[3][k];
+    }
+    cubics
 }
 
 #[inline(always)]
-fn cubic<T: Real>(coefficients: &[f64; 4], x: T) -> T {
-    let [constant, first, second, third] = *coefficients;
-    x.fma(x.splat(third), x.splat(second)).fma(x, x.splat(first)).fma(x, x.splat(constant))
+fn cubic<T: Real>([constant, first, second, third]: &Cubics, channel: usize, x: T) -> T {
+    let upper = x.fma(x.splat(third[channel]), x.splat(second[channel]));
+    upper.fma(x, x.splat(first[channel])).fma(x, x.splat(constant[channel]))
 }
 
-/// The quartic in `z` whose coefficients are these cubics in `share`.
+/// The quartic in `z` whose coefficients are the cubics in `share` of five channels, from the `first` on.
 #[inline(always)]
-fn quartic<T: Real>(cubics: &[[f64; 4]], share: T, z: T) -> T {
-    let mut sum = cubic(&cubics[4], share);
-    for power in (0..4).rev() {
-        sum = sum.fma(z, cubic(&cubics[power], share));
+fn quartic<T: Real>(cubics: &Cubics, first: usize, share: T, z: T) -> T {
+    let mut sum = cubic(cubics, first + 4, share);
+    for channel in (first..first + 4).rev() {
+        sum = sum.fma(z, cubic(cubics, channel, share));
     }
     sum
 }
@@ -83,14 +89,14 @@ fn nodes<T: Real>(zero: T, grid: &Grid<Slice>, count: usize, first: usize) -> [V
             let place = (lanes + node as f64) * stride;
             let share = place - cell as f64;
             let z = zero.load(&lattice[node..]);
-            let root = z.fma(cubic(&cubics[1], share), zero.splat(1.0));
-            let scale = (-cubic(&cubics[0], share)).expo() / (root * root * root);
+            let root = z.fma(cubic(&cubics, 1, share), zero.splat(1.0));
+            let scale = (-cubic(&cubics, 0, share)).expo() / (root * root * root);
             let theta = (place * grid.spacing + grid.start).expo() - 1.0;
             let log_weight =
-                (z * z).fma(zero.splat(0.5 / (STRETCH * STRETCH)), quartic(&cubics[2..7], share, z));
+                (z * z).fma(zero.splat(0.5 / (STRETCH * STRETCH)), quartic(&cubics, 2, share, z));
             (theta * scale).store(&mut out[0][node..]);
             scale.store(&mut out[1][node..]);
-            quartic(&cubics[7..], share, z).store(&mut out[2][node..]);
+            quartic(&cubics, 7, share, z).store(&mut out[2][node..]);
             log_weight.store(&mut out[3][node..]);
         }
     }
@@ -119,7 +125,7 @@ pub fn posterior(
         (weight + log_prior).when(shape.above(-1.0), shape.splat(f64::NEG_INFINITY))
     });
     let log_count = (integrand.total * sample.per_year.unwrap_or(1.0)).ln();
-    let log_rates: Vec<f64> = log_sums.iter().map(|log_sum| log_count - log_sum).collect();
+    let log_rates: Vec<f64> = log_sums.into_iter().map(|log_sum| log_count - log_sum).collect();
     scales.iter_mut().for_each(|scale| *scale *= integrand.range);
     let laws = Laws { locs: vec![integrand.origin; count], scales, shapes }.max_of_logged(&log_rates);
     let mut mixture = Mixture::from_log_weights(laws, log_weights)?;

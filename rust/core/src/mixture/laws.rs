@@ -63,12 +63,15 @@ impl Laws {
     }
 
     /// The same, given the logarithms of the counts.
-    pub(crate) fn max_of_logged(self, log_counts: &[f64]) -> Self {
+    pub(crate) fn max_of_logged(mut self, log_counts: &[f64]) -> Self {
         let rises = map!(scale = self.scales, shape = self.shapes, y = log_counts => {
             expand(y, shape, y.splat(1.0) / shape) * scale
         });
-        let locs = map!(loc = self.locs, rise = rises => loc + rise);
-        let scales = map!(scale = self.scales, shape = self.shapes, rise = rises => shape.fma(rise, scale));
-        Self { locs, scales, ..self }
+        let laws = self.locs.iter_mut().zip(&mut self.scales).zip(&self.shapes);
+        for (((loc, scale), shape), rise) in laws.zip(rises) {
+            *loc += rise;
+            *scale += shape * rise;
+        }
+        self
     }
 }

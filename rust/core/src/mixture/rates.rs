@@ -31,13 +31,13 @@ pub const ROUGH: f64 = 0.1;
 const MOST_STEPS: usize = 60;
 
 /// The level of one frequency at each node of a year with no seasons and no atom, on the scale of the model.
-/// A level at a distance d above a node's own has the normal score d / (width + bend × d) + offset.
+/// A level at a distance d above a node's own has the normal score d / (width + bend × d) + spread / 3.
 /// The lists are padded to whole vectors.
 pub struct Integrated {
     levels: Vec<f64>,
     widths: Vec<f64>,
     bends: Vec<f64>,
-    offsets: Vec<f64>,
+    spreads: Vec<f64>,
 }
 
 /// The normal tail beyond a score that is not negative, and the density there.
@@ -70,9 +70,8 @@ impl Integrated {
         let spreads = map!(own = spreads => own.at_least(LEAST_SPREAD));
         let widths = map!(scale = laws.local_scales(&levels), spread = spreads => scale * spread);
         let bends = map!(shape = laws.shapes, spread = spreads => (shape - 1.0 / 3.0) * spread * 0.5);
-        let offsets = map!(spread = spreads => spread * (1.0 / 3.0));
-        let [levels, widths, bends, offsets] = [levels, widths, bends, offsets].map(padded);
-        Some(Self { levels, widths, bends, offsets })
+        let [levels, widths, bends, spreads] = [levels, widths, bends, spreads].map(padded);
+        Some(Self { levels, widths, bends, spreads })
     }
 
     /// The sums over the nodes of the chance that each one's level is at most `y`, and of its density there.
@@ -80,15 +79,15 @@ impl Integrated {
     #[inline(always)]
     fn sums<T: Real>(&self, zero: T, y: f64, weights: [&[f64]; 2]) -> [f64; 2] {
         let mut sums = [zero; 2];
-        let columns = [&self.levels, &self.widths, &self.bends, &self.offsets, weights[0], weights[1]];
-        let [levels, widths, bends, offsets, of_chances, of_densities] =
+        let columns = [&self.levels, &self.widths, &self.bends, &self.spreads, weights[0], weights[1]];
+        let [levels, widths, bends, spreads, of_chances, of_densities] =
             columns.map(|column| column.chunks_exact(T::LANES));
-        for (((level, width), (bend, offset)), weights) in
-            levels.zip(widths).zip(bends.zip(offsets)).zip(of_chances.zip(of_densities))
+        for (((level, width), (bend, spread)), weights) in
+            levels.zip(widths).zip(bends.zip(spreads)).zip(of_chances.zip(of_densities))
         {
             let distance = zero.splat(y) - zero.load(level);
             let inverse = zero.splat(1.0) / distance.fma(zero.load(bend), zero.load(width)).at_least(0.0);
-            let score = distance.fma(inverse, zero.load(offset));
+            let score = distance.fma(inverse, zero.load(spread) * (1.0 / 3.0));
             let is_near = score.magnitude().below(FARTHEST);
             let [tail, density] = tail_and_density(score.magnitude().when(is_near, zero.splat(FARTHEST)));
             let chance = (zero.splat(1.0) - tail).when(score.when(is_near, distance).above(0.0), tail);

@@ -16,7 +16,7 @@ pub fn restore_decimals(values: &mut [f64]) {
     let places = (DIGITS - 1).saturating_sub(largest.log10().floor() as i32).min(f64::DIGITS as i32);
     let factor = 10f64.powi(places);
     let decimal = |x: f64| nearest(x * factor) / factor;
-    let is_off = |x: f64| (decimal(x) - x).abs() > TOLERANCE * x.abs();
+    let is_off = |x: f64| (nearest(x * factor) - x * factor).abs() > TOLERANCE * (x * factor).abs();
     if places > 0 && count_if(values, is_off) == 0 {
         dispatch!(_zero => values.iter_mut().for_each(|x| *x = decimal(*x)));
     }

@@ -8,9 +8,8 @@ use crate::estimate::fit::Fit;
 use crate::estimate::lmoments::sample_lmoments;
 use crate::law::table::Law;
 use crate::model::spec::Spec;
-use crate::numeric::arrays::{map, sum};
+use crate::numeric::arrays::count_if;
 use crate::numeric::kernel::Point;
-use crate::numeric::lanes::Real;
 use crate::numeric::sorted::{ascending, quantile};
 use crate::report::route::Route;
 
@@ -50,14 +49,18 @@ pub(super) fn other_law(evidence: &Evidence) -> Option<Verdict> {
     };
     let moments =
         sample_lmoments(&ascending(evidence.whole_years().map(|year| checked.year.to_model(year.value))));
+    let thinned_levels = evidence.thinned.year().ok()?.levels(checked.frequency, checked.counting);
     let is_far = |(law, shapes): &&(Law, Vec<f64>)| {
         let shape = quantile(shapes, (moments[2] / moments[1] + 1.0) / 2.0);
-        law.match_lmoments(moments, [None, None, Some(shape).filter(|shape| !shape.is_nan())]).is_some_and(|(law, params)| {
-            let point = Point::new(params.loc, params.scale.ln(), params.shape);
-            let level = checked.year.to_data(law.level(reduced, &point));
-            let above = sum(&map!(node = checked.at_nodes, weight = evidence.mixture.weights => weight.when(node.above(level), node.splat(0.0))));
-            above.min(1.0 - above) < WORTH_FITTING
-        })
+        law.match_lmoments(moments, [None, None, Some(shape).filter(|shape| !shape.is_nan())]).is_some_and(
+            |(law, params)| {
+                let point = Point::new(params.loc, params.scale.ln(), params.shape);
+                let level = checked.year.to_data(law.level(reduced, &point));
+                let above =
+                    count_if(&thinned_levels, |node| node > level) as f64 / thinned_levels.len() as f64;
+                above.min(1.0 - above) < WORTH_FITTING
+            },
+        )
     };
     let passed = Verdict::raised_if(false, [("period", checked.period)]);
     let suspects: Vec<Law> = SHAPES.iter().filter(is_far).map(|(law, _)| *law).collect();
