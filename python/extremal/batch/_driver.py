@@ -153,8 +153,8 @@ class _Call(NamedTuple):
 
     def of_chunk(self, plan: _Plan, form: _wire.Overrides, array: Data, *parts: Data) -> Floats:
         """parts are the arrays of form, for this chunk."""
-        remaining = iter(parts)
-        return self.of_array(plan, array, _each(form, lambda _: next(remaining)))
+        remaining = map(_only_block, parts)
+        return self.of_array(plan, _only_block(array), _each(form, lambda _: next(remaining)))
 
     def of_lazy_array(self, plan: _Plan, array: Data, overrides: _wire.Overrides) -> Data:
         dask = import_extra("dask.array")
@@ -166,15 +166,25 @@ class _Call(NamedTuple):
             return np.empty(0)
 
         form = _each(overrides, set_aside)
-        cores = "".join(",(time)" if part.ndim > len(chunks) else ",()" for part in parts)
-        return dask.apply_gufunc(
+        # Axes are named by numbers: those of the sites, then time and rank, which give way to the columns.
+        # columns.
+        axes = tuple(range(array.ndim))
+        column = array.ndim
+        return dask.blockwise(
             functools.partial(self.of_chunk, plan, form),
-            f"(time,rank){cores}->(column)",
-            array,
-            *parts,
-            output_dtypes=np.float64,
-            output_sizes={"column": self.columns.width},
+            (*axes[:-2], column),
+            *(argument for part in (array, *parts) for argument in (part, axes[: part.ndim])),
+            new_axes={column: self.columns.width},
+            meta=np.empty((0,) * (array.ndim - 1)),
         )
+
+
+def _only_block(blocks: Data) -> Data:
+    """Dask wraps a block in a list for each axis that it sums up.
+
+    Letting it join them would copy the block.
+    """
+    return _only_block(*blocks) if isinstance(blocks, list) else blocks
 
 
 def _each(overrides: _wire.Overrides, change: Callable[[Data], Data]) -> _wire.Overrides:
