@@ -65,7 +65,7 @@ def jobs() -> Iterator[tuple[str, Work]]:
 def in_units() -> Iterator[Row]:
     scipy = peers.scipy_fits()
     for name, work in jobs():
-        ours, unit = side_by_side(work, scipy, 5)
+        ours, unit = side_by_side(work, scipy, 15)
         yield name, duration(ours), duration(unit), figure(unit / ours)
     before = seconds(scipy, 1)
     ours = grids.table_cost()
