@@ -182,7 +182,12 @@ impl Model {
         self.law = self.design.law(beta);
         match self.design.is_stationary() {
             true => self.points.fill(self.blocks.n, |block| self.design.point(block, beta)),
-            false => self.points.predict(&self.design, beta, self.blocks.n, self.observations.len()),
+            false => self.points.predict(
+                &self.design,
+                beta,
+                [self.blocks.n, self.observations.len()],
+                &self.first_alike,
+            ),
         }
     }
 

@@ -18,15 +18,30 @@ fn group_of(point: Point<f64>) -> Group {
     Point { loc, scale, shape, log_scale, inv_scale, inv_shape }
 }
 
-/// Sets one parameter at each row. The padding repeats the last.
-fn fill_column(groups: &mut [Group], rows: &Range<usize>, which: usize, value: impl Fn(usize) -> f64) {
-    for (group, first) in groups.iter_mut().zip(rows.clone().step_by(MAX_LANES)) {
-        let column = match which {
-            LOC => &mut group.loc,
-            SCALE => &mut group.log_scale,
-            _ => &mut group.shape,
-        };
-        column.iter_mut().zip(first..).for_each(|(slot, row)| *slot = value(row.min(rows.end - 1)));
+fn predictor(groups: &mut [Group], which: usize, slot: usize) -> &mut f64 {
+    let Point { loc, log_scale, shape, .. } = &mut groups[slot / MAX_LANES];
+    let column = match which {
+        LOC => loc,
+        SCALE => log_scale,
+        _ => shape,
+    };
+    &mut column[slot % MAX_LANES]
+}
+
+/// Sets one parameter at each row, or copies it from the first row that is like that one. The padding repeats the last.
+#[inline(always)]
+fn fill_column(
+    groups: &mut [Group],
+    rows: &Range<usize>,
+    which: usize,
+    first_alike: &[usize],
+    value: impl Fn(usize) -> f64,
+) {
+    for slot in 0..groups.len() * MAX_LANES {
+        let row = (rows.start + slot).min(rows.end - 1);
+        let earlier = first_alike.get(row).filter(|&&first| first < row);
+        *predictor(groups, which, slot) =
+            earlier.map_or_else(|| value(row), |&first| *predictor(groups, which, first));
     }
 }
 
@@ -84,7 +99,13 @@ impl Points {
 
     /// Fills the table for a design with covariates, and returns the lowest shape of its `blocks` blocks.
     /// The rows of its `others` observations start at the next whole vector.
-    pub fn predict(&mut self, design: &Design, beta: &[f64], blocks: usize, others: usize) -> f64 {
+    pub fn predict(
+        &mut self,
+        design: &Design,
+        beta: &[f64],
+        [blocks, others]: [usize; 2],
+        first_alike: &[usize],
+    ) -> f64 {
         let own = blocks.div_ceil(MAX_LANES);
         self.groups.clear();
         self.groups.resize(own + others.div_ceil(MAX_LANES), group_of(design.point(0, beta)));
@@ -93,10 +114,10 @@ impl Points {
             checkpoint();
             for (which, term) in design.terms.iter().enumerate().filter(|(_, term)| !term.is_constant()) {
                 match design.scaling.as_ref().filter(|_| which == LOC) {
-                    Some(scaling) => {
-                        fill_column(groups, &rows, which, |row| scaling.growth(term.row(row), beta))
-                    }
-                    None => fill_column(groups, &rows, which, |row| term.predict(row, beta)),
+                    Some(scaling) => fill_column(groups, &rows, which, first_alike, |row| {
+                        scaling.growth(term.row(row), beta)
+                    }),
+                    None => fill_column(groups, &rows, which, first_alike, |row| term.predict(row, beta)),
                 }
             }
         }

@@ -108,7 +108,8 @@ pub(super) fn point_process(
     };
     let rows = &covariates.rows;
     let are_alike = |&a: &usize, &b: &usize| {
-        threshold(a) == threshold(b) && covariates.entries(a).eq(covariates.entries(b))
+        (curve[a] == curve[b] || threshold(a) == threshold(b))
+            && covariates.entries(a).eq(covariates.entries(b))
     };
     let weights = record.site.timeline.weights();
     let time_of = |rows: &[usize]| rows.iter().map(|&row| weights[row]).sum::<f64>();
