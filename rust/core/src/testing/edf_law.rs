@@ -108,9 +108,15 @@ fn information_between(tails: &Tails) -> Matrix2<f64> {
     information
 }
 
-/// A lower bound on the p-value, if that will do.
-fn plainly_above(kernel: &Semiseparable, statistic: f64, precision: Precision) -> Option<f64> {
-    let Precision::RoughBelow(level @ ..1.0) = precision else { return None };
+impl Precision {
+    /// The level above which a lower bound on the p-value will do, if there is one.
+    fn level_for_bound(self) -> Option<f64> {
+        if let Self::RoughBelow(level @ ..1.0) = self { Some(level) } else { None }
+    }
+}
+
+/// A lower bound on the p-value, if it is above `level`.
+fn plainly_above(kernel: &Semiseparable, statistic: f64, level: f64) -> Option<f64> {
     // The sum is at least its first term, whose weight is at least Σλ² / Σλ.
     let [trace, squared] = kernel.traces();
     Some(chi_square_tail(1, statistic * trace / squared))
@@ -171,8 +177,8 @@ impl Edf {
         let nodes: [Node; CELLS] = std::array::from_fn(node);
         let kernel =
             self.kernel(&nodes, &tails_and_slopes(&point, &nodes.map(|node| node.x)), covariance, true);
-        plainly_above(&kernel, statistic, precision)
-            .unwrap_or_else(|| upper_tail(&kernel, statistic, precision))
+        let bound = precision.level_for_bound().and_then(|level| plainly_above(&kernel, statistic, level));
+        bound.unwrap_or_else(|| upper_tail(&kernel, statistic, precision))
     }
 
     /// The asymptotic p-value for data rounded to `step`. NaN if there are too few cells to test.
@@ -189,8 +195,9 @@ impl Edf {
             Some(self.kernel(&nodes, tails, information.try_inverse().filter(|_| count > 2)?, false))
         };
         // The pooled cells hold less information than the values, which can only lower the p-value.
-        let bound = kernel(information_between(tails))
-            .and_then(|kernel| plainly_above(&kernel, statistic, precision));
+        let bound = precision
+            .level_for_bound()
+            .and_then(|level| plainly_above(&kernel(information_between(tails))?, statistic, level));
         let in_full =
             || Some(upper_tail(&kernel(grouped_information(point, step, precision))?, statistic, precision));
         bound.or_else(in_full).unwrap_or(f64::NAN)
