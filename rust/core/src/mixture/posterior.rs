@@ -88,11 +88,9 @@ impl Mixture {
     pub(crate) fn resampled(&self, count: usize) -> Self {
         let mut nodes = Vec::with_capacity(count);
         let mut passed = 0.5;
-        let mut next = 1.0;
         for (node, weight) in self.weights.iter().enumerate() {
             passed += weight * count as f64;
-            while passed >= next {
-                next += 1.0;
+            while passed >= (nodes.len() + 1) as f64 {
                 nodes.push(node);
             }
         }

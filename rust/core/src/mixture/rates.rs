@@ -124,8 +124,9 @@ pub fn frequency_quantile(year: &Year, y: f64, counting: Counting, probability: 
     if year.mixture.rate_spreads.is_empty() {
         return start;
     }
+    let laws = &year.parts[0];
     let weights = padded(year.mixture.weights.clone());
-    let paces = map!(scale = year.parts[0].local_scales(&[y]), weight = weights => weight * scale);
+    let paces = map!(scale = laws.local_scales(&[y]), weight = weights => weight * scale);
     let sum = |log_frequency: f64| {
         let frequency = log_frequency.exp();
         // A node's level falls by its local scale for each unit that its reduced variate does.
@@ -133,7 +134,7 @@ pub fn frequency_quantile(year: &Year, y: f64, counting: Counting, probability: 
         let falls =
             padded(map!(pace = paces, here = here, next = next => pace * (here - next) * STEP.recip()));
         let sums = |levels: Integrated| dispatch!(zero => levels.sums(zero, y, [&weights, &falls]));
-        Integrated::of(year, frequency, counting).map_or([f64::NAN; 2], sums)
+        Integrated::of_laws(laws, &year.mixture.rate_spreads, &here).map_or([f64::NAN; 2], sums)
     };
     solve(sum, probability, start.ln(), CLOSE).exp()
 }
