@@ -391,7 +391,7 @@ def many_records(data: Data, statement: Statement) -> tuple[Data, Statement]:
     timed, statement = _without_stated_columns(timed, statement)
     if statement.value is not None:
         return timed[_stated_columns(timed, statement.value)], statement._replace(value=None)
-    # Taking out a column costs a tenth as much as a site's report, so its type is asked first.
+    # Taking out a column is slow in a wide table, so its type is asked first.
     types = timed.dtypes.items()
     sites = [name for name, dtype in types if dtype.kind == "f" or _holds_numbers(timed[name])] or list(timed)
     if len(sites) == data.shape[1] and len(timed) == len(data) and timed.index is table.index:

@@ -167,7 +167,6 @@ class _Call(NamedTuple):
 
         form = _each(overrides, set_aside)
         # Axes are named by numbers: those of the sites, then time and rank, which give way to the columns.
-        # columns.
         axes = tuple(range(array.ndim))
         column = array.ndim
         return dask.blockwise(
@@ -180,7 +179,7 @@ class _Call(NamedTuple):
 
 
 def _only_block(blocks: Data) -> Data:
-    """Dask wraps a block in a list for each axis that it sums up.
+    """Dask wraps a block in a list for each axis that the result lacks.
 
     Letting it join them would copy the block.
     """
