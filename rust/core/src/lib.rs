@@ -88,6 +88,7 @@ pub use joint::sampling::{JointSampling, JointStorms, JointThreshold};
 pub use law::table::Law;
 pub use mixture::laws::Laws;
 pub use mixture::posterior::Mixture;
+pub use mixture::spreads::Spreads;
 pub use mixture::trend::Trend;
 pub use mixture::year::Counting;
 pub use model::basis::Basis;

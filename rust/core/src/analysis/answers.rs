@@ -9,6 +9,7 @@ use crate::intervals::limits::{Intervals, Method};
 use crate::mixture::posterior::{Mixture, median_and_limits};
 use crate::model::scenario::Scenario;
 use crate::notes::{Flag, Note, failed_replicates};
+use crate::numeric::nodes::MOST_NODES;
 use crate::numeric::sorted::{ascending, quantile};
 use crate::quantity::function::Quantity;
 use crate::quantity::question::{Context, Question};
@@ -162,7 +163,8 @@ impl Context {
         scenario: &Scenario,
         frequencies: &[f64],
     ) -> Result<Vec<f64>> {
-        let own_conditions = mixture.year()?;
+        let drawn = mixture.drawn(MOST_NODES);
+        let own_conditions = drawn.year()?;
         let year = own_conditions.under(scenario)?;
         let level = |&frequency: &f64| {
             checkpoint();

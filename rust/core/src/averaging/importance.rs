@@ -186,5 +186,7 @@ pub fn posterior(sample: &Sample, spec: &Spec, count: usize) -> Result<Mixture> 
     };
     let laws: Laws = betas.iter().map(law).collect();
     let annual = laws.max_of(NODES.iter().cycle().skip(first).take(betas.len()).map(rate));
-    Ok(Mixture::from_log_weights(annual, log_weights).ok_or(Failure::NotConverged)?)
+    Ok(Mixture { laws: annual, ..Mixture::default() }
+        .with_log_weights(&log_weights)
+        .ok_or(Failure::NotConverged)?)
 }

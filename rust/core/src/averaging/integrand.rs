@@ -1,4 +1,4 @@
-//! The posterior of a GEV or a GPD, reduced to two dimensions.
+//! The posterior of a GEV or a GPD, reduced to one dimension.
 //!
 //! Let σ be the scale at an origin: the lowest of n values, or their threshold. Let θ = ξ/σ, a = 1/σ, and
 //! y = ln(1 + θx)/θ for a level x above the origin. A block passes x at the rate c·exp(−ay). With S = Σ exp(−ay)
@@ -7,51 +7,49 @@
 //! one exposure is the threshold's.
 //!
 //! The values are scaled to run from 0 to 1, and the coordinate of θ is ln(1 + θ), which has no edge. That of a is
-//! z, with a = a₀(1 + zd/3)³, in which its law given θ is nearly standard normal.
+//! z, with a = a₀(1 + zd/3)³, in which its law given θ is nearly standard normal. A sum over z leaves the density
+//! of θ and a few moments. Each lane of a vector works at a θ of its own.
 
-use super::grid::Knot;
+use std::f64::consts::LN_2;
+
+use crate::interrupt::checkpoint;
 use crate::model::prior::Density;
 use crate::model::scheme::Scheme;
-use crate::numeric::arrays::{self, map, padded};
+use crate::numeric::arrays;
 use crate::numeric::kernel::reduce;
-use crate::numeric::lanes::{Real, dispatch};
-use crate::numeric::normal;
+use crate::numeric::lanes::Real;
 use crate::numeric::sorted::{kept_if, sort_by};
 use crate::sample::drawn::Sample;
 use crate::sample::observation::Observation;
 
 /// With fewer values, the cube roots of the gamma variables are too far from normal.
 const FEWEST_VALUES: f64 = 10.0;
-/// Given θ, the integrand is found at 0 and at ± these values of z, and is a quartic between them.
-const TABLED: [f64; 2] = [2.0, 3.6];
 /// The search for a₀ ends with a step of fewer standard deviations than this. It need only be near the mode.
 const SETTLED: f64 = 0.3;
 const MOST_STEPS: usize = 30;
-/// So many factors 1 + θx share one logarithm. Their product is a float for any θ below e⁴⁰.
+/// The product of so many factors 1 + θx is a float for any coordinate within ±40.
 const FACTORS: usize = 16;
+/// So many products are formed side by side, since each multiplication must wait for the one before.
+const STRANDS: usize = 4;
 /// A θ nearer to 0 than this counts as this, since the logarithms of such products would have too few digits.
 const LEAST_THETA: f64 = 1e-7;
 /// Stands for the infinite y of a level beyond the support, so that products with zero stay zero.
 const BEYOND: f64 = 1e9;
-/// A shape this many standard deviations above −1 loses nothing to that edge.
-const CLEAR_OF_EDGE: f64 = 4.0;
+/// Keeps the moments defined where a prior's edge leaves only one z.
+const LEAST_VARIANCE: f64 = 1e-12;
 
-/// The numbers of a [`Slice`] that nodes interpolate: ln a₀, d/3, and then the coefficients in z of the
-/// log density without the prior, and of ln S.
-pub(super) const CHANNELS: usize = 12;
+/// How many numbers [`moments`] gives.
+pub(super) const MOMENTS: usize = 8;
 
-pub(super) struct Integrand {
-    /// This list and the next three are padded with zeros.
+pub(super) struct Integrand<'a> {
+    /// Padded with zeros.
     values: Vec<f64>,
-    /// The distinct levels of the exposures.
-    levels: Vec<f64>,
-    /// How many blocks stayed below each, apart from the values.
-    blocks: Vec<f64>,
-    /// Each level's y at the θ in hand.
-    reduced: Vec<f64>,
+    /// The distinct levels of the exposures, each with how many blocks stayed below it, apart from the values.
+    exposures: Vec<[f64; 2]>,
     /// The exposure of a threshold, whose y is always 0.
     at_threshold: f64,
     power: f64,
+    prior: &'a Density,
     /// A smooth stand-in for the prior, which only guides where the nodes go.
     guide: Density,
     pub total: f64,
@@ -60,32 +58,34 @@ pub(super) struct Integrand {
 }
 
 /// The integrand at one θ.
-pub(super) struct Slice {
-    log_density: f64,
-    /// How far ln a₀ lies from its first guess. A neighbour starts from that.
-    correction: f64,
-    pub channels: [f64; CHANNELS],
+struct Slice<T> {
+    theta: T,
+    /// Σy over the values.
+    reduced_sum: T,
+    /// Each exposure's y.
+    reduced: Vec<T>,
+    /// a₀,
+    mode: T,
+    /// and the standard deviation d of ln a there.
+    deviation: T,
+    /// The part of the log density that does not depend on z.
+    constant: T,
 }
 
-impl Knot for Slice {
-    fn log_density(&self) -> f64 {
-        self.log_density
-    }
-}
-
-impl Integrand {
+impl<'a> Integrand<'a> {
     /// `None` if the sample is too small, or if any of the observations is no exposure.
     pub fn of(
         sample: &Sample,
         scheme: Scheme,
         observations: &[Observation],
-        prior: &Density,
+        prior: &'a Density,
     ) -> Option<Self> {
         let is_of_blocks = scheme == Scheme::Blocks;
-        let values = kept_if(&sample.rows, |x| !x.is_nan());
+        let mut values = kept_if(&sample.rows, |x| !x.is_nan());
         let total = values.len() as f64;
         let lowest = if is_of_blocks { arrays::lowest(&values) } else { 0.0 };
         let range = arrays::highest(&values) - lowest;
+        values.iter_mut().for_each(|x| *x = (*x - lowest) / range);
         let mut exposures = Vec::new();
         if is_of_blocks {
             let last = |block: &[f64]| Some([*block.iter().rfind(|x| !x.is_nan())?, 1.0]);
@@ -99,17 +99,13 @@ impl Integrand {
             });
         }
         sort_by(&mut exposures, |a, b| a[0].total_cmp(&b[0]));
-        let merged = |tied: &[[f64; 2]]| (tied[0][0], tied.iter().map(|exposure| exposure[1]).sum::<f64>());
-        let (levels, blocks): (Vec<f64>, Vec<f64>) =
-            exposures.chunk_by(|a, b| a[0] == b[0]).map(merged).unzip();
-        let scaled = |levels: &[f64]| padded(map!(x = levels => (x - lowest) / x.splat(range)));
+        let merged = |tied: &[[f64; 2]]| [(tied[0][0] - lowest) / range, tied.iter().map(|own| own[1]).sum()];
         (total >= FEWEST_VALUES && range > 0.0 && range.is_finite()).then(|| Self {
-            values: scaled(&values),
-            levels: scaled(&levels),
-            reduced: padded(levels),
-            blocks: padded(blocks),
+            values: arrays::padded(values),
+            exposures: exposures.chunk_by(|a, b| a[0] == b[0]).map(merged).collect(),
             at_threshold: if is_of_blocks { 0.0 } else { total },
             power: total - if is_of_blocks { 2.0 } else { 1.0 },
+            prior,
             guide: prior.smoothed(),
             total,
             origin: lowest + sample.thresholds.first().unwrap_or(&0.0),
@@ -117,106 +113,170 @@ impl Integrand {
         })
     }
 
-    /// Sets each level's y, and returns the sum of y over the values.
+    /// Σ ln(1 + θx) over the values, with one logarithm in all.
     #[inline(always)]
-    fn reduce_levels<T: Real>(&mut self, zero: T, theta: f64) -> f64 {
-        for (levels, slot) in self.levels.chunks_exact(T::LANES).zip(self.reduced.chunks_exact_mut(T::LANES))
-        {
-            let y = reduce(zero.load(levels), zero.splat(theta), zero.splat(theta.recip()));
-            y.at_least(-BEYOND).at_most(BEYOND).store(slot);
-        }
-        let one = zero.splat(1.0);
-        let mut sum = zero;
-        for group in self.values.chunks(FACTORS * T::LANES) {
-            let mut product = one;
-            for values in group.chunks_exact(T::LANES) {
-                product = zero.load(values).fma(zero.splat(theta), one) * product;
+    fn log_product<T: Real>(&self, theta: T) -> T {
+        let one = theta.splat(1.0);
+        let mut products = [one; STRANDS];
+        let mut doublings = theta.splat(0.0);
+        for group in self.values.chunks(FACTORS * STRANDS) {
+            for values in group.as_chunks::<STRANDS>().0 {
+                for (product, &x) in products.iter_mut().zip(values) {
+                    *product = theta.fma(one.splat(x), one) * *product;
+                }
             }
-            sum = product.loge() + sum;
+            for product in &mut products {
+                let (exponent, mantissa) = product.split();
+                doublings = doublings + exponent;
+                *product = mantissa;
+            }
         }
-        sum.total() / theta
+        ((products[0] * products[1]) * (products[2] * products[3])).loge() + doublings * LN_2
     }
 
     /// S, and the same sum weighted by y and by its square.
     #[inline(always)]
-    fn exposure_sums<T: Real>(&self, zero: T, a: f64) -> [f64; 3] {
-        let mut sums = [zero; 3];
-        for (blocks, y) in self.blocks.chunks_exact(T::LANES).zip(self.reduced.chunks_exact(T::LANES)) {
-            let y = zero.load(y);
-            let term = zero.load(blocks) * (y * -a).expo();
+    fn exposure_sums<T: Real>(&self, reduced: &[T], a: T) -> [T; 3] {
+        let mut sums = [a.splat(self.at_threshold), a.splat(0.0), a.splat(0.0)];
+        for (&y, &[_, blocks]) in reduced.iter().zip(&self.exposures) {
+            let term = (y * -a).expo() * blocks;
             sums = [sums[0] + term, term.fma(y, sums[1]), (term * y).fma(y, sums[2])];
         }
-        [self.at_threshold + sums[0].total(), sums[1].total(), sums[2].total()]
+        sums
     }
 
     /// Newton's method for the mode of ln a, and the standard deviation d there.
-    fn conditional_mode(&self, theta: f64, reduced_sum: f64, mut log_a: f64) -> [f64; 2] {
+    #[inline(always)]
+    fn conditional_mode<T: Real>(&self, theta: T, reduced_sum: T, reduced: &[T]) -> [T; 2] {
         let n = self.total;
-        let mut deviation = f64::NAN;
+        let zero = theta.splat(0.0);
+        let mut a = theta.splat(n) / reduced_sum;
+        let mut deviation = zero;
+        // A lane that has settled stays as it is, so that no result depends on the width of the vectors.
+        let mut is_moving = theta.splat(1.0);
         for _ in 0..MOST_STEPS {
-            let a = log_a.exp();
             let shape = theta / a;
-            let [sum, first, second] = dispatch!(zero => self.exposure_sums(zero, a));
+            let [sum, first, second] = self.exposure_sums(reduced, a);
             let mean = first / sum;
-            let [_, prior_slope, prior_curvature] = self.guide.log(shape);
-            let of_values = a * (reduced_sum - n * mean);
-            let slope = self.power - of_values - shape * prior_slope;
+            let [prior_slope, prior_curvature] = self.guide.smooth_derivatives(shape);
+            let of_values = a * (reduced_sum - mean * n);
+            let slope = -of_values - shape * prior_slope + self.power;
             // Each part is kept from the sign that would send the step the wrong way.
-            let information = of_values.max(n / 2.0)
-                + n * a * a * (second / sum - mean * mean).max(0.0)
-                + (-shape * prior_slope - shape * shape * prior_curvature).max(0.0);
-            deviation = information.sqrt().recip();
-            log_a += (slope / information).clamp(-1.0, 1.0);
-            if slope.is_nan() || (slope * deviation).abs() < SETTLED {
+            let information = of_values.at_least(n / 2.0)
+                + a * a * (second / sum - mean * mean).at_least(0.0) * n
+                + (-shape * shape.fma(prior_curvature, prior_slope)).at_least(0.0);
+            deviation = (a.splat(1.0) / information.root()).when(is_moving.above(0.0), deviation);
+            a = a * (is_moving * slope * deviation * deviation).at_least(-1.0).at_most(1.0).expo();
+            is_moving = is_moving.when((slope * deviation).magnitude().above(SETTLED), zero);
+            if is_moving.total() == 0.0 {
                 break;
             }
         }
-        [log_a, deviation]
+        [a, deviation]
     }
 
-    /// At the coordinate `at` of θ. A slice that is only scouting has no channels.
-    pub fn slice(&mut self, at: f64, neighbour: Option<&Slice>, is_scouting: bool) -> Slice {
-        let n = self.total;
-        let theta = Some(at.exp_m1()).filter(|theta| theta.abs() > LEAST_THETA).unwrap_or(LEAST_THETA);
-        let reduced_sum = dispatch!(zero => self.reduce_levels(zero, theta));
-        let guess = (n / reduced_sum).ln();
-        let start = guess + neighbour.map_or(0.0, |neighbour| neighbour.correction);
-        let [log_mode, deviation] = self.conditional_mode(theta, reduced_sum, start);
-        let mode = log_mode.exp();
-        // The last two terms are the Jacobians of the coordinates.
-        let constant = self.power * log_mode - theta * reduced_sum + at + deviation.ln();
-        let tabled = |z: f64| {
-            let root = 1.0 + z * deviation / 3.0;
-            let a = mode * root * root * root;
-            let log_sum = dispatch!(zero => self.exposure_sums(zero, a)[0]).ln();
-            [constant + (3.0 * self.power - 1.0) * root.ln() - a * reduced_sum - n * log_sum, log_sum]
-        };
-        let middle = tabled(0.0);
-        let mut channels = [log_mode; CHANNELS];
-        if !is_scouting {
-            let table =
-                [middle, tabled(-TABLED[0]), tabled(TABLED[0]), tabled(-TABLED[1]), tabled(TABLED[1])];
-            channels[1] = deviation / 3.0;
-            channels[2..7].copy_from_slice(&quartic(table.map(|row| row[0])));
-            channels[7..].copy_from_slice(&quartic(table.map(|row| row[1])));
+    /// At the coordinate `at` of θ.
+    #[inline(always)]
+    fn slice<T: Real>(&self, at: T) -> Slice<T> {
+        checkpoint();
+        let one = at.splat(1.0);
+        let theta = at.expo_m1().when(at.magnitude().above(LEAST_THETA), at.splat(LEAST_THETA));
+        let inverse = one / theta;
+        let mut reduced = vec![one; self.exposures.len()];
+        for (y, &[level, _]) in reduced.iter_mut().zip(&self.exposures) {
+            *y = reduce(at.splat(level), theta, inverse).at_least(-BEYOND).at_most(BEYOND);
         }
-        // The shape is above −1 only where a is above −θ.
-        let room = if theta < 0.0 { (log_mode - (-theta).ln()) / deviation } else { f64::INFINITY };
-        let allowed = if room < CLEAR_OF_EDGE { normal::log_cdf(room) } else { 0.0 };
-        let log_density = middle[0] + self.guide.log(theta / mode)[0] + allowed;
-        Slice { log_density, correction: log_mode - guess, channels }
+        let log_product = self.log_product(theta);
+        let reduced_sum = log_product * inverse;
+        let [mode, deviation] = self.conditional_mode(theta, reduced_sum, &reduced);
+        // The last two terms are the Jacobians of the coordinates.
+        let constant = mode.loge() * self.power - log_product + at + deviation.loge();
+        Slice { theta, reduced_sum, reduced, mode, deviation, constant }
+    }
+
+    /// The log density without the prior, and a and ln S.
+    #[inline(always)]
+    fn at<T: Real>(&self, slice: &Slice<T>, z: T) -> [T; 3] {
+        let root = z * slice.deviation * (1.0 / 3.0) + 1.0;
+        let a = slice.mode * root * root * root;
+        let log_sum = self.exposure_sums(&slice.reduced, a)[0].loge();
+        let of_values = root.loge() * (3.0 * self.power - 1.0) - a * slice.reduced_sum;
+        [slice.constant + of_values - log_sum * self.total, a, log_sum]
+    }
+
+    /// Laplace's approximation to the log density of the coordinate `at`.
+    #[inline(always)]
+    pub fn rough_log_density<T: Real>(&self, at: T) -> T {
+        let slice = self.slice(at);
+        let shape = slice.theta / slice.mode;
+        // The shape must be above −1, which may hold only some standard deviations from the mode.
+        let shortfall = (-shape).at_least(1.0).loge() / slice.deviation;
+        self.at(&slice, at.splat(0.0))[0] + self.guide.log_in_lanes(shape) - shortfall * shortfall * 0.5
+    }
+
+    /// The [`moments`] at the coordinate `at`, with the prior and without it. They are sums over so many values
+    /// of z, a `step` apart from the `first` on.
+    #[inline(always)]
+    pub fn moments<T: Real>(&self, at: T, first: T, step: f64, count: usize) -> [[T; MOMENTS]; 2] {
+        let slice = self.slice(at);
+        let mut with_prior = vec![[at; 3]; count];
+        let mut without = vec![[at; 3]; count];
+        for index in 0..count {
+            let z = first + index as f64 * step;
+            let [log, a, log_sum] = self.at(&slice, z);
+            let shape = slice.theta / a;
+            let log_prior = self.prior.log_in_lanes(shape).when(shape.above(-1.0), at.splat(f64::NAN));
+            let is_allowed = log_prior.above(f64::NEG_INFINITY);
+            let excluded = at.splat(f64::NEG_INFINITY);
+            with_prior[index] = [(log + log_prior).when(is_allowed, excluded), a, log_sum];
+            without[index] = [log.when(is_allowed, excluded), a, log_sum];
+        }
+        [moments(slice.theta, with_prior), moments(slice.theta, without)]
     }
 }
 
-/// The coefficients, from the constant up, of the quartic through values at 0 and then at ± each of [`TABLED`].
-fn quartic([middle, near_left, near_right, far_left, far_right]: [f64; 5]) -> [f64; 5] {
-    let [near, far] = TABLED;
-    let split = |at_near: f64, at_far: f64| {
-        let higher = (at_far - at_near) / (far * far - near * near);
-        [at_near - higher * near * near, higher]
-    };
-    let [first, third] = split((near_right - near_left) / (2.0 * near), (far_right - far_left) / (2.0 * far));
-    let bend = |left: f64, right: f64, z: f64| (left + right - 2.0 * middle) / (2.0 * z * z);
-    let [second, fourth] = split(bend(near_left, near_right, near), bend(far_left, far_right, far));
-    [middle, first, second, third, fourth]
+/// From points with their log weights, their a and their ln S. In order: the log of the whole weight; the shape and
+/// the scale at the mean of a; the mean of ln S; the coefficient of variation and the skewness of a; and the two
+/// coefficients of ln S as a parabola in a over its mean.
+#[inline(always)]
+fn moments<T: Real>(theta: T, mut points: Vec<[T; 3]>) -> [T; MOMENTS] {
+    let zero = theta.splat(0.0);
+    let mut top = zero.splat(f64::MIN);
+    for &[log, ..] in &points {
+        top = log.when((log - top).above(0.0), top);
+    }
+    let mut sums = [zero; 3];
+    for [weight, a, log_sum] in &mut points {
+        *weight = (*weight - top).expo();
+        sums = [sums[0] + *weight, weight.fma(*a, sums[1]), weight.fma(*log_sum, sums[2])];
+    }
+    let share = zero.splat(1.0) / sums[0];
+    let scale = sums[0] / sums[1];
+    let mean_log_sum = sums[2] * share;
+    let mut variance = zero.splat(LEAST_VARIANCE);
+    let mut third = zero;
+    let mut covariance = zero;
+    let mut curved = zero;
+    for &[weight, a, log_sum] in &points {
+        let distance = a * scale - 1.0;
+        let first = weight * share * distance;
+        let second = first * distance;
+        variance = variance + second;
+        third = second.fma(distance, third);
+        covariance = first.fma(log_sum - mean_log_sum, covariance);
+        curved = second.fma(log_sum - mean_log_sum, curved);
+    }
+    let stretch = variance.root();
+    let slope = covariance / variance;
+    let bend = (curved - slope * third) / (variance * variance * 2.0);
+    [
+        top + sums[0].loge(),
+        theta * scale,
+        scale,
+        mean_log_sum,
+        stretch,
+        third / (variance * stretch),
+        slope,
+        bend,
+    ]
 }

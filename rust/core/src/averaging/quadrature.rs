@@ -1,134 +1,144 @@
-//! The posterior of a GEV or a GPD under any prior for the shape, on the nodes of a lattice.
+//! The posterior of a GEV or a GPD under any prior for the shape, as a few dozen nodes.
 //!
-//! The nodes are evenly spaced in the coordinate of θ, which gives the tails of a level many more of them than
-//! draws would. Each is weighted by the `integrand`, interpolated between a few of its slices.
-//! The rate of storms is left as a gamma law about each node's own.
-
-use std::sync::LazyLock;
+//! The nodes are evenly spaced in the `integrand`'s coordinate of θ. All else that is unknown is left as a
+//! spread about each, so a level's distribution function is a smooth sum, which needs few terms.
 
 use super::grid::Grid;
-use super::integrand::{CHANNELS, Integrand, Slice};
+use super::integrand::{Integrand, MOMENTS};
 use crate::mixture::laws::Laws;
 use crate::mixture::posterior::Mixture;
+use crate::mixture::spreads::Spreads;
 use crate::model::prior::Density;
 use crate::model::scheme::Scheme;
-use crate::numeric::arrays::map;
+use crate::numeric::arrays::{highest, lowest, map, picked, positions_if};
 use crate::numeric::lanes::{MAX_LANES, Real, dispatch};
-use crate::numeric::nodes::{GOLDEN_RATIO, MOST_NODES};
-use crate::numeric::normal;
+use crate::numeric::nodes::GOLDEN_RATIO;
 use crate::sample::drawn::Sample;
-use crate::sample::frequencies::effective_count;
 use crate::sample::observation::Observation;
 
-/// The coordinate of θ for a slightly heavy tail, where the search for the posterior begins.
-const USUAL_COORDINATE: f64 = 0.3;
-/// The coordinate z is spread this much more widely than its law, again for the tails.
-const STRETCH: f64 = 1.25;
-/// The quartics in z hold out to here.
-const FARTHEST: f64 = 4.5;
-/// The weights are usually worth a third of the nodes. Below this share, the grid has not held the posterior.
-const LEAST_EFFICIENT: f64 = 0.1;
-/// A lattice follows a jump in the prior slowly, so such a prior gets this many times the nodes.
-const MORE_FOR_EDGE: usize = 5;
+/// The search begins with a grid that holds the posterior of most records.
+const FIRST_GRID: Grid = Grid { ends: [-4.0, 4.5], count: 8 };
+/// A posterior that no grid holds after so many tries, or that reaches beyond this coordinate, is left to another method.
+const MOST_GRIDS: usize = 16;
+const FARTHEST: f64 = 40.0;
+/// The sum over z reaches this far either way,
+const FARTHEST_Z: f64 = 4.6;
+/// in so many terms.
+const TERMS: usize = 8;
+/// So many values of θ serve for a posterior that is nearly normal given θ,
+const USUAL_KNOTS: usize = 24;
+/// as it is with this many values, under a normal or a t prior of at least this scale.
+const FEWEST_USUAL: f64 = 20.0;
+const NARROWEST_USUAL: f64 = 0.15;
+/// Otherwise three moments could leave a limit off by 3% of the width. Each term then gives way to a node of its
+/// own, which is a sum of this many,
+const TERMS_IN_PIECE: usize = 4;
+/// and the number of values of θ is about this over the size of the sample.
+const KNOTS_BY_SIZE: f64 = 2560.0;
+/// Both are so many times greater under a prior with a jump, which a sum follows slowly.
+const MORE_FOR_EDGE: usize = 4;
+/// Steps in a level's distribution function call for more values of θ, but never for more than this.
+const MOST_KNOTS: usize = 1024;
 
-/// The coordinate z of each node.
-static LATTICE: LazyLock<Vec<f64>> = LazyLock::new(|| {
-    let at = |index: usize| STRETCH * normal::quantile((0.5 + index as f64 * GOLDEN_RATIO).fract());
-    (0..(1 + MORE_FOR_EDGE) * MOST_NODES + MAX_LANES)
-        .map(|index| at(index).clamp(-FARTHEST, FARTHEST))
-        .collect()
-});
-
-/// For each power from the constant up, its coefficient in each channel.
-type Cubics = [[f64; CHANNELS]; 4];
-
-/// For each channel, the cubic through the four knots around a cell, in the distance through that cell.
-#[inline(always)]
-fn cubics(grid: &Grid<Slice>, cell: usize) -> Cubics {
-    let first = cell.saturating_sub(1).min(grid.knots.len() - 4);
-    let offset = (cell - first) as f64;
-    let [a, b, c, d, here, next] =
-        [first, first + 1, first + 2, first + 3, cell, cell + 1].map(|k| &grid.knots[k].channels);
-    let mut cubics = [*here; 4];
-    for k in 0..CHANNELS {
-        cubics[3][k] = (d[k] - a[k]) * (1.0 / 6.0) + (b[k] - c[k]) / 2.0;
-        cubics[2][k] = (a[k] + c[k]) / 2.0 - b[k] + 3.0 * (offset - 1.0) * cubics[3][k];
-        cubics[1][k] = next[k] - here[k] - cubics[2][k] - cubics[3][k];
-    }
-    cubics
-}
-
-#[inline(always)]
-fn cubic<T: Real>([constant, first, second, third]: &Cubics, channel: usize, x: T) -> T {
-    let upper = x.fma(x.splat(third[channel]), x.splat(second[channel]));
-    upper.fma(x, x.splat(first[channel])).fma(x, x.splat(constant[channel]))
-}
-
-/// The quartic in `z` whose coefficients are the cubics in `share` of five channels, from the `first` on.
-#[inline(always)]
-fn quartic<T: Real>(cubics: &Cubics, first: usize, share: T, z: T) -> T {
-    let mut sum = cubic(cubics, first + 4, share);
-    for channel in (first..first + 4).rev() {
-        sum = sum.fma(z, cubic(cubics, channel, share));
-    }
-    sum
-}
-
-/// Each node's shape, its scale at the origin, its ln S, and its log weight without the prior.
-#[inline(always)]
-fn nodes<T: Real>(zero: T, grid: &Grid<Slice>, count: usize, first: usize) -> [Vec<f64>; 4] {
-    let lattice = &LATTICE[first..];
-    let mut out = [0; 4].map(|_| vec![0.0; count + MAX_LANES]);
-    let cells = grid.knots.len() - 1;
-    let stride = cells as f64 / count as f64;
-    let lanes = zero.load(&[0.5, 1.5, 2.5, 3.5, 4.5, 5.5, 6.5, 7.5]);
-    for cell in 0..cells {
-        let cubics = cubics(grid, cell);
-        // A last vector runs over into the next cell, which then writes its own nodes.
-        for node in (cell * count / cells..(cell + 1) * count / cells).step_by(T::LANES) {
-            let place = (lanes + node as f64) * stride;
-            let share = place - cell as f64;
-            let z = zero.load(&lattice[node..]);
-            let root = z.fma(cubic(&cubics, 1, share), zero.splat(1.0));
-            let scale = (-cubic(&cubics, 0, share)).expo() / (root * root * root);
-            let theta = (place * grid.spacing + grid.start).expo() - 1.0;
-            let log_weight =
-                (z * z).fma(zero.splat(0.5 / (STRETCH * STRETCH)), quartic(&cubics, 2, share, z));
-            (theta * scale).store(&mut out[0][node..]);
-            scale.store(&mut out[1][node..]);
-            quartic(&cubics, 7, share, z).store(&mut out[2][node..]);
-            log_weight.store(&mut out[3][node..]);
+/// The moments at each knot, with the prior and without it, for each of some equal `pieces` of the range of z in turn.
+fn moments(integrand: &Integrand, grid: Grid, pieces: usize, terms: usize) -> [[Vec<f64>; MOMENTS]; 2] {
+    let knots = grid.knots();
+    let step = 2.0 * FARTHEST_Z / (pieces * terms) as f64;
+    // Each θ shifts its values of z by another share of a piece, so that the errors at their ends cancel.
+    let shift = |knot: usize| ((knot as f64 * GOLDEN_RATIO).fract() - 0.5) * 2.0 * FARTHEST_Z / TERMS as f64;
+    let firsts: Vec<f64> = (0..grid.count).map(|knot| step / 2.0 - FARTHEST_Z + shift(knot)).collect();
+    let mut columns = [(); 2].map(|_| [(); MOMENTS].map(|_| vec![0.0; pieces * grid.count]));
+    dispatch!(zero => for node in (0..pieces * grid.count).step_by(zero.lanes()) {
+        let knot = node % grid.count;
+        let first = zero.load(&firsts[knot..]) + (node / grid.count * terms) as f64 * step;
+        let moments = integrand.moments(zero.load(&knots[knot..]), first, step, terms);
+        for (column, moment) in columns.as_flattened_mut().iter_mut().zip(moments.as_flattened()) {
+            moment.store(&mut column[node..]);
         }
-    }
-    out.iter_mut().for_each(|column| column.truncate(count));
-    out
+    });
+    columns
 }
 
-/// The law of the maximum of a year, or of a block if the sample has no rate, on `usual` nodes or more.
-/// `None` if the sample is too small for the method, or its posterior too odd.
+fn mixture(integrand: &Integrand, per_year: f64, moments: [Vec<f64>; MOMENTS]) -> Option<Mixture> {
+    let [logs, shapes, scales, log_sums, stretches, skewnesses, slopes, bends] = moments;
+    let log_count = (integrand.total * per_year).ln();
+    let log_rates = map!(log_sum = log_sums => -log_sum + log_count);
+    let pivots = map!(log_rate = log_rates, slope = slopes => -log_rate - slope);
+    let rates = vec![integrand.total.sqrt().recip(); logs.len()];
+    let scales = map!(scale = scales => scale * integrand.range);
+    let laws = Laws { locs: vec![integrand.origin; logs.len()], scales, shapes }.max_of_logged(&log_rates);
+    let spreads = Spreads { rates, stretches, skewnesses, pivots, bends };
+    Mixture { laws, spreads, ..Mixture::default() }.with_log_weights(&logs)
+}
+
+/// How many times closer the nodes must be for the distribution function of a far level to show no steps.
+/// A short tail needs many, since θ alone all but fixes its far levels.
+fn shortfall(mixture: &Mixture) -> f64 {
+    /// The reduced variate of the 10,000-year level.
+    const FAR: f64 = 9.2;
+    /// In a node's standard deviations. The steps are then a tenth as high as they would be with no spread.
+    const WIDEST_STEP: f64 = 3.0;
+    /// As a share of the range of the levels. Such a step moves no limit by more than half a percent of the width.
+    const HARMLESS_STEP: f64 = 0.005;
+    /// A node with less than this share of the greatest weight lies beyond any usual limit.
+    const LIGHT: f64 = 0.02;
+    let least = LIGHT * highest(&mixture.weights);
+    let heavy = positions_if(&mixture.weights, |weight| weight > least);
+    let levels = mixture.laws.levels(&[FAR]);
+    let widths = map!(scale = mixture.laws.local_scales(&levels), own = mixture.spreads.deviations(&[FAR]) => scale * own);
+    let [levels, widths] = [levels, widths].map(|all| picked(&all, &heavy));
+    let harmless = HARMLESS_STEP * (highest(&levels) - lowest(&levels));
+    let steps = levels.windows(2).map(|pair| (pair[1] - pair[0]).abs());
+    steps.zip(widths).map(|(step, width)| step / harmless.max(WIDEST_STEP * width)).fold(0.0, f64::max)
+}
+
+/// The law of the maximum of a year, or of a block if the sample has no rate; and the same without the prior,
+/// as far as its nodes reach./// `None` if the sample is too small for the method, or its posterior too odd.
 pub fn posterior(
     sample: &Sample,
     scheme: Scheme,
     observations: &[Observation],
     prior: &Density,
-    usual: usize,
-) -> Option<Mixture> {
-    let count = if prior.ends_abruptly() { MORE_FOR_EDGE * usual } else { usual };
-    let mut integrand = Integrand::of(sample, scheme, observations, prior)?;
-    let grid = Grid::focused(USUAL_COORDINATE, |at, neighbour, is_scouting| {
-        integrand.slice(at, neighbour, is_scouting)
-    })?;
-    // Samples of different sizes take different stretches of the lattice, so that their errors cancel in a mixture.
-    let first = sample.rows.len() % MOST_NODES;
-    let [shapes, mut scales, log_sums, log_weights] = dispatch!(zero => nodes(zero, &grid, count, first));
-    let log_weights = map!(weight = log_weights, log_prior = prior.logs(&shapes), shape = shapes => {
-        (weight + log_prior).when(shape.above(-1.0), shape.splat(f64::NEG_INFINITY))
-    });
-    let log_count = (integrand.total * sample.per_year.unwrap_or(1.0)).ln();
-    let log_rates: Vec<f64> = log_sums.into_iter().map(|log_sum| log_count - log_sum).collect();
-    scales.iter_mut().for_each(|scale| *scale *= integrand.range);
-    let laws = Laws { locs: vec![integrand.origin; count], scales, shapes }.max_of_logged(&log_rates);
-    let mut mixture = Mixture::from_log_weights(laws, log_weights)?;
-    mixture.rate_spreads = vec![integrand.total.sqrt().recip(); mixture.weights.len()];
-    (effective_count(&mixture.weights) > LEAST_EFFICIENT * usual as f64).then_some(mixture)
+) -> Option<[Mixture; 2]> {
+    let integrand = Integrand::of(sample, scheme, observations, prior)?;
+    let refitted = |grid: Grid, logs: &[f64]| {
+        grid.refitted(logs).filter(|grid| -FARTHEST < grid.ends[0] && grid.ends[1] < FARTHEST)
+    };
+    let mut grid = FIRST_GRID;
+    for _ in 0..MOST_GRIDS {
+        let logs = map!(at = grid.knots() => integrand.rough_log_density(at));
+        let is_held = grid.holds(&logs);
+        grid = refitted(grid, &logs)?;
+        if is_held {
+            break;
+        }
+    }
+    let is_usual =
+        integrand.total >= FEWEST_USUAL && prior.is_smooth() && prior.scale.abs() >= NARROWEST_USUAL;
+    let by_size =
+        ((KNOTS_BY_SIZE / integrand.total) as usize).next_multiple_of(MAX_LANES).max(2 * USUAL_KNOTS);
+    let more = if prior.ends_abruptly() { MORE_FOR_EDGE } else { 1 };
+    grid.count = if is_usual { USUAL_KNOTS } else { more * by_size };
+    let per_year = sample.per_year.unwrap_or(1.0);
+    for _ in 0..MOST_GRIDS {
+        let [with_prior, without] = moments(&integrand, grid, 1, TERMS);
+        let logs = &with_prior[0];
+        if !grid.holds(logs) || logs.iter().any(|log| log.is_nan()) {
+            grid = refitted(grid, logs)?;
+            continue;
+        }
+        let posterior = mixture(&integrand, per_year, with_prior)?;
+        let needed = ((shortfall(&posterior) * grid.count as f64) as usize).min(MOST_KNOTS);
+        if needed > grid.count {
+            // A margin saves a third try.
+            grid.count = (needed + needed / 4).next_multiple_of(MAX_LANES);
+            continue;
+        }
+        if is_usual {
+            return Some([posterior, mixture(&integrand, per_year, without)?]);
+        }
+        let [with_prior, without] = moments(&integrand, grid, TERMS, more * TERMS_IN_PIECE);
+        return Some([mixture(&integrand, per_year, with_prior)?, mixture(&integrand, per_year, without)?]);
+    }
+    None
 }

@@ -11,6 +11,7 @@ use crate::mixture::laws::Laws;
 use crate::mixture::posterior::Mixture;
 use crate::model::prior::Density;
 use crate::model::spec::Spec;
+use crate::numeric::arrays::map;
 use crate::numeric::nodes::{NODES, gamma_quantile};
 use crate::sample::drawn::Sample;
 use crate::sample::frequencies::effective_count;
@@ -45,11 +46,13 @@ pub fn posterior(sample: &Sample, spec: &Spec, prior: &Density, count: usize) ->
     let allowed = |(log, (&scale, &shape)): (f64, (&f64, &f64))| {
         if shape > -1.0 && scale + shape * largest > 0.0 { log } else { f64::NEG_INFINITY }
     };
-    let logs = prior.logs(&laws.shapes).into_iter().zip(laws.scales.iter().zip(&laws.shapes));
-    let log_weights = logs.map(allowed).collect();
+    let logs = map!(shape = laws.shapes => prior.log_in_lanes(shape))
+        .into_iter()
+        .zip(laws.scales.iter().zip(&laws.shapes));
+    let log_weights: Vec<f64> = logs.map(allowed).collect();
     let per_year: f64 = sample.frequencies.iter().sum();
     let annual = laws.max_of(draws.iter().map(|draw| per_year * draw[size].exp()));
-    let mixture = Mixture::from_log_weights(annual, log_weights);
+    let mixture = Mixture { laws: annual, ..Mixture::default() }.with_log_weights(&log_weights);
     Ok(mixture
         .filter(|found| effective_count(&found.weights) >= FEWEST_NODES)
         .ok_or(Failure::NotConverged)?)

@@ -104,7 +104,7 @@ impl Job<'_> {
         row.put(Field::Route, [f64::from(report.basis.route as u8)]);
         row.put(Field::Years, [report.years]);
         row.put(Field::StormLength, report.storm_length);
-        row.put(Field::MedianShape, [report.mixture.median(&report.mixture.laws.shapes)]);
+        row.put(Field::MedianShape, report.mixture.shape_quantiles([0.5]));
         row.put(Field::Bound, report.bounds.bound.map(|bound| report.context.tail.orient(bound.level)));
         self.put_averaged_answers(&report, row, notes)?;
         Ok(Status::Ok)

@@ -2,6 +2,6 @@
 
 pub(crate) mod laws;
 pub(crate) mod posterior;
-mod rates;
+pub(crate) mod spreads;
 pub(crate) mod trend;
 pub(crate) mod year;

@@ -1,12 +1,12 @@
 //! Weighted laws of the most extreme value of a year.
 
 use super::laws::Laws;
-use super::rates::{Integrated, ROUGH};
+use super::spreads::{Spreads, solve};
 use super::trend::Trend;
 use crate::numeric::arrays::{count_if, highest, map, picked, positions_if, sum, sum_of_products};
 use crate::numeric::lanes::Real;
 use crate::numeric::nodes::{MOST_DIMENSIONS, NODES, Node, gamma_quantile};
-use crate::numeric::weighted::weighted_quantiles;
+use crate::numeric::weighted::{interpolated_quantiles, weighted_quantiles};
 use crate::sample::atom::Atom;
 use crate::sample::bound::Bound;
 
@@ -20,9 +20,8 @@ pub struct Mixture {
     /// At each node, the squared coefficient of variation of the rate of storms from year to year.
     /// Empty if every year is as stormy as any other.
     pub dispersions: Vec<f64>,
-    /// At each node, the coefficient of variation of a gamma law for the mean rate, which is still to be integrated
-    /// over. Empty if every node has its rate drawn already, as it must have under an atom or covariates.
-    pub rate_spreads: Vec<f64>,
+    /// What the nodes of a quadrature leave to be integrated over.
+    pub spreads: Spreads,
     /// How the laws move with covariates, if they do.
     pub trend: Option<Trend>,
     /// If set, the laws are those of the years away from it.
@@ -41,47 +40,79 @@ pub(crate) fn median_and_limits(confidence: f64) -> [f64; 3] {
     [0.5, (1.0 - confidence) / 2.0, (1.0 + confidence) / 2.0]
 }
 
+/// The same weights, adding up to 1.
+fn shares(mut weights: Vec<f64>) -> Vec<f64> {
+    let share = sum(&weights).recip();
+    weights.iter_mut().for_each(|weight| *weight *= share);
+    weights
+}
+
 impl Mixture {
-    /// From laws with the logarithms of their weights, up to a constant. `None` if none has any weight.
-    pub(crate) fn from_log_weights(mut laws: Laws, mut log_weights: Vec<f64>) -> Option<Self> {
-        let probes = map!(weight = log_weights, loc = laws.locs, scale = laws.scales => {
-            (weight + loc + scale).when(scale.above(0.0), scale.splat(f64::NAN))
+    /// Given the logarithms of its weights, up to a constant. `None` if no node has any.
+    pub(crate) fn with_log_weights(mut self, logs: &[f64]) -> Option<Self> {
+        let probes = map!(log = logs, loc = self.laws.locs, scale = self.laws.scales => {
+            (log + loc + scale).when(scale.above(0.0), scale.splat(f64::NAN))
         });
-        if count_if(&probes, f64::is_finite) < probes.len() {
-            let valid = positions_if(&probes, f64::is_finite);
-            let [locs, scales, shapes] =
-                [laws.locs, laws.scales, laws.shapes].map(|all| picked(&all, &valid));
-            laws = Laws { locs, scales, shapes };
-            log_weights = picked(&log_weights, &valid);
+        let valid = positions_if(&probes, f64::is_finite);
+        let heaviest = highest(&picked(logs, &valid));
+        self.weights = map!(log = logs => (log - heaviest).expo());
+        match valid.len() {
+            0 => None,
+            count if count < logs.len() => Some(self.select(valid)),
+            _ => Some(Self { weights: shares(self.weights), ..self }),
         }
-        let heaviest = highest(&log_weights);
-        let mut weights = map!(weight = log_weights => (weight - heaviest).expo());
-        let share = sum(&weights).recip();
-        weights.iter_mut().for_each(|weight| *weight *= share);
-        heaviest.is_finite().then_some(Self { laws, weights, ..Self::default() })
     }
 
     /// Multiplies each node's rate by a gamma variable with this coefficient of variation.
     pub(crate) fn blur_rates(&mut self, spread: f64) {
-        if self.rate_spreads.is_empty() {
-            self.rate_spreads = vec![spread; self.weights.len()];
-            return self.draw_rates();
+        match self.spreads.is_empty() {
+            true => self.draw_rates(std::iter::repeat(spread)),
+            false => self.spreads.rates.iter_mut().for_each(|own| *own = own.hypot(spread)),
         }
-        self.rate_spreads.iter_mut().for_each(|own| *own = own.hypot(spread));
     }
 
-    /// Gives each node one rate from its gamma law.
-    pub(crate) fn draw_rates(&mut self) {
-        if self.rate_spreads.is_empty() {
-            return;
-        }
+    /// Gives each node one rate from a gamma law with its coefficient of variation.
+    fn draw_rates(&mut self, spreads: impl IntoIterator<Item = f64>) {
         // No posterior uses the nodes' last coordinate.
         let factor = |(spread, node): (f64, &Node)| {
             spread * spread * gamma_quantile(spread.powi(-2), node.normal[MOST_DIMENSIONS - 1])
         };
-        let factors =
-            std::mem::take(&mut self.rate_spreads).into_iter().zip(NODES.iter().cycle()).map(factor);
+        let factors = spreads.into_iter().zip(NODES.iter().cycle()).take(self.weights.len()).map(factor);
         self.laws = std::mem::take(&mut self.laws).max_of(factors);
+    }
+
+    /// The same posterior on at least `count` nodes, with nothing left to integrate over.
+    pub(crate) fn drawn(&self, count: usize) -> Self {
+        /// Each node's stretches lie at even steps of their normal score, out to this one.
+        const FARTHEST: f64 = 4.5;
+        /// Such steps integrate a smooth function well if there are this many.
+        const FEWEST_STRETCHES: usize = 9;
+        /// Where the skewness leaves a gamma law with negative values, they count as this.
+        const LEAST_STRETCH: f64 = 0.05;
+        if self.spreads.is_empty() {
+            return self.clone();
+        }
+        let times = count.div_ceil(self.weights.len()).max(FEWEST_STRETCHES);
+        let nodes = 0..times * self.weights.len();
+        let mut drawn = self.select(nodes.clone().map(|node| node / times));
+        let Spreads { rates, stretches, skewnesses, pivots, bends } = std::mem::take(&mut drawn.spreads);
+        let scores: Vec<f64> =
+            nodes.map(|node| FARTHEST * ((2 * (node % times) + 1) as f64 / times as f64 - 1.0)).collect();
+        let factors = map!(score = scores, stretch = stretches, skewness = skewnesses => {
+            // Wilson and Hilferty's cube, multiplied out so that the skewness may be 0.
+            let shifted = score - skewness * (1.0 / 6.0);
+            let bent = shifted * skewness * (1.0 / 6.0);
+            (stretch * shifted * (bent * (bent * (1.0 / 3.0) + 1.0) + 1.0) + 1.0).at_least(LEAST_STRETCH)
+        });
+        let Laws { locs, scales, shapes } = drawn.laws.max_of_logged(&pivots);
+        let [scales, shapes] = [scales, shapes].map(|own| map!(own = own, factor = factors => own / factor));
+        let back = map!(pivot = pivots, bend = bends, factor = factors, stretch = stretches, skewness = skewnesses => {
+            -pivot - bend * ((factor - 1.0) * (factor - 1.0 - skewness * stretch) - stretch * stretch)
+        });
+        drawn.laws = Laws { locs, scales, shapes }.max_of_logged(&back);
+        drawn.draw_rates(rates);
+        let weights = map!(weight = drawn.weights, score = scores => (score * score * -0.5).expo() * weight);
+        Self { weights: shares(weights), ..drawn }
     }
 
     /// So many nodes of equal weight, taken at even steps through its own weight.
@@ -99,9 +130,10 @@ impl Mixture {
 
     /// Adds the nodes of `other`, whose weights are to add up to `weight`.
     pub(crate) fn add(&mut self, other: &Self, weight: f64) {
-        for (own, added) in
-            [(&mut self.dispersions, &other.dispersions), (&mut self.rate_spreads, &other.rate_spreads)]
-        {
+        let Spreads { rates, stretches, skewnesses, pivots, bends } = &mut self.spreads;
+        let of_spreads =
+            [rates, stretches, skewnesses, pivots, bends].into_iter().zip(other.spreads.columns());
+        for (own, added) in of_spreads.chain([(&mut self.dispersions, &other.dispersions)]) {
             if !(own.is_empty() && added.is_empty()) {
                 own.resize(self.weights.len(), 0.0);
                 own.extend_from_slice(added);
@@ -124,21 +156,18 @@ impl Mixture {
             width => nodes.iter().flat_map(|node| &values[node * width..][..width]).copied().collect(),
         };
         let Laws { locs, scales, shapes } = &self.laws;
-        let mut weights = picked(&self.weights);
-        let total: f64 = weights.iter().sum();
-        weights.iter_mut().for_each(|weight| *weight /= total);
         Self {
             laws: Laws { locs: picked(locs), scales: picked(scales), shapes: picked(shapes) },
-            weights,
+            weights: shares(picked(&self.weights)),
             dispersions: picked(&self.dispersions),
-            rate_spreads: picked(&self.rate_spreads),
+            spreads: Spreads::of(self.spreads.columns().map(|column| picked(column))),
             trend: self.trend.as_ref().map(|trend| trend.with_slopes(picked(&trend.slopes))),
             rungs: Vec::new(),
             ..*self
         }
     }
 
-    /// Its nodes so many times over, with their weights as they are.
+    /// Its nodes so many times over, with their weights as they are, and without their spreads.
     pub(crate) fn repeated(&self, times: usize) -> Self {
         let Laws { locs, scales, shapes } = &self.laws;
         Self {
@@ -149,24 +178,32 @@ impl Mixture {
             },
             weights: self.weights.repeat(times),
             dispersions: self.dispersions.repeat(times),
-            rate_spreads: self.rate_spreads.repeat(times),
+            spreads: Spreads::default(),
             trend: self.trend.as_ref().map(|trend| trend.with_slopes(trend.slopes.repeat(times))),
             rungs: Vec::new(),
             ..*self
         }
     }
 
-    /// Rough quantiles of its own laws' level at a `reduced` variate, under any `weights` that add up to 1.
+    /// Quantiles of its own laws' level at one `reduced` variate, or at one for each, to a `tolerance` in normal scores.
     pub(crate) fn quantiles_at<const N: usize>(
         &self,
-        reduced: f64,
-        weights: &[f64],
+        reduced: &[f64],
         probabilities: [f64; N],
+        tolerance: f64,
     ) -> [f64; N] {
-        match Integrated::of_laws(&self.laws, &self.rate_spreads, &[reduced]) {
-            Some(integrated) => integrated.quantiles(weights, probabilities, ROUGH),
-            None => weighted_quantiles(&self.laws.levels(&[reduced]), weights, probabilities),
+        let of_nodes = weighted_quantiles(&self.laws.levels(reduced), &self.weights, probabilities);
+        if self.spreads.is_empty() {
+            return of_nodes;
         }
+        let cdf = |y: f64| self.spreads.chance_beyond(&self.laws.reduced(&[y]), reduced, &self.weights);
+        let unit = self.laws.scales[self.weights.len() / 2];
+        std::array::from_fn(|k| solve(cdf, probabilities[k], of_nodes[k], unit, tolerance))
+    }
+
+    /// The same for the shape.
+    pub(crate) fn shape_quantiles<const N: usize>(&self, probabilities: [f64; N]) -> [f64; N] {
+        interpolated_quantiles(&self.laws.shapes, &self.weights, probabilities)
     }
 
     /// Of `values`, which has one for each node.

@@ -6,7 +6,7 @@ use roots::{SimpleConvergency, find_root_brent};
 
 use super::laws::Laws;
 use super::posterior::{Mixture, median_and_limits};
-use super::rates::{CLOSE, Integrated, frequency_quantile};
+use super::spreads::{CLOSE, solve};
 use crate::error::Result;
 use crate::interrupt::checkpoint;
 use crate::model::scenario::Scenario;
@@ -149,18 +149,8 @@ impl Year<'_> {
         map!(frequency = self.frequencies(x, Counting::Years) => -(frequency * -years).expo_m1() + 0.0)
     }
 
-    /// The chance that `x` is passed in a year, on average over each node's gamma law for the rate.
-    fn mean_chances(&self, x: f64) -> Vec<f64> {
-        let mut frequencies = self.frequencies(x, Counting::Years);
-        for (frequency, spread) in frequencies.iter_mut().zip(&self.mixture.rate_spreads) {
-            let variance = (spread * spread).max(f64::EPSILON);
-            *frequency = (variance * *frequency).ln_1p() / variance;
-        }
-        map!(frequency = frequencies => -(-frequency).expo_m1() + 0.0)
-    }
-
     /// Minus the log of the number of storms that gives a level this frequency: one value, or one for each node.
-    pub(super) fn reduced(&self, frequency: f64, counting: Counting) -> Vec<f64> {
+    fn reduced(&self, frequency: f64, counting: Counting) -> Vec<f64> {
         match self.dispersions(counting) {
             [] => vec![-frequency.ln()],
             dispersions => map!(dispersion = dispersions => {
@@ -197,13 +187,14 @@ impl Year<'_> {
         counting: Counting,
         probabilities: [f64; N],
     ) -> [f64; N] {
-        let Some(integrated) = Integrated::of(self, frequency, counting) else {
+        if self.mixture.spreads.is_empty() {
             return self.mixture.quantiles(&self.levels(frequency, counting), probabilities);
-        };
-        integrated.quantiles(&self.mixture.weights, probabilities, CLOSE).map(|y| self.to_data(y))
+        }
+        let reduced = self.reduced(frequency, counting);
+        self.mixture.quantiles_at(&reduced, probabilities, CLOSE).map(|y| self.to_data(y))
     }
 
-    /// The same of the frequency of the level `x`.
+    /// These posterior quantiles of the frequency of the level `x`.
     pub fn frequency_quantiles<const N: usize>(
         &self,
         x: f64,
@@ -211,22 +202,26 @@ impl Year<'_> {
         probabilities: [f64; N],
     ) -> [f64; N] {
         let of_nodes = self.mixture.quantiles(&self.frequencies(x, counting), probabilities);
-        std::array::from_fn(|k| {
-            frequency_quantile(self, self.to_model(x), counting, probabilities[k], of_nodes[k])
-        })
+        if self.mixture.spreads.is_empty() {
+            return of_nodes;
+        }
+        // A frequency of zero or infinity stands: no spread moves an endpoint.
+        let cdf = |log_frequency: f64| self.chance_below(x, log_frequency.exp(), counting);
+        std::array::from_fn(|k| solve(cdf, probabilities[k], of_nodes[k].ln(), 1.0, CLOSE).exp())
     }
 
     /// The posterior chance that the level of this frequency is at most `x`.
     pub fn chance_below(&self, x: f64, frequency: f64, counting: Counting) -> f64 {
-        match Integrated::of(self, frequency, counting) {
-            Some(integrated) => integrated.chance_below(self.to_model(x), &self.mixture.weights),
-            None => self
-                .mixture
-                .mean(self.levels(frequency, counting).into_iter().map(|level| f64::from(level <= x))),
+        let Mixture { laws, spreads, weights, .. } = self.mixture;
+        if spreads.is_empty() {
+            let levels = self.levels(frequency, counting);
+            return self.mixture.mean(levels.into_iter().map(|level| f64::from(level <= x)));
         }
+        spreads.chance_beyond(&laws.reduced(&[self.to_model(x)]), &self.reduced(frequency, counting), weights)
     }
 
     /// The level whose chance in a year, or whose number of storms, has the posterior mean that `frequency` implies.
+    /// The mixture must be [`Mixture::drawn`].
     pub fn predictive_level(&self, frequency: f64, counting: Counting) -> f64 {
         /// As a share of the level's own chance, and of the first stride.
         const TOLERANCE: f64 = 1e-9;
@@ -235,7 +230,7 @@ impl Year<'_> {
         // A node whose lower endpoint lies above the level has infinitely many storms, and must not outweigh the rest.
         let most_storms = (4.0 * frequency).max(1.0);
         let excess = |x: f64| match counting {
-            Counting::Years => self.mixture.mean(self.mean_chances(x)) / -(-frequency).exp_m1() - 1.0,
+            Counting::Years => self.mixture.mean(self.chances(x, 1.0)) / -(-frequency).exp_m1() - 1.0,
             Counting::Storms => {
                 let storms = self.frequencies(x, counting).into_iter().map(|storms| storms.min(most_storms));
                 self.mixture.mean(storms) / frequency - 1.0

@@ -3,7 +3,6 @@
 use super::design::Design;
 use super::spec::ScaleLink;
 use crate::error::{Result, require};
-use crate::numeric::arrays::map;
 use crate::numeric::jet::{LOC, SCALE, SHAPE};
 use crate::numeric::lanes::Real;
 use crate::numeric::quadratic::Quadratic;
@@ -38,6 +37,20 @@ pub struct Density {
 ///
 /// `None` is flat in the coefficient, as are all slopes.
 pub type Prior = [Option<Density>; 3];
+
+/// The logarithm of `base` to the power `order` − 1. If that is infinite at 0, it has its mean over the stretch
+/// beside 0. Otherwise the one node that chanced to lie nearest would outweigh the rest.
+#[inline(always)]
+fn log_power<T: Real>(base: T, order: f64) -> T {
+    /// Levelling this stretch moves the weight there by less than a third of it.
+    const BESIDE_EDGE: f64 = 0.01;
+    let log = base.loge() * (order - 1.0);
+    if order >= 1.0 {
+        return log;
+    }
+    let mean = (order - 1.0) * BESIDE_EDGE.ln() - order.ln();
+    base.splat(mean).when(base.above(0.0), log).when(base.below(BESIDE_EDGE), log)
+}
 
 impl Density {
     /// The log density up to a constant, and its two derivatives. NaN outside the support.
@@ -74,39 +87,38 @@ impl Density {
         [0, 1, 2].map(|k| (first[k] + second[k]) * [1.0, inverse, inverse * inverse][k])
     }
 
-    /// The value of [`Density::log`] at each of `values`, which are the nodes of an integral.
-    ///
-    /// A density that is infinite at an edge is given its mean over the stretch beside that edge.
-    /// Otherwise the one node that chanced to lie nearest would outweigh the rest.
-    pub(crate) fn logs(&self, values: &[f64]) -> Vec<f64> {
-        /// Of the standard form. Levelling it moves the weight there by less than a third of this.
-        const BESIDE_EDGE: f64 = 0.02;
-        let powers = |bases: &[f64], order: f64| {
-            let edge = if order < 1.0 { BESIDE_EDGE } else { 0.0 };
-            let mean = (order - 1.0) * BESIDE_EDGE.ln() - order.ln();
-            map!(base = bases => {
-                let log = base.loge() * (order - 1.0);
-                base.splat(mean).when(base.above(0.0), log).when(base.below(edge), log)
-            })
-        };
-        let inverse = self.scale.recip();
-        let scores = map!(x = values => (x - self.loc) * inverse);
+    /// The value of [`Density::log`] at the nodes of an integral.
+    #[inline(always)]
+    pub(crate) fn log_in_lanes<T: Real>(&self, x: T) -> T {
+        let z = (x - self.loc) * self.scale.recip();
         match self.form {
-            Form::Normal => map!(z = scores => z * z * -0.5),
-            Form::StudentT(freedom) => {
-                map!(z = scores => (z * z + freedom).loge() * (-0.5 * (freedom + 1.0)))
-            }
-            Form::Gamma(shape) => map!(power = powers(&scores, shape), z = scores => power - z),
-            Form::Beta(a, b) => {
-                map!(low = powers(&scores, a), high = powers(&map!(z = scores => -z + 1.0), b) => low + high)
-            }
-            Form::LogNormal(_) => values.iter().map(|&x| self.log(x)[0]).collect(),
+            Form::Normal => z * z * -0.5,
+            Form::StudentT(freedom) => (z * z + freedom).loge() * (-0.5 * (freedom + 1.0)),
+            Form::Gamma(shape) => log_power(z, shape) - z,
+            Form::Beta(a, b) => log_power(z, a) + log_power(-z + 1.0, b),
+            Form::LogNormal(sd) => z.loge() * (z.loge() * (-0.5 / (sd * sd)) - 1.0),
         }
+    }
+
+    /// The two derivatives of [`Density::log`], for a density that is [`Density::smoothed`].
+    #[inline(always)]
+    pub(crate) fn smooth_derivatives<T: Real>(&self, x: T) -> [T; 2] {
+        let inverse_freedom = if let Form::StudentT(freedom) = self.form { freedom.recip() } else { 0.0 };
+        let precision = self.scale.powi(-2);
+        let distance = x - self.loc;
+        let share = x.splat(1.0) / (distance * distance * (precision * inverse_freedom) + 1.0);
+        let pull = share * (-precision * (1.0 + inverse_freedom));
+        [pull * distance, pull * (share * 2.0 - 1.0)]
     }
 
     /// Whether it has an edge at which it does not fall to zero.
     pub(crate) fn ends_abruptly(&self) -> bool {
         matches!(self.form, Form::Gamma(..=1.0) | Form::Beta(..=1.0, _) | Form::Beta(_, ..=1.0))
+    }
+
+    /// Whether it has no edge.
+    pub(crate) fn is_smooth(&self) -> bool {
+        matches!(self.form, Form::Normal | Form::StudentT(_))
     }
 
     /// A density with no edge that lies where this one does, and has tails at least as heavy.
@@ -201,7 +213,7 @@ impl Penalty {
     }
 
     pub fn has_edges(&self) -> bool {
-        self.factors.iter().any(|factor| !matches!(factor.density.form, Form::Normal | Form::StudentT(_)))
+        self.factors.iter().any(|factor| !factor.density.is_smooth())
     }
 
     /// Narrows the solver's bounds to just inside the support.

@@ -45,6 +45,7 @@ pub trait Real:
     /// `self * a + b`, fused only where that is fast.
     fn fma(self, a: Self, b: Self) -> Self;
     fn magnitude(self) -> Self;
+    fn root(self) -> Self;
     /// This and the next leave NaN as it is.
     fn at_least(self, bound: f64) -> Self;
     fn at_most(self, bound: f64) -> Self;
@@ -90,6 +91,10 @@ impl Real for f64 {
     #[inline(always)]
     fn magnitude(self) -> Self {
         self.abs()
+    }
+    #[inline(always)]
+    fn root(self) -> Self {
+        self.sqrt()
     }
     #[inline(always)]
     fn at_least(self, bound: f64) -> Self {
@@ -212,6 +217,10 @@ impl<S: Simd> Real for Vector<S> {
     #[inline(always)]
     fn magnitude(self) -> Self {
         Self(self.0, self.0.abs_f64s(self.1))
+    }
+    #[inline(always)]
+    fn root(self) -> Self {
+        Self(self.0, self.0.sqrt_f64s(self.1))
     }
     // With a NaN, x86 gives its second operand, and ARM gives the NaN.
     #[inline(always)]

@@ -2,6 +2,7 @@
 
 use super::arrays::{ALL_WHOLE, positions_if};
 use super::lanes::{Real, dispatch};
+use super::sorted::sorted_by_value;
 
 /// Values are first counted into bins, so that only one bin's need be put in order. A byte numbers so many,
 const BINS: usize = 256;
@@ -61,6 +62,27 @@ pub fn weighted_quantiles<const N: usize>(
         }
         let members = positions_if(&bins, |own| own == bin as u8).into_iter();
         select(&mut members.map(|index| (values[index], weights[index])).collect::<Vec<_>>(), wanted)
+    })
+}
+
+/// For values that stand for the stretches around them, as the few nodes of a quadrature do.
+/// Each has half of its weight on either side, and the weights add up to 1.
+pub fn interpolated_quantiles<const N: usize>(
+    values: &[f64],
+    weights: &[f64],
+    probabilities: [f64; N],
+) -> [f64; N] {
+    let sorted = sorted_by_value(values.iter().copied().zip(0..).collect());
+    probabilities.map(|mut wanted| {
+        wanted -= weights[sorted[0].1] / 2.0;
+        for pair in sorted.windows(2) {
+            let between = weights[pair[0].1].midpoint(weights[pair[1].1]);
+            if wanted < between {
+                return pair[0].0 + (pair[1].0 - pair[0].0) * (wanted / between).max(0.0);
+            }
+            wanted -= between;
+        }
+        sorted[sorted.len() - 1].0
     })
 }
 

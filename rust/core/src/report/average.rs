@@ -8,6 +8,7 @@ use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
 use crate::error::{Error, Result};
 use crate::mixture::posterior::Mixture;
+use crate::mixture::spreads::ROUGH;
 use crate::mixture::trend::Trend;
 use crate::model::prior::Density;
 use crate::model::spec::Spec;
@@ -96,7 +97,10 @@ impl Averaging<'_> {
             weigh_by_agreement(&mut components, of_maxima);
         }
         if let Some(counts) = basis.counts {
-            components.iter_mut().for_each(|component| counts.allow_for(&mut component.posterior));
+            for component in &mut components {
+                counts.allow_for(&mut component.posterior);
+                counts.allow_for(&mut component.without_prior);
+            }
         }
         match of_maxima {
             Some(of_maxima) => {
@@ -137,14 +141,13 @@ pub(crate) fn weigh_by_agreement(candidates: &mut [Component], of_maxima: &Compo
     const LEAST_WEIGHT: f64 = 1e-12;
     /// A prior with a smaller scale all but fixes the shape. Taking it off would leave the weight on a few outer nodes.
     const NARROW_PRIOR: f64 = 0.015;
-    let of_years = &of_maxima.posterior;
-    let [low, median, high] = of_years.quantiles_at(FAR, &of_years.weights, ONE_DEVIATION);
+    let median_of = |posterior: &Mixture| posterior.quantiles_at(&[FAR], [0.5], ROUGH)[0];
+    let [low, median, high] = of_maxima.posterior.quantiles_at(&[FAR], ONE_DEVIATION, ROUGH);
     // What their prior alone contradicts, such as a very heavy tail, does not count.
     let is_narrow = of_maxima.prior.smoothed().scale.abs() < NARROW_PRIOR;
-    let [without_prior] =
-        if is_narrow { [median] } else { of_years.quantiles_at(FAR, &of_maxima.flat_weights(), [0.5]) };
+    let without_prior = if is_narrow { median } else { median_of(&of_maxima.without_prior) };
     for component in candidates {
-        let [level] = component.posterior.quantiles_at(FAR, &component.posterior.weights, [0.5]);
+        let level = median_of(&component.posterior);
         let nearest = level.max(median.min(without_prior)).min(median.max(without_prior));
         let distance = (level - nearest) / (BANDWIDTH * (high - low) / 2.0);
         component.weight *= (-distance * distance / 2.0).exp().max(LEAST_WEIGHT);

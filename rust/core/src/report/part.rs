@@ -3,13 +3,13 @@
 use crate::averaging::{chain, importance, quadrature, sandwich};
 use crate::engine::driver::Runner;
 use crate::engine::replicates::Replicates;
-use crate::error::{Error, Result};
+use crate::error::{Error, Failure, Result};
 use crate::mixture::posterior::Mixture;
 use crate::mixture::trend::Trend;
 use crate::model::prior::{Density, Form};
 use crate::model::scheme::Scheme;
 use crate::model::spec::{Estimator, Spec};
-use crate::numeric::arrays::{highest, lowest, map, sum};
+use crate::numeric::arrays::{highest, lowest, map};
 use crate::numeric::jet::SHAPE;
 use crate::numeric::lanes::Real;
 use crate::numeric::nodes::MOST_NODES;
@@ -23,13 +23,6 @@ pub(super) const MAXIMA_PRIOR: Density = Density { form: Form::Normal, loc: 0.0,
 /// Rounded values are taken at the middles of their cells, unless they fill fewer cells than this.
 const FEWEST_CELLS: f64 = 30.0;
 
-/// A quadrature of maxima keeps its limits within 1% of the interval's width with this many nodes,
-const NODES_FOR_MAXIMA: usize = 1280;
-/// if there are at least this many of them. A shorter record needs more in proportion, and peaks need the most.
-const USUAL_MAXIMA: usize = 50;
-/// No part of a mixture gets fewer than these. The maxima need the more, since they weigh the other parts.
-const FEWEST_FOR_MAXIMA: usize = 512;
-const FEWEST_FOR_PEAKS: usize = 144;
 /// Under covariates, the draws of all the parts of a mixture together, and the fewest of each.
 /// More would narrow their error only slowly, and a trend takes eight times as long as a plain report already.
 const DRAWS_MIXED: f64 = 8192.0;
@@ -62,6 +55,8 @@ pub struct Component {
     pub prior: Density,
     /// Its posterior.
     pub posterior: Mixture,
+    /// The same under a flat prior for the shape, as far as its nodes reach.
+    pub without_prior: Mixture,
 }
 
 /// What the posteriors of a model with covariates need, in case they must be sampled by a Markov chain.
@@ -98,7 +93,7 @@ impl Part {
         self
     }
 
-    /// It gets this `share` of the nodes that it would need alone, since the errors of a mixture's parts cancel.
+    /// If it is sampled, it gets this `share` of the draws that it would need alone, since the errors of a mixture's parts cancel.
     pub fn component(&self, prior: Density, share: f64, chains: Option<&mut Chains>) -> Result<Component> {
         let sample = &self.sample;
         let range = highest(&sample.rows) - lowest(&sample.rows);
@@ -110,54 +105,39 @@ impl Part {
             && spec.parameters == Spec::new(spec.scheme).parameters
             && spec.recording.censor_below.is_none()
             && spec.prior[..SHAPE].iter().all(Option::is_none);
-        let is_alone = share == 1.0;
-        let of_maxima = (NODES_FOR_MAXIMA * USUAL_MAXIMA / self.size.clamp(1, USUAL_MAXIMA)).min(MOST_NODES);
-        let nodes = match spec.scheme {
-            Scheme::Blocks => ((share * of_maxima as f64) as usize).max(FEWEST_FOR_MAXIMA),
-            Scheme::Excesses => ((share * MOST_NODES as f64) as usize).max(FEWEST_FOR_PEAKS),
-        };
-        let more_nodes = if is_alone { MOST_NODES } else { MOST_NODES / 4 };
+        let nodes = if share == 1.0 { MOST_NODES } else { MOST_NODES / 4 };
         let draws = ((share * DRAWS_MIXED) as usize).clamp(FEWEST_DRAWS, MOST_NODES);
-        let posterior = match (chains, spec.scheme, sample.per_year) {
-            (_, Scheme::Excesses, None) => {
-                return Err(Error::invalid(
-                    "a return period needs a rate: pass obs_per_year=, or data with dates",
-                ));
-            }
-            _ if !sample.frequencies.is_empty() => sandwich::posterior(sample, &spec, &prior, more_nodes)?,
-            (Some(chains), ..) => {
-                chains.replicates.seed.candidate += 1;
-                chain::posterior(sample, &spec, &chains.trend, draws, chains.replicates, chains.runner)?
-            }
-            (None, scheme, _) => {
-                let by_quadrature = || {
-                    // The share of an atom is drawn, so the rate is too, and that takes more nodes.
-                    let count = if sample.atom.is_some() { more_nodes } else { nodes };
-                    let mut posterior =
-                        quadrature::posterior(sample, scheme, &spec.observations, &prior, count)?;
-                    if sample.atom.is_some() {
-                        posterior.draw_rates();
-                    }
-                    Some(posterior)
-                };
-                match is_plain.then(by_quadrature).flatten() {
-                    Some(posterior) => posterior,
-                    None => importance::posterior(sample, &spec, more_nodes)?,
-                }
-            }
+        if spec.scheme == Scheme::Excesses && sample.per_year.is_none() {
+            return Err(Error::invalid(
+                "a return period needs a rate: pass obs_per_year=, or data with dates",
+            ));
+        }
+        let with_reweighted = |posterior: Mixture| {
+            let logs = map!(weight = posterior.weights, shape = posterior.laws.shapes => {
+                weight.loge() - prior.log_in_lanes(shape)
+            });
+            let reweighted = posterior.clone().with_log_weights(&logs);
+            Result::Ok([posterior, reweighted.ok_or(Failure::NotConverged)?])
         };
-        Ok(Component { value: self.value, size: self.size, weight: self.weight, prior, posterior })
-    }
-}
-
-impl Component {
-    /// The weights that its nodes would have had under a flat prior for the shape, as far as they reach.
-    /// They add up to its own weight.
-    pub(super) fn flat_weights(&self) -> Vec<f64> {
-        let logs = self.prior.logs(&self.posterior.laws.shapes);
-        let least = lowest(&logs);
-        let weights = map!(log = logs, weight = self.posterior.weights => (-log + least).expo() * weight);
-        let share = self.weight / sum(&weights);
-        map!(weight = weights => weight * share)
+        let by_quadrature = || quadrature::posterior(sample, spec.scheme, &spec.observations, &prior);
+        let [posterior, without_prior] = if !sample.frequencies.is_empty() {
+            with_reweighted(sandwich::posterior(sample, &spec, &prior, nodes)?)?
+        } else if let Some(Chains { trend, replicates, runner }) = chains {
+            replicates.seed.candidate += 1;
+            with_reweighted(chain::posterior(sample, &spec, trend, draws, *replicates, runner)?)?
+        } else if let Some(both) = is_plain.then(by_quadrature).flatten() {
+            // The share of an atom is drawn, so the rest must be too.
+            both.map(|posterior| if sample.atom.is_some() { posterior.drawn(nodes) } else { posterior })
+        } else {
+            with_reweighted(importance::posterior(sample, &spec, nodes)?)?
+        };
+        Ok(Component {
+            value: self.value,
+            size: self.size,
+            weight: self.weight,
+            prior,
+            posterior,
+            without_prior,
+        })
     }
 }

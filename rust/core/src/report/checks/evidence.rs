@@ -43,9 +43,7 @@ pub(in crate::report) struct CheckedLevel<'a> {
     pub period: f64,
     pub frequency: f64,
     pub counting: Counting,
-    /// The oriented level at each node,
-    pub at_nodes: Vec<f64>,
-    /// and their median, which is near enough to the reported level for any test.
+    /// The oriented level itself.
     pub median: f64,
     /// The median scale of a year's maximum, on the scale of the model.
     pub scale: f64,
@@ -55,19 +53,9 @@ impl<'a> CheckedLevel<'a> {
     pub fn new(mixture: &'a Mixture, thinned: &Mixture, period: f64, counting: Counting) -> Result<Self> {
         let year = mixture.year()?;
         let frequency = counting.frequency(period);
-        let at_nodes = year.levels(frequency, counting);
         let scale = thinned.median(&thinned.laws.scales);
-        let median = mixture.median(&at_nodes);
-        Ok(Self { median, year, period, frequency, counting, at_nodes, scale })
-    }
-
-    /// The level for a message. Only that of a raised check quotes it, and must then quote it exactly.
-    pub fn quoted(&self, is_raised: bool) -> f64 {
-        if is_raised {
-            self.year.level_quantiles(self.frequency, self.counting, [0.5])[0]
-        } else {
-            self.median
-        }
+        let [median] = year.level_quantiles(frequency, counting, [0.5]);
+        Ok(Self { median, year, period, frequency, counting, scale })
     }
 
     /// The posterior chance that it is at most the oriented level `x`.

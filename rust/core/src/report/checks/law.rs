@@ -6,14 +6,14 @@ use super::evidence::Evidence;
 use super::verdict::{CRITICAL, Lack, Verdict};
 use crate::estimate::fit::Fit;
 use crate::mixture::posterior::Mixture;
+use crate::mixture::spreads::CLOSE;
 use crate::mixture::year::Counting;
 use crate::model::prior::{Density, Form};
 use crate::numeric::arrays::map;
 use crate::numeric::lanes::Real;
 use crate::numeric::sorted::{ascending, quantile, sorted_by_value};
-use crate::numeric::weighted::weighted_quantiles;
 use crate::report::maxima::{FEWEST_MAXIMA, FEWEST_YEARS, Maxima, Maximum};
-use crate::report::part::{Component, MAXIMA_PRIOR};
+use crate::report::part::MAXIMA_PRIOR;
 use crate::report::route::Route;
 use crate::sample::tail::Extent;
 
@@ -162,7 +162,8 @@ pub(super) fn dominant_value(evidence: &Evidence) -> Option<Verdict> {
     };
     let period = checked.period.max(SHORTEST_LIFTED);
     let [with, without] = [&of_all, &of_others]
-        .map(|law| law.median(&law.laws.levels(&[-checked.counting.frequency(period).ln()])));
+        .map(|law| law.quantiles_at(&[-checked.counting.frequency(period).ln()], [0.5], CLOSE)[0]);
+    let of_others = of_others.drawn(NODES_FOR_MEAN);
     let chance = of_others.mean(of_others.year().ok()?.chances(to_model(top.value), evidence.length));
     let facts = [
         value,
@@ -188,7 +189,7 @@ pub(super) fn plain_fit(evidence: &Evidence) -> Option<Verdict> {
     let Ok((estimate, is_near)) = fitted else { return Some(Verdict::NotMade(Lack::PlainFit)) };
     let facts = [
         ("period", checked.period),
-        ("level", evidence.for_user(checked.quoted(!is_near))),
+        ("level", evidence.for_user(checked.median)),
         ("plain", evidence.for_user(checked.year.to_data(estimate))),
     ];
     Some(Verdict::raised_if(!is_near, facts))
@@ -196,11 +197,13 @@ pub(super) fn plain_fit(evidence: &Evidence) -> Option<Verdict> {
 
 pub(super) fn prior(evidence: &Evidence) -> Option<Verdict> {
     let checked = &evidence.level;
-    let flat = evidence.components.iter().map(Component::flat_weights).collect::<Vec<_>>().concat();
+    let mut flat =
+        Mixture { atom: evidence.mixture.atom, bound: evidence.mixture.bound, ..Mixture::default() };
+    evidence.components.iter().for_each(|component| flat.add(&component.without_prior, component.weight));
     if let Some(stated) = evidence.averaging.prior.filter(is_informative) {
-        return Some(contradiction(&stated, &evidence.mixture.laws.shapes, &flat));
+        return Some(contradiction(&stated, &flat));
     }
-    let [without] = weighted_quantiles(&checked.at_nodes, &flat, [0.5]);
+    let [without] = flat.year().ok()?.level_quantiles(checked.frequency, checked.counting, [0.5]);
     // A level near a typical year's maximum is measured against the scale instead.
     let loc = evidence.thinned.median(&evidence.thinned.year().ok()?.parts[0].locs);
     let [typical, one_scale_up] = [loc, loc + checked.scale].map(|y| checked.year.to_data(y));
@@ -208,7 +211,7 @@ pub(super) fn prior(evidence: &Evidence) -> Option<Verdict> {
     let matters = (without - checked.median).abs() > PRIOR_MATTERS * height;
     let facts = [
         ("period", checked.period),
-        ("level", evidence.for_user(checked.quoted(matters))),
+        ("level", evidence.for_user(checked.median)),
         ("without", evidence.for_user(without)),
     ];
     Some(Verdict::raised_if(matters, facts))
@@ -221,11 +224,11 @@ fn is_informative(prior: &Density) -> bool {
     matches!(prior.form, Form::StudentT(_)) && prior.scale.abs() < NARROW
 }
 
-/// Whether the shape that the record gives by itself, with `flat` weights, lies too far from the prior's.
-fn contradiction(prior: &Density, shapes: &[f64], flat: &[f64]) -> Verdict {
+/// Whether the shape that the record gives by itself, under a `flat` prior, lies too far from the prior's.
+fn contradiction(prior: &Density, flat: &Mixture) -> Verdict {
     /// In standard deviations of their difference: a chance of about 2%.
     const TOO_FAR: f64 = 2.3;
-    let [low, shape, high] = weighted_quantiles(shapes, flat, [0.16, 0.5, 0.84]);
+    let [low, shape, high] = flat.shape_quantiles([0.16, 0.5, 0.84]);
     let error = (high - low) / 2.0;
     let facts = [("shape", shape), ("error", error), ("centre", prior.loc)];
     Verdict::raised_if((shape - prior.loc).abs() > TOO_FAR * error.hypot(prior.scale), facts)

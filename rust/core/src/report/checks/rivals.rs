@@ -8,7 +8,6 @@ use crate::estimate::fit::Fit;
 use crate::estimate::lmoments::sample_lmoments;
 use crate::law::table::Law;
 use crate::model::spec::Spec;
-use crate::numeric::arrays::count_if;
 use crate::numeric::kernel::Point;
 use crate::numeric::sorted::{ascending, quantile};
 use crate::report::route::Route;
@@ -49,16 +48,12 @@ pub(super) fn other_law(evidence: &Evidence) -> Option<Verdict> {
     };
     let moments =
         sample_lmoments(&ascending(evidence.whole_years().map(|year| checked.year.to_model(year.value))));
-    let thinned_levels = evidence.thinned.year().ok()?.levels(checked.frequency, checked.counting);
     let is_far = |(law, shapes): &&(Law, Vec<f64>)| {
         let shape = quantile(shapes, (moments[2] / moments[1] + 1.0) / 2.0);
         law.match_lmoments(moments, [None, None, Some(shape).filter(|shape| !shape.is_nan())]).is_some_and(
             |(law, params)| {
                 let point = Point::new(params.loc, params.scale.ln(), params.shape);
-                let level = checked.year.to_data(law.level(reduced, &point));
-                let above =
-                    count_if(&thinned_levels, |node| node > level) as f64 / thinned_levels.len() as f64;
-                above.min(1.0 - above) < WORTH_FITTING
+                share_beyond(law.level(reduced, &point)) < WORTH_FITTING
             },
         )
     };
@@ -90,7 +85,7 @@ pub(super) fn other_law(evidence: &Evidence) -> Option<Verdict> {
         (is_outside && loglik > gev_loglik - AS_GOOD).then(|| {
             let facts = [
                 ("period", checked.period),
-                ("level", evidence.for_user(checked.quoted(true))),
+                ("level", evidence.for_user(checked.median)),
                 ("other", evidence.for_user(checked.year.to_data(level))),
             ];
             Verdict::raised_if(true, facts).in_case(law.name())
