@@ -125,7 +125,7 @@ pub struct Sample {
 impl From<core::Sample> for Sample {
     fn from(sample: core::Sample) -> Self {
         let core::Sample { rows, r, sources, thresholds, rounding, per_year, missing, runs, atom, .. } =
-            sample;
+            sample.in_order_of_time();
         let (in_runs, run_length) = runs.map_or((0, 1), |(maxima, m)| (maxima.len(), m));
         Self {
             rows: Vector(rows),

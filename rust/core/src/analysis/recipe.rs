@@ -239,7 +239,7 @@ impl Recipe {
         spec.atom = sample.atom;
         spec.frequencies.clone_from(&sample.frequencies);
         let start = neighbour.and_then(|neighbour| start_above(neighbour, &sample));
-        let mut fit = Fit::following(&sample.rows, sample.r, &spec, &sample.order, start);
+        let mut fit = Fit::following(&sample.rows, sample.r, &spec, start);
         let is_plain =
             spec.law.is_limit() && spec.estimator == Estimator::Likelihood && spec.prior == [None; 3];
         let is_bounded = sample.atom.is_some_and(|atom| atom.is_extreme);

@@ -37,19 +37,13 @@ impl Fit {
     ///
     /// A likelihood estimate is the best interior local maximum with shape above −1.
     pub fn new(rows: &[f64], r: usize, spec: &Spec) -> Result<Self> {
-        Self::following(rows, r, spec, &[], None)
+        Self::following(rows, r, spec, None)
     }
 
-    /// The same, and faster if the rows' ascending `order` is known, or a GPD that should be near the estimate.
+    /// The same, and faster from a GPD that should be near the estimate.
     /// A fit from such a `start` needs [`Fit::expand_at_estimate`] before it gives standard errors.
-    pub(crate) fn following(
-        rows: &[f64],
-        r: usize,
-        spec: &Spec,
-        order: &[usize],
-        start: Option<Params>,
-    ) -> Result<Self> {
-        let mut fit = Self::unfitted(Model::in_order(rows, r, spec, order)?);
+    pub(crate) fn following(rows: &[f64], r: usize, spec: &Spec, start: Option<Params>) -> Result<Self> {
+        let mut fit = Self::unfitted(Model::new(rows, r, spec)?);
         fit.search_identified(&spec.prior, start)?;
         let shape = fit.model.locate(&fit.beta);
         if !spec.law.holds(shape) {

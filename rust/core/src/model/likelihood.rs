@@ -67,12 +67,7 @@ pub struct Model {
 
 impl Model {
     pub fn new(rows: &[f64], r: usize, spec: &Spec) -> Result<Self> {
-        Self::in_order(rows, r, spec, &[])
-    }
-
-    /// `likely_order` is as in [`Blocks::in_order`].
-    pub fn in_order(rows: &[f64], r: usize, spec: &Spec, likely_order: &[usize]) -> Result<Self> {
-        let mut blocks = Blocks::in_order(rows, r, true, likely_order)?;
+        let mut blocks = Blocks::from_rows(rows, r, true)?;
         check_sample(spec, &blocks)?;
         let away_from_atom = spec.away_from_atom(rows.len() / r)?;
         let spec = away_from_atom.as_ref().unwrap_or(spec);
@@ -104,7 +99,9 @@ impl Model {
         checkpoint();
         let design = Design::new(spec, units.of_parameters(spec.law), rows.len() / r, &blocks.order)?;
         checkpoint();
-        let gauge = Gauge::new(spec.recording, units, &blocks.values)?;
+        // Excesses are at the middles of their cells already, so one of them places the grid.
+        let placing = if spec.scheme == Scheme::Excesses { &blocks.values[..1] } else { &blocks.values };
+        let gauge = Gauge::new(spec.recording, units, placing)?;
         let what = if gauge.limit.is_finite() { "values above the censoring level" } else { "values" };
         let has_shape_prior = spec.prior[SHAPE].is_some() && !design.terms[SHAPE].span.is_empty();
         let needed = design.size() + 2 - usize::from(has_shape_prior);

@@ -132,17 +132,6 @@ pub fn positions_if<V: Copy>(values: &[V], test: impl Fn(V) -> bool) -> Vec<usiz
     positions
 }
 
-/// As [`Vec::retain`], but with no branch to predict.
-pub fn retain_evenly<V: Copy>(values: &mut Vec<V>, is_kept: impl Fn(V) -> bool) {
-    let mut count = 0;
-    for index in 0..values.len() {
-        let value = values[index];
-        values[count] = value;
-        count += usize::from(is_kept(value));
-    }
-    values.truncate(count);
-}
-
 /// The values at some positions.
 pub fn picked<V: Copy>(values: &[V], positions: &[usize]) -> Vec<V> {
     positions.iter().map(|&position| values[position]).collect()

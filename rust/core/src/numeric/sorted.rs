@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::arrays::{ALL_WHOLE, highest, lowest, map, picked, positions_if};
-use super::lanes::Real;
+use super::lanes::{Real, dispatch};
 use crate::interrupt::checkpoint;
 
 /// Sorting this many items takes a few tens of milliseconds.
@@ -24,6 +24,11 @@ pub fn sort_by<T>(items: &mut [T], compare: impl Fn(&T, &T) -> Ordering + Copy) 
     }
 }
 
+/// As [`slice::is_sorted`], but in vectors.
+pub fn is_ascending(values: &[f64]) -> bool {
+    dispatch!(_zero => values.iter().zip(values.iter().skip(1)).fold(true, |all, (x, next)| all & (x <= next)))
+}
+
 pub fn sort(values: &mut [f64]) {
     sort_by(values, f64::total_cmp);
 }
@@ -36,6 +41,9 @@ pub fn dealt_in_order<T: Copy>(
     value: impl Fn(&T) -> f64,
     compare: impl Fn(&T, &T) -> Ordering + Copy,
 ) -> Vec<T> {
+    if items.is_sorted_by(|a, b| compare(a, b).is_le()) {
+        return items.to_vec();
+    }
     let values: Vec<f64> = items.iter().map(value).collect();
     let least = lowest(&values);
     let last = items.len().saturating_sub(1) as f64;
@@ -81,29 +89,21 @@ pub fn kept_if(values: &[f64], is_kept: impl Fn(f64) -> bool) -> Vec<f64> {
     picked(values, &positions_if(values, is_kept))
 }
 
-/// Keeps the `count` largest of values that hold no NaN, and returns the least of those, which it puts last.
-pub fn keep_largest(values: &mut Vec<f64>, count: usize) -> f64 {
-    values.select_nth_unstable_by(count - 1, |a, b| b.partial_cmp(a).unwrap_or(Ordering::Equal));
-    values.truncate(count);
-    values[count - 1]
-}
-
-/// The `count` largest values, with the least of them last. So many must be present; NaN is passed over.
-pub fn largest(values: &[f64], count: usize) -> Vec<f64> {
+/// The least of the `count` largest values. So many must be present; NaN is passed over.
+pub fn nth_largest(values: &[f64], count: usize) -> f64 {
+    let among = |mut values: Vec<f64>, count: usize| {
+        *values.select_nth_unstable_by(count - 1, |a, b| b.partial_cmp(a).unwrap_or(Ordering::Equal)).1
+    };
     // One value in so many gives a bar that a few more than `count` of them pass, and only those are searched.
     // This stride balances the two searches.
     let stride = ((values.len() as f64).powi(2) / (3 * count) as f64).cbrt() as usize + 1;
     let probe = |&x: &f64| if x.is_nan() { f64::NEG_INFINITY } else { x };
-    let mut probes: Vec<f64> = values.iter().step_by(stride).map(probe).collect();
+    let probes: Vec<f64> = values.iter().step_by(stride).map(probe).collect();
     // Two standard deviations more than are expected among the largest.
     let depth = (count / stride + 2 * (count / stride).isqrt() + 2).min(probes.len());
-    let bar = keep_largest(&mut probes, depth);
-    let mut passing = kept_if(values, |x| x >= bar);
-    if passing.len() < count {
-        passing = kept_if(values, |x| !x.is_nan());
-    }
-    keep_largest(&mut passing, count);
-    passing
+    let bar = among(probes, depth);
+    let passing = kept_if(values, |x| x >= bar);
+    among(if passing.len() < count { kept_if(values, |x| !x.is_nan()) } else { passing }, count)
 }
 
 /// The values that are not NaN, in ascending order.
@@ -143,13 +143,11 @@ mod tests {
         }
 
         #[test]
-        fn the_largest_are_those_of_a_full_sort(values in prop::collection::vec(-20..20i8, 1..300), share in 0.0..1.0f64) {
+        fn the_nth_largest_is_that_of_a_full_sort(values in prop::collection::vec(-20..20i8, 1..300), share in 0.0..1.0f64) {
             let values: Vec<f64> = values.into_iter().map(f64::from).collect();
             let count = 1 + (share * values.len() as f64) as usize;
             let sorted = ascending(values.iter().copied());
-            let found = largest(&values, count);
-            prop_assert_eq!(found[count - 1], sorted[values.len() - count]);
-            prop_assert_eq!(&ascending(found)[..], &sorted[values.len() - count..]);
+            prop_assert_eq!(nth_largest(&values, count), sorted[values.len() - count]);
         }
     }
 }

@@ -106,8 +106,10 @@ pub(super) fn basis(
         is_tested: false,
     };
     let drawn = recipe.with(Sampling::Peaks(rule)).checked_samples(record, notes)?.candidates;
-    let mut samples: Vec<_> =
-        drawn.into_iter().filter_map(|(level, sample)| Some((level, sample.ok()?))).collect();
+    let mut samples: Vec<_> = drawn
+        .into_iter()
+        .filter_map(|(level, sample)| Some((level, sample.ok()?.in_order_of_time())))
+        .collect();
     let most = samples.iter().map(|(_, sample)| effective_count(&sample.frequencies)).fold(0.0, f64::max);
     samples.retain(|(_, sample)| effective_count(&sample.frequencies) >= FEWEST_EVENTS);
     if samples.is_empty() {

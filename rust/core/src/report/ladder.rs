@@ -17,7 +17,7 @@ use crate::model::spec::Spec;
 use crate::notes::Note;
 use crate::numeric::arrays::{lowest, picked, positions_if};
 use crate::numeric::jet::SHAPE;
-use crate::numeric::sorted::{keep_largest, largest};
+use crate::numeric::sorted::{nth_largest, sorted_by_value};
 use crate::record::site::Record;
 use crate::record::storms::Storms;
 use crate::record::years::Years;
@@ -115,7 +115,8 @@ impl Ladder<'_> {
         let highest = samples.iter().rposition(|(_, sample)| sample.is_ok());
         if let Some((_, Ok(sample))) = highest.map(|index| &samples[index]) {
             basis.rounding = sample.rounding;
-            basis.counts = self.years.and_then(|years| YearlyCounts::of(&sample.sources, years));
+            let peaks = sample.clone().in_order_of_time().sources;
+            basis.counts = self.years.and_then(|years| YearlyCounts::of(&peaks, years));
         }
         // With no maxima to fall back on, the highest threshold is the best there is.
         let first = first_kept(&choice).or(highest.filter(|_| !self.can_fall_back));
@@ -169,14 +170,15 @@ impl Ladder<'_> {
         (most >= least).then(|| (0..=steps as usize).map(count).collect())
     }
 
-    /// Oriented thresholds that leave so many peaks above them. Drops the peaks below the lowest.
+    /// Oriented thresholds that leave so many peaks above them. Drops the peaks below the lowest, and sorts the rest by size.
     fn levels(&self, peaks: &mut Vec<usize>, counts: &[usize]) -> Vec<f64> {
         let heights = picked(&self.record.values, peaks);
-        let mut top = largest(&heights, heights.len().min(counts[0] + 1));
-        let threshold = |&count: &usize| (count < top.len()).then(|| keep_largest(&mut top, count + 1));
-        let found: Vec<Option<f64>> = counts.iter().map(threshold).collect();
-        *peaks = picked(peaks, &positions_if(&heights, |x| x >= found[0].unwrap_or(f64::NEG_INFINITY)));
-        let mut levels: Vec<f64> = found.into_iter().filter_map(|level| level.or(self.floor())).collect();
+        let bar = nth_largest(&heights, heights.len().min(counts[0] + 1));
+        let top = positions_if(&heights, |x| x >= bar).into_iter().map(|peak| (heights[peak], peaks[peak]));
+        let top = sorted_by_value(top.collect());
+        *peaks = top.iter().map(|&(_, position)| position).collect();
+        let level = |&count: &usize| top.iter().nth_back(count).map(|&(height, _)| height).or(self.floor());
+        let mut levels: Vec<f64> = counts.iter().filter_map(level).collect();
         levels.dedup();
         levels
     }

@@ -139,7 +139,7 @@ impl Sample {
         let (sources, rows): (Vec<usize>, Vec<f64>) = others.unzip();
         let ties = vec![1.0; self.rows.len() - rows.len()];
         let atom = Atom::of(level, &ties, &rows, &vec![1.0; rows.len()], history)?;
-        Ok(Self { rows, sources, order: Vec::new(), atom: Some(atom), ..self })
+        Ok(Self { rows, sources, atom: Some(atom), ..self })
     }
 
     /// A note if many block extremes tie at an end that is not censored. `sign` orients the user's values.

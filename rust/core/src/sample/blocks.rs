@@ -4,9 +4,9 @@ use std::cmp::Ordering;
 
 use crate::error::{Result, require};
 use crate::interrupt::checkpoint;
-use crate::numeric::arrays::{count_if, picked};
+use crate::numeric::arrays::count_if;
 use crate::numeric::lanes::MAX_LANES;
-use crate::numeric::sorted::{sort_by, sorted_by_value};
+use crate::numeric::sorted::{is_ascending, sort_by, sorted_by_value};
 
 /// `r` rows of `stride` values, padded with NaN, so that a vector holds one rank of several blocks.
 ///
@@ -28,6 +28,9 @@ pub struct Blocks {
 
 /// The rows that are not empty: as they come, or with `sort` in ascending order.
 fn order_of(rows: &[f64], r: usize, sort: bool) -> Vec<usize> {
+    if r == 1 && rows.len() > 1 && is_ascending(rows) {
+        return (0..rows.len()).collect();
+    }
     // The largest value is kept beside each index, since it settles nearly every comparison.
     let mut keyed: Vec<(f64, usize)> = rows.iter().step_by(r).copied().zip(0..).collect();
     keyed.retain(|(x, _)| !x.is_nan());
@@ -51,11 +54,6 @@ impl Blocks {
     ///
     /// With `sort`, blocks are put in a canonical order, so that no result depends on the caller's.
     pub fn from_rows(rows: &[f64], r: usize, sort: bool) -> Result<Self> {
-        Self::in_order(rows, r, sort, &[])
-    }
-
-    /// The same. `likely_order` is empty, or lists every row of one value; if they ascend in that order, there is no sort.
-    pub fn in_order(rows: &[f64], r: usize, sort: bool, likely_order: &[usize]) -> Result<Self> {
         require(
             r > 0 && rows.len().is_multiple_of(r),
             "the data must be whole rows of r values, with r at least 1",
@@ -65,8 +63,7 @@ impl Blocks {
         let descends = |row: &[f64]| row.windows(2).all(|pair| pair[0] >= pair[1] || pair[1].is_nan());
         require(r == 1 || rows.chunks(r).all(descends), "each row must descend, with missing values last")?;
 
-        let is_in_order = likely_order.len() == rows.len() && picked(rows, likely_order).is_sorted();
-        let order = if is_in_order { likely_order.to_vec() } else { order_of(rows, r, sort) };
+        let order = order_of(rows, r, sort);
         checkpoint();
         let n = order.len();
         let stride = n.next_multiple_of(MAX_LANES);

@@ -64,7 +64,12 @@ pub(crate) fn check_sample(
         }
         // The events of a catalogue have no order of time.
         (Sampling::Peaks(rule), _) if record.site.frequencies.is_none() => {
-            notes.extend(rule.run_length.is_none().then(|| clustered(record, &sample.sources)).flatten());
+            notes.extend(
+                rule.run_length
+                    .is_none()
+                    .then(|| clustered(record, &sample.clone().in_order_of_time().sources))
+                    .flatten(),
+            );
             let scarcest =
                 record.observed.as_ref().and_then(|observed| observed.scarcest(timeline, &sample.sources));
             notes.extend(
@@ -201,7 +206,7 @@ fn outlier(sample: &Sample, tail: Tail) -> Option<Note> {
     let highest = maxima().fold(f64::NEG_INFINITY, f64::max);
     top[0] = highest;
     // A private code for a missing value may stand several times, and must not vouch for itself.
-    for x in maxima().filter(|&x| x < highest) {
+    for x in maxima().rev().filter(|&x| x < highest) {
         if x > top[LOWER_RANK - 1] {
             top[LOWER_RANK - 1] = x;
             top.sort_unstable_by(|a, b| b.total_cmp(a));

@@ -1,11 +1,9 @@
 //! Samples of the excesses over each candidate threshold.
 
-use std::borrow::Cow;
-
 use super::rounding::Rounding;
 use crate::error::{Result, require, require_count};
 use crate::notes::Note;
-use crate::numeric::arrays::{picked, positions_if, retain_evenly};
+use crate::numeric::arrays::{map, picked, positions_if};
 use crate::numeric::sorted::{ascending, quantile, sorted_by_value};
 use crate::record::site::{Record, Site};
 use crate::sample::drawn::Rate;
@@ -39,7 +37,7 @@ pub enum Thresholds {
 /// Peaks that were taken from the series before.
 #[derive(Clone, Debug)]
 pub struct TakenPeaks {
-    /// Their positions, in ascending order.
+    /// Their positions, in order of time or of size.
     pub positions: Vec<usize>,
     /// The threshold at which they were taken.
     pub threshold: f64,
@@ -186,34 +184,22 @@ impl PeakRule {
         rounding: Rounding,
         notes: &mut Vec<Note>,
     ) -> Vec<(f64, Result<Sample>)> {
-        let positions_above = |level: f64| {
-            let found = positions_if(eligible, |x| x > level);
-            self.taken.as_ref().map(|taken| picked(&taken.positions, &found)).unwrap_or(found)
+        let between = |low: f64, high: f64| {
+            let position = |index: usize| self.taken.as_ref().map_or(index, |taken| taken.positions[index]);
+            let found = positions_if(eligible, |x| (x > low) & (x <= high)).into_iter();
+            sorted_by_value(found.map(|index| (eligible[index], position(index))).collect())
         };
-        let with_height = |position: usize| (record.values[position], position);
-        let (heights, by_height): (Vec<f64>, Vec<usize>) =
-            sorted_by_value(positions_above(levels[0]).into_iter().map(with_height).collect())
-                .into_iter()
-                .unzip();
+        let above = between(levels[0], f64::INFINITY);
+        let heights: Vec<f64> = above.iter().map(|&(height, _)| height).collect();
         // A step is found from the values above the threshold alone, unless they are few.
         let step =
             rounding.step(if heights.len() >= LEAST_TOP { &heights } else { eligible }, levels[0], notes);
-        let mut high = positions_above(levels[0] - step);
-        let mut row_at = vec![u32::MAX; record.values.len()];
-        let sample = |&level: &f64| -> Result<Sample> {
-            // Each threshold looks only at the values that the one before it left.
-            retain_evenly(&mut high, |position| record.values[position] > level - step);
-            let mut sample = self.sample(record, &[level], step, Some(&high))?;
-            sample.sources.iter().zip(0..).for_each(|(&position, row)| row_at[position] = row);
-            let rows = by_height[heights.partition_point(|&x| x <= level)..].iter().filter_map(|&position| {
-                let row = row_at[position] as usize;
-                (sample.sources.get(row) == Some(&position)).then_some(row)
-            });
-            let mut order = Vec::with_capacity(sample.rows.len());
-            order.extend(rows);
-            // The threshold's own cell may have added values that are not above it.
-            sample.order = if order.len() == sample.rows.len() { order } else { Vec::new() };
-            Ok(sample)
+        // After a change of unit, the threshold's own cell may hold values that are not above it.
+        let (heights, positions): (Vec<f64>, Vec<usize>) =
+            between(levels[0] - step, levels[0]).into_iter().chain(above).unzip();
+        let sample = |&level: &f64| {
+            let first = heights.partition_point(|&x| x <= level - step);
+            self.sample(record, &[level], step, Some((&heights[first..], &positions[first..])))
         };
         levels.iter().copied().zip(levels.iter().map(sample)).collect()
     }
@@ -227,35 +213,35 @@ impl PeakRule {
         Ok(levels)
     }
 
-    /// `levels` holds one threshold, or one for each value. Under one, only the positions in `high` can exceed it.
+    /// `levels` holds one threshold, or one for each value. Under one, only the `high` values can exceed it,
+    /// which are given with their positions.
     fn sample(
         &self,
         record: &Record,
         levels: &[f64],
         rounding: f64,
-        high: Option<&[usize]>,
+        high: Option<(&[f64], &[usize])>,
     ) -> Result<Sample> {
-        let peaks = match (&self.taken, self.run_length, levels) {
-            (Some(taken), _, _) => Some(Cow::Borrowed(high.unwrap_or(&taken.positions))),
-            (None, None | Some(Duration::Steps(0.0) | Duration::Ticks(0.0)), _) => high.map(Cow::Borrowed),
-            (None, run_length, &[level]) => {
-                Some(record.declustered(&record.values, level, run_length).into())
-            }
-            (None, run_length, _) => {
-                let heights: Vec<f64> =
-                    record.values.iter().zip(levels).map(|(x, level)| x - level).collect();
-                Some(record.declustered(&heights, 0.0, run_length).into())
-            }
+        let is_declustered =
+            !matches!(self.run_length, None | Some(Duration::Steps(0.0) | Duration::Ticks(0.0)));
+        let among = |heights: &[f64], peaks: &[usize]| {
+            let levels = if levels.len() == 1 { levels } else { &picked(levels, peaks) };
+            let excesses = Excesses::new(heights, levels, rounding)?;
+            Result::Ok(Excesses { indices: picked(peaks, &excesses.indices), ..excesses })
         };
-        let excesses = match &peaks {
-            None => Excesses::new(&record.values, levels, rounding)?,
-            Some(peaks) => {
-                let levels = if levels.len() == 1 { levels.to_vec() } else { picked(levels, peaks) };
-                let mut excesses = Excesses::new(&picked(&record.values, peaks), &levels, rounding)?;
-                excesses.indices.iter_mut().for_each(|index| *index = peaks[*index]);
-                excesses
+        let at = |peaks: &[usize]| among(&picked(&record.values, peaks), peaks);
+        let excesses = match (&self.taken, high, levels) {
+            (None, _, &[level]) if is_declustered => {
+                at(&record.declustered(&record.values, level, self.run_length))
             }
-        };
+            (None, ..) if is_declustered => {
+                let heights = map!(x = record.values, level = levels => x - level);
+                at(&record.declustered(&heights, 0.0, self.run_length))
+            }
+            (_, Some((heights, positions)), _) => among(heights, positions),
+            (Some(taken), ..) => at(&taken.positions),
+            (None, ..) => Excesses::new(&record.values, levels, rounding),
+        }?;
         let count = excesses.values.len();
         require_count("exceedances", count, if self.is_tested { MIN_TESTED } else { MIN_EXCEEDANCES })?;
         let mut frequencies = Vec::new();

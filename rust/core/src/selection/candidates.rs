@@ -1,7 +1,7 @@
 //! Default candidates for a scan.
 
 use crate::numeric::arrays::{self, count_if};
-use crate::numeric::sorted::{ascending, dealt_in_order, kept_if, largest, quantile};
+use crate::numeric::sorted::{ascending, dealt_in_order, kept_if, nth_largest, quantile};
 use crate::sample::step::{LEAST_TOP, step_above, step_of_ascending};
 use crate::series::groups::grouped_maxima;
 
@@ -33,7 +33,10 @@ pub fn default_thresholds(values: &[f64], peaks: bool) -> Vec<f64> {
     let first = (shares[0] * n.saturating_sub(1) as f64) as usize;
     let mut wet = vec![f64::NEG_INFINITY; first];
     if first < n {
-        wet.extend(dealt_in_order(&largest(values, n - first), |&x| x, f64::total_cmp));
+        let bar = nth_largest(values, n - first);
+        let above = dealt_in_order(&kept_if(values, |x| x > bar), |&x| x, f64::total_cmp);
+        wet.resize(n - above.len(), bar);
+        wet.extend(above);
     }
     let exceedances = |threshold: &f64| n - wet.partition_point(|x| x <= threshold);
     let mut thresholds: Vec<f64> = shares

@@ -8,7 +8,7 @@ use super::schedule::Spacing;
 use super::timeline::Timeline;
 use crate::numeric::arrays::{count_if, positions_if};
 use crate::numeric::lanes::dispatch;
-use crate::numeric::sorted::largest;
+use crate::numeric::sorted::nth_largest;
 
 /// The share of the days that count as extreme.
 const TOP_SHARE: f64 = 0.02;
@@ -113,10 +113,9 @@ fn maxima_by_step<'a>(timeline: &Timeline, values: &'a [f64], step: f64) -> Cow<
 fn classify(maxima: &[f64]) -> Vec<Day> {
     let count = count_if(maxima, |x| !x.is_nan()) as f64;
     let rank = (TOP_SHARE * count).max(LEAST_EXTREMES.min(count / 10.0)) as usize;
-    let top = largest(maxima, rank + 1);
-    let bar = top[rank];
+    let bar = nth_largest(maxima, rank + 1);
     // Where a ceiling or coarse rounding ties nearly all the top values, those are the extremes.
-    let takes_ties = 2 * top.iter().filter(|&&x| x > bar).count() < rank && maxima.iter().any(|&x| x < bar);
+    let takes_ties = 2 * count_if(maxima, |x| x > bar) < rank && maxima.iter().any(|&x| x < bar);
     let least = if takes_ties { bar } else { bar.next_up() };
     let mut days = vec![Day::Missing; maxima.len()];
     dispatch!(_zero => for (day, &x) in days.iter_mut().zip(maxima) {

@@ -12,7 +12,7 @@ use crate::numeric::arrays::nearest;
 use crate::numeric::kernel::{Point, ln_1m_exp};
 use crate::numeric::lanes::{MAX_LANES, Real, dispatch};
 use crate::numeric::nodes::GOLDEN_RATIO;
-use crate::numeric::sorted::{ascending, sort};
+use crate::numeric::sorted::{ascending, is_ascending, sort};
 
 /// How many cells a grouped statistic pools to, and how many nodes a limit law uses.
 pub(crate) const CELLS: usize = 64;
@@ -209,7 +209,7 @@ impl Statistic for Edf {
         let n = values.len() as f64;
         let mut below = [0; CELLS];
         // The data are in order, and so is a replicate that is drawn for this statistic alone.
-        if values.iter().zip(&values[1..]).fold(true, |all, (x, next)| all & (x <= next)) {
+        if is_ascending(values) {
             below
                 .iter_mut()
                 .zip(&nodes[..count])

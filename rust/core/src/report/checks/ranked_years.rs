@@ -1,7 +1,7 @@
 //! The years of a record in order of time, by their ranks.
 
 use crate::numeric::arrays::count_if;
-use crate::numeric::sorted::largest;
+use crate::numeric::sorted::nth_largest;
 use crate::record::site::Record;
 use crate::report::maxima::FEWEST_YEARS;
 use crate::series::extraction::Extraction;
@@ -51,7 +51,7 @@ fn high_quantiles(record: &Record, years: &Extraction) -> Option<Ranked> {
             return None;
         }
         let rank = (HIGH_SHARE * present as f64) as usize;
-        Some((label as f64, largest(values, rank + 1)[rank]))
+        Some((label as f64, nth_largest(values, rank + 1)))
     };
     let all = years.partition.bounds.iter().zip(&years.coverage).zip(&years.partition.labels);
     Some(Ranked::new(all.filter_map(high_quantile))).filter(|ranked| ranked.len() >= FEWEST_YEARS)
