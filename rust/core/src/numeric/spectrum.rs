@@ -59,7 +59,7 @@ fn tridiagonal_eigenvalues(mut diagonal: Vec<f64>, mut squares: Vec<f64>) -> Vec
             let mut sine = 0.0;
             let mut gamma = diagonal[0] - shift;
             let mut pivot = gamma * gamma;
-            // The cosine, the sine and the pivot are all squared.
+            // The cosine, the sine, the secant and the pivot are all squared.
             for row in 0..last {
                 let square = squares[row];
                 let length = pivot + square;
@@ -69,9 +69,10 @@ fn tridiagonal_eigenvalues(mut diagonal: Vec<f64>, mut squares: Vec<f64>) -> Vec
                 let old_cosine = cosine;
                 let old_gamma = gamma;
                 (cosine, sine) = if length > 0.0 { (pivot / length, square / length) } else { (1.0, 0.0) };
+                let secant = if length > 0.0 { length / pivot } else { 1.0 };
                 gamma = cosine * (diagonal[row + 1] - shift) - sine * old_gamma;
                 diagonal[row] = old_gamma + diagonal[row + 1] - gamma;
-                pivot = if cosine > 0.0 { gamma * gamma / cosine } else { old_cosine * square };
+                pivot = if cosine > 0.0 { gamma * gamma * secant } else { old_cosine * square };
             }
             squares[last - 1] = sine * pivot;
             diagonal[last] = gamma + shift;
@@ -96,7 +97,7 @@ impl Semiseparable {
     }
 
     /// The traces of the matrix and of its square.
-    pub fn traces(&self) -> [f64; 2] {
+    fn traces(&self) -> [f64; 2] {
         let mut moments = SMatrix::<f64, 3, 3>::zeros();
         let mut traces = [0.0; 2];
         for ((left, right), lowered) in self.left.iter().zip(&self.right).zip(&self.lowered) {

@@ -27,6 +27,9 @@ const POOLED: usize = 160;
 /// It takes this many steps of Lanczos's method, which give the first four or five eigenvalues exactly.
 const ROUGH_STEPS: usize = 10;
 
+/// In scales. A finer rounding step leaves the first weights of the limit law nearly as they are.
+const FINE_STEP: f64 = 0.21;
+
 /// The reduced variates of the edges between them: a stride apart at first, and ever farther in the tail, up to 28.
 static POOLED_REDUCED: LazyLock<[f64; POOLED]> = LazyLock::new(|| {
     std::array::from_fn(|k| STRIDE * (k + 1) as f64 + 22.0 * (k as f64 / POOLED as f64).powi(5))
@@ -108,21 +111,6 @@ fn information_between(tails: &Tails) -> Matrix2<f64> {
     information
 }
 
-impl Precision {
-    /// The level above which a lower bound on the p-value will do, if there is one.
-    fn level_for_bound(self) -> Option<f64> {
-        if let Self::RoughBelow(level @ ..1.0) = self { Some(level) } else { None }
-    }
-}
-
-/// A lower bound on the p-value, if it is above `level`.
-fn plainly_above(kernel: &Semiseparable, statistic: f64, level: f64) -> Option<f64> {
-    // The sum is at least its first term, whose weight is at least Σλ² / Σλ.
-    let [trace, squared] = kernel.traces();
-    Some(chi_square_tail(1, statistic * trace / squared))
-        .filter(|&bound| bound > level && squared.is_normal())
-}
-
 fn upper_tail(kernel: &Semiseparable, statistic: f64, precision: Precision) -> f64 {
     let steps = if precision == Precision::Full { CELLS } else { ROUGH_STEPS };
     let Some(mut spectrum) = kernel.spectrum(steps) else { return f64::NAN };
@@ -158,12 +146,25 @@ impl Edf {
         kernel
     }
 
+    /// A lower bound on the p-value, if the `precision` allows one and it is above that level.
+    ///
+    /// The sum is at least its first term. Two estimates can lower that term's weight no further than to the third
+    /// weight of a known law, which is 1/12 or 1/9π². These are a little less, for rounded values.
+    fn plainly_above(self, statistic: f64, precision: Precision) -> Option<f64> {
+        let Precision::RoughBelow(level) = precision else { return None };
+        let least_weight = if self == Self::AndersonDarling { 0.075 } else { 0.01 };
+        Some(chi_square_tail(1, statistic / least_weight)).filter(|&bound| bound > level)
+    }
+
     /// The asymptotic p-value for exact data, for a shape above −1/2.
     pub fn pvalue(self, statistic: f64, shape: f64) -> f64 {
         self.exact_pvalue(statistic, shape, Precision::Full)
     }
 
     pub(crate) fn exact_pvalue(self, statistic: f64, shape: f64, precision: Precision) -> f64 {
+        if let Some(bound) = self.plainly_above(statistic, precision) {
+            return bound;
+        }
         let point = Point::new(0.0, 0.0, shape);
         let node = |j: usize| {
             let cdf = cosine_grid(j as f64 + 0.5);
@@ -177,8 +178,7 @@ impl Edf {
         let nodes: [Node; CELLS] = std::array::from_fn(node);
         let kernel =
             self.kernel(&nodes, &tails_and_slopes(&point, &nodes.map(|node| node.x)), covariance, true);
-        let bound = precision.level_for_bound().and_then(|level| plainly_above(&kernel, statistic, level));
-        bound.unwrap_or_else(|| upper_tail(&kernel, statistic, precision))
+        upper_tail(&kernel, statistic, precision)
     }
 
     /// The asymptotic p-value for data rounded to `step`. NaN if there are too few cells to test.
@@ -189,18 +189,17 @@ impl Edf {
         step: f64,
         precision: Precision,
     ) -> f64 {
+        if let Some(bound) =
+            self.plainly_above(statistic, precision).filter(|_| step < FINE_STEP * point.scale)
+        {
+            return bound;
+        }
         let (nodes, count) = cell_edges(point, step);
         let tails = &tails_and_slopes(point, &nodes.map(|node| node.x))[..count];
-        let kernel = |information: Matrix2<f64>| {
-            Some(self.kernel(&nodes, tails, information.try_inverse().filter(|_| count > 2)?, false))
-        };
-        // The pooled cells hold less information than the values, which can only lower the p-value.
-        let bound = precision
-            .level_for_bound()
-            .and_then(|level| plainly_above(&kernel(information_between(tails))?, statistic, level));
-        let in_full =
-            || Some(upper_tail(&kernel(grouped_information(point, step, precision))?, statistic, precision));
-        bound.or_else(in_full).unwrap_or(f64::NAN)
+        let covariance = grouped_information(point, step, precision).try_inverse().filter(|_| count > 2);
+        covariance.map_or(f64::NAN, |covariance| {
+            upper_tail(&self.kernel(&nodes, tails, covariance, false), statistic, precision)
+        })
     }
 }
 
