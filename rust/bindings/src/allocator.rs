@@ -9,6 +9,9 @@ const LARGE: usize = 4 << 20;
 /// Advice must start on a page. This is a multiple of every usual page size.
 const ALIGNMENT: usize = 1 << 16;
 
+/// glibc's malloc keeps blocks up to this size at hand, and its calloc passes them by.
+const SMALL: usize = 1024;
+
 struct WithHugePages;
 
 #[global_allocator]
@@ -31,6 +34,14 @@ unsafe impl GlobalAlloc for WithHugePages {
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        if layout.size() <= SMALL {
+            // Hidden from the compiler, which would turn the two calls into calloc again.
+            let block = std::hint::black_box(unsafe { System.alloc(layout) });
+            if !block.is_null() {
+                unsafe { block.write_bytes(0, layout.size()) };
+            }
+            return block;
+        }
         advised(unsafe { System.alloc_zeroed(layout) }, layout.size())
     }
 
