@@ -4,7 +4,10 @@
 //! short period is lower. The years' rates are then taken to follow a gamma law, which makes the counts negative binomial.
 
 use crate::mixture::posterior::Mixture;
+use crate::numeric::arrays::map;
 use crate::numeric::gamma::chi_square_tail;
+use crate::numeric::kernel::ln_1p;
+use crate::numeric::lanes::Real;
 use crate::record::years::Years;
 
 /// Counts from fewer years show no pattern.
@@ -61,14 +64,16 @@ impl YearlyCounts {
 
 /// By the negative binomial likelihood of each year's count, given the share of the year that it is for.
 fn likeliest_dispersion(counts: &[(usize, f64)], rate: f64) -> f64 {
-    let log_likelihood = |dispersion: f64| -> f64 {
-        let of_year = |&(count, share): &(usize, f64)| {
-            let rising: f64 = (1..count).map(|k| (k as f64 * dispersion).ln_1p()).sum();
-            rising - (count as f64 + dispersion.recip()) * (dispersion * rate * share).ln_1p()
-        };
-        counts.iter().map(of_year).sum()
-    };
-    let tried = (0..DISPERSIONS).map(|k| LEAST_DISPERSION * DISPERSION_STEP.powi(k));
-    let scored = tried.map(|dispersion| (log_likelihood(dispersion), dispersion));
-    scored.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |(_, dispersion)| dispersion)
+    let tried: Vec<f64> = (0..DISPERSIONS).map(|k| LEAST_DISPERSION * DISPERSION_STEP.powi(k)).collect();
+    let mut scores = vec![0.0; tried.len()];
+    for (count, share) in counts.iter().map(|&(count, share)| (count as f64, share)) {
+        scores = map!(score = scores, dispersion = tried => {
+            score - (dispersion.splat(1.0) / dispersion + count) * ln_1p(dispersion * (rate * share))
+        });
+    }
+    for k in 1..counts.iter().map(|&(count, _)| count).max().unwrap_or(0) {
+        let stormier = counts.iter().filter(|&&(count, _)| count > k).count() as f64;
+        scores = map!(score = scores, dispersion = tried => score + ln_1p(dispersion * k as f64) * stormier);
+    }
+    scores.into_iter().zip(tried).max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |(_, dispersion)| dispersion)
 }
