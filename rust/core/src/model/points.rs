@@ -50,21 +50,28 @@ fn fill_column(
 fn complete<T: Real>(zero: T, groups: &mut [Group], design: &Design, beta: &[f64]) {
     let at_centre = design.terms[SCALE].predict(0, beta);
     let height = design.scaling.as_ref().map(|scaling| scaling.height(beta));
+    let central_scale = at_centre.exp();
+    let has_log_link = design.link == ScaleLink::Log || design.terms[SCALE].is_constant();
+    let has_one_shape = design.terms[SHAPE].is_constant();
     for group in groups {
         for lane in (0..MAX_LANES).step_by(T::LANES) {
-            let mut log_scale = zero.load(&group.log_scale[lane..]);
-            if let Some(height) = height {
-                let growth = zero.load(&group.loc[lane..]);
-                (growth.expo_m1() * height + beta[0]).store(&mut group.loc[lane..]);
-                log_scale = growth + at_centre;
-            } else if design.link != ScaleLink::Log && !design.terms[SCALE].is_constant() {
-                log_scale = log_scale.loge();
-            }
-            let scale = log_scale.expo();
+            let predictor = zero.load(&group.log_scale[lane..]);
+            let [log_scale, scale] = match height {
+                Some(height) => {
+                    let growth = zero.load(&group.loc[lane..]);
+                    let gain = growth.expo_m1();
+                    (gain * height + beta[0]).store(&mut group.loc[lane..]);
+                    [growth + at_centre, (gain + 1.0) * central_scale]
+                }
+                None if has_log_link => [predictor, predictor.expo()],
+                None => [predictor.loge(), predictor.when(predictor.above(0.0), zero.splat(f64::NAN))],
+            };
             log_scale.store(&mut group.log_scale[lane..]);
             scale.store(&mut group.scale[lane..]);
             (zero.splat(1.0) / scale).store(&mut group.inv_scale[lane..]);
-            (zero.splat(1.0) / zero.load(&group.shape[lane..])).store(&mut group.inv_shape[lane..]);
+            if !has_one_shape {
+                (zero.splat(1.0) / zero.load(&group.shape[lane..])).store(&mut group.inv_shape[lane..]);
+            }
         }
     }
 }
