@@ -18,7 +18,7 @@ use crate::model::scheme::Scheme;
 use crate::numeric::arrays;
 use crate::numeric::kernel::reduce;
 use crate::numeric::lanes::Real;
-use crate::numeric::sorted::{kept_if, sort_by};
+use crate::numeric::sorted::sort_by;
 use crate::sample::drawn::Sample;
 use crate::sample::observation::Observation;
 
@@ -81,7 +81,8 @@ impl<'a> Integrand<'a> {
         prior: &'a Density,
     ) -> Option<Self> {
         let is_of_blocks = scheme == Scheme::Blocks;
-        let mut values = kept_if(&sample.rows, |x| !x.is_nan());
+        let mut values = sample.rows.clone();
+        values.retain(|x| !x.is_nan());
         let total = values.len() as f64;
         let lowest = if is_of_blocks { arrays::lowest(&values) } else { 0.0 };
         let range = arrays::highest(&values) - lowest;
@@ -150,7 +151,8 @@ impl<'a> Integrand<'a> {
     fn conditional_mode<T: Real>(&self, theta: T, reduced_sum: T, reduced: &[T]) -> [T; 2] {
         let n = self.total;
         let zero = theta.splat(0.0);
-        let mut a = theta.splat(n) / reduced_sum;
+        // Maxima lie about two scales above the lowest on average, and excesses one above their threshold.
+        let mut a = theta.splat(if reduced.is_empty() { n } else { 2.0 * n }) / reduced_sum;
         let mut deviation = zero;
         // A lane that has settled stays as it is, so that no result depends on the width of the vectors.
         let mut is_moving = theta.splat(1.0);
