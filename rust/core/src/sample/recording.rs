@@ -4,7 +4,7 @@ use super::observation::Observation;
 use super::step::lattice_offset;
 use super::units::Units;
 use crate::error::{Result, require};
-use crate::numeric::arrays::{lowest, nearest};
+use crate::numeric::arrays::{count_if, lowest, nearest};
 use crate::numeric::lanes::dispatch;
 
 /// A level within this share of a step of a recordable value is that value, up to floating-point noise.
@@ -29,8 +29,13 @@ pub struct Grid {
 impl Grid {
     /// The grid with this step that lies closest to `values`, whatever their datum.
     pub fn through(values: &[f64], step: f64) -> Self {
+        /// In steps. Values this near a grid differ from it only by floating-point noise.
+        const NOISE: f64 = 1e-9;
         let lowest = lowest(values);
-        Self { origin: lowest + lattice_offset(values, lowest, step), step }
+        let steps = |x: f64| (x - lowest) * step.recip();
+        // Only a change of unit leaves values off the grid through the lowest.
+        let is_exact = count_if(values, |x| (steps(x) - nearest(steps(x))).abs() > NOISE) == 0;
+        Self { origin: if is_exact { lowest } else { lowest + lattice_offset(values, lowest, step) }, step }
     }
 
     #[inline(always)]
