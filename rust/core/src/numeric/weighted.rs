@@ -1,17 +1,9 @@
-//! Quantiles of weighted values, in linear time.
+//! Quantiles of weighted values.
 
-use super::arrays::{ALL_WHOLE, positions_if};
-use super::lanes::{Real, dispatch};
+use super::arrays::sum;
 use super::sorted::sorted_by_value;
 
-/// Values are first counted into bins, so that only one bin's need be put in order. A byte numbers so many,
-const BINS: usize = 256;
-/// and they hold no fewer than this on average.
-const IN_A_BIN: usize = 4;
-/// The bins span the range of about this many of the values.
-const LOOKED_AT: usize = 24;
-
-/// The least value whose weight, with that of all below it, reaches `wanted`.
+/// The least value whose weight, with that of all below it, reaches `wanted`. It takes linear time.
 fn select(mut nodes: &mut [(f64, f64)], mut wanted: f64) -> f64 {
     let mut found = f64::NAN;
     while !nodes.is_empty() {
@@ -37,32 +29,9 @@ pub fn weighted_quantiles<const N: usize>(
     weights: &[f64],
     probabilities: [f64; N],
 ) -> [f64; N] {
-    let seen = values.iter().step_by(values.len() / LOOKED_AT + 1).filter(|x| x.is_finite());
-    let [lowest, highest] = seen.fold([f64::MAX, f64::MIN], |[low, high], &x| [low.min(x), high.max(x)]);
-    let count = (values.len() / IN_A_BIN).min(BINS - 1) as f64;
-    let density = (count / (highest - lowest).abs()).clamp(f64::MIN_POSITIVE, f64::MAX);
-    let mut bins = vec![0u8; values.len().min(weights.len())];
-    dispatch!(_zero => for (bin, x) in bins.iter_mut().zip(values) {
-        // All that is out of range goes in the end bins. The sum has the rounded place in its lowest bits.
-        let place = (x - lowest) * density;
-        let place = if place > 0.0 { place.at_most(count) } else { 0.0 };
-        *bin = (place + ALL_WHOLE).to_bits() as u8;
-    });
-    let mut masses = [0.0; BINS];
-    bins.iter().zip(weights).for_each(|(&bin, weight)| masses[usize::from(bin)] += weight);
-    let masses = &masses[..=count as usize];
-    let total: f64 = masses.iter().sum();
-    let last = masses.iter().rposition(|&mass| mass > 0.0).unwrap_or(0);
-    probabilities.map(|probability| {
-        let mut wanted = probability * total;
-        let mut bin = 0;
-        while bin < last && (masses[bin] < wanted || masses[bin] == 0.0) {
-            wanted -= masses[bin];
-            bin += 1;
-        }
-        let members = positions_if(&bins, |own| own == bin as u8).into_iter();
-        select(&mut members.map(|index| (values[index], weights[index])).collect::<Vec<_>>(), wanted)
-    })
+    let mut nodes: Vec<(f64, f64)> = values.iter().copied().zip(weights.iter().copied()).collect();
+    let total = sum(weights);
+    probabilities.map(|probability| select(&mut nodes, probability * total))
 }
 
 /// For values that stand for the stretches around them, as the few nodes of a quadrature do.
