@@ -134,8 +134,8 @@ pub(super) struct Draws {
 /// So many draws under the prior of `spec`.
 pub(super) fn draws(sample: &Sample, spec: &Spec, count: usize) -> Result<Draws> {
     let (mut fit, covariance) = Fit::near_posterior_mode(&sample.rows, sample.r, spec)?;
-    // Two more dimensions stretch the proposal and draw the rate, and the last is kept for stormy years.
-    if fit.beta.len() + 3 > MOST_DIMENSIONS {
+    // Two more dimensions stretch the proposal and draw the rate.
+    if fit.beta.len() + 2 > MOST_DIMENSIONS {
         return Err(Failure::NotConverged.into());
     }
     let root = covariance.cholesky().ok_or(Failure::NotConverged)?.unpack();

@@ -7,7 +7,7 @@
 //! one exposure is the threshold's.
 //!
 //! The values are scaled to run from 0 to 1, and the coordinate of θ is ln(1 + θ), which has no edge. That of a is
-//! z, with a = a₀(1 + zd/3)³, in which its law given θ is nearly standard normal. A sum over z leaves the density
+//! z, with a = a₀(1 + zd), in which its law given θ is roughly standard normal. A sum over z leaves the density
 //! of θ and a few moments. Each lane of a vector works at a θ of its own.
 
 use std::f64::consts::LN_2;
@@ -191,19 +191,33 @@ impl<'a> Integrand<'a> {
         let log_product = self.log_product(theta);
         let reduced_sum = log_product * inverse;
         let [mode, deviation] = self.conditional_mode(theta, reduced_sum, &reduced);
-        // The last two terms are the Jacobians of the coordinates.
-        let constant = mode.loge() * self.power - log_product + at + deviation.loge();
+        // The first two terms are the Jacobians of the coordinates.
+        let constant = at + (mode * deviation).loge() - log_product;
         Slice { theta, reduced_sum, reduced, mode, deviation, constant }
     }
 
-    /// The log density without the prior, and a and ln S.
+    /// The log density without the prior, and a and ln S, at so many values of z, a `step` apart from the `first` on.
     #[inline(always)]
-    fn at<T: Real>(&self, slice: &Slice<T>, z: T) -> [T; 3] {
-        let root = z * slice.deviation * (1.0 / 3.0) + 1.0;
-        let a = slice.mode * root * root * root;
-        let log_sum = self.exposure_sums(&slice.reduced, a)[0].loge();
-        let of_values = root.loge() * (3.0 * self.power - 1.0) - a * slice.reduced_sum;
-        [slice.constant + of_values - log_sum * self.total, a, log_sum]
+    fn along<T: Real>(&self, slice: &Slice<T>, first: T, step: f64, count: usize) -> Vec<[T; 3]> {
+        let lowest = slice.mode * (first * slice.deviation + 1.0);
+        let stride = slice.mode * slice.deviation * step;
+        let mut points = vec![[first.splat(self.at_threshold); 3]; count];
+        // At even steps of a, each exposure's terms of S are a geometric series.
+        for (&y, &[_, blocks]) in slice.reduced.iter().zip(&self.exposures) {
+            let ratio = (y * -stride).expo();
+            let mut term = (y * -lowest).expo() * blocks;
+            for [_, _, sum] in &mut points {
+                *sum = *sum + term;
+                term = term * ratio;
+            }
+        }
+        for (index, point) in points.iter_mut().enumerate() {
+            let a = stride * index as f64 + lowest;
+            let log_sum = point[2].loge();
+            let of_values = a.loge() * (self.power - 1.0) - a * slice.reduced_sum;
+            *point = [slice.constant + of_values - log_sum * self.total, a, log_sum];
+        }
+        points
     }
 
     /// Laplace's approximation to the log density of the coordinate `at`.
@@ -213,7 +227,8 @@ impl<'a> Integrand<'a> {
         let shape = slice.theta / slice.mode;
         // The shape must be above −1, which may hold only some standard deviations from the mode.
         let shortfall = (-shape).at_least(1.0).loge() / slice.deviation;
-        self.at(&slice, at.splat(0.0))[0] + self.guide.log_in_lanes(shape) - shortfall * shortfall * 0.5
+        self.along(&slice, at.splat(0.0), 0.0, 1)[0][0] + self.guide.log_in_lanes(shape)
+            - shortfall * shortfall * 0.5
     }
 
     /// The [`moments`] at the coordinate `at`, with the prior and without it. They are sums over so many values
@@ -221,17 +236,15 @@ impl<'a> Integrand<'a> {
     #[inline(always)]
     pub fn moments<T: Real>(&self, at: T, first: T, step: f64, count: usize) -> [[T; MOMENTS]; 2] {
         let slice = self.slice(at);
-        let mut with_prior = vec![[at; 3]; count];
-        let mut without = vec![[at; 3]; count];
-        for index in 0..count {
-            let z = first + index as f64 * step;
-            let [log, a, log_sum] = self.at(&slice, z);
-            let shape = slice.theta / a;
-            let log_prior = self.prior.log_in_lanes(shape).when(shape.above(-1.0), at.splat(f64::NAN));
-            let is_allowed = log_prior.above(f64::NEG_INFINITY);
-            let excluded = at.splat(f64::NEG_INFINITY);
-            with_prior[index] = [(log + log_prior).when(is_allowed, excluded), a, log_sum];
-            without[index] = [log.when(is_allowed, excluded), a, log_sum];
+        let mut with_prior = self.along(&slice, first, step, count);
+        let mut without = with_prior.clone();
+        let excluded = at.splat(f64::NEG_INFINITY);
+        for ([log, a, _], [flat, ..]) in with_prior.iter_mut().zip(&mut without) {
+            let shape = slice.theta / *a;
+            let log_prior = self.prior.log_in_lanes(shape).when(shape.above(-1.0), excluded);
+            let is_allowed = log_prior.when(a.above(0.0), excluded).above(f64::NEG_INFINITY);
+            *flat = flat.when(is_allowed, excluded);
+            *log = (*log + log_prior).when(is_allowed, excluded);
         }
         [moments(slice.theta, with_prior), moments(slice.theta, without)]
     }

@@ -5,7 +5,8 @@ use super::posterior::{Mixture, shares};
 use super::spreads::Spreads;
 use crate::numeric::arrays::map;
 use crate::numeric::lanes::Real;
-use crate::numeric::nodes::{MOST_DIMENSIONS, NODES, Node, gamma_quantile};
+use crate::numeric::nodes::{GOLDEN_RATIO, gamma_quantile};
+use crate::numeric::normal;
 
 impl Mixture {
     /// Multiplies each node's rate by a gamma variable with this coefficient of variation.
@@ -18,12 +19,16 @@ impl Mixture {
 
     /// Gives each node one rate from a gamma law with its coefficient of variation.
     fn draw_rates(&mut self, spreads: impl IntoIterator<Item = f64>) {
-        // No posterior uses the nodes' last coordinate.
-        let factor = |(spread, node): (f64, &Node)| {
+        // These scores fall in step with neither the even ones of the stretches nor a sampler's nodes.
+        let factor = |(node, spread): (usize, f64)| {
             let variance = (spread * spread).max(f64::EPSILON);
-            variance * gamma_quantile(variance.recip(), node.normal[MOST_DIMENSIONS - 1])
+            variance
+                * gamma_quantile(
+                    variance.recip(),
+                    normal::quantile((0.5 + node as f64 * GOLDEN_RATIO).fract()),
+                )
         };
-        let factors = spreads.into_iter().zip(NODES.iter().cycle()).take(self.weights.len()).map(factor);
+        let factors = (0..self.weights.len()).zip(spreads).map(factor);
         self.laws = std::mem::take(&mut self.laws).max_of(factors);
     }
 
@@ -39,11 +44,11 @@ impl Mixture {
             return self.clone();
         }
         let times = count.div_ceil(self.weights.len()).max(FEWEST_STRETCHES);
-        let nodes = 0..times * self.weights.len();
-        let mut drawn = self.select(nodes.clone().map(|node| node / times));
+        let mut drawn = self.in_copies(times);
         let Spreads { rates, stretches, skewnesses, pivots, bends } = std::mem::take(&mut drawn.spreads);
-        let scores: Vec<f64> =
-            nodes.map(|node| FARTHEST * ((2 * (node % times) + 1) as f64 / times as f64 - 1.0)).collect();
+        let scores: Vec<f64> = (0..rates.len())
+            .map(|node| FARTHEST * ((2 * (node % times) + 1) as f64 / times as f64 - 1.0))
+            .collect();
         let factors = map!(score = scores, stretch = stretches, skewness = skewnesses => {
             // Wilson and Hilferty's cube, multiplied out so that the skewness may be 0.
             let shifted = score - skewness * (1.0 / 6.0);

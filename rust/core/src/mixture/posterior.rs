@@ -114,6 +114,11 @@ impl Mixture {
         }
     }
 
+    /// The same posterior, with each node so many `times` in a row.
+    pub(crate) fn in_copies(&self, times: usize) -> Self {
+        self.select((0..times * self.weights.len()).map(|node| node / times))
+    }
+
     /// Its nodes so many times over, with their weights as they are, and without their spreads.
     pub(crate) fn repeated(&self, times: usize) -> Self {
         let Laws { locs, scales, shapes } = &self.laws;
@@ -139,7 +144,9 @@ impl Mixture {
         probabilities: [f64; N],
         tolerance: f64,
     ) -> [f64; N] {
-        let of_nodes = weighted_quantiles(&self.laws.levels(reduced), &self.weights, probabilities);
+        // An infinite variate stands for an atom, which lies beyond every endpoint.
+        let levels = map!(level = self.laws.levels(reduced), r = reduced => level.when(r.magnitude().below(f64::INFINITY), r));
+        let of_nodes = weighted_quantiles(&levels, &self.weights, probabilities);
         if self.spreads.is_empty() {
             return of_nodes;
         }

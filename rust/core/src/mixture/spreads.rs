@@ -20,14 +20,14 @@ const MOST_SKEWNESS: f64 = 2.0;
 /// The normal tail is half of this polynomial to the power −16, within 1.5e-7 (Abramowitz and Stegun, 26.2.19).
 const TAIL: [f64; 7] =
     [1.0, 0.049_867_347, 0.021_141_006_1, 0.003_277_626_3, 0.000_038_003_6, 0.000_048_890_6, 0.000_005_383];
-/// In normal scores. The search takes one more step, which leaves a few thousandths of this.
-pub const CLOSE: f64 = 1e-4;
-/// That step then leaves about a twentieth of this.
-pub const ROUGH: f64 = 0.1;
+/// For the product of a search's last two misses, in normal scores. Its error is then about a fifth of this.
+pub const CLOSE: f64 = 1e-6;
+/// Two values of the function are then usual.
+pub const ROUGH: f64 = 0.02;
 /// Four or five are usual. The rest allow for bisection.
 const MOST_STEPS: usize = 80;
 
-/// For each node. All are empty if the nodes were sampled, as they must be under an atom or covariates.
+/// For each node. All are empty if the nodes were sampled, as they must be under covariates.
 #[derive(Clone, Debug, Default)]
 pub struct Spreads {
     /// The coefficient of variation of the rate,
@@ -95,7 +95,7 @@ impl Spreads {
             let log = reduce((wanted - r - rate * rate * 0.5) / deviation, skewness * 0.5, inverse * 2.0);
             let score = expand(log, skewness * (1.0 / 6.0), inverse * 6.0) + skewness * (1.0 / 6.0);
             // Beyond an endpoint, of the node's law or of that gamma law, there is no doubt.
-            score.when(log.magnitude().below(f64::INFINITY), (wanted - r) * f64::INFINITY)
+            score.when(log.magnitude().below(f64::INFINITY), (wanted - r.at_least(f64::MIN).at_most(f64::MAX)) * f64::INFINITY)
         });
         sum(&map!(score = scores, weight = weights => normal_cdf(-score) * weight))
     }
@@ -124,7 +124,7 @@ pub(super) fn solve(
         bracket[usize::from(miss > 0.0)] = x;
         let secant = x - miss * (x - last[0]) / (miss - last[1]);
         let is_inside = bracket[0] <= secant && secant <= bracket[1];
-        if is_inside && miss.abs() < tolerance {
+        if is_inside && (miss * last[1]).abs() < tolerance {
             return secant;
         }
         last = [x, miss];

@@ -6,7 +6,7 @@ use roots::{SimpleConvergency, find_root_brent};
 
 use super::laws::Laws;
 use super::posterior::{Mixture, median_and_limits};
-use super::spreads::{CLOSE, solve};
+use super::spreads::{CLOSE, ROUGH, solve};
 use crate::error::Result;
 use crate::interrupt::checkpoint;
 use crate::model::scenario::Scenario;
@@ -151,6 +151,13 @@ impl Year<'_> {
 
     /// Minus the log of the number of storms that gives a level this frequency: one value, or one for each node.
     fn reduced(&self, frequency: f64, counting: Counting) -> Vec<f64> {
+        if let Some(atom) = &self.mixture.atom {
+            // The level is the atom itself where that has no reduced variate.
+            let at_atom = if atom.is_extreme { f64::INFINITY } else { f64::NEG_INFINITY };
+            let of_others = |&share: &f64| atom.reduced_of_others(-frequency.ln(), share).unwrap_or(at_atom);
+            let by_share: Vec<f64> = self.shares.iter().map(of_others).collect();
+            return by_share.into_iter().cycle().take(self.mixture.weights.len()).collect();
+        }
         match self.dispersions(counting) {
             [] => vec![-frequency.ln()],
             dispersions => map!(dispersion = dispersions => {
@@ -162,36 +169,34 @@ impl Year<'_> {
 
     /// The level that is passed with this frequency.
     pub fn levels(&self, frequency: f64, counting: Counting) -> Vec<f64> {
-        if let Some(atom) = &self.mixture.atom {
-            // The level is the atom itself where that has no reduced variate.
-            let at_atom = if atom.is_extreme { f64::INFINITY } else { f64::NEG_INFINITY };
-            let of_others: Vec<f64> = (self.shares.iter().cycle().take(self.mixture.weights.len()))
-                .map(|&share| atom.reduced_of_others(-frequency.ln(), share).unwrap_or(at_atom))
-                .collect();
-            let level = |(y, own): (f64, &f64)| {
-                if own.is_finite() { atom.bound(self.to_data(y)) } else { atom.level }
-            };
-            return self.model_levels(&of_others).into_iter().zip(&of_others).map(level).collect();
-        }
-        let mut levels = self.model_levels(&self.reduced(frequency, counting));
-        if let Some(bound) = self.mixture.bound {
-            levels.iter_mut().for_each(|level| *level = bound.to_data(*level));
-        }
-        levels
+        let reduced = self.reduced(frequency, counting);
+        let level = |(y, reduced): (f64, &f64)| match self.mixture.atom {
+            Some(atom) if reduced.is_infinite() => atom.level,
+            _ => self.within_atom(self.to_data(y)),
+        };
+        self.model_levels(&reduced).into_iter().zip(reduced.iter().cycle()).map(level).collect()
     }
 
-    /// These posterior quantiles of the level that is passed with this frequency.
+    /// A level, kept to its side of any atom.
+    pub fn within_atom(&self, x: f64) -> f64 {
+        self.mixture.atom.map_or(x, |atom| atom.bound(x))
+    }
+
+    /// These posterior quantiles of the level that is passed with this frequency, to a `tolerance` such as [`CLOSE`].
     pub fn level_quantiles<const N: usize>(
         &self,
         frequency: f64,
         counting: Counting,
         probabilities: [f64; N],
+        tolerance: f64,
     ) -> [f64; N] {
         if self.mixture.spreads.is_empty() {
             return self.mixture.quantiles(&self.levels(frequency, counting), probabilities);
         }
         let reduced = self.reduced(frequency, counting);
-        self.mixture.quantiles_at(&reduced, probabilities, CLOSE).map(|y| self.to_data(y))
+        self.mixture
+            .quantiles_at(&reduced, probabilities, tolerance)
+            .map(|y| self.within_atom(self.to_data(y)))
     }
 
     /// These posterior quantiles of the frequency of the level `x`.
@@ -202,18 +207,23 @@ impl Year<'_> {
         probabilities: [f64; N],
     ) -> [f64; N] {
         let of_nodes = self.mixture.quantiles(&self.frequencies(x, counting), probabilities);
-        if self.mixture.spreads.is_empty() {
+        if self.mixture.spreads.is_empty() || self.within_atom(x) != x {
             return of_nodes;
         }
         // A frequency of zero or infinity stands: no spread moves an endpoint.
-        let cdf = |log_frequency: f64| self.chance_below(x, log_frequency.exp(), counting);
+        let Mixture { laws, spreads, weights, .. } = self.mixture;
+        let own = laws.reduced(&[self.to_model(x)]);
+        let cdf = |log_frequency: f64| {
+            spreads.chance_beyond(&own, &self.reduced(log_frequency.exp(), counting), weights)
+        };
         std::array::from_fn(|k| solve(cdf, probabilities[k], of_nodes[k].ln(), 1.0, CLOSE).exp())
     }
 
     /// The posterior chance that the level of this frequency is at most `x`.
     pub fn chance_below(&self, x: f64, frequency: f64, counting: Counting) -> f64 {
         let Mixture { laws, spreads, weights, .. } = self.mixture;
-        if spreads.is_empty() {
+        // No level passes an extreme atom, or falls short of a mild one.
+        if spreads.is_empty() || self.within_atom(x.next_up()) != x.next_up() {
             let levels = self.levels(frequency, counting);
             return self.mixture.mean(levels.into_iter().map(|level| f64::from(level <= x)));
         }
@@ -247,7 +257,7 @@ impl Year<'_> {
         if let Some(level) = jumps.into_iter().find(is_crossed_at) {
             return level;
         }
-        let [median, low, high] = self.level_quantiles(frequency, counting, median_and_limits(0.95));
+        let [median, low, high] = self.level_quantiles(frequency, counting, median_and_limits(0.95), ROUGH);
         let unit = (high - low).copysign(excess(median));
         let in_strides = |strides: f64| excess(median + strides * unit) * unit.signum();
         let mut ends = std::iter::successors(Some(0.25), |strides| Some(2.0 * strides)).take(MOST_STEPS);

@@ -42,16 +42,18 @@ pub fn interpolated_quantiles<const N: usize>(
     probabilities: [f64; N],
 ) -> [f64; N] {
     let sorted = sorted_by_value(values.iter().copied().zip(0..).collect());
+    let merged = |tied: &[(f64, usize)]| [tied[0].0, tied.iter().map(|&(_, node)| weights[node]).sum()];
+    let nodes: Vec<[f64; 2]> = sorted.chunk_by(|a, b| a.0 == b.0).map(merged).collect();
     probabilities.map(|mut wanted| {
-        wanted -= weights[sorted[0].1] / 2.0;
-        for pair in sorted.windows(2) {
-            let between = weights[pair[0].1].midpoint(weights[pair[1].1]);
+        wanted -= nodes[0][1] / 2.0;
+        for (&[low, of_low], &[high, of_high]) in nodes.iter().zip(&nodes[1..]) {
+            let between = of_low.midpoint(of_high);
             if wanted < between {
-                return pair[0].0 + (pair[1].0 - pair[0].0) * (wanted / between).max(0.0);
+                return low + (high - low) * (wanted / between).max(0.0);
             }
             wanted -= between;
         }
-        sorted[sorted.len() - 1].0
+        nodes[nodes.len() - 1][0]
     })
 }
 

@@ -96,8 +96,8 @@ impl Question for IntensityChange {
             let reduced = from.reduced(&[event]).into_iter().map(|y| y.clamp(CERTAIN, IMPOSSIBLE));
             to.levels(&reduced.collect::<Vec<_>>())
         };
-        let within_atom = |x: f64| year.mixture.atom.map_or(x, |atom| atom.bound(x));
-        let changes: Vec<f64> = matched.into_iter().map(|y| level - within_atom(year.to_data(y))).collect();
+        let changes: Vec<f64> =
+            matched.into_iter().map(|y| level - year.within_atom(year.to_data(y))).collect();
         Ok(year.mixture.quantiles(&changes, probabilities))
     }
 

@@ -8,6 +8,7 @@ use super::question::{Context, ONLY_LEVELS_AND_CHANCES, OfOthers, Question};
 use crate::error::{Result, require};
 use crate::estimate::fit::Fit;
 use crate::law::table::Law;
+use crate::mixture::spreads::CLOSE;
 use crate::mixture::year::Year;
 use crate::model::scenario::Scenario;
 use crate::notes::Note;
@@ -39,7 +40,12 @@ impl Question for ReturnLevel {
     }
 
     fn averaged(&self, year: &Year, context: &Context, probabilities: [f64; 3]) -> Result<[f64; 3]> {
-        Ok(year.under(&self.scenario)?.level_quantiles(self.frequency, context.counting, probabilities))
+        Ok(year.under(&self.scenario)?.level_quantiles(
+            self.frequency,
+            context.counting,
+            probabilities,
+            CLOSE,
+        ))
     }
 
     fn beside_atom(&self, atom: &Atom, share: f64, context: &Context, of_others: OfOthers) -> Result<f64> {

@@ -23,6 +23,10 @@ pub(super) const MAXIMA_PRIOR: Density = Density { form: Form::Normal, loc: 0.0,
 /// Rounded values are taken at the middles of their cells, unless they fill fewer cells than this.
 const FEWEST_CELLS: f64 = 30.0;
 
+/// So many pairs of a node and a value of an atom's share keep the limits within about 1% of the width.
+const NODES_FOR_ATOM: usize = 4800;
+/// A part with no more than this share of a mixture has at least three others beside it.
+const MINOR_SHARE: f64 = 0.25;
 /// Under covariates, the draws of all the parts of a mixture together, and the fewest of each.
 /// More would narrow their error only slowly, and a trend takes eight times as long as a plain report already.
 const DRAWS_MIXED: f64 = 8192.0;
@@ -119,15 +123,18 @@ impl Part {
             let reweighted = posterior.clone().with_log_weights(&logs);
             Result::Ok([posterior, reweighted.ok_or(Failure::NotConverged)?])
         };
-        let by_quadrature = || quadrature::posterior(sample, spec.scheme, &spec.observations, &prior);
+        let by_quadrature =
+            || quadrature::posterior(sample, spec.scheme, &spec.observations, &prior, share <= MINOR_SHARE);
         let [posterior, without_prior] = if !sample.frequencies.is_empty() {
             with_reweighted(sandwich::posterior(sample, &spec, &prior, nodes)?)?
         } else if let Some(Chains { trend, replicates, runner }) = chains {
             replicates.seed.candidate += 1;
             with_reweighted(chain::posterior(sample, &spec, trend, draws, *replicates, runner)?)?
         } else if let Some(both) = is_plain.then(by_quadrature).flatten() {
-            // The share of an atom is drawn, so the rest must be too.
-            both.map(|posterior| if sample.atom.is_some() { posterior.drawn(nodes) } else { posterior })
+            // The nodes take the values of an atom's share in turn, so each needs copies.
+            let copied =
+                |posterior: Mixture| posterior.in_copies(NODES_FOR_ATOM.div_ceil(posterior.weights.len()));
+            if sample.atom.is_some() { both.map(copied) } else { both }
         } else {
             with_reweighted(importance::posterior(sample, &spec, nodes)?)?
         };

@@ -72,11 +72,13 @@ impl Atom {
     pub(crate) fn posterior_shares(&self) -> Vec<f64> {
         /// A prime that is no base of the nodes, so that the shares do not fall in step with the laws.
         const QUANTILES: usize = 199;
+        /// This is the golden section of that, so any run of them is evenly spread too.
+        const STRIDE: usize = 123;
         let Some([at_atom, away]) = self.posterior() else { return vec![0.0] };
         let quantile = |k: usize| {
             ((k as f64 + 0.5) / QUANTILES as f64).inv_inc_beta(at_atom, away, at_atom.ln_beta(away))
         };
-        (0..QUANTILES).map(quantile).collect()
+        (0..QUANTILES).map(|k| quantile(k * STRIDE % QUANTILES)).collect()
     }
 
     /// Whether a historical year is known to have lain at the atom.

@@ -6,6 +6,7 @@ use super::ranked_years::RankedYears;
 use super::verdict::Lack;
 use crate::error::Result;
 use crate::mixture::posterior::Mixture;
+use crate::mixture::spreads::{CLOSE, ROUGH};
 use crate::mixture::year::{Counting, Year};
 use crate::model::scheme::Scheme;
 use crate::model::spec::{Parameter, Spec};
@@ -43,7 +44,7 @@ pub(in crate::report) struct CheckedLevel<'a> {
     pub period: f64,
     pub frequency: f64,
     pub counting: Counting,
-    /// The oriented level itself.
+    /// The oriented level, near enough to the reported one for any test.
     pub median: f64,
     /// The median scale of a year's maximum, on the scale of the model.
     pub scale: f64,
@@ -54,8 +55,17 @@ impl<'a> CheckedLevel<'a> {
         let year = mixture.year()?;
         let frequency = counting.frequency(period);
         let scale = thinned.median(&thinned.laws.scales);
-        let [median] = year.level_quantiles(frequency, counting, [0.5]);
+        let [median] = year.level_quantiles(frequency, counting, [0.5], ROUGH);
         Ok(Self { median, year, period, frequency, counting, scale })
+    }
+
+    /// The level for a message. Only that of a raised check quotes it, and must then quote it exactly.
+    pub fn quoted(&self, is_raised: bool) -> f64 {
+        if is_raised {
+            self.year.level_quantiles(self.frequency, self.counting, [0.5], CLOSE)[0]
+        } else {
+            self.median
+        }
     }
 
     /// The posterior chance that it is at most the oriented level `x`.

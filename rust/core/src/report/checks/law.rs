@@ -6,7 +6,7 @@ use super::evidence::Evidence;
 use super::verdict::{CRITICAL, Lack, Verdict};
 use crate::estimate::fit::Fit;
 use crate::mixture::posterior::Mixture;
-use crate::mixture::spreads::CLOSE;
+use crate::mixture::spreads::ROUGH;
 use crate::mixture::year::Counting;
 use crate::model::prior::{Density, Form};
 use crate::numeric::arrays::map;
@@ -162,7 +162,7 @@ pub(super) fn dominant_value(evidence: &Evidence) -> Option<Verdict> {
     };
     let period = checked.period.max(SHORTEST_LIFTED);
     let [with, without] = [&of_all, &of_others]
-        .map(|law| law.quantiles_at(&[-checked.counting.frequency(period).ln()], [0.5], CLOSE)[0]);
+        .map(|law| law.quantiles_at(&[-checked.counting.frequency(period).ln()], [0.5], ROUGH)[0]);
     let of_others = of_others.drawn(NODES_FOR_MEAN);
     let chance = of_others.mean(of_others.year().ok()?.chances(to_model(top.value), evidence.length));
     let facts = [
@@ -189,7 +189,7 @@ pub(super) fn plain_fit(evidence: &Evidence) -> Option<Verdict> {
     let Ok((estimate, is_near)) = fitted else { return Some(Verdict::NotMade(Lack::PlainFit)) };
     let facts = [
         ("period", checked.period),
-        ("level", evidence.for_user(checked.median)),
+        ("level", evidence.for_user(checked.quoted(!is_near))),
         ("plain", evidence.for_user(checked.year.to_data(estimate))),
     ];
     Some(Verdict::raised_if(!is_near, facts))
@@ -203,7 +203,7 @@ pub(super) fn prior(evidence: &Evidence) -> Option<Verdict> {
     if let Some(stated) = evidence.averaging.prior.filter(is_informative) {
         return Some(contradiction(&stated, &flat));
     }
-    let [without] = flat.year().ok()?.level_quantiles(checked.frequency, checked.counting, [0.5]);
+    let [without] = flat.year().ok()?.level_quantiles(checked.frequency, checked.counting, [0.5], ROUGH);
     // A level near a typical year's maximum is measured against the scale instead.
     let loc = evidence.thinned.median(&evidence.thinned.year().ok()?.parts[0].locs);
     let [typical, one_scale_up] = [loc, loc + checked.scale].map(|y| checked.year.to_data(y));
@@ -211,7 +211,7 @@ pub(super) fn prior(evidence: &Evidence) -> Option<Verdict> {
     let matters = (without - checked.median).abs() > PRIOR_MATTERS * height;
     let facts = [
         ("period", checked.period),
-        ("level", evidence.for_user(checked.median)),
+        ("level", evidence.for_user(checked.quoted(matters))),
         ("without", evidence.for_user(without)),
     ];
     Some(Verdict::raised_if(matters, facts))

@@ -85,7 +85,7 @@ pub(super) fn other_law(evidence: &Evidence) -> Option<Verdict> {
         (is_outside && loglik > gev_loglik - AS_GOOD).then(|| {
             let facts = [
                 ("period", checked.period),
-                ("level", evidence.for_user(checked.median)),
+                ("level", evidence.for_user(checked.quoted(true))),
                 ("other", evidence.for_user(checked.year.to_data(level))),
             ];
             Verdict::raised_if(true, facts).in_case(law.name())
