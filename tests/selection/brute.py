@@ -7,8 +7,11 @@ SHAPES = np.linspace(-0.9975, 2.5, 700)[:, None]
 SCALES = 160
 
 
-def limits_of(values, periods, prior, *, shares=None, years=None):
-    """Rows of the median and the 95% limits. With years, the values are excesses, and otherwise maxima.
+def nodes_of(values, prior, *, shares=None, years=None):
+    """Their weights, and a function that gives, for a level, each one's Gamma(n) variable over its rate of
+    passing it.
+
+    With years, the values are excesses, and otherwise maxima.
 
     The grid is over the shape, and over the distance from the values to the endpoint, which is a log scale at
     the end of the data nearest to it. The rate at that end has a gamma law, which is integrated exactly.
@@ -53,10 +56,28 @@ def limits_of(values, periods, prior, *, shares=None, years=None):
     shapes, anchors = (np.broadcast_to(part, kept.shape)[kept] for part in (SHAPES, anchor))
     weights, scales, exposure = weights[kept] / weights[kept].sum(), scales[kept], exposure[kept]
 
-    def below(level, period):
+    def rarity(level):
         with np.errstate(all="ignore"):
-            rarity = np.maximum(1 + shapes * (level - anchors) / scales, 0) ** (1 / shapes)
-            return weights @ special.gammainc(n, -np.log1p(-1 / period) * exposure * rarity)
+            return exposure * np.maximum(1 + shapes * (level - anchors) / scales, 0) ** (1 / shapes)
+
+    return weights, rarity
+
+
+def predictive_chance(level, values, prior, **options):
+    """The chance that a year passes the level, on average over the posterior."""
+    weights, rarity = nodes_of(values, prior, **options)
+    with np.errstate(divide="ignore"):
+        return weights @ -np.expm1(-len(values) * np.log1p(1 / rarity(level)))
+
+
+def limits_of(values, periods, prior, *, wet_shares=(1,), **options):
+    """Rows of the median and the 95% limits. wet_shares are equally likely chances that a year has a
+    value."""
+    weights, rarity = nodes_of(values, prior, **options)
+
+    def below(level, period):
+        rates = -np.log1p(-1 / period / np.array(wet_shares))
+        return np.mean(weights @ special.gammainc(len(values), np.outer(rarity(level), rates)))
 
     def quantile(period, chance):
         def excess(place):

@@ -9,7 +9,7 @@ from scipy import stats
 import extremal as ex
 
 from ..records import path, series, table
-from .brute import limits_of
+from .brute import limits_of, predictive_chance
 
 RAIN = ex.simulate.daily_record("seasonal rain", 40, rng=1)
 REDUCED_100 = -np.log(-np.log(0.99))
@@ -52,6 +52,48 @@ def test_maxima_give_the_posterior_of_a_brute_force_integral(n, shape, step):
     maxima = step * np.round(maxima / step) if step else maxima
     expected = limits_of(maxima, PERIODS, stats.norm(0, 0.25))
     assert_within_a_hundredth_of_the_width(ex.analyze(maxima).return_level(PERIODS), expected)
+
+
+@pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")
+@pytest.mark.parametrize("prior", [stats.norm(0, 0.25), stats.t(4, 0.11, 0.04), stats.uniform(-0.3, 0.6)])
+@pytest.mark.parametrize(("n", "shape"), [(10, 0.4), (20, 0.4), (50, 0.4), (150, 0)])
+def test_records_that_strain_their_prior_give_the_posterior_of_a_brute_force_integral(n, shape, prior):
+    maxima = ex.GEV(10, 2, shape).rvs(n, rng=9)
+    level = ex.analyze(maxima, prior=ex.Prior(shape=prior)).return_level(PERIODS)
+    assert_within_a_hundredth_of_the_width(level, limits_of(maxima, PERIODS, prior))
+
+
+@pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")
+@pytest.mark.parametrize(("n", "shape"), [(12, 0.1), (30, 0.4), (50, -0.4), (200, 0)])
+@pytest.mark.parametrize("period", [2, 1000])
+def test_the_predictive_level_has_its_chance_under_a_brute_force_integral(n, shape, period):
+    maxima = ex.GEV(10, 2, shape).rvs(n, rng=0)
+    level = ex.analyze(maxima).predictive_return_level(period)
+    assert predictive_chance(level, maxima, stats.norm(0, 0.25)) == pytest.approx(1 / period, rel=0.02)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_an_atom_gives_the_posterior_of_a_brute_force_integral_over_its_share(seed):
+    wet = ex.GEV(10, 2, 0.1).rvs(30, rng=seed)
+    level = ex.analyze(np.concatenate([wet, np.zeros(10)]), atom=0).return_level(PERIODS[1:])
+    shares = stats.beta(10.5, 30.5).ppf((np.arange(20) + 0.5) / 20)
+    expected = limits_of(wet, PERIODS[1:], stats.norm(0, 0.25), wet_shares=1 - shares)
+    assert_within_a_hundredth_of_the_width(level, expected)
+
+
+@pytest.mark.filterwarnings("ignore::extremal.ExtremalWarning")
+@pytest.mark.parametrize("shape", [-0.25, 0, 0.25])
+def test_a_million_year_level_is_that_of_a_brute_force_integral(shape):
+    maxima = ex.GEV(10, 2, shape).rvs(50, rng=0)
+    level = ex.analyze(maxima).return_level([1e6])
+    assert_within_a_hundredth_of_the_width(level, limits_of(maxima, [1e6], stats.norm(0, 0.25)))
+
+
+def test_a_mixture_of_sampled_and_integrated_parts_has_a_predictive_level():
+    # The high thresholds leave so few cells that they are sampled, and the low ones do not.
+    report = ex.analyze((RAIN / 2.5).round())
+    level = report.return_level(100)
+    assert level.estimate < report.predictive_return_level(100) < level.high
 
 
 @pytest.mark.parametrize(
