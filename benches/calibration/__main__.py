@@ -17,6 +17,7 @@ from . import (
     joint,
     laws,
     long_records,
+    nodes,
     orders,
     pooling,
     records,
@@ -27,6 +28,7 @@ from . import (
 if __name__ == "__main__":
     studies = (
         averaged,
+        nodes,
         imperfect,
         long_records,
         discrepancy,
