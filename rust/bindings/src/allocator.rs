@@ -1,4 +1,4 @@
-//! Asks Linux for huge pages under large vectors, as NumPy does for its arrays.
+//! Asks Linux for huge pages under large vectors, as NumPy does for its arrays, and keeps small ones from calloc.
 //!
 //! A vector of many megabytes is mapped afresh each time. In small pages, its faults cost as much as the work on it.
 
@@ -27,7 +27,7 @@ fn advised(block: *mut u8, size: usize) -> *mut u8 {
     block
 }
 
-// SAFETY: every call is passed on, unchanged, to the system allocator.
+// SAFETY: every block comes from the system allocator, and goes back to it, with the caller's own layout.
 unsafe impl GlobalAlloc for WithHugePages {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         advised(unsafe { System.alloc(layout) }, layout.size())
