@@ -221,7 +221,11 @@ mod tests {
                         0.0 => edf.exact_pvalue(statistic, shape, precision),
                         _ => edf.grouped_pvalue(statistic, &Point::new(0.0, 0.0, shape), step, precision),
                     });
-                    assert!(bound <= full || full.is_nan(), "{shape} {step}: {bound} is above {full}");
+                    if step < FINE_STEP {
+                        assert!(bound <= full, "{shape} {step}: {bound} is above {full}");
+                    } else {
+                        assert_eq!(bound.to_bits(), rough.to_bits(), "coarse cells have no bound");
+                    }
                     let is_close = (rough / full - 1.0).abs() < ROUGH_ERROR / 2.0;
                     assert!(
                         is_close || full < 1e-4 || (full.is_nan() && rough.is_nan()),
