@@ -99,9 +99,7 @@ impl Model {
         checkpoint();
         let design = Design::new(spec, units.of_parameters(spec.law), rows.len() / r, &blocks.order)?;
         checkpoint();
-        // Excesses are at the middles of their cells already, so one of them places the grid.
-        let placing = if spec.scheme == Scheme::Excesses { &blocks.values[..1] } else { &blocks.values };
-        let gauge = Gauge::new(spec.recording, units, placing)?;
+        let gauge = Gauge::new(spec.recording, units, &blocks.values)?;
         let what = if gauge.limit.is_finite() { "values above the censoring level" } else { "values" };
         let has_shape_prior = spec.prior[SHAPE].is_some() && !design.terms[SHAPE].span.is_empty();
         let needed = design.size() + 2 - usize::from(has_shape_prior);
