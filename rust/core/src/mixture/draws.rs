@@ -5,7 +5,7 @@ use super::posterior::{Mixture, shares};
 use super::spreads::Spreads;
 use crate::numeric::arrays::map;
 use crate::numeric::lanes::Real;
-use crate::numeric::nodes::{GOLDEN_RATIO, gamma_quantile};
+use crate::numeric::nodes::{gamma_quantile, golden_share};
 use crate::numeric::normal;
 
 impl Mixture {
@@ -22,11 +22,7 @@ impl Mixture {
         // These scores fall in step with neither the even ones of the stretches nor a sampler's nodes.
         let factor = |(node, spread): (usize, f64)| {
             let variance = (spread * spread).max(f64::EPSILON);
-            variance
-                * gamma_quantile(
-                    variance.recip(),
-                    normal::quantile((0.5 + node as f64 * GOLDEN_RATIO).fract()),
-                )
+            variance * gamma_quantile(variance.recip(), normal::quantile(golden_share(node)))
         };
         let factors = (0..self.weights.len()).zip(spreads).map(factor);
         self.laws = std::mem::take(&mut self.laws).max_of(factors);

@@ -23,6 +23,11 @@ pub static NODES: LazyLock<Vec<Node>> = LazyLock::new(|| {
     (1..=MOST_NODES).map(node).collect()
 });
 
+/// The golden sequence from one half on. Any run of it is evenly spread between 0 and 1.
+pub fn golden_share(index: usize) -> f64 {
+    (0.5 + index as f64 * GOLDEN_RATIO).fract()
+}
+
 /// The digits of `index` in this base, mirrored about the point.
 fn radical_inverse(mut index: usize, base: usize) -> f64 {
     let mut value = 0.0;

@@ -11,7 +11,7 @@ use crate::model::scheme::Scheme;
 use crate::numeric::arrays::nearest;
 use crate::numeric::kernel::{Point, ln_1m_exp};
 use crate::numeric::lanes::{MAX_LANES, Real, dispatch};
-use crate::numeric::nodes::GOLDEN_RATIO;
+use crate::numeric::nodes::golden_share;
 use crate::numeric::sorted::{ascending, is_ascending, sort};
 
 /// How many cells a grouped statistic pools to, and how many nodes a limit law uses.
@@ -123,7 +123,7 @@ impl Edf {
     pub(super) fn of_spread_excesses(self, fit: &Fit) -> f64 {
         let model = &fit.model;
         let reduced = |(block, x): (usize, f64)| {
-            let offset = 2.0 * (0.5 + block as f64 * GOLDEN_RATIO).fract() - 1.0;
+            let offset = 2.0 * golden_share(block) - 1.0;
             let point = model.points.get(block);
             // The highest cell may reach past the endpoint.
             Some(point.reduce(x + offset * model.gauge.half))
