@@ -155,7 +155,7 @@ impl Mixture {
         std::array::from_fn(|k| solve(cdf, probabilities[k], of_nodes[k], unit, tolerance))
     }
 
-    /// The same for the shape.
+    /// Quantiles of the shape, interpolated between the nodes.
     pub(crate) fn shape_quantiles<const N: usize>(&self, probabilities: [f64; N]) -> [f64; N] {
         interpolated_quantiles(&self.laws.shapes, &self.weights, probabilities)
     }

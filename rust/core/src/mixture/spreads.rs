@@ -2,8 +2,9 @@
 //!
 //! Under a node's own law a level has the reduced variate r. Its true one is r + (r − p)D + bQ − ln G.
 //! G is a gamma factor on the rate of storms, with mean 1. The stretch 1 + D is the node's scale over the true one.
-//! It leaves ξ/σ as it is, and turns the law about a pivot p within the data. Q is D² less its regression on D. The sum is taken for the gamma
-//! variable with its first three moments, whose cube root is nearly normal (Wilson and Hilferty).
+//! It leaves ξ/σ as it is, and turns the law about a pivot p within the data. Q is D² less its regression on D.
+//! The sum is taken for the gamma variable with its first three moments, whose cube root is nearly normal
+//! (Wilson and Hilferty).
 //!
 //! The chance that a level is passed at most so often is then a smooth sum over the nodes.
 //! A level and a frequency are roots of that one sum, so each inverts the other.

@@ -25,7 +25,7 @@ const FEWEST_CELLS: f64 = 30.0;
 
 /// So many pairs of a node and a value of an atom's share keep the limits within about 1% of the width.
 const NODES_FOR_ATOM: usize = 4800;
-/// A part with no more than this share of a mixture has at least three others beside it.
+/// A part with no more than this share of a mixture counts as minor. The maxima of a series do, beside any peaks.
 const MINOR_SHARE: f64 = 0.25;
 /// Under covariates, the draws of all the parts of a mixture together, and the fewest of each.
 /// More would narrow their error only slowly, and a trend takes eight times as long as a plain report already.
